@@ -1,0 +1,139 @@
+// Replaces type parameters by arguments, and keeps the instances of generic types canonical.
+
+import { Func } from "./entities.ts";
+import { hashTypes, identicalLists } from "./identity.ts";
+import {
+  ArrayOf,
+  Channel,
+  Field,
+  Interface,
+  MapOf,
+  Named,
+  type NamedLoader,
+  Pointer,
+  Signature,
+  Slice,
+  Struct,
+  Tuple,
+  type Type,
+  TypeKind,
+  type TypeParameter,
+  Union,
+  underlying,
+} from "./types.ts";
+
+export class Substitution {
+  constructor(
+    readonly parameters: readonly TypeParameter[],
+    readonly typeArguments: readonly Type[],
+  ) {}
+}
+
+/** The substitution that turns an instance's origin, and its methods, into the instance's. */
+export function substitutionOf(instance: Named): Substitution {
+  return new Substitution(instance.origin.typeParameters, instance.typeArguments);
+}
+
+export function substitute(type: Type, substitution: Substitution): Type {
+  return type.parameterized ? replace(type, substitution) : type;
+}
+
+/** Returns the same list when nothing in it changes. */
+export function substituteAll(types: readonly Type[], substitution: Substitution): readonly Type[] {
+  let changed: Type[] | null = null;
+  for (let index = 0; index < types.length; index++) {
+    const type = substitute(types[index], substitution);
+    if (type === types[index]) continue;
+    changed ??= types.slice();
+    changed[index] = type;
+  }
+  return changed ?? types;
+}
+
+/** The result has no type parameters of its own, so this also instantiates a generic function's signature. */
+export function substituteSignature(type: Signature, substitution: Substitution): Signature {
+  const parameters = substituteAll(type.parameters, substitution);
+  const results = substituteAll(type.results, substitution);
+  if (parameters === type.parameters && results === type.results && type.typeParameters.length === 0) return type;
+  return new Signature(parameters, results, type.variadic, type.parameterNames, type.resultNames);
+}
+
+function replace(type: Type, substitution: Substitution): Type {
+  switch (type.kind) {
+    case TypeKind.TypeParameter: {
+      const index = substitution.parameters.indexOf(type);
+      return index < 0 ? type : substitution.typeArguments[index];
+    }
+    case TypeKind.Named: {
+      const typeArguments = substituteAll(type.typeArguments, substitution);
+      return typeArguments === type.typeArguments ? type : instantiate(type.origin, typeArguments);
+    }
+    case TypeKind.Pointer:
+      return new Pointer(replace(type.element, substitution));
+    case TypeKind.Slice:
+      return new Slice(replace(type.element, substitution));
+    case TypeKind.Array:
+      return new ArrayOf(replace(type.element, substitution), type.exactLength);
+    case TypeKind.Map:
+      return new MapOf(substitute(type.key, substitution), substitute(type.element, substitution));
+    case TypeKind.Channel:
+      return new Channel(replace(type.element, substitution), type.direction);
+    case TypeKind.Signature:
+      return substituteSignature(type, substitution);
+    case TypeKind.Tuple:
+      return new Tuple(substituteAll(type.elements, substitution));
+    case TypeKind.Struct:
+      return new Struct(type.fields.map((field) => substituteField(field, substitution)));
+    case TypeKind.Interface:
+      return new Interface(
+        type.explicitMethods.map((method) => copyMethod(method, substituteSignature(method.type, substitution))),
+        substituteAll(type.embeddeds, substitution),
+        type.implicit,
+      );
+    case TypeKind.Union:
+      return new Union(type.terms.map((term) => ({ tilde: term.tilde, type: substitute(term.type, substitution) })));
+    default:
+      return type;
+  }
+}
+
+function substituteField(field: Field, substitution: Substitution): Field {
+  if (!field.type.parameterized) return field;
+  return new Field(field.name, field.pkg, replace(field.type, substitution), field.embedded, field.tag, field.position);
+}
+
+function copyMethod(method: Func, type: Signature | (() => Signature)): Func {
+  const copy = new Func(method.name, method.pkg, method.position, type);
+  copy.origin = method.origin;
+  copy.pointerReceiver = method.pointerReceiver;
+  copy.receiverName = method.receiverName;
+  return copy;
+}
+
+const instanceLoader: NamedLoader = {
+  typeParameters: (instance) => instance.origin.typeParameters,
+  underlying: (instance) => underlying(substitute(instance.origin.underlying, substitutionOf(instance))),
+  methods: (instance) =>
+    instance.origin.methods.map((method) => {
+      const copy = copyMethod(method, () => substituteSignature(method.type, substitutionOf(instance)));
+      copy.receiver = instance;
+      return copy;
+    }),
+};
+
+/** The one instance of a generic type for these arguments. It loads nothing, and does not check the constraints. */
+export function instantiate(origin: Named, typeArguments: readonly Type[]): Named {
+  origin.instances ??= new Map();
+  const hash = hashTypes(typeArguments);
+  let bucket = origin.instances.get(hash);
+  if (bucket === undefined) {
+    bucket = [];
+    origin.instances.set(hash, bucket);
+  }
+  for (const known of bucket) if (identicalLists(known.typeArguments, typeArguments)) return known;
+  const instance = new Named(origin.entity, instanceLoader, origin, typeArguments);
+  instance.implicitCount = origin.implicitCount;
+  instance.ordinal = origin.ordinal;
+  bucket.push(instance);
+  return instance;
+}
