@@ -1,0 +1,75 @@
+// A growing buffer of little-endian bytes.
+
+/** Below this, a loop copies faster than making a view for `set`. */
+const shortCopy = 48;
+
+export function copyBytes(target: Uint8Array, at: number, source: Uint8Array, start: number, end: number): void {
+  if (end - start > shortCopy) target.set(source.subarray(start, end), at);
+  else for (let from = start, to = at; from < end; ) target[to++] = source[from++];
+}
+
+export function putInt32(bytes: Uint8Array, at: number, value: number): void {
+  bytes[at] = value;
+  bytes[at + 1] = value >> 8;
+  bytes[at + 2] = value >> 16;
+  bytes[at + 3] = value >> 24;
+}
+
+export class ByteBuffer {
+  bytes = new Uint8Array(1024);
+  length = 0;
+
+  /** Makes room for `count` more bytes. */
+  reserve(count: number): void {
+    if (this.length + count > this.bytes.length) this.grow(count);
+  }
+
+  private grow(count: number): void {
+    const larger = new Uint8Array(Math.max(this.bytes.length * 2, this.length + count));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+
+  uint8(value: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  uint16(value: number): void {
+    this.uint8(value);
+    this.uint8(value >> 8);
+  }
+
+  int32(value: number): void {
+    this.reserve(4);
+    putInt32(this.bytes, this.length, value);
+    this.length += 4;
+  }
+
+  varint(value: number): void {
+    let rest = value >>> 0;
+    for (; rest >= 0x80; rest >>>= 7) this.uint8(rest | 0x80);
+    this.uint8(rest);
+  }
+
+  zeros(count: number): void {
+    this.reserve(count);
+    const end = this.length + count;
+    if (count > shortCopy) this.bytes.fill(0, this.length, end);
+    else for (let at = this.length; at < end; at++) this.bytes[at] = 0;
+    this.length = end;
+  }
+
+  /** `text` has one byte a character. */
+  text(text: string): void {
+    this.reserve(text.length);
+    for (let index = 0; index < text.length; index++) this.bytes[this.length + index] = text.charCodeAt(index);
+    this.length += text.length;
+  }
+
+  append(source: Uint8Array, start: number, end: number): void {
+    this.reserve(end - start);
+    copyBytes(this.bytes, this.length, source, start, end);
+    this.length += end - start;
+  }
+}

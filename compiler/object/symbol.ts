@@ -1,0 +1,189 @@
+// The symbols of one object file, defined or only referred to.
+
+export const enum SymbolKind {
+  /** Referred to, and defined by another object. */
+  Undefined = 0,
+  Text = 1,
+  ReadOnlyData = 3,
+  DataWithoutPointers = 5,
+  Data = 7,
+  Zeroed = 9,
+  ZeroedWithoutPointers = 10,
+}
+
+/** The object format's two flag bytes, the second shifted up by 8. */
+export const enum SymbolFlag {
+  DuplicateOk = 1 << 0,
+  Local = 1 << 1,
+  TypeLink = 1 << 2,
+  Leaf = 1 << 3,
+  NoSplit = 1 << 4,
+  ReflectMethod = 1 << 5,
+  GoType = 1 << 6,
+  UsedInInterface = 1 << 8,
+  Itab = 1 << 9,
+  PackageInit = 1 << 11,
+  LinkName = 1 << 12,
+  AbiWrapper = 1 << 13,
+}
+
+export const enum Abi {
+  /** Assembly functions, and all data. */
+  Zero = 0,
+  Internal = 1,
+  /** Visible in this object only. */
+  Static = 0xffff,
+}
+
+export const enum Relocation {
+  Address = 1,
+  AddressOffset = 5,
+  Call = 7,
+  CallIndirect = 10,
+  PcRelative = 14,
+  ThreadLocal = 15,
+  UseInterface = 23,
+  UseInterfaceMethod = 24,
+  UseNamedMethod = 25,
+  MethodOffset = 26,
+  Keep = 27,
+  InitOrder = 99,
+  WeakAddress = 0x8001,
+  WeakAddressOffset = 0x8005,
+}
+
+export interface RelocationRecord {
+  readonly offset: number;
+  readonly type: Relocation;
+  /** Null for `CallIndirect` and `ThreadLocal`. */
+  readonly target: LinkSymbol | null;
+  readonly addend: number;
+}
+
+/** What the linker and the runtime read about a function, in the order of `FunctionMetadata.tableEnds`. */
+export const enum FunctionTable {
+  Info,
+  StackPointer,
+  File,
+  Line,
+  UnsafePoint,
+  StackMapIndex,
+  ArgumentMaps,
+  LocalMaps,
+}
+
+export interface FunctionMetadata {
+  /** Every `FunctionTable`, back to back. */
+  readonly tables: Uint8Array;
+  readonly tableEnds: readonly number[];
+  readonly stackObjects: LinkSymbol | null;
+}
+
+export class LinkSymbol {
+  readonly name: string;
+  readonly abi: Abi;
+  kind: SymbolKind = SymbolKind.Undefined;
+  flags = 0;
+  /** At least the length of `data`; the rest is zero. */
+  size = 0;
+  alignment = 0;
+  data: Uint8Array | null = null;
+  /** The descriptor from which the linker takes a variable's pointer map. */
+  goType: LinkSymbol | null = null;
+  relocations: RelocationRecord[] | null = null;
+  metadata: FunctionMetadata | null = null;
+  isContentAddressed = false;
+  /** The symbol's place in `SymbolTable.all`. */
+  readonly index: number;
+
+  constructor(name: string, abi: Abi, index: number) {
+    this.name = name;
+    this.abi = abi;
+    this.index = index;
+  }
+
+  /** The type implies the width; markers have none. They may be added in any order, also before a function's code. */
+  addRelocation(offset: number, type: Relocation, target: LinkSymbol | null, addend = 0): void {
+    const record = { offset, type, target, addend };
+    if (this.relocations === null) this.relocations = [record];
+    else this.relocations.push(record);
+  }
+}
+
+const arenaSize = 1 << 16;
+
+export class SymbolTable {
+  readonly packagePath: string;
+  /** In the order of their creation, which is their order in the object. */
+  readonly all: LinkSymbol[] = [];
+  /** The source files that line tables refer to, with their indexes. */
+  readonly files = new Map<string, number>();
+  private readonly abiZero = new Map<string, LinkSymbol>();
+  private readonly abiInternal = new Map<string, LinkSymbol>();
+  private readonly constants = new Map<string, LinkSymbol>();
+  private arena = new ArrayBuffer(0);
+  private arenaUsed = 0;
+
+  constructor(packagePath: string) {
+    this.packagePath = packagePath;
+  }
+
+  /** The one symbol of this name and ABI, undefined until its `kind` is set. Other objects find it by name. */
+  named(name: string, abi: Abi): LinkSymbol {
+    const byName = abi === Abi.Internal ? this.abiInternal : this.abiZero;
+    let symbol = byName.get(name);
+    if (symbol === undefined) {
+      symbol = this.add(name, abi);
+      byName.set(name, symbol);
+    }
+    return symbol;
+  }
+
+  /** A new symbol that only this object can refer to. It costs the linker no lookup by name. */
+  private(name: string): LinkSymbol {
+    // The linker gives no address to a symbol without a name.
+    return this.add(name === "" ? "unnamed" : name, Abi.Static);
+  }
+
+  /** Read-only bytes without relocations, which the linker merges by content. One symbol for each `name`. */
+  constant(name: string, data: Uint8Array, alignment: number): LinkSymbol {
+    let symbol = this.constants.get(name);
+    if (symbol === undefined) {
+      symbol = this.add(name, Abi.Zero);
+      symbol.kind = SymbolKind.ReadOnlyData;
+      symbol.flags = SymbolFlag.DuplicateOk | SymbolFlag.Local;
+      symbol.data = data;
+      symbol.size = data.length;
+      symbol.isContentAddressed = true;
+      this.constants.set(name, symbol);
+    }
+    symbol.alignment = Math.max(symbol.alignment, alignment);
+    return symbol;
+  }
+
+  fileIndex(file: string): number {
+    let index = this.files.get(file);
+    if (index === undefined) {
+      index = this.files.size;
+      this.files.set(file, index);
+    }
+    return index;
+  }
+
+  /** Zeroed bytes for a symbol's data, cut from a shared buffer: V8 is slow to allocate small ones. */
+  allocateBytes(size: number): Uint8Array {
+    if (size > arenaSize / 4) return new Uint8Array(size);
+    if (this.arenaUsed + size > this.arena.byteLength) {
+      this.arena = new ArrayBuffer(arenaSize);
+      this.arenaUsed = 0;
+    }
+    this.arenaUsed += size;
+    return new Uint8Array(this.arena, this.arenaUsed - size, size);
+  }
+
+  private add(name: string, abi: Abi): LinkSymbol {
+    const symbol = new LinkSymbol(name, abi, this.all.length);
+    this.all.push(symbol);
+    return symbol;
+  }
+}

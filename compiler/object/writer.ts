@@ -1,0 +1,326 @@
+// Writes a symbol table as a Go object, the format of the SDK's cmd/internal/goobj.
+//
+// After the header and the strings come the blocks, each an array of fixed-size records. Definitions fall in three
+// groups: private ones, found by index; content-addressed ones, merged by a 16-byte hash; and named ones. The
+// relocations, auxiliary entries and data of all three are stored in that order, with an index for each.
+
+import { hash } from "node:crypto";
+import { ByteBuffer, putInt32 } from "./byte-buffer.ts";
+import {
+  Abi,
+  type FunctionMetadata,
+  FunctionTable,
+  type LinkSymbol,
+  Relocation,
+  type RelocationRecord,
+  SymbolKind,
+  type SymbolTable,
+} from "./symbol.ts";
+
+const magic = "\0go120ld";
+const blockCount = 19;
+const blockOffsetsStart = magic.length + 8 + 4;
+const headerSize = blockOffsetsStart + 4 * blockCount;
+const hashSize = 16;
+/** Contents up to this length are their own hash, after a byte for the section and one for the length. */
+const longestLiteralHash = hashSize - 2;
+const stringPrefix = "go:string.";
+
+/** The pseudo-packages that a reference names to say which group its index counts in. */
+const enum Group {
+  Named = 0x7fffffff,
+  Hashed = 0x7ffffffd,
+  Private = 0x7ffffffb,
+}
+
+const enum Auxiliary {
+  GoType = 0,
+  FunctionInfo = 1,
+  FunctionData = 2,
+  StackPointerTable = 7,
+  FileTable = 8,
+  LineTable = 9,
+  PcData = 11,
+}
+
+/** The linker places a symbol by its name, so equal bytes that belong in different places must not be merged. */
+const enum Section {
+  Plain = 1,
+  Strings,
+  Types,
+  PointerMasks,
+  PcTables,
+  FunctionData,
+}
+
+function sectionOf(name: string): Section {
+  if (name.startsWith(stringPrefix)) return Section.Strings;
+  if (name.startsWith("type:")) return Section.Types;
+  if (name.startsWith("runtime.gcbits.")) return Section.PointerMasks;
+  return name.startsWith("gclocals") || name.endsWith(".args_stackmap") ? Section.FunctionData : Section.Plain;
+}
+
+function widthOf(type: Relocation): number {
+  switch (type) {
+    case Relocation.Address:
+    case Relocation.WeakAddress:
+      return 8;
+    case Relocation.AddressOffset:
+    case Relocation.WeakAddressOffset:
+    case Relocation.Call:
+    case Relocation.PcRelative:
+    case Relocation.ThreadLocal:
+    case Relocation.MethodOffset:
+      return 4;
+    default:
+      return 0;
+  }
+}
+
+function inOffsetOrder(relocations: readonly RelocationRecord[]): readonly RelocationRecord[] {
+  for (let index = 1; index < relocations.length; index++) {
+    if (relocations[index].offset < relocations[index - 1].offset) {
+      return relocations.toSorted((left, right) => left.offset - right.offset);
+    }
+  }
+  return relocations;
+}
+
+/** One group's share of each block. */
+class Definitions {
+  readonly records = new ByteBuffer();
+  readonly relocations = new ByteBuffer();
+  readonly auxiliaries = new ByteBuffer();
+  readonly data = new ByteBuffer();
+  /** For each finished definition, the lengths that the three buffers above then had. */
+  readonly ends: number[] = [];
+
+  get count(): number {
+    return this.ends.length / 3;
+  }
+
+  finishDefinition(): void {
+    this.ends.push(this.relocations.length, this.auxiliaries.length, this.data.length);
+  }
+}
+
+const relocationSize = 23;
+const auxiliarySize = 9;
+
+class ObjectWriter {
+  private readonly output = new ByteBuffer();
+  private readonly privates = new Definitions();
+  private readonly hashed = new Definitions();
+  private readonly named = new Definitions();
+  private readonly references = new ByteBuffer();
+  private readonly hashes = new ByteBuffer();
+  /** Each symbol's index in its group, or -1 until it is first referred to. */
+  private readonly indexes: Int32Array;
+  private readonly shortTables = new Map<string, number>();
+  /** Tables are numbered after the symbols, so those that are private wait here: bytes, start, end, alignment. */
+  private readonly longTables: [Uint8Array, number, number, number][] = [];
+  private privateCount = 0;
+  private namedCount = 0;
+  private blocksWritten = 0;
+
+  constructor(symbols: SymbolTable) {
+    this.output.text(magic);
+    this.output.zeros(headerSize - magic.length);
+    this.indexes = new Int32Array(symbols.all.length).fill(-1);
+    for (const symbol of symbols.all) {
+      if (symbol.kind === SymbolKind.Undefined) continue;
+      if (symbol.isContentAddressed) this.indexes[symbol.index] = this.defineConstant(symbol);
+      else this.indexes[symbol.index] = symbol.abi === Abi.Static ? this.privateCount++ : this.namedCount++;
+    }
+    for (const symbol of symbols.all) {
+      if (symbol.kind !== SymbolKind.Undefined && !symbol.isContentAddressed) this.define(symbol);
+    }
+    for (const [bytes, start, end, alignment] of this.longTables) {
+      this.defineTable(this.privates, bytes, start, end, alignment);
+    }
+  }
+
+  finish(files: Iterable<string>, imports: readonly { path: string; fingerprint: Uint8Array }[]): Uint8Array {
+    const importRecords = new ByteBuffer();
+    for (const { path, fingerprint } of imports) {
+      this.putString(importRecords, path);
+      importRecords.append(fingerprint, 0, 8);
+    }
+    const packageRecords = new ByteBuffer();
+    this.putString(packageRecords, "");
+    const fileRecords = new ByteBuffer();
+    for (const file of files) this.putString(fileRecords, file);
+
+    const groups = [this.privates, this.hashed, this.named];
+    this.block(importRecords);
+    this.block(packageRecords);
+    this.block(fileRecords);
+    this.block(this.privates.records);
+    this.block(); // definitions with 8-byte hashes
+    this.block(this.hashed.records);
+    this.block(this.named.records);
+    this.block(this.references);
+    this.block(); // flags of symbols referred to by index
+    this.block(); // 8-byte hashes
+    this.block(this.hashes);
+    this.indexBlock(groups, 0, relocationSize);
+    this.indexBlock(groups, 1, auxiliarySize);
+    this.indexBlock(groups, 2, 1);
+    this.block(...groups.map((group) => group.relocations));
+    this.block(...groups.map((group) => group.auxiliaries));
+    this.block(...groups.map((group) => group.data));
+    this.block(); // names of symbols referred to by index
+    this.block(); // the end
+    return this.output.bytes.subarray(0, this.output.length);
+  }
+
+  private block(...parts: ByteBuffer[]): void {
+    putInt32(this.output.bytes, blockOffsetsStart + 4 * this.blocksWritten++, this.output.length);
+    for (const part of parts) this.output.append(part.bytes, 0, part.length);
+  }
+
+  private indexBlock(groups: readonly Definitions[], column: number, recordSize: number): void {
+    this.block();
+    let base = 0;
+    this.output.int32(0);
+    for (const { ends } of groups) {
+      for (let at = column; at < ends.length; at += 3) this.output.int32((base + ends[at]) / recordSize);
+      if (ends.length > 0) base += ends[ends.length - 3 + column];
+    }
+  }
+
+  private putString(record: ByteBuffer, text: string): void {
+    record.int32(text.length);
+    record.int32(this.output.length);
+    this.output.text(text);
+  }
+
+  private putSymbol(record: ByteBuffer, symbol: LinkSymbol, name: string): void {
+    this.putString(record, name);
+    record.uint16(symbol.abi);
+    record.uint8(symbol.kind);
+    record.uint16(symbol.flags);
+    record.int32(Math.max(symbol.size, symbol.data === null ? 0 : symbol.data.length));
+    record.int32(symbol.alignment);
+  }
+
+  private putReference(record: ByteBuffer, symbol: LinkSymbol): void {
+    if (this.indexes[symbol.index] < 0) {
+      if (symbol.abi === Abi.Static) throw new Error(`private symbol ${symbol.name} is used but never defined`);
+      this.indexes[symbol.index] = this.namedCount++;
+      this.putSymbol(this.references, symbol, symbol.name);
+    }
+    record.int32(symbol.isContentAddressed ? Group.Hashed : symbol.abi === Abi.Static ? Group.Private : Group.Named);
+    record.int32(this.indexes[symbol.index]);
+  }
+
+  private putHash(section: Section, bytes: Uint8Array, start: number, end: number): void {
+    const { hashes } = this;
+    hashes.uint8(section);
+    if (end - start > longestLiteralHash) {
+      hashes.append(hash("sha256", bytes.subarray(start, end), "buffer"), 0, hashSize - 1);
+      return;
+    }
+    hashes.uint8(end - start);
+    hashes.append(bytes, start, end);
+    hashes.zeros(longestLiteralHash - (end - start));
+  }
+
+  private defineConstant(symbol: LinkSymbol): number {
+    const data = symbol.data ?? new Uint8Array(0);
+    const section = sectionOf(symbol.name);
+    // The linker reads only the prefix of a string's name, and the rest would repeat the data.
+    this.putSymbol(this.hashed.records, symbol, section === Section.Strings ? stringPrefix : symbol.name);
+    this.putHash(section, data, 0, data.length);
+    this.hashed.data.append(data, 0, data.length);
+    this.hashed.finishDefinition();
+    return this.hashed.count - 1;
+  }
+
+  private define(symbol: LinkSymbol): void {
+    const group = symbol.abi === Abi.Static ? this.privates : this.named;
+    this.putSymbol(group.records, symbol, symbol.name);
+    if (symbol.data !== null) group.data.append(symbol.data, 0, symbol.data.length);
+    if (symbol.relocations !== null) {
+      for (const relocation of inOffsetOrder(symbol.relocations)) this.putRelocation(group.relocations, relocation);
+    }
+    if (symbol.goType !== null) {
+      group.auxiliaries.uint8(Auxiliary.GoType);
+      this.putReference(group.auxiliaries, symbol.goType);
+    }
+    if (symbol.metadata !== null) this.putMetadata(group.auxiliaries, symbol.metadata);
+    group.finishDefinition();
+  }
+
+  private putRelocation(record: ByteBuffer, { offset, type, target, addend }: RelocationRecord): void {
+    record.int32(offset);
+    record.uint8(widthOf(type));
+    record.uint16(type);
+    record.int32(addend | 0);
+    record.int32(Math.floor(addend / 2 ** 32));
+    if (target === null) record.zeros(8);
+    else this.putReference(record, target);
+  }
+
+  private putMetadata(record: ByteBuffer, metadata: FunctionMetadata): void {
+    this.putTable(record, Auxiliary.FunctionInfo, metadata, FunctionTable.Info);
+    this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.ArgumentMaps);
+    this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.LocalMaps);
+    if (metadata.stackObjects !== null) {
+      record.uint8(Auxiliary.FunctionData);
+      this.putReference(record, metadata.stackObjects);
+    }
+    this.putTable(record, Auxiliary.StackPointerTable, metadata, FunctionTable.StackPointer);
+    this.putTable(record, Auxiliary.FileTable, metadata, FunctionTable.File);
+    this.putTable(record, Auxiliary.LineTable, metadata, FunctionTable.Line);
+    this.putTable(record, Auxiliary.PcData, metadata, FunctionTable.UnsafePoint);
+    this.putTable(record, Auxiliary.PcData, metadata, FunctionTable.StackMapIndex);
+  }
+
+  /** Short tables recur and are shared by content. Long ones hardly do, so they are not worth hashing. */
+  private putTable(record: ByteBuffer, type: Auxiliary, metadata: FunctionMetadata, table: FunctionTable): void {
+    const { tables, tableEnds } = metadata;
+    const start = table === 0 ? 0 : tableEnds[table - 1];
+    const end = tableEnds[table];
+    const alignment = type === Auxiliary.FunctionData ? 4 : 1;
+    record.uint8(type);
+    if (end - start > longestLiteralHash) {
+      record.int32(Group.Private);
+      record.int32(this.privateCount++);
+      this.longTables.push([tables, start, end, alignment]);
+      return;
+    }
+    const section = type === Auxiliary.FunctionData ? Section.FunctionData : Section.PcTables;
+    const codes = [section];
+    for (let at = start; at < end; at++) codes.push(tables[at]);
+    const key = String.fromCharCode(...codes);
+    let index = this.shortTables.get(key);
+    if (index === undefined) {
+      index = this.hashed.count;
+      this.shortTables.set(key, index);
+      this.putHash(section, tables, start, end);
+      this.defineTable(this.hashed, tables, start, end, alignment);
+    }
+    record.int32(Group.Hashed);
+    record.int32(index);
+  }
+
+  private defineTable(group: Definitions, bytes: Uint8Array, start: number, end: number, alignment: number): void {
+    this.putString(group.records, "");
+    group.records.uint16(Abi.Zero);
+    group.records.uint8(SymbolKind.ReadOnlyData);
+    group.records.uint16(0);
+    group.records.int32(end - start);
+    group.records.int32(alignment);
+    group.data.append(bytes, start, end);
+    group.finishDefinition();
+  }
+}
+
+/** The object from its magic on. Its own fingerprint is zero, and it refers to every imported symbol by name. */
+export function writeObject(
+  symbols: SymbolTable,
+  imports: readonly { path: string; fingerprint: Uint8Array }[],
+): Uint8Array {
+  return new ObjectWriter(symbols).finish(symbols.files.keys(), imports);
+}
