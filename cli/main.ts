@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+// The `simmer` command. Each command's code is loaded only when it is used.
+
+import { describeFailure, ExitCode, UserError } from "../worker/user-error.ts";
+import { commands } from "./commands.ts";
+
+async function main(words: string[]): Promise<number> {
+  // Bazel puts this flag last, after any startup arguments.
+  if (words.includes("--persistent_worker") && !["run", "test"].includes(words[0])) {
+    return (await import("./action-commands.ts")).persistentWorker(words);
+  }
+  if (words[0]?.startsWith("@")) return (await import("./action-commands.ts")).runOnce(words);
+  // The go command takes -C before the command's name too.
+  const leading = /^--?C$/.test(words[0]) ? 2 : /^--?C=/.test(words[0]) ? 1 : 0;
+  const [name, ...rest] = words.slice(leading);
+  const command = commands.find((candidate) => candidate.name === name);
+  if (command === undefined || /^--?(h|help)$/.test(rest[0])) return (await import("./help.ts")).explain(words);
+  return command.run([...words.slice(0, leading), ...rest]);
+}
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", () => process.exit(ExitCode.failure));
+
+try {
+  process.exitCode = await main(process.argv.slice(2));
+} catch (error) {
+  const text = describeFailure(error);
+  if (text !== "") process.stderr.write(`simmer: ${text}\n`);
+  process.exitCode = error instanceof UserError ? error.exitCode : ExitCode.failure;
+}

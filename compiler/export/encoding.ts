@@ -1,0 +1,130 @@
+// Varints and fixed-width numbers. They are written as byte strings, which double as keys for sharing equal records.
+
+export class ExportDataError extends Error {}
+
+export function unsigned(value: number): string {
+  if (value < 0x80) return String.fromCharCode(value);
+  let bytes = "";
+  let rest = value;
+  for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) bytes += String.fromCharCode(0x80 | (rest % 0x80));
+  return bytes + String.fromCharCode(rest);
+}
+
+export function wideUnsigned(value: bigint): string {
+  return value < 0x80n
+    ? unsigned(Number(value))
+    : String.fromCharCode(0x80 | Number(value & 0x7fn)) + wideUnsigned(value >> 7n);
+}
+
+export function signed(value: number): string {
+  return unsigned(value < 0 ? -2 * value - 1 : 2 * value);
+}
+
+export function flag(value: boolean): string {
+  return value ? "\x01" : "\x00";
+}
+
+export function list<Item>(items: readonly Item[], encode: (item: Item, index: number) => string): string {
+  let bytes = unsigned(items.length);
+  for (let index = 0; index < items.length; index++) bytes += encode(items[index], index);
+  return bytes;
+}
+
+export function fixed32(value: number): string {
+  return String.fromCharCode(value & 0xff, (value >>> 8) & 0xff, (value >>> 16) & 0xff, value >>> 24);
+}
+
+/** A growing section, in which equal records can share one place. */
+export class Section {
+  bytes = "";
+  private readonly offsets = new Map<string, number>();
+
+  append(record: string): number {
+    const offset = this.bytes.length;
+    this.bytes += record;
+    return offset;
+  }
+
+  share(record: string): number {
+    let offset = this.offsets.get(record);
+    if (offset === undefined) {
+      offset = this.append(record);
+      this.offsets.set(record, offset);
+    }
+    return offset;
+  }
+}
+
+export class StringTable {
+  bytes = "";
+  private readonly offsets = new Map<string, number>();
+
+  offsetOf(text: string): number {
+    let offset = this.offsets.get(text);
+    if (offset === undefined) {
+      offset = this.bytes.length;
+      this.bytes += unsigned(text.length) + text;
+      this.offsets.set(text, offset);
+    }
+    return offset;
+  }
+
+  reference(text: string): string {
+    return unsigned(this.offsetOf(text));
+  }
+}
+
+/** Reads forward through bytes, and never past their end. */
+export class Cursor {
+  constructor(
+    readonly bytes: Buffer,
+    public offset: number,
+  ) {}
+
+  byte(): number {
+    if (this.offset >= this.bytes.length) throw new ExportDataError("it ends too soon");
+    return this.bytes[this.offset++];
+  }
+
+  flag(): boolean {
+    return this.byte() !== 0;
+  }
+
+  unsigned(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 0x80) {
+      const byte = this.byte();
+      value += (byte & 0x7f) * scale;
+      if (byte < 0x80) return value;
+    }
+  }
+
+  wideUnsigned(): bigint {
+    const byte = this.byte();
+    return byte < 0x80 ? BigInt(byte) : BigInt(byte & 0x7f) | (this.wideUnsigned() << 7n);
+  }
+
+  signed(): number {
+    const value = this.unsigned();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+
+  /** The next `length` bytes, as a byte string. */
+  text(length: number): string {
+    if (this.offset + length > this.bytes.length) throw new ExportDataError("it ends too soon");
+    this.offset += length;
+    return this.bytes.toString("latin1", this.offset - length, this.offset);
+  }
+
+  list<Item>(decode: (index: number) => Item): Item[] {
+    const count = this.unsigned();
+    if (count > this.bytes.length) throw new ExportDataError("a list is longer than the data");
+    const items: Item[] = [];
+    for (let index = 0; index < count; index++) items.push(decode(index));
+    return items;
+  }
+}
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}

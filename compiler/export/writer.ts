@@ -1,0 +1,349 @@
+// Writes a package's export data: its exported declarations and all that they reach, in any package.
+// Nothing else gets in, and equal types share one record, so the bytes follow the declarations' meaning alone.
+
+import { crc32 } from "node:zlib";
+import type { Place, Position } from "../syntax/positions.ts";
+import { isExported } from "../syntax/text.ts";
+import { type Entity, EntityKind, type Func, type Package, type TypeName } from "../types/entities.ts";
+import {
+  type Interface,
+  type Named,
+  type Signature,
+  type Struct,
+  type Type,
+  TypeKind,
+  type TypeParameter,
+} from "../types/types.ts";
+import { unsafePackage } from "../types/universe.ts";
+import { encodeConstant } from "./constants.ts";
+import { fixed32, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
+import {
+  DeclarationTag,
+  indexedTag,
+  indexedVersion,
+  predeclaredTypes,
+  simmerVersion,
+  TypeTag,
+  trailerMagic,
+  typeParameterKey,
+} from "./format.ts";
+import type { GenericBody } from "./generic-body.ts";
+
+export interface ExportedPackage {
+  readonly pkg: Package;
+  /** The 8 bytes that the linker compares. */
+  readonly fingerprint: Uint8Array;
+  readonly hasInitTask: boolean;
+  /** The body of a generic function or method, of this package or an imported one. */
+  readonly bodyOf: (generic: Func) => GenericBody | null;
+}
+
+interface Entry {
+  declaration: number;
+  extension: number;
+}
+
+const noPlace: Place = { file: "", line: 0, column: 0 };
+const unchangedPlace = signed(0);
+
+/** `placeOf` is null for an interface file, which holds no positions. */
+export function writeExportData(exported: ExportedPackage, placeOf: ((position: Position) => Place) | null): Buffer {
+  return new Writer(exported, placeOf).write();
+}
+
+class Writer {
+  private readonly strings = new StringTable();
+  private readonly data = new Section();
+  private readonly extensions = new Section();
+  private readonly entries = new Map<Package, Map<string, Entry>>();
+  private readonly pending: Entity[] = [];
+  private readonly typeReferences = new Map<Type, string>();
+  /** The package of the declaration being written, and the prefix of its type parameters' names. */
+  private home: Package;
+  private owner = "";
+  /** A position is stored as its difference from the one before it in the same record. */
+  private previous = noPlace;
+
+  constructor(
+    private readonly exported: ExportedPackage,
+    private readonly placeOf: ((position: Position) => Place) | null,
+  ) {
+    this.home = exported.pkg;
+    this.entries.set(exported.pkg, new Map());
+    for (const [index, type] of predeclaredTypes.entries()) {
+      if (!this.typeReferences.has(type)) this.typeReferences.set(type, unsigned(index));
+    }
+  }
+
+  write(): Buffer {
+    const { pkg } = this.exported;
+    for (const name of [...pkg.scope.keys()].filter(isExported).sort()) this.include(pkg.scope.get(name) as Entity);
+    // The list grows while it is walked.
+    for (const entity of this.pending) this.declare(entity);
+    return this.assemble();
+  }
+
+  private entriesOf(pkg: Package): Map<string, Entry> {
+    let entries = this.entries.get(pkg);
+    if (entries === undefined) {
+      entries = new Map();
+      this.entries.set(pkg, entries);
+    }
+    return entries;
+  }
+
+  private include(entity: Entity): void {
+    const entries = this.entriesOf(entity.pkg as Package);
+    if (entries.has(entity.name)) return;
+    entries.set(entity.name, { declaration: 0, extension: 0 });
+    this.pending.push(entity);
+  }
+
+  private string(text: string): string {
+    return this.strings.reference(text);
+  }
+
+  private package(pkg: Package | null | undefined): string {
+    const known = pkg ?? this.home;
+    if (known !== unsafePackage) this.entriesOf(known);
+    return this.string(known.path);
+  }
+
+  private qualifiedName(entity: Entity): string {
+    this.include(entity);
+    return this.string(entity.name) + this.package(entity.pkg);
+  }
+
+  private position(position: Position): string {
+    if (this.placeOf === null) return unchangedPlace;
+    const place = position === 0 ? noPlace : this.placeOf(position);
+    const { file, line, column } = this.previous;
+    this.previous = place;
+    const newFile = place.file !== file;
+    const newLine = newFile || place.line !== line;
+    let bytes = signed(2 * (place.column - column) + Number(newLine));
+    if (newLine) bytes += signed(2 * (place.line - line) + Number(newFile));
+    return newFile ? bytes + this.string(place.file) : bytes;
+  }
+
+  private declare(entity: Entity): void {
+    this.home = entity.pkg as Package;
+    this.owner = entity.name;
+    this.previous = noPlace;
+    const position = this.position(entity.position);
+    const [tag, rest, extension] = this.declarationParts(entity);
+    this.entriesOf(this.home).set(entity.name, {
+      declaration: this.data.append(unsigned(tag) + position + rest),
+      extension: this.extensions.share(extension),
+    });
+  }
+
+  /** The tag, what follows the position, and the record for Simmer's section. */
+  private declarationParts(entity: Entity): [DeclarationTag, string, string] {
+    switch (entity.kind) {
+      case EntityKind.Constant:
+        return [
+          DeclarationTag.Constant,
+          this.type(entity.type) + encodeConstant(entity.value, entity.type, this.strings),
+          "",
+        ];
+      case EntityKind.Variable:
+        return [DeclarationTag.Variable, this.type(entity.type), this.string(entity.linkName ?? "")];
+      case EntityKind.Func: {
+        const { typeParameters } = entity.type;
+        return [
+          typeParameters.length > 0 ? DeclarationTag.GenericFunc : DeclarationTag.Func,
+          this.typeParameterList(typeParameters) + this.signature(entity.type),
+          this.functionExtension(entity),
+        ];
+      }
+      case EntityKind.TypeName:
+        return entity.isAlias ? this.aliasParts(entity) : this.definedTypeParts(entity.type as Named);
+      default:
+        throw new Error(`${entity.name} cannot be exported`);
+    }
+  }
+
+  private aliasParts({ aliasTypeParameters, type }: TypeName): [DeclarationTag, string, string] {
+    const tag = aliasTypeParameters.length > 0 ? DeclarationTag.GenericAlias : DeclarationTag.Alias;
+    return [tag, this.typeParameterList(aliasTypeParameters) + this.type(type), ""];
+  }
+
+  private definedTypeParts(named: Named): [DeclarationTag, string, string] {
+    const tag = named.typeParameters.length > 0 ? DeclarationTag.GenericType : DeclarationTag.Type;
+    const head = this.typeParameterList(named.typeParameters) + this.type(named.underlying);
+    if (named.underlying.kind === TypeKind.Interface) return [tag, head, ""];
+    const methods = list(named.methods, (method) => this.method(named, method));
+    return [tag, head + methods, list(named.methods, (method) => this.functionExtension(method))];
+  }
+
+  private method(named: Named, method: Func): string {
+    // Other readers want each method to declare type parameters of its own.
+    this.owner = `${named.entity.name}.${method.name}`;
+    let receiver = this.type(named);
+    if (named.typeParameters.length > 0) {
+      const typeArguments = this.typeParameterList(named.typeParameters);
+      receiver = this.typeRecord(unsigned(TypeTag.Instance) + unchangedPlace + typeArguments + receiver);
+    }
+    if (method.pointerReceiver) receiver = this.typeRecord(unsigned(TypeTag.Pointer) + receiver);
+    const head = this.position(method.position) + this.string(method.name) + flag(false);
+    return head + unchangedPlace + this.string(method.receiverName) + receiver + this.signature(method.type);
+  }
+
+  /** Declares the parameters under the current owner. A list is left out when it is empty. */
+  private typeParameterList(parameters: readonly TypeParameter[]): string {
+    if (parameters.length === 0) return "";
+    const outer = this.previous;
+    for (const parameter of parameters) {
+      this.previous = noPlace;
+      const { constraint } = parameter;
+      const head = unsigned(DeclarationTag.TypeParameter) + this.position(parameter.position);
+      const record = head + flag(constraint.kind === TypeKind.Interface && constraint.implicit) + this.type(constraint);
+      const entry = { declaration: this.data.share(record), extension: 0 };
+      this.entriesOf(this.home).set(this.typeParameterName(parameter), entry);
+    }
+    this.previous = outer;
+    return list(parameters, (parameter) => this.type(parameter));
+  }
+
+  private typeParameterName(parameter: TypeParameter): string {
+    return `${this.owner}.${typeParameterKey(parameter.name, parameter.index)}`;
+  }
+
+  private signature({ parameters, parameterNames, results, resultNames, variadic }: Signature): string {
+    return (
+      this.variables(parameters, parameterNames) +
+      this.variables(results, resultNames) +
+      (parameters.length > 0 ? flag(variadic) : "")
+    );
+  }
+
+  private variables(types: readonly Type[], names: readonly string[]): string {
+    return list(types, (type, index) => unchangedPlace + this.string(names[index] ?? "") + this.type(type));
+  }
+
+  private type(type: Type): string {
+    const known = this.typeReferences.get(type);
+    if (known !== undefined) return known;
+    const outer = this.previous;
+    this.previous = noPlace;
+    const reference = this.typeRecord(this.describeType(type));
+    this.previous = outer;
+    // A type parameter has another name in each method.
+    if (!type.parameterized) this.typeReferences.set(type, reference);
+    return reference;
+  }
+
+  private typeRecord(record: string): string {
+    return unsigned(predeclaredTypes.length + this.data.share(record));
+  }
+
+  private describeType(type: Type): string {
+    switch (type.kind) {
+      case TypeKind.Named:
+        if (type.origin === type) return unsigned(TypeTag.Defined) + this.qualifiedName(type.entity);
+        return (
+          unsigned(TypeTag.Instance) +
+          unchangedPlace +
+          list(type.typeArguments, (argument) => this.type(argument)) +
+          this.type(type.origin)
+        );
+      case TypeKind.TypeParameter:
+        return unsigned(TypeTag.TypeParameter) + this.string(this.typeParameterName(type)) + this.package(this.home);
+      case TypeKind.Pointer:
+        return unsigned(TypeTag.Pointer) + this.type(type.element);
+      case TypeKind.Slice:
+        return unsigned(TypeTag.Slice) + this.type(type.element);
+      case TypeKind.Array:
+        return unsigned(TypeTag.Array) + wideUnsigned(BigInt(type.exactLength)) + this.type(type.element);
+      case TypeKind.Channel:
+        return unsigned(TypeTag.Channel) + unsigned(type.direction) + this.type(type.element);
+      case TypeKind.Map:
+        return unsigned(TypeTag.Map) + this.type(type.key) + this.type(type.element);
+      case TypeKind.Signature:
+        return unsigned(TypeTag.Signature) + this.package(this.home) + this.signature(type);
+      case TypeKind.Struct:
+        return this.describeStruct(type);
+      case TypeKind.Interface:
+        return this.describeInterface(type);
+      case TypeKind.Union:
+        return unsigned(TypeTag.Union) + list(type.terms, (term) => flag(term.tilde) + this.type(term.type));
+      default:
+        throw new Error(`the type of ${this.owner} cannot be exported`);
+    }
+  }
+
+  private describeStruct({ fields }: Struct): string {
+    const encoded = list(fields, ({ position, name, type, embedded, tag }) => {
+      return this.position(position) + this.string(name) + this.type(type) + flag(embedded) + this.string(tag);
+    });
+    return unsigned(TypeTag.Struct) + this.package(fields.at(0)?.pkg) + encoded;
+  }
+
+  private describeInterface({ embeddeds, explicitMethods }: Interface): string {
+    return (
+      unsigned(TypeTag.Interface) +
+      this.package(explicitMethods.at(0)?.pkg) +
+      list(embeddeds, (embedded) => unchangedPlace + this.type(embedded)) +
+      list(
+        explicitMethods,
+        ({ position, name, type }) => this.position(position) + this.string(name) + this.signature(type),
+      )
+    );
+  }
+
+  private functionExtension(func: Func): string {
+    const notes = func.escapeNotes;
+    const body = func.typeParameters.length > 0 ? this.exported.bodyOf(func) : null;
+    return (
+      unsigned(func.pragmas) +
+      this.string(func.linkName ?? "") +
+      flag(notes !== null) +
+      (notes === null ? "" : list(notes, (note) => this.string(note))) +
+      unsigned(body === null ? 0 : 1 + this.extensions.append(this.body(body)))
+    );
+  }
+
+  private body(body: GenericBody): string {
+    return (
+      this.string(body.text) +
+      this.string(body.fileName) +
+      unsigned(body.line) +
+      unsigned(body.languageVersion) +
+      unsigned(body.firstTypeOrdinal) +
+      list([...body.imports], ([name, pkg]) => this.string(name) + this.package(pkg)) +
+      list(body.dotImports, (pkg) => this.package(pkg)) +
+      list(body.mentions, (entity) => this.qualifiedName(entity))
+    );
+  }
+
+  private assemble(): Buffer {
+    const { strings, data, extensions, exported } = this;
+    let index = unsigned(this.entries.size);
+    let directory = flag(exported.hasInitTask) + unsigned(this.entries.size);
+    for (const [pkg, entries] of this.entries) {
+      const names = [...entries.keys()].sort();
+      const identity = this.string(pkg.path) + this.string(pkg.name);
+      const height = unsigned(0);
+      index += identity + height + unsigned(names.length);
+      directory += identity + unsigned(names.length);
+      for (const name of names) {
+        const { declaration, extension } = entries.get(name) as Entry;
+        const nameOffset = strings.offsetOf(name);
+        index += unsigned(nameOffset) + unsigned(declaration);
+        directory += fixed32(nameOffset) + fixed32(declaration) + fixed32(extension);
+      }
+    }
+    const header = indexedTag + unsigned(indexedVersion) + unsigned(strings.bytes.length) + unsigned(data.bytes.length);
+    const fingerprint = String.fromCharCode(...exported.fingerprint);
+    const front = header + strings.bytes + data.bytes + index + fingerprint + extensions.bytes;
+    const checked = Buffer.from(
+      front + unsigned(extensions.bytes.length) + directory + fixed32(front.length),
+      "latin1",
+    );
+    return Buffer.concat([
+      checked,
+      Buffer.from(fixed32(crc32(checked)) + fixed32(simmerVersion) + trailerMagic, "latin1"),
+    ]);
+  }
+}

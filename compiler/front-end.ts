@@ -1,0 +1,125 @@
+// Checks one package against its imports' export data, and writes its own.
+
+import {
+  type CheckedPackage,
+  type CheckOptions,
+  checkImportedFunction,
+  checkPackage,
+  type SourceInput,
+} from "./check/index.ts";
+import { ExportDataError } from "./export/encoding.ts";
+import { ExportFile } from "./export/export-file.ts";
+import { bodyOfDeclaration, type GenericBody } from "./export/generic-body.ts";
+import { Imports } from "./export/imports.ts";
+import { writeExportData } from "./export/writer.ts";
+import type { LinkedImport } from "./generate-options.ts";
+import { readArchiveHeader } from "./sdk/archive-header.ts";
+import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
+import { quote } from "./syntax/text.ts";
+import { type Func, Package } from "./types/entities.ts";
+
+export interface PackageSource {
+  /** The package's path in symbol names: "main" for a command. */
+  readonly path: string;
+  readonly files: readonly SourceInput[];
+  /** The interface file or Simmer's archive for an import path as written, or else why there is none. */
+  readonly findImport: (path: string) => Uint8Array | string;
+  readonly recordedFileName: (fileName: string) => string;
+}
+
+export type CheckSettings = Pick<CheckOptions, "languageVersion" | "skipBodies" | "complete" | "standard">;
+
+/** What the linker must know about a package, and so its importers too. */
+export type LinkFacts = Omit<LinkedImport, "path">;
+
+function openExportData(content: Uint8Array): ExportFile {
+  const range = readArchiveHeader(content)?.exportData;
+  return new ExportFile(range ? content.subarray(range.start, range.end) : content);
+}
+
+export class FrontEnd {
+  readonly fileSet = new FileSet();
+  readonly checked: CheckedPackage;
+  private readonly imports = new Imports();
+  private readonly importsAsWritten = new Map<string, Package | string>();
+  private readonly linked = new Map<string, LinkedImport>();
+  /** The files of imported bodies. Their home packages have recorded these names already. */
+  private readonly importedFileNames = new Set<string>();
+  private readonly bodies = new Map<Func, GenericBody | null>();
+
+  constructor(
+    private readonly source: PackageSource,
+    settings: CheckSettings,
+  ) {
+    const importer = (path: string): Package | string => {
+      const imported = this.importsAsWritten.get(path) ?? this.import(path);
+      this.importsAsWritten.set(path, imported);
+      return imported;
+    };
+    const pkg = new Package(source.path, "");
+    this.checked = checkPackage(source.files, { ...settings, pkg, fileSet: this.fileSet, importer });
+  }
+
+  /** The direct imports, sorted by path. */
+  linkedImports(): LinkedImport[] {
+    return [...this.linked.keys()].sort().map((path) => this.linked.get(path) as LinkedImport);
+  }
+
+  recordedFileName(fileName: string): string {
+    return this.importedFileNames.has(fileName) ? fileName : this.source.recordedFileName(fileName);
+  }
+
+  describe({ position, message }: Diagnostic): string {
+    return position === 0 ? message : `${this.fileSet.describe(position)}: ${message}`;
+  }
+
+  /** Parses and checks an imported generic function, which sets its `declaration`. */
+  loadBody(generic: Func): void {
+    if (generic.declaration !== null) return;
+    const name = `${generic.pkg?.path}.${generic.receiver ? `${generic.receiver.entity.name}.` : ""}${generic.name}`;
+    const body = this.bodyOf(generic);
+    if (body === null) throw new Error(`the export data has no body for ${name}`);
+    this.importedFileNames.add(body.fileName);
+    const text = Buffer.from(body.text, "latin1");
+    const [problem] = checkImportedFunction(generic, { ...body, text, column: 1 }, this.fileSet);
+    if (problem) throw new Error(`the imported body of ${name} does not check: ${this.describe(problem)}`);
+  }
+
+  exportData(facts: LinkFacts, withPositions: boolean): Uint8Array {
+    const recordedNames = new Map<string, string>();
+    const placeOf = (position: Position): Place => {
+      const { file, line, column } = this.fileSet.place(position);
+      if (!recordedNames.has(file)) recordedNames.set(file, this.recordedFileName(file));
+      return { file: recordedNames.get(file) as string, line, column };
+    };
+    const bodyOf = (generic: Func): GenericBody | null => this.bodyOf(generic);
+    return writeExportData({ ...facts, pkg: this.checked.pkg, bodyOf }, withPositions ? placeOf : null);
+  }
+
+  private bodyOf(generic: Func): GenericBody | null {
+    let body = this.bodies.get(generic);
+    if (body === undefined) {
+      const { declaration } = generic;
+      if (generic.pkg !== this.checked.pkg) body = this.imports.bodyOf(generic);
+      else body = declaration?.body ? bodyOfDeclaration(declaration, this.fileSet, this.source.recordedFileName) : null;
+      this.bodies.set(generic, body);
+    }
+    return body;
+  }
+
+  private import(path: string): Package | string {
+    const content = this.source.findImport(path);
+    if (typeof content === "string") return content;
+    try {
+      const file = openExportData(content);
+      const ownPath = file.tables[0].path;
+      if (ownPath === "main") return `import ${quote(path)} is a program, not an importable package`;
+      if (ownPath === this.source.path) return `import ${quote(path)} while compiling that package (import cycle)`;
+      this.linked.set(ownPath, { path: ownPath, fingerprint: file.fingerprint, hasInitTask: file.hasInitTask });
+      return this.imports.add(file);
+    } catch (error) {
+      if (!(error instanceof ExportDataError)) throw error;
+      return `could not import ${path} (its export data is unusable: ${error.message})`;
+    }
+  }
+}

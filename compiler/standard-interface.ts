@@ -1,0 +1,17 @@
+// The interface of a standard package: declarations and generic bodies from its source, the rest from gc's archive.
+// Escape notes must be gc's. Where it was more cautious than Simmer would be, its code keeps the pointer.
+
+import { FrontEnd, type PackageSource } from "./front-end.ts";
+import { readCompiledFacts } from "./sdk/unified-data.ts";
+
+/** The interface file, or the errors in the source. */
+export function standardInterface(source: PackageSource, archive: Uint8Array): Uint8Array | string[] {
+  const { escapeNotes, ...facts } = readCompiledFacts(archive, source.path);
+  const frontEnd = new FrontEnd(source, { skipBodies: true, standard: true });
+  const { diagnostics, functions } = frontEnd.checked;
+  if (diagnostics.length > 0) return diagnostics.map((diagnostic) => frontEnd.describe(diagnostic));
+  for (const func of functions) {
+    func.escapeNotes = escapeNotes.get(func.receiver ? `${func.receiver.entity.name}.${func.name}` : func.name) ?? null;
+  }
+  return frontEnd.exportData(facts, false);
+}

@@ -1,0 +1,68 @@
+// `simmer build`: decides, as `go build` does, which files to write.
+
+import { readFileSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { ActionFiles, isDevice, writeAtomically } from "../worker/files.ts";
+import { UserError } from "../worker/user-error.ts";
+import { closureOf, type PackageNode } from "./graph.ts";
+import type { Build } from "./session.ts";
+
+function isFolder(name: string): boolean {
+  return statSync(name, { throwIfNoEntry: false })?.isDirectory() ?? false;
+}
+
+/** Guards against `-o main.go` and the like. */
+export function checkOverwrite(output: string): void {
+  const status = statSync(output, { throwIfNoEntry: false });
+  const problem = `build output ${JSON.stringify(output)} already exists and is`;
+  if (status?.isDirectory()) throw new UserError(`${problem} a directory`);
+  if (!status?.isFile() || status.size === 0) return;
+  const start = new ActionFiles(".").readStart(output).toString("latin1");
+  if (!["\x7fELF", "!<arch>\n"].some((magic) => start.startsWith(magic)))
+    throw new UserError(`${problem} not an object file`);
+}
+
+/** Whether `-o` names a folder to put programs in. */
+export function namesFolder(output: string): boolean {
+  return output.endsWith("/") || isFolder(output);
+}
+
+/** The packages to build, each with the file to write, or null to build it only as a check. */
+function targetsOf(roots: readonly PackageNode[], output: string | undefined): [PackageNode, string | null][] {
+  if (output === undefined) {
+    return roots.map((node) => [node, roots.length === 1 && node.isProgram ? node.programName : null]);
+  }
+  if (isDevice(output)) return roots.map((node) => [node, null]);
+  if (namesFolder(output)) {
+    const programs = roots.filter((node) => node.isProgram);
+    if (programs.length === 0) throw new UserError("no main packages to build");
+    return programs.map((node) => [node, join(output, node.programName)]);
+  }
+  if (roots.length > 1) throw new UserError(`cannot write multiple packages to non-directory ${output}`);
+  if (roots.length === 0) throw new UserError("no packages to build");
+  return [[roots[0], output]];
+}
+
+async function buildTarget({ builder, linker }: Build, node: PackageNode, output: string | null): Promise<boolean> {
+  if (node.isProgram) {
+    if (output !== null) return linker.install(node, resolve(output));
+    return (await linker.privateProgram(node, node.programName)) !== null;
+  }
+  // An import can still fail after it has given its interface.
+  const archives = await Promise.all(closureOf([node]).map((member) => builder.archiveOf(member)));
+  const own = archives.at(-1);
+  if (!own || archives.includes(null)) return false;
+  if (output !== null) writeAtomically(output, readFileSync(own.file));
+  return true;
+}
+
+/** Says whether everything was built. */
+export async function buildPackages(build: Build, output: string | undefined): Promise<boolean> {
+  const { roots } = build.session.graph;
+  const hasCode = ({ listed }: PackageNode): boolean => listed.GoFiles.length + listed.CgoFiles.length > 0;
+  if (roots.length === 1 && !hasCode(roots[0])) throw new UserError(`no non-test Go files in ${roots[0].listed.Dir}`);
+  const targets = targetsOf(roots.filter(hasCode), output);
+  for (const [, file] of targets) if (file !== null) checkOverwrite(file);
+  const results = await Promise.all(targets.map(([node, file]) => buildTarget(build, node, file)));
+  return !results.includes(false);
+}

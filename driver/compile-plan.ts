@@ -1,0 +1,109 @@
+// Turns a listed package into a compile action and its cache key.
+// The action is given the very bytes that the key was made from, so an edit during the build cannot get cached
+// under the wrong key. Only the assembler reads from disk, and `assemblyChanged` covers that.
+
+import { readFileSync } from "node:fs";
+import { basename, isAbsolute, resolve } from "node:path";
+import { sdkLanguage } from "../compiler/sdk/release.ts";
+import { type Action, parseAction } from "../worker/actions.ts";
+import { digestOf } from "../worker/files.ts";
+import type { ListedPackage } from "../worker/go-list.ts";
+import { formatImportConfig } from "../worker/import-config.ts";
+import { type Blob, cacheKey, type Store } from "../worker/store.ts";
+import { UserError } from "../worker/user-error.ts";
+import { embedPatternsOf } from "./embeds.ts";
+import { type PackageNode, withoutVariant } from "./graph.ts";
+
+export interface CompileEnvironment {
+  readonly goRoot: string;
+  readonly objectHeader: string;
+  readonly store: Store;
+  readonly extraFlags: readonly string[];
+  /** The interface of each direct import, by path. */
+  readonly interfaces: ReadonlyMap<string, Blob>;
+}
+
+/** What a go.mod without a `go` line means. */
+const oldestModuleLanguage = "go1.16";
+
+function languageOf({ Module }: ListedPackage): string {
+  if (Module === undefined) return sdkLanguage;
+  const release = /^\d+(\.\d+)?/.exec(Module.GoVersion)?.[0];
+  return release === undefined ? oldestModuleLanguage : `go${release}`;
+}
+
+function refuseCgo({ CgoFiles, CFiles, SwigFiles, SwigCXXFiles, Dir }: ListedPackage): void {
+  const [file] = [...CgoFiles, ...CFiles, ...SwigFiles, ...SwigCXXFiles];
+  if (file === undefined) return;
+  throw new UserError(
+    `${resolve(Dir, file)}: cgo is not supported outside the standard library\n` +
+      "\tset CGO_ENABLED=0 if the package can do without it, or use the go command",
+  );
+}
+
+export class CompilePlan {
+  readonly key: string;
+  readonly contents = new Map<string, Uint8Array>();
+  private readonly flags: string[];
+  private readonly sources: string[];
+
+  constructor(
+    private readonly node: PackageNode,
+    private readonly environment: CompileEnvironment,
+  ) {
+    const { listed } = node;
+    refuseCgo(listed);
+    this.sources = [...listed.GoFiles, ...listed.SFiles, ...listed.HFiles, ...listed.SysoFiles];
+    this.flags = [
+      `-p=${node.isProgram ? "main" : node.path}`,
+      `-lang=${languageOf(listed)}`,
+      `-objectheader=${environment.objectHeader}`,
+      `-complete=${listed.SFiles.length + listed.SysoFiles.length === 0}`,
+      ...environment.extraFlags,
+    ];
+    const digests = [...this.sources, ...listed.EmbedFiles].map((name) => {
+      const content = readFileSync(resolve(listed.Dir, name));
+      this.contents.set(this.fileName(name), content);
+      return [isAbsolute(name) ? basename(this.fileName(name)) : name, digestOf(content)];
+    });
+    const imports = Array.from(environment.interfaces, ([path, blob]) => [path, blob.digest]);
+    const embeds = embedPatternsOf(listed);
+    // Remarks such as those of -m are cached too, and they name the real folder.
+    const folder = environment.extraFlags.length > 0 ? listed.Dir : "";
+    this.key = cacheKey("compile", this.flags, node.recordedFolder, folder, digests, imports, this.importMap(), embeds);
+  }
+
+  action(archive: string, interfaceFile: string): Action {
+    const { goRoot, store, interfaces } = this.environment;
+    const { listed, recordedFolder } = this.node;
+    const packageFiles = Array.from(interfaces, ([path, blob]) => [path, store.pathOf(blob)] as const);
+    this.contents.set("importcfg", Buffer.from(formatImportConfig(packageFiles, this.importMap())));
+    const Files = Object.fromEntries(listed.EmbedFiles.map((name) => [name, this.fileName(name)]));
+    this.contents.set("embedcfg", Buffer.from(JSON.stringify({ Patterns: embedPatternsOf(listed), Files })));
+    return parseAction([
+      "compile",
+      ...[`-o=${archive}`, `-interface=${interfaceFile}`, "-importcfg=importcfg", "-embedcfg=embedcfg"],
+      ...[`-goroot=${goRoot}`, `-trimpath=${listed.Dir}=>${recordedFolder}`],
+      ...this.flags,
+      ...this.sources.map((name) => this.fileName(name)),
+    ]);
+  }
+
+  assemblyChanged(): boolean {
+    const { SFiles, HFiles } = this.node.listed;
+    return [...SFiles, ...HFiles]
+      .map((name) => this.fileName(name))
+      .some((file) => !readFileSync(file).equals(this.contents.get(file) as Uint8Array));
+  }
+
+  /** A test's generated main file lies in the go command's cache. It is compiled under the name that `go` uses. */
+  private fileName(name: string): string {
+    return resolve(this.node.listed.Dir, isAbsolute(name) && !name.endsWith(".go") ? "_testmain.go" : name);
+  }
+
+  private importMap(): [string, string][] {
+    return Object.entries(this.node.listed.ImportMap)
+      .map(([written, actual]): [string, string] => [written, withoutVariant(actual)])
+      .filter(([written, actual]) => written !== actual);
+  }
+}

@@ -1,0 +1,48 @@
+// `-gcflags` and `-ldflags`: lists of `[PATTERN=]FLAGS`, where the last one that matches a package wins.
+
+import { resolve } from "node:path";
+import { splitQuoted, usageError } from "../worker/flags.ts";
+import type { PackageNode } from "./graph.ts";
+
+interface Rule {
+  /** Null stands for the packages on the command line. */
+  readonly pattern: string | null;
+  readonly words: string[];
+}
+
+export function escapeForRegExp(text: string): string {
+  return text.replace(/[.*+?^${}()|[\]\\/]/g, "\\$&");
+}
+
+function matches(pattern: string | null, node: PackageNode): boolean {
+  if (pattern === null) return !node.listed.DepOnly;
+  if (pattern === "all") return true;
+  const isFolder = /^\.\.?(\/|$)/.test(pattern);
+  // `net/...` matches `net` too.
+  const expression = escapeForRegExp(isFolder ? resolve(pattern) : pattern)
+    .replace(/\\\/(\\\.){3}$/, "(/.*)?")
+    .replaceAll("\\.\\.\\.", ".*");
+  return new RegExp(`^${expression}$`).test(isFolder ? node.listed.Dir : node.path);
+}
+
+export class PackageFlags {
+  /** The last value as it was given, for the build information. */
+  readonly text: string;
+  private readonly rules: Rule[];
+
+  constructor(name: string, values: readonly string[]) {
+    this.text = values.at(-1) ?? "";
+    this.rules = values.map((value) => {
+      const trimmed = value.trim();
+      if (/^(['"]?-|$)/.test(trimmed)) return { pattern: null, words: splitQuoted(trimmed) };
+      const equals = trimmed.indexOf("=");
+      if (equals < 1)
+        throw usageError(`invalid value ${JSON.stringify(value)} for flag -${name}: expected [PATTERN=]FLAGS`);
+      return { pattern: trimmed.slice(0, equals).trim(), words: splitQuoted(trimmed.slice(equals + 1)) };
+    });
+  }
+
+  for(node: PackageNode): string[] {
+    return this.rules.findLast((rule) => matches(rule.pattern, node))?.words ?? [];
+  }
+}

@@ -1,0 +1,163 @@
+// The actions that the worker runs, and their command lines. docs/worker.md is the reference.
+
+import * as z from "zod/mini";
+import { isSupportedRelease, sdkLanguage } from "../compiler/sdk/release.ts";
+import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "./flags.ts";
+
+const ignored = "accepted for go tool compile's sake; has no effect";
+
+const packageFlags = {
+  p: { kind: "text", help: "the package's import path, or main" },
+  o: { kind: "text", help: "the file to write" },
+  importcfg: { kind: "list", help: "a file of packagefile and importmap lines" },
+} as const satisfies FlagTable;
+
+export const compileFlags = {
+  ...packageFlags,
+  interface: { kind: "text", help: "also write the interface file, for importers" },
+  lang: { kind: "text", help: `the language version (default ${sdkLanguage})` },
+  I: { kind: "list", help: "a folder to search for PATH.a, and for the assembler's includes" },
+  D: { kind: "text", help: "the path that relative imports start from" },
+  trimpath: { kind: "text", help: "rewrites of recorded file names: FROM=>TO;FROM=>TO" },
+  embedcfg: { kind: "text", help: "a JSON file that resolves //go:embed patterns" },
+  symabis: { kind: "text", help: "the output of go tool asm -gensymabis" },
+  asmhdr: { kind: "text", help: "write go_asm.h to this file" },
+  complete: { kind: "switch", help: "the package has no assembly, so every function needs a body" },
+  goroot: { kind: "text", help: "the SDK (default: ask the go command)" },
+  objectheader: { kind: "text", help: "the first line of the SDK's objects (default: read it from one)" },
+  target: { kind: "text", help: "the build target to name when an import is missing" },
+  m: { kind: "switch", help: "print escape decisions" },
+  e: { kind: "switch", help: "print every error, not only the first ten" },
+  S: { kind: "switch", help: "print each function's intermediate form" },
+  verify: { kind: "switch", help: "check the intermediate form and the register allocation" },
+  N: { kind: "switch", help: ignored },
+  l: { kind: "switch", help: ignored },
+  pack: { kind: "switch", help: ignored },
+  nolocalimports: { kind: "switch", help: ignored },
+  dwarf: { kind: "switch", help: ignored },
+  c: { kind: "text", help: ignored },
+  buildid: { kind: "text", help: ignored },
+  goversion: { kind: "text", help: ignored },
+  race: { kind: "switch", help: "not supported" },
+} as const satisfies FlagTable;
+
+const standardFlags = {
+  ...packageFlags,
+  archive: { kind: "text", help: "gc's archive of the package" },
+} as const satisfies FlagTable;
+
+/** The flags that the link action reads. All others go to the SDK's linker as they are. */
+export const linkFlags = {
+  o: { kind: "text", help: "the program to write (default a.out)" },
+  importcfg: { kind: "list", help: "a file of packagefile and modinfo lines" },
+  goroot: { kind: "text", help: "the SDK (default: ask the go command)" },
+  sourcefolders: { kind: "text", help: "a JSON object that maps recorded folders to the real ones" },
+} as const satisfies FlagTable;
+
+const required = (what: string): z.ZodMiniString<string> =>
+  z.string(`missing ${what}`).check(z.minLength(1, `missing ${what}`));
+const list = z._default(z.array(z.string()), []);
+const optionalText = z.optional(z.string());
+const off = z._default(z.boolean(), false);
+
+const packageFields = { p: required("-p PATH"), o: required("-o FILE"), importcfg: list };
+
+const compileSchema = z.object({
+  kind: z.literal("compile"),
+  ...packageFields,
+  interface: optionalText,
+  lang: z._default(
+    z.string().check(
+      z.regex(/^go1(\.(0|[1-9]\d*))?$/, { error: "-lang must look like go1.22", abort: true }),
+      z.refine((lang) => Number(lang.slice(4)) <= Number(sdkLanguage.slice(4)), `-lang may be at most ${sdkLanguage}`),
+    ),
+    sdkLanguage,
+  ),
+  I: list,
+  D: optionalText,
+  trimpath: z._default(z.string(), ""),
+  embedcfg: optionalText,
+  symabis: optionalText,
+  asmhdr: optionalText,
+  complete: off,
+  goroot: optionalText,
+  objectheader: z.optional(
+    z.string().check(z.refine((line) => isSupportedRelease(line.split(" ")[4] ?? ""), `Simmer needs ${sdkLanguage}`)),
+  ),
+  target: optionalText,
+  m: off,
+  e: off,
+  S: off,
+  verify: off,
+  race: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
+  files: z.array(z.string()).check(z.refine((files) => files.some(isGoFile), "no Go files to compile")),
+});
+
+const standardSchema = z.object({
+  kind: z.literal("standard"),
+  ...packageFields,
+  archive: required("-archive FILE"),
+  files: z.array(z.string()),
+});
+
+const linkSchema = z.object({
+  kind: z.literal("link"),
+  o: z._default(required("-o FILE"), "a.out"),
+  importcfg: list,
+  goroot: optionalText,
+  sourcefolders: optionalText,
+  linkerFlags: z.array(z.string()),
+  main: required("the main package's archive"),
+});
+
+export type CompileAction = z.infer<typeof compileSchema>;
+export type StandardAction = z.infer<typeof standardSchema>;
+export type LinkAction = z.infer<typeof linkSchema>;
+export type Action = CompileAction | StandardAction | LinkAction;
+
+export interface Outcome {
+  readonly exitCode: number;
+  readonly output: string;
+  /** The number of function declarations that a compile action generated code for. */
+  readonly functions?: number;
+}
+
+/** Whether an operand of `compile` is Go source, rather than assembly, a header or a system object. */
+export function isGoFile(name: string): boolean {
+  return !/\.(s|h|syso)$/.test(name);
+}
+
+function validated<Value>(schema: z.ZodMiniType<Value>, fields: { kind: string } & Record<string, unknown>): Value {
+  const result = schema.safeParse(fields);
+  if (!result.success) throw usageError(`${fields.kind}: ${result.error.issues[0].message}`);
+  return result.data;
+}
+
+function parseLink(words: readonly string[]): LinkAction {
+  const rest = [...words];
+  const flags: FlagValues<typeof linkFlags> = {};
+  const linkerFlags: string[] = [];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const flag = splitFlag(word);
+    if (flag && Object.hasOwn(linkFlags, flag.name)) takeFlag(linkFlags, flag, rest, flags);
+    else linkerFlags.push(word);
+  }
+  const main = linkerFlags.at(-1)?.startsWith("-") ? undefined : linkerFlags.pop();
+  return validated(linkSchema, { kind: "link", ...flags, linkerFlags, main });
+}
+
+/** Throws a UserError unless `words` is a valid action. */
+export function parseAction([kind, ...words]: readonly string[]): Action {
+  if (kind === "link") return parseLink(words);
+  if (kind === "standard") {
+    const { flags, operands } = parseFlags(standardFlags, words);
+    return validated(standardSchema, { kind, ...flags, files: operands });
+  }
+  if (kind === "compile") {
+    // gc counts these flags, as in -m=2. Simmer has one level.
+    const plain = words.map((word) => word.replace(/^(--?[mlNSe])=[2-9]$/, "$1"));
+    const { flags, operands } = parseFlags(compileFlags, plain);
+    return validated(compileSchema, { kind, ...flags, files: operands });
+  }
+  throw usageError(`unknown action ${JSON.stringify(kind ?? "")}: the arguments must start with compile or link`);
+}

@@ -1,0 +1,144 @@
+// The compile action: reads a package's inputs, runs the compiler and the assembler, and writes the outputs.
+
+import * as z from "zod/mini";
+import { type CompiledPackage, type CompileErrors, type CompileOptions, compilePackage } from "../compiler/compile.ts";
+import type { EmbeddedFiles } from "../compiler/generate-options.ts";
+import { writeArchive } from "../compiler/object/archive.ts";
+import { type CompileAction, isGoFile, type Outcome } from "./actions.ts";
+import { Assembler } from "./assembler.ts";
+import { fromByteString, toByteString } from "./byte-strings.ts";
+import { type ActionFiles, withScratchFolder } from "./files.ts";
+import { ImportFinder } from "./import-finder.ts";
+import { recordedName } from "./recorded-names.ts";
+import { prepareStandardInterfaces } from "./standard-action.ts";
+import { objectHeaderOf } from "./standard-library.ts";
+import { Store } from "./store.ts";
+import { findToolchain } from "./toolchain.ts";
+import { ExitCode, isSystemError, UserError } from "./user-error.ts";
+
+const errorsShown = 10;
+
+const embedConfigSchema = z.object({
+  Patterns: z.record(z.string(), z.nullable(z.array(z.string()))),
+  Files: z.record(z.string(), z.string()),
+});
+
+function readEmbedConfig(name: string, files: ActionFiles): EmbeddedFiles {
+  const config = embedConfigSchema.safeParse(files.readJson(name)).data;
+  if (!config) throw new UserError(`${name}: expected {"Patterns": {PATTERN: [NAME]}, "Files": {NAME: FILE}}`);
+  const patterns = new Map(Object.entries(config.Patterns));
+  const locations = new Map(Object.entries(config.Files));
+  return {
+    match: (pattern) => patterns.get(fromByteString(pattern))?.map(toByteString),
+    read: (embedded) => {
+      const location = locations.get(fromByteString(embedded));
+      if (location === undefined) throw new UserError(`${name}: Files has no entry for ${fromByteString(embedded)}`);
+      return files.read(location);
+    },
+  };
+}
+
+function printed(lines: readonly string[]): string {
+  return fromByteString(lines.map((line) => (line.endsWith("\n") ? line : `${line}\n`)).join(""));
+}
+
+function failure({ errors }: CompileErrors, showAll: boolean): Outcome {
+  const shown = showAll || errors.length <= errorsShown ? errors : errors.slice(0, errorsShown);
+  // Like gc, this gives the position of the last error that it shows.
+  const ending =
+    shown === errors ? [] : [`${/^.*?:\d+(:\d+)?: /.exec(shown[errorsShown - 1])?.[0] ?? ""}too many errors`];
+  return { exitCode: ExitCode.toolFailure, output: printed([...shown, ...ending]) };
+}
+
+function compileOrExplain(options: CompileOptions): CompiledPackage | CompileErrors {
+  try {
+    return compilePackage(options);
+  } catch (error) {
+    if (error instanceof UserError || isSystemError(error)) throw error;
+    const { message, stack } = error as Error;
+    const detail = process.env.SIMMER_TRACEBACK ? stack : `${message}\n\tset SIMMER_TRACEBACK=1 to see where it arose`;
+    return { errors: [`internal compiler error in package ${options.path}: ${detail}`] };
+  }
+}
+
+class Compilation {
+  private readonly finder: ImportFinder;
+
+  constructor(
+    private readonly action: CompileAction,
+    private readonly files: ActionFiles,
+    private readonly announceInterface: () => void,
+  ) {
+    this.finder = new ImportFinder(action, files);
+  }
+
+  async run(): Promise<Outcome> {
+    const { action, files } = this;
+    const objectHeader =
+      action.objectheader ??
+      this.finder.objectHeader() ??
+      (await objectHeaderOf(await findToolchain(), new Store(), ""));
+    if (!action.files.some((name) => name.endsWith(".s"))) return this.compile(objectHeader, null);
+    const goRoot = action.goroot === undefined ? (await findToolchain()).GOROOT : files.resolve(action.goroot);
+    return withScratchFolder((scratch) =>
+      this.compile(objectHeader, new Assembler(action, files, { goRoot, objectHeader, scratch })),
+    );
+  }
+
+  private async compile(objectHeader: string, assembler: Assembler | null): Promise<Outcome> {
+    const { action, files, finder } = this;
+    const options = await this.options(objectHeader, assembler);
+    let result = compileOrExplain(options);
+    // The compiler cannot wait for anything, so it has failed on the imports whose interfaces were missing.
+    if (finder.unprepared.size > 0) {
+      await prepareStandardInterfaces(finder.unprepared);
+      result = compileOrExplain(options);
+    }
+    if ("errors" in result) return failure(result, action.e);
+
+    const systemObjects = action.files
+      .filter((name) => name.endsWith(".syso"))
+      .map((name, index) => ({ name: `system${index}.syso`, data: files.read(name) }));
+    const assembled = (await assembler?.objects(result.assemblyHeader)) ?? [];
+    if (action.asmhdr !== undefined) files.write(action.asmhdr, Buffer.from(result.assemblyHeader, "latin1"));
+    files.write(action.o, writeArchive([...result.members, ...assembled, ...systemObjects]));
+    return { exitCode: ExitCode.success, output: printed(result.remarks), functions: result.functions };
+  }
+
+  private async options(objectHeader: string, assembler: Assembler | null): Promise<CompileOptions> {
+    const { action, files } = this;
+    const givenAbis = action.symabis === undefined ? null : files.read(action.symabis).toString("latin1");
+    const interfaceFile = action.interface;
+    const writeInterface = (file: string, content: Uint8Array): void => {
+      files.write(file, content);
+      this.announceInterface();
+    };
+    return {
+      path: toByteString(action.p),
+      files: action.files.filter(isGoFile).map((name) => ({ name: toByteString(name), bytes: files.read(name) })),
+      findImport: (path) => {
+        const found = this.finder.find(fromByteString(path));
+        return typeof found === "string" ? toByteString(found) : found;
+      },
+      recordedFileName: (bytes) => {
+        const name = fromByteString(bytes);
+        return toByteString(recordedName(name, files.resolve(name), action.trimpath));
+      },
+      languageVersion: Number(action.lang.slice("go1.".length)),
+      complete: action.complete,
+      objectHeader,
+      embeddedFiles: action.embedcfg === undefined ? null : readEmbedConfig(action.embedcfg, files),
+      symbolAbis: assembler ? await assembler.symbolAbis() : givenAbis,
+      wantAssemblyHeader: assembler !== null || action.asmhdr !== undefined,
+      printEscapes: action.m,
+      printIr: action.S,
+      verify: action.verify,
+      onInterface: interfaceFile === undefined ? null : (content) => writeInterface(interfaceFile, content),
+    };
+  }
+}
+
+/** Calls `announceInterface` as soon as the interface file is in place. */
+export function runCompile(action: CompileAction, files: ActionFiles, announceInterface: () => void): Promise<Outcome> {
+  return new Compilation(action, files, announceInterface).run();
+}

@@ -1,0 +1,117 @@
+// File access for actions and caches. Every write is atomic, so a reader sees the old file or the new one.
+
+import { createHash, randomUUID } from "node:crypto";
+import {
+  closeSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { UserError } from "./user-error.ts";
+
+export function digestOf(content: Uint8Array | string): string {
+  return createHash("sha256").update(content).digest("hex");
+}
+
+/** A fresh name in the same folder as `file`, from which a rename is atomic. */
+export function temporaryNameBeside(file: string): string {
+  return join(dirname(file), `.simmer-${randomUUID()}`);
+}
+
+/** Moves a finished file into place. A device such as /dev/null is written to, never replaced. */
+export function moveIntoPlace(temporary: string, file: string): void {
+  if (isDevice(file)) writeFileSync(file, readFileSync(temporary));
+  else renameSync(temporary, file);
+}
+
+export function isDevice(file: string): boolean {
+  const status = statSync(file, { throwIfNoEntry: false });
+  return status !== undefined && !status.isFile() && !status.isDirectory();
+}
+
+export function writeAtomically(file: string, content: Uint8Array | string): void {
+  if (isDevice(file)) {
+    writeFileSync(file, content);
+    return;
+  }
+  mkdirSync(dirname(file), { recursive: true });
+  const temporary = temporaryNameBeside(file);
+  try {
+    writeFileSync(temporary, content);
+    renameSync(temporary, file);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw Object.assign(error as Error, { path: file });
+  }
+}
+
+export async function withScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = mkdtempSync(join(tmpdir(), "simmer-"));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Files that are handed to an action in memory, by the names that its arguments use. */
+export type FileContents = ReadonlyMap<string, Uint8Array>;
+
+/** The files of one action. Relative names are resolved against its folder, since threads share one working folder. */
+export class ActionFiles {
+  readonly folder: string;
+  private readonly contents: FileContents;
+
+  constructor(folder: string, contents: FileContents = new Map()) {
+    this.folder = folder;
+    this.contents = contents;
+  }
+
+  resolve(name: string): string {
+    return resolve(this.folder, name);
+  }
+
+  read(name: string): Buffer {
+    const given = this.contents.get(name);
+    if (given) return Buffer.from(given.buffer, given.byteOffset, given.length);
+    try {
+      return readFileSync(this.resolve(name));
+    } catch (error) {
+      throw Object.assign(error as Error, { path: name });
+    }
+  }
+
+  /** Enough of an archive to hold its header lines. */
+  readStart(name: string): Buffer {
+    const start = Buffer.alloc(1024);
+    const descriptor = openSync(this.resolve(name), "r");
+    try {
+      return start.subarray(0, readSync(descriptor, start));
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  readJson(name: string): unknown {
+    const text = this.read(name)
+      .toString()
+      .replace(/^\uFEFF/, "");
+    try {
+      return JSON.parse(text);
+    } catch (error) {
+      throw new UserError(`${name}: ${(error as Error).message}`);
+    }
+  }
+
+  write(name: string, content: Uint8Array | string): void {
+    writeAtomically(this.resolve(name), content);
+  }
+}

@@ -1,0 +1,55 @@
+// Runs `go list`, which knows modules, workspaces, vendoring, build tags and embed patterns.
+
+import { join } from "node:path";
+import * as z from "zod/mini";
+import { type ProcessOptions, runProcess } from "./process.ts";
+import type { Toolchain } from "./toolchain.ts";
+import { UserError } from "./user-error.ts";
+
+const text = z._default(z.string(), "");
+const names = z._default(z.array(z.string()), []);
+const moduleVersion = { Path: z.string(), Version: text, Sum: text };
+
+const packageSchema = z.object({
+  /** Unique in a listing. A package that is compiled again for a test is `PATH [TESTED.test]`. */
+  ImportPath: z.string(),
+  Name: text,
+  Dir: text,
+  Standard: z._default(z.boolean(), false),
+  DepOnly: z._default(z.boolean(), false),
+  ForTest: text,
+  Module: z.optional(
+    z.object({ ...moduleVersion, Dir: text, GoVersion: text, Replace: z.optional(z.object(moduleVersion)) }),
+  ),
+  DefaultGODEBUG: text,
+  GoFiles: names,
+  CgoFiles: names,
+  CFiles: names,
+  SFiles: names,
+  HFiles: names,
+  SysoFiles: names,
+  SwigFiles: names,
+  SwigCXXFiles: names,
+  EmbedPatterns: names,
+  TestEmbedPatterns: names,
+  XTestEmbedPatterns: names,
+  EmbedFiles: names,
+  Imports: names,
+  ImportMap: z._default(z.record(z.string(), z.string()), {}),
+  Error: z.optional(z.object({ Pos: text, Err: text, ImportStack: z.nullish(z.array(z.string())) })),
+  Export: text,
+});
+
+export type ListedPackage = z.infer<typeof packageSchema>;
+
+/** Lists packages with all their dependencies, each after those that it imports. */
+export async function goList(toolchain: Toolchain, words: string[], options: ProcessOptions): Promise<ListedPackage[]> {
+  const fields = Object.keys(packageSchema.shape).join(",");
+  const result = await runProcess(join(toolchain.GOROOT, "bin", "go"), ["list", "-deps", `-json=${fields}`, ...words], {
+    ...options,
+    environment: { GOTOOLCHAIN: "local", GOROOT: toolchain.GOROOT, ...options.environment },
+  });
+  if (result.exitCode !== 0) throw new UserError(options.onMessage ? "" : result.stderr.trim());
+  // Only the brace that closes a package stands at the start of a line.
+  return z.array(packageSchema).parse(JSON.parse(`[${result.stdout.replaceAll("\n}\n{", "\n},{")}]`));
+}

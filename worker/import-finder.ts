@@ -1,0 +1,66 @@
+// Finds the export data for a compile action's imports. In place of one of gc's archives it gives the interface
+// that Simmer prepared for that standard package.
+
+import { existsSync } from "node:fs";
+import { join, posix } from "node:path";
+import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
+import type { CompileAction } from "./actions.ts";
+import type { ActionFiles } from "./files.ts";
+import { type ImportConfig, readImportConfig } from "./import-config.ts";
+import { cachedStandardInterface } from "./standard-action.ts";
+import { archiveIdentity } from "./standard-library.ts";
+import { Store } from "./store.ts";
+import { describeFailure, isSystemError } from "./user-error.ts";
+
+export class ImportFinder {
+  /** gc's archives, by import path, whose interfaces are not in the cache yet. */
+  readonly unprepared = new Map<string, string>();
+  private readonly config: ImportConfig;
+
+  constructor(
+    private readonly action: CompileAction,
+    private readonly files: ActionFiles,
+  ) {
+    this.config = readImportConfig(action.importcfg, files);
+  }
+
+  /** The export data, or an error message. */
+  find(written: string): Uint8Array | string {
+    const isRelative = /^\.\.?(\/|$)/.test(written);
+    const absolute = isRelative && this.action.D !== undefined ? posix.join(this.action.D, written) : written;
+    const path = this.config.importMap.get(absolute) ?? absolute;
+    const file = this.config.packageFiles.get(path) ?? this.search(path);
+    if (file === undefined) {
+      const { target } = this.action;
+      return target === undefined
+        ? `could not import ${path} (it is not in the importcfg)`
+        : `import ${JSON.stringify(path)} is not a dependency of ${target}\n\tadd the library with that importpath to its deps`;
+    }
+    try {
+      return this.read(path, file);
+    } catch (error) {
+      if (!isSystemError(error)) throw error;
+      return `could not import ${path} (${describeFailure(error)})`;
+    }
+  }
+
+  /** The header line of any archive in the importcfg. */
+  objectHeader(): string | undefined {
+    const archive = [...this.config.packageFiles.values()].find((file) => existsSync(this.files.resolve(file)));
+    return archive && readArchiveHeader(this.files.readStart(archive))?.objectHeader;
+  }
+
+  private search(path: string): string | undefined {
+    return this.action.I.map((folder) => join(folder, `${path}.a`)).find((file) =>
+      existsSync(this.files.resolve(file)),
+    );
+  }
+
+  private read(path: string, file: string): Uint8Array | string {
+    if (readArchiveHeader(this.files.readStart(file))?.producer !== "gc") return this.files.read(file);
+    const prepared = cachedStandardInterface(new Store(), path, archiveIdentity(this.files, file));
+    if (prepared !== undefined) return this.files.read(prepared);
+    this.unprepared.set(path, this.files.resolve(file));
+    return `could not import ${path} (gc compiled it, and it is not in the standard library)`;
+  }
+}

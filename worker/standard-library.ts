@@ -1,0 +1,86 @@
+// The standard library: its archives, which `gc` compiles once, and the cache keys of Simmer's interfaces for them.
+
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import * as z from "zod/mini";
+import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
+import type { StandardAction } from "./actions.ts";
+import { ActionFiles, digestOf, type FileContents } from "./files.ts";
+import { goList, type ListedPackage } from "./go-list.ts";
+import { formatImportConfig } from "./import-config.ts";
+import { blobSchema, cacheKey, type Store } from "./store.ts";
+import { type Toolchain, toolPath } from "./toolchain.ts";
+
+const archiveSchema = z.object({ file: z.string(), identity: z.string(), objectHeader: z.string() });
+const archivesSchema = z.record(z.string(), archiveSchema);
+export type StandardArchive = z.infer<typeof archiveSchema>;
+
+export const standardInterfaceRecord = z.object({ interface: blobSchema });
+
+/** A package without imports, for when any archive of the SDK will do. */
+const smallestPackage = "internal/goarch";
+
+/** Names the content of one of `gc`'s archives. */
+export function archiveIdentity(files: ActionFiles, archive: string): string {
+  return readArchiveHeader(files.readStart(archive))?.buildId ?? digestOf(files.read(archive));
+}
+
+/** The action that prepares a listed package's interface. `interfaces` has those of its imports. */
+export function standardActionFor(
+  entry: ListedPackage,
+  archive: string,
+  interfaces: ReadonlyMap<string, string>,
+  output: string,
+): { action: StandardAction; contents: FileContents } {
+  const config = formatImportConfig(interfaces, Object.entries(entry.ImportMap));
+  const files = [...entry.GoFiles, ...entry.CgoFiles].map((name) => join(entry.Dir, name));
+  return {
+    action: { kind: "standard", p: entry.ImportPath, o: output, archive, importcfg: ["importcfg"], files },
+    contents: new Map([["importcfg", Buffer.from(config)]]),
+  };
+}
+
+export function standardInterfaceKey(path: string, identity: string): string {
+  return cacheKey("standard interface", path, identity);
+}
+
+/** Has `gc` compile standard packages where its cache lacks them, and lists them with their dependencies. */
+export async function exportStandardPackages(
+  toolchain: Toolchain,
+  tags: string,
+  patterns: readonly string[],
+): Promise<ListedPackage[]> {
+  const listed = await goList(toolchain, ["-export", `-tags=${tags}`, ...patterns], {
+    folder: join(toolchain.GOROOT, "src"),
+    environment: { GOFLAGS: "-trimpath", GOWORK: "off" },
+  });
+  return listed.filter((entry) => entry.Export !== "");
+}
+
+/** The archives of standard packages, by path. Runs `go` only if one of them is unknown or has left its cache. */
+export async function standardArchives(
+  toolchain: Toolchain,
+  store: Store,
+  tags: string,
+  paths: readonly string[],
+): Promise<ReadonlyMap<string, StandardArchive>> {
+  const compiler = statSync(toolPath(toolchain.GOROOT, "compile"));
+  const key = cacheKey("standard archives", { ...toolchain, GOFLAGS: "" }, tags, compiler.size, compiler.mtimeMs);
+  const known = new Map(Object.entries(store.readRecord(key, archivesSchema) ?? {}));
+  if (paths.every((path) => existsSync(known.get(path)?.file ?? ""))) return known;
+
+  const files = new ActionFiles(toolchain.GOROOT);
+  for (const { ImportPath, Export } of await exportStandardPackages(toolchain, tags, paths)) {
+    if (known.get(ImportPath)?.file === Export) continue;
+    const objectHeader = readArchiveHeader(files.readStart(Export))?.objectHeader ?? "";
+    known.set(ImportPath, { file: Export, identity: archiveIdentity(files, Export), objectHeader });
+  }
+  store.writeRecord(key, Object.fromEntries(known));
+  return known;
+}
+
+/** The first line of the SDK's objects, which the linker demands of all others. */
+export async function objectHeaderOf(toolchain: Toolchain, store: Store, tags: string): Promise<string> {
+  const archives = await standardArchives(toolchain, store, tags, [smallestPackage]);
+  return (archives.get(smallestPackage) as StandardArchive).objectHeader;
+}

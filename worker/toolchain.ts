@@ -1,0 +1,91 @@
+// Finds the Go SDK, and refuses one that Simmer's objects would not fit.
+
+import { join } from "node:path";
+import * as z from "zod/mini";
+import {
+  isSupportedRelease,
+  preferredToolchain,
+  sdkLanguage,
+  targetProcessor,
+  targetSystem,
+} from "../compiler/sdk/release.ts";
+import { runProcess } from "./process.ts";
+import { isSystemError, UserError } from "./user-error.ts";
+
+const setting = z._default(z.string(), "");
+const toolchainSchema = z.object({
+  GOROOT: z.string(),
+  GOVERSION: setting,
+  GOOS: setting,
+  GOARCH: setting,
+  GOAMD64: setting,
+  GOEXPERIMENT: setting,
+  GOFIPS140: setting,
+  GOFLAGS: setting,
+  GOCACHE: setting,
+  CC: setting,
+  CGO_ENABLED: setting,
+  CGO_CFLAGS: setting,
+  CGO_CPPFLAGS: setting,
+  CGO_LDFLAGS: setting,
+});
+
+/** The SDK's settings, as `go env` prints them. */
+export type Toolchain = z.infer<typeof toolchainSchema>;
+
+/** The first release that can fetch another one. */
+const firstSwitchingMinor = 21;
+
+async function readSettings(environment: Record<string, string>): Promise<Toolchain> {
+  const words = ["env", "-json", ...Object.keys(toolchainSchema.shape)];
+  const result = await runProcess("go", words, { environment }).catch((error: unknown) => {
+    if (!isSystemError(error)) throw error;
+    throw new UserError(`cannot find the go command on PATH\n\tinstall ${sdkLanguage} from https://go.dev/dl`);
+  });
+  if (result.exitCode !== 0) throw new UserError(result.stderr.trim() || "go env failed");
+  try {
+    return toolchainSchema.parse(JSON.parse(result.stdout));
+  } catch {
+    throw new UserError(`the go command on PATH does not answer "go env -json"\n\tinstall ${sdkLanguage}`);
+  }
+}
+
+async function switchRelease(found: string): Promise<Toolchain> {
+  const problem = `Simmer needs ${sdkLanguage}, but the go command is ${found || "older"}`;
+  const remedy = `install ${sdkLanguage} from https://go.dev/dl`;
+  if (Number(/go1\.(\d+)/.exec(found)?.[1] ?? 0) < firstSwitchingMinor) throw new UserError(`${problem}\n\t${remedy}`);
+  const switched = await readSettings({ GOTOOLCHAIN: preferredToolchain }).catch((error: Error) => error);
+  if (!(switched instanceof Error) && isSupportedRelease(switched.GOVERSION)) return switched;
+  const cause = switched instanceof Error ? `\n\t${switched.message.replaceAll("\n", "\n\t")}` : "";
+  throw new UserError(`${problem}, and it could not switch to ${preferredToolchain}${cause}\n\t${remedy}`);
+}
+
+export async function findToolchain(): Promise<Toolchain> {
+  const installed = await readSettings({});
+  const toolchain = isSupportedRelease(installed.GOVERSION) ? installed : await switchRelease(installed.GOVERSION);
+  if (toolchain.GOOS !== targetSystem || toolchain.GOARCH !== targetProcessor) {
+    throw new UserError(
+      `Simmer compiles only for ${targetSystem}/${targetProcessor}, ` +
+        `but GOOS/GOARCH is ${toolchain.GOOS}/${toolchain.GOARCH}\n\tuse the go command for that platform`,
+    );
+  }
+  // An experiment can change the runtime's layouts and entry points, which Simmer's code has built in.
+  const experiments = toolchain.GOEXPERIMENT.split(",").filter((name) => !/^(|(no)?(jsonv2|greenteagc))$/.test(name));
+  if (experiments.length > 0) throw new UserError(`GOEXPERIMENT=${experiments.join(",")} is not supported`);
+  return toolchain;
+}
+
+export function toolPath(goRoot: string, tool: string): string {
+  return join(goRoot, "pkg", "tool", `${targetSystem}_${targetProcessor}`, tool);
+}
+
+/** The environment under which the assembler and the linker accept and write objects with this header line. */
+export function environmentFor(objectHeader: string): Record<string, string> {
+  const experiments = /X:(\S*)/.exec(objectHeader)?.[1];
+  return {
+    GOOS: targetSystem,
+    GOARCH: targetProcessor,
+    GOAMD64: /GOAMD64=(\w+)/.exec(objectHeader)?.[1] ?? "v1",
+    GOEXPERIMENT: experiments ? `none,${experiments}` : "",
+  };
+}
