@@ -29,6 +29,13 @@ export const commands: readonly Command[] = [
     run: async (words) => (await import("./build-commands.ts")).run(words),
   },
   {
+    name: "test",
+    operands: "[flags] [PACKAGES] [flags] [-args arguments]",
+    summary: "build and run tests, as go test does",
+    flags: async () => (await import("../driver/testing/flags.ts")).testFlags,
+    run: async (words) => (await import("./test-command.ts")).test(words),
+  },
+  {
     name: "compile",
     operands: "-p PATH -o ARCHIVE [flags] FILES",
     summary: "compile one package, as go tool compile does",

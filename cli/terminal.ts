@@ -45,7 +45,7 @@ export class Terminal implements Observer {
     this.showProgress(`linking ${node.path}`);
   }
 
-  printed(node: PackageNode, text: string): void {
+  printed(node: PackageNode, text: string, _failed?: boolean): void {
     const short = withShortNames(node, text);
     this.message(`# ${node.listed.ImportPath}\n${this.isLive ? withSourceLines(short) : short}`);
   }
@@ -55,7 +55,7 @@ export class Terminal implements Observer {
     this.showsProgress = false;
   }
 
-  private showProgress(activity: string): void {
+  protected showProgress(activity: string): void {
     if (!this.isLive) return;
     const line = `[${this.done}/${this.total}] ${activity}`;
     process.stderr.write(eraseLine + line.slice(0, (process.stderr.columns || 80) - 1));

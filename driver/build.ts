@@ -59,9 +59,11 @@ async function buildTarget({ builder, linker }: Build, node: PackageNode, output
 /** Says whether everything was built. */
 export async function buildPackages(build: Build, output: string | undefined): Promise<boolean> {
   const { roots } = build.session.graph;
-  const hasCode = ({ listed }: PackageNode): boolean => listed.GoFiles.length + listed.CgoFiles.length > 0;
-  if (roots.length === 1 && !hasCode(roots[0])) throw new UserError(`no non-test Go files in ${roots[0].listed.Dir}`);
-  const targets = targetsOf(roots.filter(hasCode), output);
+  if (roots.length === 1 && !roots[0].hasCode) throw new UserError(`no non-test Go files in ${roots[0].listed.Dir}`);
+  const targets = targetsOf(
+    roots.filter((node) => node.hasCode),
+    output,
+  );
   for (const [, file] of targets) if (file !== null) checkOverwrite(file);
   const results = await Promise.all(targets.map(([node, file]) => buildTarget(build, node, file)));
   return !results.includes(false);

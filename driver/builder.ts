@@ -94,7 +94,7 @@ export class Builder {
       return await work();
     } catch (error) {
       this.failed.add(node);
-      this.session.observer.printed(node, `${describeFailure(error)}\n`);
+      this.session.observer.printed(node, `${describeFailure(error)}\n`, true);
       return null;
     }
   }
@@ -138,7 +138,7 @@ export class Builder {
     const reused = cached !== undefined && store.has(cached.interface) && store.has(cached.archive);
     const record = reused ? cached : await this.runCompile(node, plan, publish);
     publish(record.interface);
-    if (record.output !== "") observer.printed(node, record.output);
+    if (record.output !== "") observer.printed(node, record.output, false);
     observer.finished(node);
 
     const file = store.pathOf(record.archive);

@@ -21,6 +21,11 @@ export class PackageNode {
     return this.listed.Name === "main" && this.listed.ForTest === "";
   }
 
+  /** False for a folder that holds only tests. */
+  get hasCode(): boolean {
+    return this.listed.GoFiles.length + this.listed.CgoFiles.length > 0;
+  }
+
   /** The main package that the go command generates for a package's tests. */
   get isTestMain(): boolean {
     return this.isProgram && this.path.endsWith(".test") && this.listed.Imports.includes("testing/internal/testdeps");

@@ -98,7 +98,7 @@ export class Linker {
       archives[nodes.indexOf(main)].file,
     ]);
     const outcome = await session.scheduler.run(linkUrgency, action, { contents }, () => observer.linking(main));
-    if (outcome.output !== "") observer.printed(main, outcome.output);
+    if (outcome.output !== "") observer.printed(main, outcome.output, outcome.exitCode !== 0);
     if (outcome.exitCode !== 0) return false;
     this.hasLinked = true;
     store.writeRecord(key, describeFile(output));

@@ -24,7 +24,7 @@ export interface Observer {
   finished(node: PackageNode): void;
   linking(node: PackageNode): void;
   /** Errors or remarks, in which files have absolute names. */
-  printed(node: PackageNode, text: string): void;
+  printed(node: PackageNode, text: string, failed: boolean): void;
 }
 
 export interface Request {

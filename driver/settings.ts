@@ -15,7 +15,7 @@ export const buildFlags = {
   gcflags: { kind: "list", help: "[PATTERN=]FLAGS for the compiler, such as -m or -lang=go1.22" },
   ldflags: { kind: "list", help: "[PATTERN=]FLAGS for the linker, such as -X main.version=1" },
   trimpath: { kind: "switch", help: "name source files by package path (default for build) or, if false, by folder" },
-  buildvcs: { kind: "switch", help: "record the Git revision in the program (default true)" },
+  buildvcs: { kind: "switch", help: "record the Git revision in the program (default true)", alsoTrue: "auto" },
   mod: { kind: "text", help: "readonly, vendor or mod" },
   modfile: { kind: "text", help: "read this file instead of go.mod" },
   modcacherw: { kind: "switch", help: "leave new folders in the module cache writable" },
@@ -54,7 +54,7 @@ function flagsFromEnvironment(goflags: string): BuildFlags {
   const flags: BuildFlags = {};
   for (const word of splitQuoted(goflags)) {
     const flag = splitFlag(word);
-    if (flag && Object.hasOwn(buildFlags, flag.name) && flag.value !== "auto") takeFlag(buildFlags, flag, [], flags);
+    if (flag && Object.hasOwn(buildFlags, flag.name)) takeFlag(buildFlags, flag, [], flags);
   }
   return flags;
 }

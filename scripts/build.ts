@@ -10,7 +10,7 @@ const outdir = resolve(process.argv[2] ?? join(root, "dist"));
 
 // Piscina is CommonJS, and looks for its worker.js beside itself.
 const prelude = `import { createRequire as requireFrom } from "node:module";
-const require = requireFrom(import.meta.url), __dirname = import.meta.dirname;`;
+const require = requireFrom(import.meta.url);`;
 
 const shared: BuildOptions = {
   absWorkingDir: root,
@@ -25,6 +25,7 @@ const shared: BuildOptions = {
   sourcesContent: false,
   write: false,
   logLevel: "warning",
+  define: { __dirname: "import.meta.dirname" },
   banner: { js: prelude },
 };
 

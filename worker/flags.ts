@@ -6,7 +6,10 @@ import { ExitCode, UserError } from "./user-error.ts";
 export interface FlagDefinition {
   /** A switch takes no value. A text keeps its last value, and a list keeps all of them. */
   readonly kind: "switch" | "text" | "list";
+  /** Empty for a flag that the help leaves out. */
   readonly help: string;
+  /** A further spelling of true, for a switch. */
+  readonly alsoTrue?: string;
 }
 
 export type FlagTable = Readonly<Record<string, FlagDefinition>>;
@@ -51,9 +54,9 @@ export function takeFlag<Table extends FlagTable>(
 ): void {
   if (!Object.hasOwn(table, flag.name)) throw usageError(`flag provided but not defined: -${flag.name}`);
   const stored = values as Record<string, boolean | string | string[]>;
-  const { kind } = table[flag.name];
+  const { kind, alsoTrue } = table[flag.name];
   if (kind === "switch") {
-    stored[flag.name] = switchValue(flag);
+    stored[flag.name] = (alsoTrue !== undefined && flag.value === alsoTrue) || switchValue(flag);
     return;
   }
   const value = flag.value ?? rest.shift();

@@ -17,6 +17,7 @@ const packageSchema = z.object({
   Dir: text,
   Standard: z._default(z.boolean(), false),
   DepOnly: z._default(z.boolean(), false),
+  Match: names,
   ForTest: text,
   Module: z.optional(
     z.object({ ...moduleVersion, Dir: text, GoVersion: text, Replace: z.optional(z.object(moduleVersion)) }),

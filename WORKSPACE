@@ -1,0 +1,5 @@
+workspace(name = "rules_simmer")
+
+load("//rules:repositories.bzl", "simmer_toolchain")
+
+simmer_toolchain()

@@ -1,0 +1,61 @@
+// `simmer test`.
+
+import type { PackageNode } from "../driver/graph.ts";
+import { writeReport } from "../driver/session.ts";
+import { parseTestCommandLine, withDefaults } from "../driver/testing/flags.ts";
+import { type TestOutput, TestRun } from "../driver/testing/run-tests.ts";
+import { ExitCode } from "../worker/user-error.ts";
+import { building } from "./building.ts";
+import { Terminal, withShortNames } from "./terminal.ts";
+
+class TestTerminal extends Terminal implements TestOutput {
+  private testsBegun = false;
+
+  constructor(private readonly json: boolean) {
+    super(false);
+  }
+
+  readonly print = (output: Buffer | string): void => {
+    this.clearProgress();
+    process.stdout.write(output);
+  };
+
+  testStarted(): void {
+    this.clearProgress();
+    this.testsBegun = true;
+  }
+
+  setupFailed(tested: PackageNode, culprit: PackageNode, text: string): void {
+    if (this.json) this.printBuildEvents(culprit, `# ${tested.path}\n${text}`, true);
+    else this.message(`# ${tested.path}\n${text}`);
+  }
+
+  override printed(node: PackageNode, text: string, failed: boolean): void {
+    if (this.json) this.printBuildEvents(node, `# ${node.listed.ImportPath}\n${withShortNames(node, text)}`, failed);
+    else super.printed(node, text);
+  }
+
+  /** A test may write to the terminal at any moment, and would run into the progress line. */
+  protected override showProgress(activity: string): void {
+    if (!this.testsBegun) super.showProgress(activity);
+  }
+
+  private printBuildEvents({ listed: { ImportPath } }: PackageNode, text: string, failed: boolean): void {
+    const events: object[] = text.split(/(?<=\n)/).map((Output) => ({ ImportPath, Action: "build-output", Output }));
+    if (failed) events.push({ ImportPath, Action: "build-fail" });
+    this.print(events.map((event) => `${JSON.stringify(event)}\n`).join(""));
+  }
+}
+
+export function test(words: string[]): Promise<number> {
+  const given = parseTestCommandLine(words);
+  const terminal = new TestTerminal(given.flags.json ?? false);
+  // With -e, one package that cannot be loaded does not keep the others from being tested.
+  const listWords = ["-e", "-test", "--", ...given.packages];
+  return building({ flags: given.flags, listWords, trimByDefault: false, terminal }, async (build, pool) => {
+    const commandLine = withDefaults(given, build.session.toolchain.GOFLAGS);
+    const passed = await new TestRun(build, commandLine, terminal, pool.threads).run();
+    writeReport(given.flags.report, build);
+    return passed ? ExitCode.success : ExitCode.failure;
+  });
+}

@@ -1,0 +1,181 @@
+// `simmer test`: builds each package's test binary, runs several at once, and prints their results in order.
+// `go list -test` supplies the generated main package and the variants of packages that a test compiles again.
+
+import { join, posix, resolve } from "node:path";
+import { isDevice } from "../../worker/files.ts";
+import type { ListedPackage } from "../../worker/go-list.ts";
+import { UserError } from "../../worker/user-error.ts";
+import { checkOverwrite, namesFolder } from "../build.ts";
+import { closureOf, commandLinePackage, type PackageNode } from "../graph.ts";
+import type { Build } from "../session.ts";
+import { execute } from "./execute.ts";
+import { type TestCommandLine, wantsProfile } from "./flags.ts";
+import { BufferedSink, DirectSink, JsonSink, type Print, type Sink } from "./sinks.ts";
+
+export interface TestOutput {
+  readonly print: Print;
+  /** Prints why a package's tests could not even be listed. */
+  setupFailed(tested: PackageNode, culprit: PackageNode, text: string): void;
+  /** From now on, a test binary may write to the terminal. */
+  testStarted(): void;
+}
+
+interface Suite {
+  readonly tested: PackageNode;
+  /** Undefined for a package without test files. */
+  readonly main: PackageNode | undefined;
+}
+
+type Built = { readonly program: string | null } | { readonly failedBuild: string };
+
+function describeLoadError({ Pos, Err, ImportStack }: NonNullable<ListedPackage["Error"]>): string {
+  if (Pos !== "") return `${Pos}: ${Err}`;
+  return ImportStack?.length ? `package ${ImportStack.join("\n\timports ")}: ${Err}` : Err;
+}
+
+function binaryName({ tested }: Suite): string {
+  return `${tested.path === commandLinePackage ? tested.listed.Name : tested.programName}.test`;
+}
+
+export class TestRun {
+  private failed = false;
+  private testFailed = false;
+  private readonly suites: Suite[];
+
+  constructor(
+    private readonly build: Build,
+    private readonly commandLine: TestCommandLine,
+    private readonly output: TestOutput,
+    private readonly parallelism: number,
+  ) {
+    const { graph } = build.session;
+    this.suites = graph.roots
+      .filter((node) => node.listed.ForTest === "" && !node.isTestMain)
+      .map((tested) => ({ tested, main: graph.find(`${tested.path}.test`), order: this.orderOf(tested) }))
+      .sort((left, right) => (left.order < right.order ? -1 : 1));
+  }
+
+  /** Says whether everything passed. */
+  async run(): Promise<boolean> {
+    const { flags, packages } = this.commandLine;
+    this.validate();
+    const suites: Suite[] = [];
+    for (const suite of this.suites) if (await this.isLoaded(suite)) suites.push(suite);
+
+    const builds = suites.map((suite) => this.buildSuite(suite));
+    // A benchmark has the machine to itself.
+    if (flags.bench !== undefined) await Promise.all(builds);
+    const slots = flags.bench === undefined ? this.parallelism : 1;
+    const running = new Set<Promise<unknown>>();
+    let printed: Promise<void> = Promise.resolve();
+    for (const [index, suite] of suites.entries()) {
+      const built = await builds[index];
+      while (running.size >= slots) await Promise.race(running);
+      if (this.testFailed && flags.failfast) continue;
+      const result = this.runSuite(suite, built);
+      printed = Promise.all([result, printed]).then(([rest]) => this.output.print(rest));
+      const slot: Promise<unknown> = (slots === 1 ? printed : result).finally(() => running.delete(slot));
+      running.add(slot);
+    }
+    await printed;
+    if (this.failed && !flags.json && packages.length > 0) this.output.print("FAIL\n");
+    return !this.failed;
+  }
+
+  /** The listing is in the order of imports, but results come in that of the command line. */
+  private orderOf({ listed, path }: PackageNode): string {
+    const clean = (pattern: string): string => posix.normalize(pattern).replace(/\/$/, "");
+    const index = this.commandLine.packages.findIndex((pattern) => clean(pattern) === clean(listed.Match[0] ?? path));
+    return `${String(index + 1).padStart(8, "0")} ${path.replaceAll("/", "\0")}`;
+  }
+
+  private validate(): void {
+    const { suites } = this;
+    const { flags } = this.commandLine;
+    if (suites.length === 0) throw new UserError("no packages to test");
+    const standard = suites.find(({ tested }) => tested.listed.Standard);
+    if (standard)
+      throw new UserError(`${standard.tested.path} is in the standard library: test it with the go command`);
+    for (const kept of suites.map((suite) => this.keptBinary(suite))) if (kept !== null) checkOverwrite(kept);
+    if (suites.length === 1) return;
+    if (wantsProfile(flags) || flags.trace) throw new UserError("cannot use a profile flag with multiple packages");
+    if ((!flags.c && !flags.o) || (flags.o && isDevice(flags.o))) return;
+    if (flags.o && !namesFolder(flags.o)) {
+      throw new UserError("with multiple packages, -o must refer to a directory or /dev/null");
+    }
+    const names = suites.map(binaryName);
+    const repeated = names.find((name, index) => names.indexOf(name) !== index);
+    if (repeated) throw new UserError(`cannot write test binary ${repeated} for multiple packages`);
+  }
+
+  private async isLoaded({ tested, main }: Suite): Promise<boolean> {
+    const broken = closureOf(main ? [tested, main] : [tested]).filter((node) => node.listed.Error);
+    if (broken.length === 0) return true;
+    const texts = new Set(broken.flatMap(({ listed }) => (listed.Error ? describeLoadError(listed.Error) : [])));
+    this.output.setupFailed(tested, broken[0], `${[...texts].join("\n")}\n`);
+    const sink = this.commandLine.flags.json ? this.newSink(tested) : new DirectSink(this.output.print);
+    sink.write(`FAIL\t${tested.path} [setup failed]\n`);
+    await sink.close("fail", broken[0].listed.ImportPath);
+    this.failed = true;
+    return false;
+  }
+
+  /** The file that the user asked to keep, if any. */
+  private keptBinary(suite: Suite): string | null {
+    const { flags } = this.commandLine;
+    if (!flags.o) return flags.c || wantsProfile(flags) ? binaryName(suite) : null;
+    if (isDevice(flags.o)) return null;
+    return namesFolder(flags.o) ? join(flags.o, binaryName(suite)) : flags.o;
+  }
+
+  private async buildSuite(suite: Suite): Promise<Built> {
+    const { builder, linker } = this.build;
+    const { tested, main } = suite;
+    const members = closureOf([main ?? tested]).filter((node) => node !== tested || main || node.hasCode);
+    if (main === undefined) {
+      if (!(await Promise.all(members.map((node) => builder.archiveOf(node)))).includes(null)) return { program: null };
+    } else {
+      const kept = this.keptBinary(suite);
+      if (kept !== null && (await linker.install(main, resolve(kept)))) return { program: resolve(kept) };
+      const program = kept === null ? await linker.privateProgram(main, binaryName(suite)) : null;
+      if (program !== null) return { program };
+    }
+    return { failedBuild: (members.find((node) => builder.failed.has(node)) ?? main ?? tested).listed.ImportPath };
+  }
+
+  private get inheritsOutput(): boolean {
+    const { flags, packages } = this.commandLine;
+    return !flags.json && (packages.length === 0 || flags.bench !== undefined);
+  }
+
+  private newSink(tested: PackageNode): Sink {
+    const { flags } = this.commandLine;
+    if (flags.json) return new JsonSink(this.build.session.toolchain, tested.path, this.output.print);
+    const isAlone = this.suites.length === 1 || this.parallelism === 1;
+    const streams = this.inheritsOutput || (isAlone && (flags.v || flags.list !== undefined));
+    return streams ? new DirectSink(this.output.print) : new BufferedSink();
+  }
+
+  /** Gives the output that waits for its turn. */
+  private async runSuite({ tested }: Suite, built: Built): Promise<Buffer> {
+    const { commandLine, inheritsOutput } = this;
+    if ("failedBuild" in built) this.failed = true;
+    if (commandLine.flags.c && ("failedBuild" in built || built.program !== null)) return Buffer.alloc(0);
+    const sink = this.newSink(tested);
+    if ("failedBuild" in built) {
+      sink.write(`FAIL\t${tested.path} [build failed]\n`);
+      return sink.close("fail", built.failedBuild);
+    }
+    const { program } = built;
+    if (program === null) {
+      sink.write(`?   \t${tested.path}\t[no test files]\n`);
+      return sink.close("skip");
+    }
+    this.output.testStarted();
+    const goRoot = this.build.session.toolchain.GOROOT;
+    const passed = await execute({ program, tested, commandLine, goRoot, sink, inheritsOutput });
+    this.failed ||= !passed;
+    this.testFailed ||= !passed;
+    return sink.close(passed ? "pass" : "fail");
+  }
+}

@@ -1,0 +1,7 @@
+"""Simmer's rules for Go. docs/bazel.md is the manual."""
+
+load("//rules/private:binary.bzl", _go_binary = "go_binary")
+load("//rules/private:library.bzl", _go_library = "go_library")
+
+go_binary = _go_binary
+go_library = _go_library

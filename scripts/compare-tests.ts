@@ -1,0 +1,62 @@
+// Runs packages' own tests under `go test -short` and `simmer test -short`, and lists each test that passes only
+// under go. The packages are the arguments, or those in test/corpus/tested.txt. `-C FOLDER` names another module.
+
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+
+const root = resolve(import.meta.dirname, "..");
+const words = process.argv.slice(2);
+const folder = words[0] === "-C" ? resolve(words.splice(0, 2)[1]) : join(root, "test/corpus");
+
+function linesOf(file: string): string[] {
+  const lines = existsSync(file) ? readFileSync(file, "utf8").split("\n") : [];
+  return lines.map((line) => line.replace(/(^|\s)#.*/, "").trim()).filter((line) => line !== "");
+}
+
+/** The verdict of each test, as `PACKAGE TEST`, and of each package. */
+function verdicts(program: string, leading: string[], pattern: string): Map<string, string> {
+  const { stdout } = spawnSync(program, [...leading, "test", "-short", "-json", "-count=1", "-vet=off", pattern], {
+    cwd: folder,
+    encoding: "utf8",
+    maxBuffer: 1 << 30,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const found = new Map<string, string>();
+  for (const line of stdout.split("\n").filter((text) => text.startsWith("{"))) {
+    const { Action, Package, Test, Output } = JSON.parse(line);
+    if (Action === "build-output") process.stderr.write(Output);
+    if (["pass", "fail", "skip"].includes(Action)) found.set(Test ? `${Package} ${Test}` : Package, Action);
+  }
+  return found;
+}
+
+const known = linesOf(join(root, "test/known-failures.txt"));
+/** A listed test excuses its subtests, and the tests and the package above it. */
+const isRelated = (left: string, right: string): boolean =>
+  left === right || /^[ /]/.test(right.startsWith(left) ? right.slice(left.length) : "");
+const isKnown = (name: string): boolean =>
+  known.some(
+    (entry) => isRelated(entry, name) || (name.includes(" ") ? isRelated(name, entry) : entry.startsWith(`${name} `)),
+  );
+
+let passed = 0;
+let failed = 0;
+for (const pattern of words.length > 0 ? words : linesOf(join(root, "test/corpus/tested.txt"))) {
+  const expected = [...verdicts("go", [], pattern)].filter(([, verdict]) => verdict === "pass").map(([name]) => name);
+  const actual = verdicts(process.execPath, [join(root, "dist/simmer.js")], pattern);
+  const failing = expected.filter((name) => actual.get(name) !== "pass");
+  const problems = [
+    ...(expected.length === 0 ? ["nothing passes under go test"] : []),
+    ...failing.filter((name) => !isKnown(name)).map((name) => `${actual.get(name) ?? "did not finish"}: ${name}`),
+    ...known
+      .filter((name) => actual.get(name) === "pass")
+      .map((name) => `listed as a known failure, but passes: ${name}`),
+  ];
+  console.log(`${pattern}: ${expected.length - failing.length} of ${expected.length}`);
+  for (const problem of problems.slice(0, 20)) console.log(`    ${problem}`);
+  passed += expected.length - failing.length;
+  failed += problems.length;
+}
+console.log(`${passed} passed, ${failed} failed`);
+process.exitCode = failed > 0 ? 1 : 0;

@@ -1,0 +1,132 @@
+// Each mistake gets one clear message and go's exit code, and loses nothing.
+
+import { chmodSync, existsSync, readFileSync } from "node:fs";
+import test from "ava";
+import { withSourceLines } from "../../cli/source-lines.ts";
+import { Repository } from "../support/repository.ts";
+
+const hello = { "main.go": "package main\n\nfunc main() { println(1) }\n" };
+
+const refused = test.macro(async (t, { files = {}, env = {}, words = ["build"] }, exitCode, message) => {
+  const repository = new Repository(t, { ...hello, ...files });
+  Object.assign(repository.env, env);
+  const result = await repository.simmer(...words);
+  t.regex(result.stderr, message);
+  t.notRegex(result.stderr, /^\s+at /m);
+  t.like(result, { exitCode, stdout: "" });
+});
+
+test("no go command", refused, { env: { PATH: "/nonexistent" } }, 1, /^simmer: cannot find the go command on PATH/);
+test(
+  "another GOOS",
+  refused,
+  { env: { GOOS: "darwin" } },
+  1,
+  /only for linux\/amd64, but GOOS\/GOARCH is darwin\/amd64/,
+);
+test("another GOARCH", refused, { env: { GOARCH: "arm64" } }, 1, /but GOOS\/GOARCH is linux\/arm64/);
+test("-race", refused, { words: ["build", "-race"] }, 1, /^simmer: -race is not supported/);
+test("-race in GOFLAGS", refused, { env: { GOFLAGS: "-race" }, words: ["test"] }, 1, /^simmer: -race is not supported/);
+test("an unknown flag", refused, { words: ["build", "-zap"] }, 2, /flag provided but not defined: -zap/);
+test("a flag without its value", refused, { words: ["build", "-o"] }, 2, /flag needs an argument: -o/);
+test("a bad thread count", refused, { words: ["build", "-p", "0"] }, 2, /invalid value "0" for flag -p/);
+test("an unknown command", refused, { words: ["biuld"] }, 2, /unknown command. Did you mean build\?/);
+test("an unknown package", refused, { words: ["build", "./nowhere"] }, 1, /nowhere: directory not found/);
+test(
+  "a cache that is a file",
+  refused,
+  { env: { SIMMER_CACHE: "go.mod" } },
+  1,
+  /cannot use the cache.*\n\tset SIMMER_CACHE/,
+);
+test("an output that is source", refused, { words: ["build", "-o", "main.go"] }, 1, /exists and is not an object file/);
+test(
+  "a missing source",
+  refused,
+  { words: ["compile", "-p", "x", "-o", "x.a", "no.go"] },
+  2,
+  /^open no.go: no such file/,
+);
+test("a link of something else", refused, { words: ["link", "main.go"] }, 2, /^main.go is not a Go archive/);
+test(
+  "cgo",
+  refused,
+  { files: { "c.go": 'package main\n\nimport "C"\n' }, env: { CGO_ENABLED: "1" } },
+  1,
+  /^# example.com\n\.\/c.go: cgo is not supported outside the standard library/,
+);
+test(
+  "running a library",
+  refused,
+  { files: { "lib/lib.go": "package lib\n" }, words: ["run", "./lib"] },
+  1,
+  /package example.com\/lib is not a main package/,
+);
+test(
+  "bad assembly",
+  refused,
+  { files: { "a_amd64.s": "TEXT ·f(SB), 0, $0\n\tFROB AX\n" } },
+  1,
+  /^\.\/a_amd64.s:2: unrecognized instruction "FROB"/m,
+);
+
+test("an old SDK is named, with the remedy", async (t) => {
+  const repository = new Repository(t, {
+    ...hello,
+    "bin/go": '#!/bin/sh\necho \'{"GOROOT": "/", "GOVERSION": "go1.19.2"}\'\n',
+  });
+  chmodSync(repository.path("bin/go"), 0o755);
+  repository.env.PATH = repository.path("bin");
+  t.like(await repository.simmer("build"), {
+    exitCode: 1,
+    stderr: "simmer: Simmer needs go1.26, but the go command is go1.19.2\n\tinstall go1.26 from https://go.dev/dl\n",
+  });
+});
+
+test("a newer SDK is asked for the supported one", async (t) => {
+  const script = `#!/bin/sh
+[ "$GOTOOLCHAIN" = go1.26.8 ] && PATH="$REAL_PATH" GOTOOLCHAIN="$REAL_TOOLCHAIN" exec go "$@"
+echo '{"GOROOT": "/", "GOVERSION": "go1.27.0"}'
+`;
+  const repository = new Repository(t, { ...hello, "bin/go": script });
+  chmodSync(repository.path("bin/go"), 0o755);
+  const { PATH, GOTOOLCHAIN = "auto" } = process.env;
+  Object.assign(repository.env, {
+    PATH: repository.path("bin"),
+    GOTOOLCHAIN: "auto",
+    REAL_PATH: PATH,
+    REAL_TOOLCHAIN: GOTOOLCHAIN,
+  });
+  t.like(await repository.simmer("run", "."), { exitCode: 0, stderr: "1\n" });
+});
+
+test("errors have go's positions, and the last good program stays", async (t) => {
+  const repository = new Repository(t, {
+    "lib/lib.go": "package lib\n\nfunc F() int { return 1 }\n",
+    "main.go": 'package main\n\nimport "example.com/lib"\n\nfunc main() { println(lib.F()) }\n',
+  });
+  await repository.build();
+  const good = readFileSync(repository.program);
+  for (const body of ['return "one"', "return 1 +* }", "return missing"]) {
+    repository.write("lib/lib.go", `package lib\n\nfunc F() int { ${body} }\n`);
+    const ours = await repository.simmer("build", "-o", repository.program);
+    const theirs = await repository.go("build", "-o", "/dev/null");
+    const heading = ({ exitCode, stderr }) => [exitCode, /^# .*\n.*?:\d+:\d+: /.exec(stderr)[0]];
+    t.deepEqual(heading(ours), heading(theirs));
+    t.true(readFileSync(repository.program).equals(good));
+  }
+});
+
+test("clean removes only what Simmer wrote", async (t) => {
+  const repository = new Repository(t, { ...hello, "cache/mine.txt": "mine" });
+  repository.env.SIMMER_CACHE = repository.path("cache");
+  const { archive } = (await repository.build()).packages[0];
+  await repository.simmer("clean");
+  t.deepEqual([existsSync(archive), repository.read("cache/mine.txt")], [false, "mine"]);
+});
+
+test("the caret stands under a column that counts bytes", (t) => {
+  const file = new Repository(t, { "a.go": 'package a\n\t_ = "é" + x\n' }).path("a.go");
+  const message = `${file}:2:13: undefined: x\n`;
+  t.is(withSourceLines(message), `${message}    \t_ = "é" + x\n    \t          ^\n`);
+});

@@ -1,0 +1,22 @@
+import { join } from "node:path";
+import test from "ava";
+import { execute, projectRoot } from "../support/process.ts";
+import { Repository } from "../support/repository.ts";
+
+test("the import check finds a backward import and I/O in the compiler", async (t) => {
+  const { folder } = new Repository(t, {
+    "cli/fine.ts": 'import { a } from "../compiler/a.ts";\n',
+    "driver/lazy.ts": 'await import("../cli/fine.ts");\n',
+    "worker/long.ts": 'import {\n  a,\n} from "../driver/lazy.ts";\n',
+    "compiler/a.ts": 'import { readFileSync } from "node:fs";\nexport const a = Date.now();\n',
+  });
+  const words = ["--import=tsx", join(projectRoot, "scripts/check-imports.ts"), folder];
+  t.like(await execute(process.execPath, words, { cwd: projectRoot }), {
+    exitCode: 1,
+    stderr: `driver/lazy.ts: driver may not import from cli
+worker/long.ts: worker may not import from driver
+compiler/a.ts: the compiler may not import node:fs
+compiler/a.ts: the compiler may not use Date.now
+`,
+  });
+});

@@ -1,0 +1,49 @@
+// Runs commands for tests.
+
+import { spawn } from "node:child_process";
+import { join, resolve } from "node:path";
+
+export const projectRoot = resolve(import.meta.dirname, "../..");
+export const simmerBin = process.env.SIMMER_TEST_BIN ?? join(projectRoot, "dist/simmer.js");
+
+/** Shared by the tests that do not count compiles, so that the standard library is prepared once. */
+export const sharedCache = join(projectRoot, "node_modules/.cache/simmer-tests");
+
+export interface Result {
+  exitCode: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface Options {
+  cwd?: string;
+  env?: Record<string, string>;
+}
+
+export function execute(program: string, words: string[], { cwd, env }: Options = {}): Promise<Result> {
+  return new Promise((fulfil, reject) => {
+    const child = spawn(program, words, {
+      cwd,
+      env: { ...process.env, SIMMER_CACHE: sharedCache, GOFLAGS: "-buildvcs=false", GOWORK: "off", ...env },
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    const output = { stdout: "", stderr: "" };
+    for (const stream of ["stdout", "stderr"] as const) {
+      child[stream].setEncoding("utf8").on("data", (text) => {
+        output[stream] += text;
+      });
+    }
+    child.on("error", reject).on("close", (exitCode) => fulfil({ exitCode, ...output }));
+  });
+}
+
+export function simmer(words: string[], options?: Options): Promise<Result> {
+  return execute(process.execPath, [simmerBin, ...words], options);
+}
+
+/** Throws, with the command's messages, unless it succeeded. */
+export async function succeeds(running: Promise<Result>): Promise<Result> {
+  const result = await running;
+  if (result.exitCode !== 0) throw new Error(`exit code ${result.exitCode}\n${result.stdout}${result.stderr}`);
+  return result;
+}
