@@ -1,16 +1,110 @@
 // The front end's entry points: parse and check a package, or one imported generic function.
 
+import { type File, NodeKind } from "../syntax/ast.ts";
+import { parseFile } from "../syntax/parse.ts";
 import type { Diagnostic, FileSet } from "../syntax/positions.ts";
-import type { Func } from "../types/entities.ts";
+import { EntityKind, type Func, type Package, PackageName } from "../types/entities.ts";
+import { none } from "../types/types.ts";
+import { unsafePackage } from "../types/universe.ts";
 import type { CheckedPackage, CheckOptions, ImportedFunctionSource, SourceInput } from "./api.ts";
+import { Checker, latestLanguageVersion } from "./checker.ts";
+import { checkFunctionBody } from "./functions.ts";
+import { checkFiles } from "./package.ts";
+import { Context, define, FileScope } from "./scope.ts";
 
 export type * from "./api.ts";
 
-export function checkPackage(_sources: readonly SourceInput[], _options: CheckOptions): CheckedPackage {
-  throw new Error("the checker is not written yet");
+/** A //go:build line can lower a file's version, but only to the release that gave such lines that meaning. */
+const lowestFileVersion = 21;
+
+export function checkPackage(sources: readonly SourceInput[], options: CheckOptions): CheckedPackage {
+  const { pkg, fileSet, skipBodies = false, languageVersion = latestLanguageVersion } = options;
+  const files: File[] = [];
+  const syntaxErrors: Diagnostic[] = [];
+  let firstTypeOrdinal = 1;
+  for (const { name, bytes } of sources) {
+    const { file, errors, nextTypeOrdinal } = parseFile(fileSet.add(name, bytes), {
+      skipBodies,
+      isFragment: false,
+      firstTypeOrdinal,
+    });
+    file.languageVersion = file.buildVersion === 0 ? languageVersion : Math.max(file.buildVersion, lowestFileVersion);
+    files.push(file);
+    syntaxErrors.push(...errors);
+    firstTypeOrdinal = nextTypeOrdinal;
+  }
+  const empty = {
+    functions: none,
+    initFunctions: none,
+    variables: none,
+    initializers: none,
+    imports: none,
+    namedTypes: none,
+  };
+  if (syntaxErrors.length > 0 || files.length === 0) {
+    return { ...empty, pkg, fileSet, files, initializerVariableCount: 0, diagnostics: tidy(fileSet, syntaxErrors) };
+  }
+  const scopes = files.map((file) => new FileScope(file, pkg));
+  const checker = new Checker(options, scopes[0]);
+  const initializers = checkFiles(checker, scopes);
+  const entities = [...checker.declared.keys()].filter(({ name }) => name !== "_");
+  const functions = entities.filter((entity) => entity.kind === EntityKind.Func);
+  const isInit = (func: Func): boolean => func.name === "init" && func.receiver === null;
+  const imports = new Set(files.flatMap((file) => file.imports.map((declaration) => declaration.package)));
+  return {
+    pkg,
+    fileSet,
+    files,
+    functions: functions.filter((func) => !isInit(func)),
+    initFunctions: functions.filter(isInit),
+    variables: entities.filter((entity) => entity.kind === EntityKind.Variable),
+    initializers,
+    initializerVariableCount: checker.initializerNumbering.count,
+    imports: [...imports].filter((imported): imported is Package => imported !== null && imported !== unsafePackage),
+    namedTypes: checker.namedTypes,
+    diagnostics: tidy(fileSet, checker.diagnostics),
+  };
 }
 
 /** Checks the body in the scope of its home package, and sets `func.declaration`. `func` must be its own origin. */
-export function checkImportedFunction(_func: Func, _source: ImportedFunctionSource, _fileSet: FileSet): Diagnostic[] {
-  throw new Error("the checker is not written yet");
+export function checkImportedFunction(func: Func, source: ImportedFunctionSource, fileSet: FileSet): Diagnostic[] {
+  const pkg = func.pkg as Package;
+  const fragment = fileSet.add(source.fileName, source.text, source.line, source.column);
+  const { file, errors } = parseFile(fragment, {
+    skipBodies: false,
+    isFragment: true,
+    firstTypeOrdinal: source.firstTypeOrdinal,
+  });
+  const declaration = file.declarations.at(0);
+  if (errors.length > 0) return tidy(fileSet, errors);
+  if (
+    declaration?.kind !== NodeKind.FunctionDeclaration ||
+    declaration.typeParameters.length !== func.type.typeParameters.length
+  ) {
+    return [
+      { position: fragment.base, message: `the export data of ${pkg.path} does not hold the source of ${func.name}` },
+    ];
+  }
+  file.packageName = pkg.name;
+  file.languageVersion = source.languageVersion;
+  const scope = new FileScope(file, pkg);
+  for (const [name, imported] of source.imports) scope.imports.set(name, new PackageName(name, pkg, 0, imported));
+  for (const imported of source.dotImports) scope.dotImports.push(new PackageName(".", pkg, 0, imported));
+  const checker = new Checker({ pkg, fileSet, importer: (path) => `cannot import ${path} here` }, scope);
+  define(declaration.name, func);
+  func.declaration = declaration;
+  checkFunctionBody(checker, func, declaration, new Context(scope, null, { count: 0 }));
+  return tidy(fileSet, checker.diagnostics);
+}
+
+/** Sorts diagnostics, and drops those that repeat a message on one line. */
+function tidy(fileSet: FileSet, diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const seen = new Set<string>();
+  return diagnostics
+    .toSorted((left, right) => left.position - right.position)
+    .filter(({ position, message }) => {
+      const { file, line } = fileSet.place(position);
+      const key = `${file}:${line}:${message}`;
+      return !seen.has(key) && seen.add(key);
+    });
 }

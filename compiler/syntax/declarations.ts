@@ -13,6 +13,8 @@ export interface Directive {
   readonly position: Position;
   /** The comment without its slashes, such as `go:linkname a b`. */
   readonly text: string;
+  /** Only blanks precede it on its line. */
+  readonly startsLine: boolean;
 }
 
 /** One line of a `const`. A line that repeats an earlier one shares its expressions. */
@@ -48,6 +50,8 @@ export class TypeDeclaration {
     readonly typeParameters: readonly FieldSyntax[],
     readonly isAlias: boolean,
     readonly typeExpression: Expression,
+    /** See `Named.ordinal`. */
+    readonly ordinal: number,
   ) {}
 }
 
@@ -103,7 +107,7 @@ export class File {
   packageNamePosition: Position = 0;
   readonly imports: Import[] = [];
   readonly declarations: Declaration[] = [];
-  /** The directives that belong to no declaration: `go:linkname` and the `go:cgo_` family. */
+  /** The directives that precede no function or package-level variable. */
   readonly directives: Directive[] = [];
   /** The minor version that a `//go:build` line implies, or 0. */
   buildVersion = 0;

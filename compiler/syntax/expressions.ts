@@ -80,7 +80,7 @@ export class Name implements ExpressionFacts {
   ) {}
 }
 
-/** A number, rune or string. `value` is null when the scanner refused it. */
+/** A number, rune or string. `value` is null when it is malformed or too large. */
 export class Literal implements ExpressionFacts {
   readonly kind = NodeKind.Literal;
   type: Type = invalidType;
@@ -91,7 +91,7 @@ export class Literal implements ExpressionFacts {
     readonly position: Position,
     readonly literalKind: LiteralKind,
     readonly value: Constant | null,
-    /** The spelling of a number or rune; empty for a string. */
+    /** The spelling of a number or rune; empty for a string or a plain decimal integer. */
     readonly text: string,
   ) {}
 }

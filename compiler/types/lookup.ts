@@ -165,7 +165,7 @@ export function lookupMember(type: Type, name: string, pkg: Package | null): Sel
 
 /** Whether a selected method needs the operand's address, and so is not in its type's method set. */
 export function needsAddress(selection: Selection): boolean {
-  return selection.method !== null && selection.method.pointerReceiver && !selection.indirect;
+  return selection.method?.pointerReceiver === true && !selection.indirect;
 }
 
 /** The method set, promoted methods included, in the order of `compareMethods`. */

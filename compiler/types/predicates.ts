@@ -106,7 +106,7 @@ export function isComparable(type: Type, strictly = false): boolean {
 
 /** Whether all the types of a type set are strictly comparable. */
 export function isComparableSet(set: TypeSet, seen: Set<Type> | null = null): boolean {
-  return set.comparable || (set.terms !== null && set.terms.every((term) => comparable(term.type, true, seen)));
+  return set.comparable || (set.terms?.every((term) => comparable(term.type, true, seen)) ?? false);
 }
 
 /** `seen` holds the types met so far, which keeps the walk linear and ends it on an invalid cycle. */

@@ -50,14 +50,14 @@ export function typeSetOf(type: Interface): TypeSet {
 }
 
 export function constraintTypeSet(parameter: TypeParameter): TypeSet {
-  const constraint = underlying(parameter.constraint);
-  return constraint.kind === TypeKind.Interface ? typeSetOf(constraint) : everything;
+  return elementTypeSet(parameter.constraint);
 }
 
-function elementTypeSet(element: Type): TypeSet {
+/** The type set of anything that an interface may embed. */
+export function elementTypeSet(element: Type): TypeSet {
   const type = underlying(element);
   if (type.kind === TypeKind.Interface) return typeSetOf(type);
-  if (type.kind === TypeKind.Invalid) return everything;
+  if (type.kind === TypeKind.Invalid || type.kind === TypeKind.TypeParameter) return everything;
   if (type.kind !== TypeKind.Union) return { ...everything, terms: [{ tilde: false, type: element }] };
   let terms: Term[] = [];
   for (const term of type.terms) {

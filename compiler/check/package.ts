@@ -1,0 +1,81 @@
+// The phases of checking a package: names, then declarations, then bodies, then the rules about the whole.
+
+import { type File, NodeKind } from "../syntax/ast.ts";
+import type { Func } from "../types/entities.ts";
+import type { Initializer } from "./api.ts";
+import { type Checker, latestLanguageVersion } from "./checker.ts";
+import { attachMethods, collectDeclarations } from "./collect.ts";
+import { checkContainment, checkInstantiationCycles } from "./cycles.ts";
+import { checkInitializer, resolveOnDemand } from "./declarations.ts";
+import { applyDirectives, checkBodyPresence } from "./directives.ts";
+import { checkFunctionBody, checkFunctionForm } from "./functions.ts";
+import { checkImportClashes, declareImports, reportUnusedImports } from "./imports.ts";
+import { orderInitializers } from "./initialization.ts";
+import { Context, type FileScope } from "./scope.ts";
+import { checkMethodNames } from "./type-declarations.ts";
+import { checkTypeSizes } from "./unsafe.ts";
+
+export function checkFiles(checker: Checker, allScopes: readonly FileScope[]): Initializer[] {
+  checker.pkg.name = allScopes[0].file.packageName;
+  const scopes = allScopes.filter(({ file }) => checkPackageClause(checker, file));
+  for (const scope of scopes) {
+    declareImports(checker, scope);
+    collectDeclarations(checker, scope);
+  }
+  for (const scope of scopes) checkImportClashes(checker, scope);
+  attachMethods(checker);
+
+  // Types come first, so that one that contains itself is found before any expression measures or compares it.
+  for (const named of [...checker.namedTypes]) {
+    checkContainment(checker, named);
+    checkMethodNames(checker, named);
+  }
+  checker.runDelayed();
+  for (const declared of checker.declared.values()) {
+    const { entity, declaration } = declared;
+    resolveOnDemand(checker, declared);
+    if (declaration.kind === NodeKind.VariableDeclaration) checkInitializer(checker, declared, declaration);
+    else if (declaration.kind === NodeKind.FunctionDeclaration) checkFunctionForm(checker, entity as Func, declaration);
+    checker.runDelayed();
+  }
+  for (const checkPendingBody of checker.pendingBodies) checkPendingBody();
+  for (const declared of checker.declared.values()) {
+    const { entity, declaration, scope } = declared;
+    if (declaration.kind === NodeKind.FunctionDeclaration) {
+      checkFunctionBody(checker, entity as Func, declaration, new Context(scope, declared, { count: 0 }));
+    }
+  }
+
+  const initializers = orderInitializers(checker);
+  if (!checker.options.skipBodies) for (const scope of scopes) reportUnusedImports(checker, scope);
+  const isWellTyped = checker.diagnostics.length === 0;
+  for (const { file } of scopes) applyDirectives(checker, file);
+  if (isWellTyped) checkWellTypedPackage(checker, scopes[0].file);
+  return initializers;
+}
+
+function checkPackageClause(checker: Checker, { packageName, packageNamePosition, languageVersion }: File): boolean {
+  const { pkg } = checker;
+  if (languageVersion > latestLanguageVersion) {
+    checker.error(
+      packageNamePosition,
+      `file requires newer Go version go1.${languageVersion} (this compiler knows go1.${latestLanguageVersion})`,
+    );
+  }
+  if (packageName === "_") checker.error(packageNamePosition, "invalid package name _");
+  if (packageName !== pkg.name)
+    checker.error(packageNamePosition, `package ${packageName}; expected package ${pkg.name}`);
+  return packageName === pkg.name;
+}
+
+/** The checks that would only add noise to other errors, or that need all types to be valid. */
+function checkWellTypedPackage(checker: Checker, firstFile: File): void {
+  checkInstantiationCycles(checker);
+  checkTypeSizes(checker);
+  for (const { entity, declaration } of checker.declared.values()) {
+    if (declaration.kind === NodeKind.FunctionDeclaration) checkBodyPresence(checker, entity as Func, declaration);
+  }
+  if (checker.options.needsMain && checker.pkg.name === "main" && !checker.pkg.scope.has("main")) {
+    checker.error(firstFile.packageNamePosition, "function main is undeclared in the main package");
+  }
+}
