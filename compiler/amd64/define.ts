@@ -1,0 +1,155 @@
+// Defines a function's symbol from its laid-out pieces: the code, the relocations and the runtime's tables.
+
+import type { FunctionAttributes } from "../ir/model.ts";
+import { ByteBuffer, copyBytes, putInt32 } from "../object/byte-buffer.ts";
+import { Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
+import type { Layout } from "./layout.ts";
+import type { Machine } from "./machine.ts";
+import { PcTable } from "./pc-table.ts";
+import { Mark, wholeFrame } from "./pieces.ts";
+import { needsStackCheck } from "./prologue.ts";
+import { StackMaps, stackObjectTable } from "./stack-maps.ts";
+
+/** The runtime's `FuncIDWrapper`. */
+const wrapperFunctionId = 23;
+const safePoint = -1;
+const unsafePoint = -2;
+
+class TableWriter {
+  private machine!: Machine;
+  private isNeverPreempted = false;
+  private readonly stackMaps = new StackMaps();
+  private readonly stackDepths = new PcTable();
+  private readonly files = new PcTable();
+  private readonly lines = new PcTable();
+  private readonly unsafePoints = new PcTable();
+  private readonly stackMapIndexes = new PcTable();
+  private readonly output = new ByteBuffer();
+  private usedFiles: number[] = [];
+  private file: string | null = null;
+
+  /** Also adds the code's relocations, which are among the same marks. */
+  write(machine: Machine, layout: Layout, attributes: FunctionAttributes): void {
+    this.machine = machine;
+    this.isNeverPreempted = attributes.noSplit;
+    this.usedFiles = [];
+    this.file = null;
+    this.stackMaps.compute(machine);
+    this.stackDepths.reset(0);
+    this.files.reset(0);
+    this.lines.reset(0);
+    this.unsafePoints.reset(safePoint);
+    this.stackMapIndexes.reset(0);
+    for (let index = 0; index < layout.order.length; index++) {
+      const piece = layout.order.items[index];
+      this.readPiece(piece, layout.address[piece]);
+    }
+    this.store(layout.size, attributes);
+  }
+
+  private readPiece(piece: number, address: number): void {
+    const { pieces } = this.machine.assembler;
+    this.apply(address, Mark.Location, pieces.location[piece]);
+    this.apply(address, Mark.IsUnsafe, pieces.isUnsafe[piece]);
+    this.apply(address, Mark.StackDepth, pieces.stackDepth[piece]);
+    const marks = pieces.marks.items;
+    const shift = address - pieces.start[piece];
+    for (let at = pieces.markStart[piece]; at < pieces.markEnd[piece]; at += 3) {
+      this.apply(marks[at] + shift, marks[at + 1], marks[at + 2]);
+    }
+  }
+
+  private apply(address: number, mark: Mark, value: number): void {
+    const { machine } = this;
+    switch (mark) {
+      case Mark.Location:
+        this.lines.set(address, machine.ir.lines.items[value]);
+        if (machine.ir.files[value] !== this.file) this.enterFile(address, machine.ir.files[value]);
+        break;
+      case Mark.IsUnsafe:
+        this.unsafePoints.set(address, value !== 0 || this.isNeverPreempted ? unsafePoint : safePoint);
+        break;
+      case Mark.StackDepth:
+        this.stackDepths.set(address, value === wholeFrame ? machine.frame.size : value);
+        break;
+      case Mark.CallSite:
+        this.stackMapIndexes.set(address, this.stackMaps.indexOf[value]);
+        break;
+      case Mark.Relocation: {
+        const { relocationTypes, relocationTargets, relocationAddends } = machine.assembler.pieces;
+        const target = relocationTargets[value];
+        machine.symbol.addRelocation(address, relocationTypes.items[value], target, relocationAddends.items[value]);
+      }
+    }
+  }
+
+  private enterFile(address: number, file: string): void {
+    const index = this.machine.symbols.fileIndex(file);
+    this.file = file;
+    this.files.set(address, index);
+    if (!this.usedFiles.includes(index)) this.usedFiles.push(index);
+  }
+
+  /** In the order of `FunctionTable`. */
+  private store(codeSize: number, attributes: FunctionAttributes): void {
+    const { output, machine } = this;
+    output.length = 0;
+    this.writeFunctionInfo(attributes);
+    const tableEnds = [output.length];
+    for (const table of [this.stackDepths, this.files, this.lines, this.unsafePoints, this.stackMapIndexes]) {
+      table.finish(codeSize, output);
+      tableEnds.push(output.length);
+    }
+    this.stackMaps.writeArgumentMaps(output);
+    tableEnds.push(output.length);
+    this.stackMaps.writeLocalMaps(output);
+    tableEnds.push(output.length);
+    const tables = machine.symbols.allocateBytes(output.length);
+    copyBytes(tables, 0, output.bytes, 0, output.length);
+    machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine) };
+  }
+
+  private writeFunctionInfo(attributes: FunctionAttributes): void {
+    const { output, machine } = this;
+    output.int32(machine.shape.argumentAreaSize);
+    output.int32(machine.frame.size);
+    // The function's id, then its flags and padding.
+    output.int32(attributes.isWrapper ? wrapperFunctionId : 0);
+    output.int32(attributes.startLine);
+    output.int32(this.usedFiles.length);
+    for (const file of this.usedFiles) output.int32(file);
+    // The size of the inline tree.
+    output.int32(0);
+  }
+}
+
+const tableWriter = new TableWriter();
+
+function defineJumpTables(machine: Machine, layout: Layout): void {
+  for (const [index, { relocation, pieces }] of machine.jumpTables.entries()) {
+    const table = machine.symbols.private(`${machine.symbol.name}.jump${index}`);
+    table.kind = SymbolKind.ReadOnlyData;
+    table.size = 8 * pieces.length;
+    table.alignment = 8;
+    table.data = machine.symbols.allocateBytes(table.size);
+    for (const [entry, piece] of pieces.entries()) {
+      table.addRelocation(8 * entry, Relocation.Address, machine.symbol, layout.addressOf(piece));
+    }
+    machine.assembler.pieces.relocationTargets[relocation] = table;
+  }
+}
+
+export function defineFunction(machine: Machine, layout: Layout, attributes: FunctionAttributes): void {
+  const { symbol, assembler, localSizeFields } = machine;
+  for (let index = 0; index < localSizeFields.length; index++) {
+    putInt32(assembler.bytes, localSizeFields.items[index], machine.frame.localSize);
+  }
+  symbol.kind = SymbolKind.Text;
+  symbol.size = layout.size;
+  symbol.data = machine.symbols.allocateBytes(layout.size);
+  // The linker checks that chains of functions with this flag fit below the stack guard.
+  if (!needsStackCheck(machine, attributes)) symbol.flags |= SymbolFlag.NoSplit;
+  layout.write(assembler.pieces, assembler.bytes, symbol.data);
+  defineJumpTables(machine, layout);
+  tableWriter.write(machine, layout, attributes);
+}

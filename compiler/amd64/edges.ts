@@ -1,0 +1,309 @@
+// Carries register assignments across control flow. A block with one predecessor inherits its registers. Where
+// paths meet, the block picks an assignment, and each edge gets a piece of its own that establishes it.
+
+import type { Flow } from "../ir/flow.ts";
+import type { FunctionIr } from "../ir/function.ts";
+import { isFloating, Op } from "../ir/op.ts";
+import { IntegerList, ScratchArray } from "../ir/scratch.ts";
+import type { Allocator } from "./allocator.ts";
+import type { Assembler } from "./assembler.ts";
+import type { AllocationChecker } from "./checker.ts";
+import type { Liveness } from "./liveness.ts";
+import type { Mover } from "./mover.ts";
+import { noPiece } from "./pieces.ts";
+import { lowestRegister, Register, RegisterSet } from "./registers.ts";
+import type { Schedule } from "./schedule.ts";
+
+const unset = new Int32Array(0);
+/** A loop keeps values that it does not use in registers only while this many stay free for its own work. */
+const loopWorkingRegisters = 5;
+
+function countRegisters(set: number): number {
+  let count = 0;
+  for (let rest = set; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
+
+const integerRegisterCount = countRegisters(RegisterSet.Integers);
+
+export class Edges {
+  /** Per edge, the piece that holds its moves, or `noPiece`. */
+  pieceOf: Int32Array = unset;
+
+  private ir!: FunctionIr;
+  private readonly flow: Flow;
+  private readonly schedule: Schedule;
+  private readonly liveness: Liveness;
+  private readonly allocator: Allocator;
+  private readonly mover: Mover;
+  private readonly assembler: Assembler;
+  /** Saved assignments: the occupied set, the dirty set, then the value in each occupied register. */
+  private readonly states = new IntegerList();
+  private entryState: Int32Array = unset;
+  private exitState: Int32Array = unset;
+  /** Per value: `stamp` if it is live into the block in question, or one more if that block takes it dirty. */
+  private marks: Int32Array = unset;
+  private stamp = 0;
+  private readonly storage = Array.from({ length: 4 }, () => new ScratchArray());
+
+  constructor(
+    flow: Flow,
+    schedule: Schedule,
+    liveness: Liveness,
+    allocator: Allocator,
+    mover: Mover,
+    assembler: Assembler,
+  ) {
+    this.flow = flow;
+    this.schedule = schedule;
+    this.liveness = liveness;
+    this.allocator = allocator;
+    this.mover = mover;
+    this.assembler = assembler;
+  }
+
+  reset(ir: FunctionIr): void {
+    this.ir = ir;
+    this.states.length = this.stamp = 0;
+    this.entryState = this.storage[0].take(ir.blockCount);
+    this.exitState = this.storage[1].take(ir.blockCount);
+    this.marks = this.storage[2].filled(ir.valueCount, 0);
+    this.pieceOf = this.storage[3].filled(ir.successors.length, noPiece);
+  }
+
+  /** The piece that a terminator jumps to in order to follow an edge. */
+  target(edge: number): number {
+    const block = this.ir.successors.items[edge];
+    if (!this.isJoin(block)) return block;
+    this.pieceOf[edge] = this.assembler.pieces.add();
+    return this.pieceOf[edge];
+  }
+
+  private isJoin(block: number): boolean {
+    return this.flow.predecessorCount(block) > 1 || this.ir.firstPhi[block] !== 0;
+  }
+
+  /** Sets the allocator up for the block, and emits the edges into it from earlier blocks. */
+  enter(block: number): void {
+    const { flow, allocator, ir } = this;
+    allocator.startBlock(block);
+    if (block === 0) return;
+    if (block === ir.recoveryBlock && (this.liveness.liveIn.heads[block] !== 0 || ir.firstPhi[block] !== 0)) {
+      throw new Error("the recovery block uses a value of another block");
+    }
+    this.markLiveIn(block);
+    const start = flow.predecessorStart[block];
+    if (!this.isJoin(block)) {
+      this.restore(this.exitState[flow.predecessors[start]], true);
+      return;
+    }
+    let end = start + 1;
+    while (end < flow.predecessorStart[block + 1] && flow.rank[flow.predecessors[end]] < flow.rank[block]) end++;
+    this.chooseEntryState(block, start, end);
+    this.entryState[block] = this.save();
+    this.markDirtyAtEntry(block);
+    for (let entry = start; entry < end; entry++) {
+      if (flow.predecessors[entry] === 0 && block === ir.recoveryBlock) continue;
+      this.restore(this.exitState[flow.predecessors[entry]], false);
+      this.emitEdge(flow.predecessors[entry], flow.incomingEdges[entry], block);
+    }
+    this.restore(this.entryState[block], false);
+  }
+
+  /** Saves the block's last assignment, and emits its back edges. */
+  leave(block: number): void {
+    const { ir, flow } = this;
+    if (ir.successorStart[block] === ir.successorEnd[block]) return;
+    this.exitState[block] = this.save();
+    for (let edge = ir.successorStart[block]; edge < ir.successorEnd[block]; edge++) {
+      const successor = ir.successors.items[edge];
+      if (flow.rank[successor] > flow.rank[block]) continue;
+      this.markLiveIn(successor);
+      this.markDirtyAtEntry(successor);
+      this.emitEdge(block, edge, successor);
+    }
+  }
+
+  private save(): number {
+    const { states, allocator } = this;
+    const state = states.length;
+    states.push(allocator.occupied);
+    states.push(allocator.dirty);
+    for (let set = allocator.occupied; set !== 0; set &= set - 1) states.push(allocator.valueIn[lowestRegister(set)]);
+    return state;
+  }
+
+  private restore(state: number, onlyLive: boolean): void {
+    const { allocator } = this;
+    const states = this.states.items;
+    allocator.releaseAll();
+    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
+      if (onlyLive && this.marks[states[at]] < this.stamp) continue;
+      allocator.assign(lowestRegister(set), states[at], (states[state + 1] & set & -set) !== 0);
+    }
+  }
+
+  private markLiveIn(block: number): void {
+    const { heads, items, next } = this.liveness.liveIn;
+    this.stamp += 2;
+    for (let entry = heads[block]; entry !== 0; entry = next[entry]) this.marks[items[entry]] = this.stamp;
+  }
+
+  private markDirtyAtEntry(block: number): void {
+    const states = this.states.items;
+    const state = this.entryState[block];
+    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
+      if (states[state + 1] & set & -set) this.marks[states[at]] = this.stamp + 1;
+    }
+  }
+
+  /** Leaves the assignment in the allocator. The entries from `start` to `end` are the earlier predecessors. */
+  private chooseEntryState(block: number, start: number, end: number): void {
+    const { ir, flow } = this;
+    let primary = start;
+    for (let entry = start + 1, best = this.merit(flow.predecessors[start]); entry < end; entry++) {
+      const merit = this.merit(flow.predecessors[entry]);
+      if (merit < best) continue;
+      primary = entry;
+      best = merit;
+    }
+    const primaryState = this.exitState[flow.predecessors[primary]];
+    this.restore(primaryState, true);
+    if (this.schedule.isLoopHeader(block)) this.trimForLoop(block);
+    else this.trimForJoin(start, end);
+    for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
+      const register = this.registerIn(primaryState, ir.operand(phi, primary - start));
+      if (register !== Register.None && (this.allocator.occupied & (1 << register)) === 0) this.place(phi, register);
+    }
+    for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
+      if (this.allocator.registerOf[phi] < 0) this.findRegisterForPhi(phi);
+    }
+    if (this.schedule.isLoopHeader(block)) this.preloadForLoop(block);
+  }
+
+  /** A warm predecessor with much in registers makes the best pattern for the others. */
+  private merit(predecessor: number): number {
+    return this.ir.isCold[predecessor] !== 0 ? -1 : countRegisters(this.states.items[this.exitState[predecessor]]);
+  }
+
+  private registerIn(state: number, value: number): Register {
+    const states = this.states.items;
+    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
+      if (states[at] === value) return lowestRegister(set);
+    }
+    return Register.None;
+  }
+
+  private place(phi: number, register: Register): void {
+    this.allocator.assign(register, phi, true);
+    this.liveness.hint[phi] = register;
+  }
+
+  private findRegisterForPhi(phi: number): void {
+    const { allocator } = this;
+    const set = allocator.classOf(phi);
+    if ((set & ~allocator.occupied) === 0) {
+      const victim = allocator.furthest(set);
+      if (allocator.distance(allocator.valueIn[victim]) <= allocator.distance(phi)) return;
+      allocator.release(victim);
+    }
+    this.place(phi, allocator.choose(phi, set & ~allocator.occupied, Register.None));
+  }
+
+  /** A value that some warm path has only in memory is reloaded there only if it is used before the next call. */
+  private trimForJoin(start: number, end: number): void {
+    const { allocator, flow, ir } = this;
+    const states = this.states.items;
+    let everywhere = allocator.occupied;
+    for (let entry = start; entry < end && allocator.occupied !== 0; entry++) {
+      const state = this.exitState[flow.predecessors[entry]];
+      if (ir.isCold[flow.predecessors[entry]] !== 0) continue;
+      let present = 0;
+      for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
+        const register = allocator.registerOf[states[at]];
+        if (register < 0) continue;
+        present |= 1 << register;
+        if (states[state + 1] & set & -set) allocator.dirty |= 1 << register;
+      }
+      everywhere &= present;
+    }
+    for (let set = allocator.occupied & ~everywhere; set !== 0; set &= set - 1) {
+      const register = lowestRegister(set);
+      if (allocator.distance(allocator.valueIn[register]) >= allocator.distanceToCall()) allocator.release(register);
+    }
+  }
+
+  /** Whatever must be stored for the loop's sake is stored before it. */
+  private trimForLoop(block: number): void {
+    const { allocator } = this;
+    const loopEnd = this.schedule.loopEnd[block];
+    const call = allocator.distanceToCall();
+    let phiCount = 0;
+    for (let phi = this.ir.firstPhi[block]; phi !== 0; phi = this.ir.aux[phi]) phiCount++;
+    let demand = phiCount + loopWorkingRegisters;
+    const { heads, items, next } = this.liveness.liveIn;
+    for (let entry = heads[block]; entry !== 0; entry = next[entry]) {
+      if (allocator.registerOf[items[entry]] >= 0 || allocator.nextUse(items[entry]) <= loopEnd) demand++;
+    }
+    const isCrowded = call <= loopEnd || demand > integerRegisterCount;
+    if (!isCrowded) return;
+    allocator.dirty = 0;
+    for (let set = allocator.occupied; set !== 0; set &= set - 1) {
+      const register = lowestRegister(set);
+      if (allocator.nextUse(allocator.valueIn[register]) > Math.min(call - 1, loopEnd)) allocator.release(register);
+    }
+  }
+
+  /** A loop without calls gets the spilled values that it uses loaded once, ahead of it. */
+  private preloadForLoop(block: number): void {
+    const { allocator } = this;
+    const loopEnd = this.schedule.loopEnd[block];
+    if (allocator.distanceToCall() <= loopEnd) return;
+    const { heads, items, next } = this.liveness.liveIn;
+    for (let entry = heads[block]; entry !== 0; entry = next[entry]) {
+      const value = items[entry];
+      if (allocator.registerOf[value] >= 0 || allocator.nextUse(value) > loopEnd) continue;
+      const free = allocator.classOf(value) & ~allocator.occupied;
+      if (countRegisters(free) > 2) allocator.assign(allocator.choose(0, free, Register.None), value, false);
+    }
+  }
+
+  /** The allocator holds the predecessor's last assignment, and `marks` describes the block's first. */
+  private emitEdge(predecessor: number, edge: number, block: number): void {
+    const { ir, allocator, mover, assembler } = this;
+    const state = this.entryState[block];
+    const states = this.states.items;
+    const position = this.flow.edgePosition[edge];
+    assembler.setLocation(ir.location[ir.terminator[predecessor]]);
+    assembler.open(this.pieceOf[edge]);
+    for (let set = allocator.dirty; set !== 0; set &= set - 1) {
+      const value = allocator.valueIn[lowestRegister(set)];
+      if (this.marks[value] === this.stamp) mover.add(allocator.spillSlot(value), lowestRegister(set));
+    }
+    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
+      const value = states[at];
+      const isOwnPhi = ir.op[value] === Op.Phi && ir.block[value] === block;
+      mover.add(lowestRegister(set), allocator.sourceOf(isOwnPhi ? ir.operand(value, position) : value));
+    }
+    // A phi in a register is dirty, and so has a mark.
+    for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
+      if (this.marks[phi] > this.stamp) continue;
+      mover.add(allocator.spillSlot(phi), allocator.sourceOf(ir.operand(phi, position)));
+    }
+    mover.finish();
+    if (mover.checker !== null) this.reportPhis(mover.checker, block, position);
+    assembler.close(block);
+  }
+
+  private reportPhis(checker: AllocationChecker, block: number, position: number): void {
+    const { ir } = this;
+    const locations = new Map<number, number>();
+    for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
+      const register = this.registerIn(this.entryState[block], phi);
+      const location = register === Register.None ? this.allocator.spillSlot(phi) : register;
+      if (!isFloating(ir.op[ir.operand(phi, position)])) checker.use(location, ir.operand(phi, position));
+      locations.set(phi, location);
+    }
+    for (const [phi, location] of locations) checker.define(location, phi);
+  }
+}

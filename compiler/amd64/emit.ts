@@ -1,0 +1,242 @@
+// Walks a function's blocks in the schedule's order, allocating registers and emitting each instruction.
+
+import { isFloat } from "../ir/model.ts";
+import { Op } from "../ir/op.ts";
+import { printInstruction } from "../ir/printer.ts";
+import { ScratchArray } from "../ir/scratch.ts";
+import { AllocationChecker } from "./checker.ts";
+import {
+  emitAdd,
+  emitAndNot,
+  emitBitScan,
+  emitConversion,
+  emitFloatBinary,
+  emitMultiply,
+  emitMultiplyHigh,
+  emitShift,
+  emitSignChange,
+  emitSimple,
+  emitUnary,
+} from "./emit-arithmetic.ts";
+import {
+  defineReceived,
+  emitBranch,
+  emitCall,
+  emitCompare,
+  emitGuard,
+  emitJumpTable,
+  emitReturn,
+  emitSelect,
+  emitUnreachable,
+} from "./emit-control.ts";
+import { emitDivision } from "./emit-division.ts";
+import {
+  emitAddress,
+  emitAtomic,
+  emitBarrier,
+  emitCopy,
+  emitLoad,
+  emitNilCheck,
+  emitStore,
+  emitZero,
+} from "./emit-memory.ts";
+import type { Machine } from "./machine.ts";
+import { Extension, Opcode } from "./opcodes.ts";
+import { Register } from "./registers.ts";
+
+const lastPieceStorage = new ScratchArray();
+
+/** Emits everything but the prologue. It starts afresh, so it can be run again with another kind of frame. */
+export function emitBody(machine: Machine, verify: boolean): void {
+  const { ir, flow, assembler } = machine;
+  const checker = verify ? new AllocationChecker(assembler) : null;
+  assembler.reset(ir.blockCount);
+  machine.frame.clearSpills();
+  machine.mover.reset(ir, checker);
+  machine.allocator.reset(ir);
+  machine.edges.reset(ir);
+  machine.callsEmitted = machine.localSizeFields.length = 0;
+  machine.spillsAtCall.reset(machine.schedule.callCount);
+  machine.jumpTables = [];
+  machine.lastPiece = lastPieceStorage.take(ir.blockCount);
+  for (let index = 0; index < flow.count; index++) emitBlock(machine, flow.order[index]);
+  checker?.check([0, ir.recoveryBlock]);
+}
+
+function emitBlock(machine: Machine, block: number): void {
+  const { ir, schedule, allocator, assembler } = machine;
+  const { instructions } = schedule;
+  machine.edges.enter(block);
+  assembler.setLocation(ir.location[instructions[schedule.first[block]]]);
+  assembler.open(block);
+  let lastOfBarrier = 0;
+  for (let index = schedule.first[block], last = schedule.last[block]; index <= last; index++) {
+    const value = instructions[index];
+    assembler.setLocation(ir.location[value]);
+    allocator.startInstruction(index, value);
+    if (ir.op[value] === Op.StoreWithBarrier && lastOfBarrier === 0) lastOfBarrier = emitBarrier(machine, index);
+    emitInstruction(machine, value);
+    allocator.endInstruction();
+    if (value === lastOfBarrier) {
+      assembler.setUnsafe(false);
+      lastOfBarrier = 0;
+    }
+  }
+  machine.lastPiece[block] = assembler.piece;
+  machine.edges.leave(block);
+}
+
+function emitInstruction(machine: Machine, value: number): void {
+  const { ir, allocator } = machine;
+  const op: Op = ir.op[value];
+  const isOnFloats = isFloat(ir.type[value]);
+  switch (op) {
+    case Op.Argument:
+      defineReceived(machine, value, machine.shape.argumentTypes);
+      break;
+    case Op.Context:
+      allocator.defineAt(Register.Context);
+      break;
+    case Op.Result:
+      defineReceived(machine, value, ir.shapes[ir.aux2[ir.aux2[value]]].resultTypes);
+      break;
+    case Op.Add:
+      if (isOnFloats) emitFloatBinary(machine, value, Opcode.AddFloat);
+      else emitAdd(machine, value);
+      break;
+    case Op.Subtract:
+      if (isOnFloats) emitFloatBinary(machine, value, Opcode.SubtractFloat);
+      else emitSimple(machine, value, Opcode.Subtract);
+      break;
+    case Op.Multiply:
+      if (isOnFloats) emitFloatBinary(machine, value, Opcode.MultiplyFloat);
+      else emitMultiply(machine, value);
+      break;
+    case Op.Divide:
+    case Op.DivideUnsigned:
+    case Op.Remainder:
+    case Op.RemainderUnsigned:
+      if (isOnFloats) emitFloatBinary(machine, value, Opcode.DivideFloat);
+      else emitDivision(machine, value);
+      break;
+    case Op.And:
+    case Op.Or:
+    case Op.Xor:
+      emitSimple(machine, value, op === Op.And ? Opcode.And : op === Op.Or ? Opcode.Or : Opcode.Xor);
+      break;
+    case Op.AndNot:
+      emitAndNot(machine, value);
+      break;
+    case Op.ShiftLeft:
+    case Op.RotateLeft:
+      emitShift(machine, value, op === Op.ShiftLeft ? Extension.ShiftLeft : Extension.RotateLeft);
+      break;
+    case Op.ShiftRight:
+    case Op.ShiftRightUnsigned:
+      emitShift(machine, value, op === Op.ShiftRight ? Extension.ShiftRight : Extension.ShiftRightUnsigned);
+      break;
+    case Op.MultiplyHighUnsigned:
+      emitMultiplyHigh(machine, value);
+      break;
+    case Op.Negate:
+      if (isOnFloats) emitSignChange(machine, value, Extension.FlipBit);
+      else emitUnary(machine, value, Extension.Negate);
+      break;
+    case Op.Complement:
+      emitUnary(machine, value, Extension.Not);
+      break;
+    case Op.Absolute:
+      emitSignChange(machine, value, Extension.ClearBit);
+      break;
+    case Op.ReverseBytes:
+      machine.assembler.reverseBytes(ir.type[value], allocator.defineFrom(ir.operand(value, 0)));
+      break;
+    case Op.TrailingZeros:
+    case Op.BitLength:
+      emitBitScan(machine, value, op === Op.TrailingZeros);
+      break;
+    case Op.SquareRoot:
+    case Op.SignExtend:
+    case Op.ZeroExtend:
+    case Op.IntegerToFloat:
+    case Op.FloatToInteger:
+    case Op.FloatToFloat:
+    case Op.Reinterpret:
+      emitConversion(machine, value);
+      break;
+    case Op.Truncate:
+    case Op.PointerToInteger:
+    case Op.IntegerToPointer:
+      allocator.defineFrom(ir.operand(value, 0));
+      break;
+    case Op.Compare:
+      emitCompare(machine, value);
+      break;
+    case Op.Select:
+      emitSelect(machine, value);
+      break;
+    case Op.Address:
+      emitAddress(machine, value);
+      break;
+    case Op.Load:
+      emitLoad(machine, value);
+      break;
+    default:
+      emitEffect(machine, value, op);
+  }
+}
+
+function emitEffect(machine: Machine, value: number, op: Op): void {
+  const { ir } = machine;
+  const block = ir.block[value];
+  switch (op) {
+    case Op.Store:
+    case Op.StoreWithBarrier:
+      emitStore(machine, value);
+      break;
+    case Op.Copy:
+      emitCopy(machine, value);
+      break;
+    case Op.Zero:
+      emitZero(machine, value);
+      break;
+    case Op.AtomicLoad:
+    case Op.AtomicSwap:
+    case Op.AtomicAdd:
+    case Op.AtomicCompareAndSwap:
+      emitAtomic(machine, value);
+      break;
+    case Op.Call:
+    case Op.CallClosure:
+    case Op.CallIndirect:
+      emitCall(machine, value);
+      break;
+    case Op.CheckNil:
+      emitNilCheck(machine, value);
+      break;
+    case Op.Guard:
+      emitGuard(machine, value);
+      break;
+    case Op.DefineSlot:
+    case Op.KeepAlive:
+      break;
+    case Op.Start:
+    case Op.Jump:
+      machine.assembler.close(machine.edges.target(ir.successorStart[block]));
+      break;
+    case Op.Branch:
+      emitBranch(machine, value, ir.successorStart[block]);
+      break;
+    case Op.JumpTable:
+      emitJumpTable(machine, value, ir.successorStart[block], ir.successorEnd[block]);
+      break;
+    case Op.Return:
+      emitReturn(machine, value);
+      break;
+    case Op.Unreachable:
+      emitUnreachable(machine);
+      break;
+    default:
+      throw new Error(`no instruction for: ${printInstruction(ir, value)}`);
+  }
+}

@@ -1,0 +1,112 @@
+// A function's stack frame. From the stack pointer up: the outgoing arguments, slots without pointers, slots with
+// pointers, and spill slots; then the caller's frame pointer, the return address and the incoming arguments.
+// Spill slots are addressed from BP and the rest from SP, so code can be emitted before their number is known.
+
+import type { FunctionIr } from "../ir/function.ts";
+import { Op } from "../ir/op.ts";
+import { IntegerList, ScratchArray } from "../ir/scratch.ts";
+import type { Memory } from "./assembler.ts";
+import { firstSpill, type Location, Register } from "./registers.ts";
+import { panicArgumentSize, type Schedule } from "./schedule.ts";
+import { SlotUse } from "./slot-liveness.ts";
+
+/** How many spill slots are tried from the first on, which have short addresses, and then how many others. */
+const searchLength = 16;
+const largestFrame = 1 << 30;
+
+function alignUp(offset: number, alignment: number): number {
+  return Math.ceil(offset / alignment) * alignment;
+}
+
+export class Frame {
+  /** A leaf that needs no stack leaves SP and BP alone. */
+  isFrameless = false;
+  /** Each local slot's offset from SP, or -1 if it is not used. */
+  slotOffset: Int32Array = new Int32Array(0);
+  pointerSlotsStart = 0;
+  slotsEnd = 0;
+  /** Per spill slot: whether it holds pointers, and the last position at which it is taken. */
+  private readonly holdsPointers = new IntegerList();
+  private readonly takenUntil = new IntegerList();
+  private searchFrom = 0;
+  private readonly storage = new ScratchArray();
+
+  layOut(ir: FunctionIr, schedule: Schedule, slotUses: Int32Array): void {
+    this.slotOffset = this.storage.filled(ir.slots.length, -1);
+    const outgoingSize = Math.max(alignUp(schedule.outgoingSize, 8), schedule.hasGuards ? panicArgumentSize : 0);
+    this.pointerSlotsStart = this.placeSlots(ir, slotUses, outgoingSize, false);
+    this.slotsEnd = this.placeSlots(ir, slotUses, this.pointerSlotsStart, true);
+    if (this.slotsEnd >= largestFrame) throw new Error("stack frame too large (>1GB)");
+    this.isFrameless = schedule.callCount === 0 && !schedule.hasBarriers && this.slotsEnd === outgoingSize;
+  }
+
+  private placeSlots(ir: FunctionIr, slotUses: Int32Array, start: number, withPointers: boolean): number {
+    let offset = start;
+    for (let slot = 0; slot < ir.slots.length; slot++) {
+      const { description, parameterOffset, isPinned } = ir.slots[slot];
+      if (parameterOffset >= 0 || description.pointerBytes > 0 !== withPointers) continue;
+      if (slotUses[slot] === SlotUse.None && !isPinned) continue;
+      offset = alignUp(offset, withPointers ? 8 : Math.max(1, description.alignment));
+      this.slotOffset[slot] = offset;
+      // The address of an empty slot must not point into its neighbour.
+      offset += Math.max(1, description.size);
+    }
+    return alignUp(offset, 8);
+  }
+
+  clearSpills(): void {
+    this.holdsPointers.length = this.takenUntil.length = this.searchFrom = 0;
+  }
+
+  get spillCount(): number {
+    return this.takenUntil.length;
+  }
+
+  /** The bytes between SP and BP. */
+  get localSize(): number {
+    return this.isFrameless ? 0 : this.slotsEnd + 8 * this.spillCount;
+  }
+
+  /** The bytes between SP and the return address. */
+  get size(): number {
+    return this.isFrameless ? 0 : this.localSize + 8;
+  }
+
+  /** A spill slot that is free from `start` to `end`. */
+  takeSpill(isPointer: boolean, start: number, end: number): Location {
+    const kind = isPointer ? 1 : 0;
+    const count = this.spillCount;
+    const takenUntil = this.takenUntil.items;
+    for (let step = 0; step < Math.min(count, 2 * searchLength); step++) {
+      const spill = step < searchLength ? step : searchLength + (this.searchFrom++ % (count - searchLength));
+      if (takenUntil[spill] >= start || this.holdsPointers.items[spill] !== kind) continue;
+      takenUntil[spill] = end;
+      return firstSpill + spill;
+    }
+    this.holdsPointers.push(kind);
+    this.takenUntil.push(end);
+    return firstSpill + count;
+  }
+
+  /** Points `memory` at a floating address plus `offset`. */
+  locate(ir: FunctionIr, address: number, offset: number, memory: Memory): Memory {
+    const displacement = ir.aux[address] + offset;
+    switch (ir.op[address]) {
+      case Op.SymbolAddress:
+        return memory.atSymbol(ir.symbols[ir.aux2[address]], displacement);
+      case Op.OutgoingAddress:
+        return memory.at(Register.SP, displacement);
+      case Op.ResultAddress:
+        return this.locateArgument(displacement, memory);
+      default: {
+        const slot = ir.aux2[address];
+        if (this.slotOffset[slot] >= 0) return memory.at(Register.SP, this.slotOffset[slot] + displacement);
+        return this.locateArgument(ir.slots[slot].parameterOffset + displacement, memory);
+      }
+    }
+  }
+
+  private locateArgument(offset: number, memory: Memory): Memory {
+    return this.isFrameless ? memory.at(Register.SP, offset + 8) : memory.at(Register.BP, offset + 16);
+  }
+}

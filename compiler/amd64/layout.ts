@@ -1,0 +1,214 @@
+// Puts a function's pieces in order, adds the jumps between them in their shortest form, and copies out the code.
+
+import { Op } from "../ir/op.ts";
+import { IntegerList, ScratchArray } from "../ir/scratch.ts";
+import { copyBytes, putInt32 } from "../object/byte-buffer.ts";
+import { isByteSized } from "./assembler.ts";
+import type { Machine } from "./machine.ts";
+import { Byte, Flags } from "./opcodes.ts";
+import { noPiece, type Pieces } from "./pieces.ts";
+
+const shortJumpSize = 2;
+const longJumpSize = 5;
+const longBranchSize = 6;
+/** One long jump can push another out of reach. Past this many rounds, all are made long. */
+const mostRounds = 8;
+
+const enum Resolution {
+  Unknown = -1,
+  InProgress = -2,
+}
+
+const unset = new Int32Array(0);
+
+export class Layout {
+  /** The pieces in their final order. The prologue fills in the start. */
+  readonly order = new IntegerList();
+  /** Per piece in `order`. */
+  address: Int32Array = unset;
+  size = 0;
+
+  /** Per piece, the piece that does its work: a later one if it is empty and only jumps on. */
+  private destination: Int32Array = unset;
+  /** Per piece, the size of its conditional and of its plain jump, which is 0 if there is none. */
+  private branchSize: Int32Array = unset;
+  private jumpSize: Int32Array = unset;
+  private readonly blocks = new IntegerList();
+  private readonly coldEdges = new IntegerList();
+  private readonly storage = Array.from({ length: 5 }, () => new ScratchArray());
+
+  arrange(machine: Machine): void {
+    const { pieces } = machine.assembler;
+    this.destination = this.storage[0].filled(pieces.count, Resolution.Unknown);
+    this.address = this.storage[1].take(pieces.count);
+    this.branchSize = this.storage[2].take(pieces.count);
+    this.jumpSize = this.storage[3].take(pieces.count);
+    this.destination[this.order.items[0]] = this.order.items[0];
+    for (let piece = 0; piece < pieces.count; piece++) this.resolve(pieces, piece);
+    this.orderBlocks(machine);
+    this.orderPieces(machine);
+    this.chooseJumps(pieces);
+    this.assignAddresses(pieces);
+  }
+
+  addressOf(piece: number): number {
+    return this.address[this.destination[piece]];
+  }
+
+  private resolve(pieces: Pieces, first: number): void {
+    const { destination } = this;
+    let piece = first;
+    while (destination[piece] === Resolution.Unknown) {
+      const isEmpty = pieces.start[piece] === pieces.end[piece] && pieces.condition[piece] === Flags.Always;
+      if (!isEmpty || pieces.next[piece] === noPiece) break;
+      destination[piece] = Resolution.InProgress;
+      piece = pieces.next[piece];
+    }
+    // An empty endless loop keeps the piece at which it was entered.
+    const result = destination[piece] < 0 ? piece : destination[piece];
+    for (let step = first; destination[step] === Resolution.InProgress; step = pieces.next[step]) {
+      destination[step] = result;
+    }
+    destination[piece] = result;
+  }
+
+  /** The builder's order with cold blocks last, and each loop's test moved to its bottom. */
+  private orderBlocks(machine: Machine): void {
+    const { ir, flow } = machine;
+    const { blocks } = this;
+    const movedHeader = this.storage[4].filled(ir.blockCount, 0);
+    blocks.length = 0;
+    for (let coldness = 0; coldness <= 1; coldness++) {
+      for (let index = 0; index < ir.layout.length; index++) {
+        const block = ir.layout.items[index];
+        if (flow.rank[block] < 0 || ir.isCold[block] !== coldness) continue;
+        const latch = latchToFollow(machine, block);
+        if (latch !== 0) movedHeader[latch] = block;
+        else blocks.push(block);
+        if (movedHeader[block] !== 0) blocks.push(movedHeader[block]);
+      }
+    }
+  }
+
+  private place(piece: number): void {
+    if (this.destination[piece] === piece) this.order.push(piece);
+  }
+
+  private orderPieces(machine: Machine): void {
+    const { ir } = machine;
+    const { pieces } = machine.assembler;
+    const { blocks, coldEdges } = this;
+    coldEdges.length = 0;
+    for (let index = 0; index < blocks.length; index++) {
+      const block = blocks.items[index];
+      let piece = block;
+      for (; piece !== machine.lastPiece[block]; piece = pieces.next[piece]) this.place(piece);
+      this.place(piece);
+      let fallingEdge = noPiece;
+      for (let edge = ir.successorStart[block]; edge < ir.successorEnd[block]; edge++) {
+        const edgePiece = machine.edges.pieceOf[edge];
+        const successor = ir.successors.items[edge];
+        if (edgePiece === noPiece) continue;
+        if (index + 1 < blocks.length && successor === blocks.items[index + 1]) fallingEdge = edgePiece;
+        else if (ir.isCold[successor] > ir.isCold[block]) coldEdges.push(edgePiece);
+        else this.place(edgePiece);
+      }
+      if (fallingEdge !== noPiece) this.place(fallingEdge);
+    }
+    for (let index = 0; index < coldEdges.length; index++) this.place(coldEdges.items[index]);
+    for (let index = 0; index < pieces.stubs.length; index++) this.place(pieces.stubs.items[index]);
+  }
+
+  private chooseJumps(pieces: Pieces): void {
+    const { order, destination, branchSize, jumpSize } = this;
+    const { condition, taken, next } = pieces;
+    for (let index = 0; index < order.length; index++) {
+      const piece = order.items[index];
+      const following = index + 1 < order.length ? order.items[index + 1] : noPiece;
+      branchSize[piece] = jumpSize[piece] = 0;
+      if (next[piece] === noPiece) continue;
+      next[piece] = destination[next[piece]];
+      if (condition[piece] !== Flags.Always && destination[taken[piece]] !== next[piece]) {
+        const target = destination[taken[piece]];
+        taken[piece] = target === following ? next[piece] : target;
+        if (target === following) {
+          next[piece] = target;
+          condition[piece] ^= 1;
+        }
+        branchSize[piece] = shortJumpSize;
+      }
+      if (next[piece] !== following) jumpSize[piece] = shortJumpSize;
+    }
+  }
+
+  private assignAddresses(pieces: Pieces): void {
+    const { address, branchSize, jumpSize } = this;
+    const { start, end, taken, next } = pieces;
+    const order = this.order.items;
+    const count = this.order.length;
+    for (let round = 0, isChanged = true; isChanged; round++) {
+      let size = 0;
+      for (let index = 0; index < count; index++) {
+        const piece = order[index];
+        address[piece] = size;
+        size += end[piece] - start[piece] + branchSize[piece] + jumpSize[piece];
+      }
+      this.size = size;
+      isChanged = false;
+      const isLastChance = round >= mostRounds;
+      for (let index = 0; index < count; index++) {
+        const piece = order[index];
+        const afterBranch = address[piece] + end[piece] - start[piece] + branchSize[piece];
+        const afterJump = afterBranch + jumpSize[piece];
+        if (
+          branchSize[piece] === shortJumpSize &&
+          (isLastChance || !isByteSized(address[taken[piece]] - afterBranch))
+        ) {
+          branchSize[piece] = longBranchSize;
+          isChanged = true;
+        }
+        if (jumpSize[piece] === shortJumpSize && (isLastChance || !isByteSized(address[next[piece]] - afterJump))) {
+          jumpSize[piece] = longJumpSize;
+          isChanged = true;
+        }
+      }
+    }
+  }
+
+  /** `code` has `size` bytes. */
+  write(pieces: Pieces, source: Uint8Array, code: Uint8Array): void {
+    const { order, address, branchSize, jumpSize } = this;
+    for (let index = 0; index < order.length; index++) {
+      const piece = order.items[index];
+      copyBytes(code, address[piece], source, pieces.start[piece], pieces.end[piece]);
+      let at = address[piece] + pieces.end[piece] - pieces.start[piece];
+      if (branchSize[piece] === shortJumpSize) {
+        code[at] = Byte.ShortJumpIf + pieces.condition[piece];
+        code[at + 1] = address[pieces.taken[piece]] - (at + shortJumpSize);
+      } else if (branchSize[piece] === longBranchSize) {
+        code[at] = Byte.Escape;
+        code[at + 1] = Byte.EscapedJumpIf + pieces.condition[piece];
+        putInt32(code, at + 2, address[pieces.taken[piece]] - (at + longBranchSize));
+      }
+      at += branchSize[piece];
+      if (jumpSize[piece] === shortJumpSize) {
+        code[at] = Byte.ShortJump;
+        code[at + 1] = address[pieces.next[piece]] - (at + shortJumpSize);
+      } else if (jumpSize[piece] === longJumpSize) {
+        code[at] = Byte.Jump;
+        putInt32(code, at + 1, address[pieces.next[piece]] - (at + longJumpSize));
+      }
+    }
+  }
+}
+
+/** For a loop header that can leave the loop: the later block whose jump back to it can become a fall-through. */
+function latchToFollow(machine: Machine, header: number): number {
+  const { ir, flow, schedule } = machine;
+  if (!schedule.isLoopHeader(header) || ir.op[ir.terminator[header]] !== Op.Branch) return 0;
+  const latch = flow.predecessors[flow.predecessorStart[header + 1] - 1];
+  if (ir.op[ir.terminator[latch]] !== Op.Jump || ir.blockStart[latch] <= ir.blockStart[header]) return 0;
+  const edge = ir.successorStart[header];
+  const lastRank = Math.max(flow.rank[ir.successors.items[edge]], flow.rank[ir.successors.items[edge + 1]]);
+  return lastRank > flow.rank[latch] && ir.isCold[latch] === ir.isCold[header] ? latch : 0;
+}

@@ -1,0 +1,104 @@
+// Emits a function's entry: the stack check with its call of `morestack`, the frame, and the clearing of slots.
+
+import { type FunctionAttributes, ValueType } from "../ir/model.ts";
+import type { IntegerList } from "../ir/scratch.ts";
+import { Abi } from "../object/symbol.ts";
+import { Memory } from "./assembler.ts";
+import { openFrame, receiveInRegisters } from "./emit-control.ts";
+import { clearMemory } from "./emit-memory.ts";
+import { CallSite, type Machine } from "./machine.ts";
+import { Flags, Opcode } from "./opcodes.ts";
+import { assignRegisters, Register } from "./registers.ts";
+
+/** A function may use this much stack below the guard. */
+const smallFrame = 128;
+/** Up to this size, subtracting a frame from SP cannot wrap. */
+const bigFrame = 4096;
+/** The offset of `stackguard0` in the runtime's `g`. */
+const stackGuardOffset = 16;
+/** Free on entry. */
+const limitRegister = Register.R12;
+
+const memory = new Memory();
+const registers = new Int32Array(Register.Count);
+
+export function needsStackCheck(machine: Machine, attributes: FunctionAttributes): boolean {
+  const { schedule, frame } = machine;
+  // A panic's return address must fit as well.
+  const isSmallLeaf = schedule.callCount === 0 && !schedule.hasBarriers && frame.size + 8 < smallFrame;
+  return !attributes.noSplit && !isSmallLeaf;
+}
+
+/** Appends the pieces that come before block 0 to `order`. */
+export function emitPrologue(machine: Machine, attributes: FunctionAttributes, order: IntegerList): void {
+  const { assembler, frame } = machine;
+  const entry = assembler.pieces.add();
+  order.push(entry);
+  assembler.setLocation(0);
+  assembler.open(entry, 0);
+  if (machine.symbol.abi === Abi.Zero) assembler.enterInternalAbi();
+  if (needsStackCheck(machine, attributes)) {
+    const growth = assembler.pieces.addStub();
+    emitStackCheck(machine, growth, order);
+    emitGrowth(machine, growth, entry, attributes.needsContext);
+    assembler.open(order.items[order.length - 1], 0);
+  }
+  if (!frame.isFrameless) openFrame(machine, frame.localSize);
+  receiveInRegisters(machine, machine.shape.argumentTypes);
+  clearSlots(machine);
+  assembler.close(0);
+}
+
+/** A preemption between the check and `morestack` would clear the request, and the stack would double for nothing. */
+function emitStackCheck(machine: Machine, growth: number, order: IntegerList): void {
+  const { assembler } = machine;
+  const { size } = machine.frame;
+  const growIf = (flags: Flags): number => {
+    const next = assembler.pieces.add();
+    assembler.close(next, flags, growth);
+    order.push(next);
+    return next;
+  };
+  assembler.setUnsafe(true);
+  if (size > bigFrame) {
+    assembler.move(limitRegister, Register.SP);
+    assembler.operateWithConstant(Opcode.Subtract, ValueType.I64, limitRegister, size - smallFrame);
+    assembler.open(growIf(Flags.Below), 0);
+  } else if (size > smallFrame) {
+    assembler.access(Opcode.LoadAddress, ValueType.I64, limitRegister, memory.at(Register.SP, smallFrame - size));
+  }
+  const limit = size > smallFrame ? limitRegister : Register.SP;
+  assembler.access(Opcode.Compare, ValueType.I64, limit, memory.at(Register.Goroutine, stackGuardOffset));
+  growIf(Flags.BelowOrEqual);
+}
+
+function emitGrowth(machine: Machine, growth: number, entry: number, needsContext: boolean): void {
+  const { assembler } = machine;
+  const { argumentTypes, spillOffsets } = machine.shape;
+  assembler.open(growth, 0);
+  assignRegisters(argumentTypes, registers);
+  for (let index = 0; index < argumentTypes.length; index++) {
+    assembler.store(argumentTypes[index], memory.at(Register.SP, 8 + spillOffsets[index]), registers[index]);
+  }
+  assembler.setCallSite(CallSite.Entry);
+  assembler.call(machine.symbols.named(needsContext ? "runtime.morestack" : "runtime.morestack_noctxt", Abi.Zero));
+  assembler.setUnsafe(false);
+  for (let index = 0; index < argumentTypes.length; index++) {
+    assembler.load(argumentTypes[index], registers[index], memory.at(Register.SP, 8 + spillOffsets[index]));
+  }
+  assembler.close(entry);
+}
+
+/** The collector could otherwise read garbage from a slot that is live before anything defines it. */
+function clearSlots(machine: Machine): void {
+  const { ir } = machine;
+  const { heads, items, next } = machine.slots.liveIn;
+  for (let entry = heads[0]; entry !== 0; entry = next[entry]) clearSlot(machine, items[entry]);
+  for (let slot = 0; slot < ir.slots.length; slot++) if (ir.slots[slot].isPinned) clearSlot(machine, slot);
+}
+
+function clearSlot(machine: Machine, slot: number): void {
+  const offset = machine.frame.slotOffset[slot];
+  const { size } = machine.ir.slots[slot].description;
+  if (offset >= 0 && size > 0) clearMemory(machine.assembler, memory.at(Register.SP, offset), size);
+}

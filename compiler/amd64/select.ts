@@ -1,0 +1,71 @@
+// Rewrites the IR into the shapes that the machine has: addressing modes, and conversions that cost nothing.
+// Constants become immediates, and spilled values memory operands, as the code is emitted.
+
+import type { Flow } from "../ir/flow.ts";
+import type { FunctionIr } from "../ir/function.ts";
+import { ValueType } from "../ir/model.ts";
+import { accessesMemory, isFloating, Op } from "../ir/op.ts";
+import { isModestOffset } from "../ir/simplify.ts";
+
+export function selectInstructions(ir: FunctionIr, flow: Flow): void {
+  const { op } = ir;
+  for (let index = 0; index < flow.count; index++) {
+    const block = flow.order[index];
+    for (let value = ir.blockStart[block], end = ir.terminator[block]; value < end; value++) {
+      const operation: Op = op[value];
+      if (accessesMemory(operation)) selectAddressingMode(ir, value);
+      else if (operation === Op.Add) selectScaledSum(ir, value);
+      else if (operation === Op.Truncate || operation === Op.ZeroExtend) dropFreeConversion(ir, value);
+    }
+  }
+}
+
+function operandOf(ir: FunctionIr, value: number, index: number): number {
+  return ir.resolve(ir.operand(value, index));
+}
+
+/** From here on, a value may be used at another width than its own. */
+function dropFreeConversion(ir: FunctionIr, conversion: number): void {
+  const operand = operandOf(ir, conversion, 0);
+  if (isFloating(ir.op[operand])) return;
+  const isAlreadyExtended = ir.op[operand] === Op.Load && ir.type[operand] <= ir.aux[conversion];
+  if (ir.op[conversion] === Op.Truncate || isAlreadyExtended) ir.replace(conversion, operand);
+}
+
+/** The shift that an index register can apply in this value's place, or 0. */
+function scaleOf(ir: FunctionIr, value: number): number {
+  if (ir.op[value] !== Op.ShiftLeft || ir.type[value] !== ValueType.I64) return 0;
+  const count = operandOf(ir, value, 1);
+  return ir.isSmallConstant(count) && ir.aux[count] >= 1 && ir.aux[count] <= 3 ? ir.aux[count] : 0;
+}
+
+function selectScaledSum(ir: FunctionIr, sum: number): void {
+  if (ir.type[sum] !== ValueType.I64 && ir.type[sum] !== ValueType.Pointer) return;
+  const scaled = operandOf(ir, sum, 1);
+  const scale = scaleOf(ir, scaled);
+  if (scale === 0) return;
+  ir.op[sum] = Op.Address;
+  ir.aux[sum] = 0;
+  ir.aux2[sum] = scale;
+  ir.setOperand(sum, 1, operandOf(ir, scaled, 0));
+}
+
+function selectAddressingMode(ir: FunctionIr, access: number): void {
+  const address = operandOf(ir, access, 0);
+  const op: Op = ir.op[address];
+  // A sum from another block may be outside this loop, where one register holds it in place of two.
+  if ((op !== Op.Add && op !== Op.Address) || ir.block[address] !== ir.block[access]) return;
+  const index = operandOf(ir, address, 1);
+  if (isFloating(ir.op[index])) return;
+  let base = operandOf(ir, address, 0);
+  if (ir.op[base] === Op.Add) {
+    const offset = operandOf(ir, base, 1);
+    if (ir.isSmallConstant(offset) && isModestOffset(ir.aux[access] + ir.aux[offset])) {
+      ir.aux[access] += ir.aux[offset];
+      base = operandOf(ir, base, 0);
+    }
+  }
+  ir.setOperand(access, 0, base);
+  ir.setOperand(access, 1, index);
+  ir.aux2[access] = op === Op.Address ? ir.aux2[address] : 0;
+}

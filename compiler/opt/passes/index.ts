@@ -1,0 +1,16 @@
+// The passes that do not depend on the processor, in their order.
+
+import type { Flow } from "../../ir/flow.ts";
+import type { FunctionIr } from "../../ir/function.ts";
+import { markColdBlocks } from "./cold-blocks.ts";
+import { reflow, removeTrivialPhis } from "./phis.ts";
+import { removeRedundancy } from "./redundancy.ts";
+import { constructSsa } from "./ssa.ts";
+
+/** Takes the builder's IR to optimised SSA, and keeps `flow` up to date. Dead code and aliases remain. */
+export function optimize(ir: FunctionIr, flow: Flow): void {
+  constructSsa(ir, flow);
+  if (removeRedundancy(ir, flow)) reflow(ir, flow);
+  removeTrivialPhis(ir, flow);
+  markColdBlocks(ir, flow);
+}
