@@ -1,0 +1,375 @@
+// Type descriptors, as the runtime, reflect and the linker read them.
+// Each is written once, when first referred to, unless it belongs to a defined type of another package.
+
+import { createHash } from "node:crypto";
+import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
+import {
+  descriptorHeadSize,
+  interfaceMethodSize,
+  largestInlineMapValue,
+  MapFlag,
+  mapGroupSlots,
+  methodSize,
+  mostMaskedBytes,
+  NameFlag,
+  runtimeKind,
+  structFieldSize,
+  TypeField,
+  TypeFlag,
+  uncommonSize,
+  variadicFlag,
+} from "../sdk/descriptor-format.ts";
+import { isExported } from "../syntax/text.ts";
+import { type Func, Package } from "../types/entities.ts";
+import { methodSet, type Selection } from "../types/lookup.ts";
+import { isComparable } from "../types/predicates.ts";
+import { alignmentOf, alignUp, sizeOf, wordSize } from "../types/sizes.ts";
+import { interfaceMethods } from "../types/type-set.ts";
+import {
+  ArrayOf,
+  Field,
+  isBasic,
+  type MapOf,
+  type Named,
+  none,
+  Pointer,
+  Slice,
+  Struct,
+  type Type,
+  TypeKind,
+  underlying,
+} from "../types/types.ts";
+import { uint64Type } from "../types/universe.ts";
+import { holdsKind, isPlainMemory } from "./comparison.ts";
+import { bytesOf, type DataWriter, defineShared, isDefined } from "./data.ts";
+import { fieldOffset, type Layout, layoutOf } from "./layout.ts";
+import { linkString, reflectString } from "./names.ts";
+import { encodedName, exportFlag, methodName, packagePathName } from "./reflect-names.ts";
+
+/** The code that descriptors point at. */
+export interface DescriptorFunctions {
+  /** The function that is this method on a receiver of exactly this type. */
+  method(receiver: Type, selection: Selection): LinkSymbol;
+  /** Closures. */
+  equality(type: Type): LinkSymbol;
+  hasher(type: Type): LinkSymbol;
+}
+
+/** How one of the three types inside a map's group is named. They have no equality, and reflect cannot find them. */
+interface GroupPart {
+  readonly link: string;
+  readonly shown: string;
+}
+
+/** The package of the field names in a map's group. */
+const nameless = new Package("", "");
+
+const keyUpdateKinds = [
+  ...[TypeKind.Float32, TypeKind.Float64, TypeKind.Complex64, TypeKind.Complex128],
+  ...[TypeKind.Interface, TypeKind.String],
+];
+
+/** The first bytes of the hash that the SDK uses for type names and embedded files. */
+export function sdkHash(bytes: Uint8Array): Uint8Array {
+  const digest = createHash("sha256").update(bytes).digest();
+  digest[0] ^= 0xff;
+  return digest;
+}
+
+/** The receiver that an interface passes: its data word. */
+export function interfaceReceiver(type: Type): Type {
+  return layoutOf(type).isDirect ? type : new Pointer(type);
+}
+
+/** Whether a type is declared at package level by a package other than `pkg`, whose object has all its symbols. */
+export function isForeign(type: Type, pkg: Package): boolean {
+  const base = type.kind === TypeKind.Pointer ? type.element : type;
+  if (base.kind !== TypeKind.Named) return isBasic(base);
+  return base.entity.pkg !== pkg && base.typeArguments.length === 0 && base.ordinal === 0;
+}
+
+export class Descriptors {
+  private readonly known = new Map<Type, LinkSymbol>();
+  private readonly hashes = new Map<LinkSymbol, number>();
+  private readonly shapes = new Map<Layout, LinkSymbol>();
+  private readonly groups = new Map<string, Struct>();
+  private readonly groupParts = new Map<Type, GroupPart>();
+  private readonly requested = new Set<LinkSymbol>();
+  private readonly unwritten: { type: Type; symbol: LinkSymbol }[] = [];
+
+  constructor(
+    private readonly symbols: SymbolTable,
+    private readonly pkg: Package,
+    private readonly functions: DescriptorFunctions,
+  ) {}
+
+  of(type: Type): LinkSymbol {
+    let symbol = this.known.get(type);
+    if (symbol !== undefined) return symbol;
+    const part = this.groupParts.get(type);
+    symbol = this.symbols.named(part === undefined ? `type:${linkString(type)}` : `type:noalg.${part.link}`, Abi.Zero);
+    this.known.set(type, symbol);
+    if (!isForeign(type, this.pkg) && !this.requested.has(symbol)) {
+      this.requested.add(symbol);
+      this.unwritten.push({ type, symbol });
+    }
+    return symbol;
+  }
+
+  /** As an unsigned number. */
+  hashOf(type: Type): number {
+    const symbol = this.of(type);
+    let hash = this.hashes.get(symbol);
+    if (hash === undefined) {
+      const [a, b, c, d] = sdkHash(bytesOf(this.groupParts.get(type)?.link ?? symbol.name.slice("type:".length)));
+      hash = (a | (b << 8) | (c << 16) | (d << 24)) >>> 0;
+      this.hashes.set(symbol, hash);
+    }
+    return hash;
+  }
+
+  /**
+   * A descriptor that tells only a size and where the pointers are, which is all that the allocator and the collector
+   * ask. It spares the object a full descriptor, and all those that it refers to, for each type that is allocated.
+   */
+  shapeOf(layout: Layout): LinkSymbol {
+    let symbol = this.shapes.get(layout);
+    if (symbol !== undefined) return symbol;
+    const mask = this.maskOf(layout);
+    const name = `shape.${layout.size}.${layout.alignment}.${mask.name.slice(mask.name.lastIndexOf(".") + 1)}`;
+    symbol = this.symbols.named(`type:noalg.${name}`, Abi.Zero);
+    this.shapes.set(layout, symbol);
+    if (!isDefined(symbol)) {
+      const data = defineShared(symbol, descriptorHeadSize(TypeKind.Struct));
+      symbol.flags |= SymbolFlag.GoType;
+      this.writeLayout(data, layout, layout.alignment, TypeKind.Struct);
+      data.address(TypeField.PointerMask, mask);
+      data.sectionOffset(TypeField.Name, encodedName(this.symbols, "struct {}", 0));
+    }
+    return symbol;
+  }
+
+  /** The cheapest descriptor that serves to allocate, copy or scan the type. */
+  forMemory(type: Type): LinkSymbol {
+    const layout = layoutOf(type);
+    return layout.pointerBytes > mostMaskedBytes || isBasic(type) ? this.of(type) : this.shapeOf(layout);
+  }
+
+  /** Writes the descriptors that were referred to so far. Returns whether there were any. */
+  writePending(): boolean {
+    const pending = this.unwritten;
+    if (pending.length === 0) return false;
+    for (let index = 0; index < pending.length; index++) this.write(pending[index].type, pending[index].symbol);
+    pending.length = 0;
+    return true;
+  }
+
+  /** The struct that holds eight of a map's entries. */
+  groupOf(type: MapOf): Struct {
+    const link = linkString(type).slice("map".length);
+    let group = this.groups.get(link);
+    if (group !== undefined) return group;
+    const held = (value: Type): Type => (sizeOf(value) > largestInlineMapValue ? new Pointer(value) : value);
+    const field = (name: string, fieldType: Type): Field => new Field(name, nameless, fieldType, false, "", 0);
+    const [key, element] = [held(type.key), held(type.element)];
+    const slot = new Struct([field("key", key), field("elem", element)]);
+    const slots = new ArrayOf(slot, mapGroupSlots);
+    group = new Struct([field("ctrl", uint64Type), field("slots", slots)]);
+    const slotLink = `struct { key ${linkString(key)}; elem ${linkString(element)} }`;
+    this.groupParts.set(slot, { link: slotLink, shown: reflectString(slot) });
+    this.groupParts.set(slots, { link: `[${mapGroupSlots}]${slotLink}`, shown: reflectString(slots) });
+    this.groupParts.set(group, {
+      link: `map.group${link}`,
+      shown: `map.group${reflectString(type).slice("map".length)}`,
+    });
+    this.groups.set(link, group);
+    return group;
+  }
+
+  private maskOf(layout: Layout): LinkSymbol {
+    const bits = layout.pointerMask ?? new Uint8Array(0);
+    const padded = new Uint8Array(alignUp(bits.length, wordSize));
+    padded.set(bits);
+    let digits = "";
+    for (const byte of bits.length > 32 ? sdkHash(bits) : bits) digits += byte.toString(16).padStart(2, "0");
+    return this.symbols.constant(`runtime.gcbits.${digits}`, padded, wordSize);
+  }
+
+  private write(type: Type, symbol: LinkSymbol): void {
+    const structure = underlying(type);
+    const methods = concreteMethods(type);
+    const isUncommon = type.kind === TypeKind.Named || methods.length > 0;
+    const headSize = descriptorHeadSize(structure.kind);
+    const membersOffset = headSize + (isUncommon ? uncommonSize : 0);
+    const methodsOffset = membersOffset + membersSize(structure);
+    const data = defineShared(symbol, methodsOffset + methods.length * methodSize);
+    symbol.flags |= SymbolFlag.GoType;
+    // These are the types that reflect can build, and so must be able to find.
+    if (type.kind !== TypeKind.Named && type.kind !== TypeKind.Interface && !this.groupParts.has(type)) {
+      symbol.flags |= SymbolFlag.TypeLink;
+    }
+    this.writeCommon(data, type, isUncommon);
+    this.writeStructure(data, type, membersOffset);
+    if (isUncommon) this.writeMethods(data, type, methods, headSize, methodsOffset);
+  }
+
+  private writeLayout(data: DataWriter, layout: Layout, alignment: number, kind: TypeKind): void {
+    data.word(TypeField.Size, layout.size);
+    data.word(TypeField.PointerBytes, layout.pointerBytes);
+    data.integer(TypeField.Alignment, 1, alignment);
+    data.integer(TypeField.FieldAlignment, 1, alignment);
+    data.integer(TypeField.Kind, 1, runtimeKind(kind));
+  }
+
+  private writeCommon(data: DataWriter, type: Type, isUncommon: boolean): void {
+    const layout = layoutOf(type);
+    const part = this.groupParts.get(type);
+    const shown = part?.shown ?? reflectString(type);
+    const hasStar = shown.startsWith("*");
+    const isMaskOnDemand = layout.pointerBytes > mostMaskedBytes;
+    this.writeLayout(data, layout, alignmentOf(type), underlying(type).kind);
+    data.integer(TypeField.Hash, 4, this.hashOf(type));
+    const flags =
+      (isUncommon ? TypeFlag.Uncommon : 0) |
+      (hasStar ? 0 : TypeFlag.ExtraStar) |
+      (type.kind === TypeKind.Named ? TypeFlag.Named : 0) |
+      (part === undefined && isPlainMemory(type) ? TypeFlag.RegularMemory : 0) |
+      (isMaskOnDemand ? TypeFlag.MaskOnDemand : 0) |
+      (layout.isDirect ? TypeFlag.DirectInterface : 0);
+    data.integer(TypeField.Flags, 1, flags);
+    if (part === undefined && isComparable(type)) data.address(TypeField.Equal, this.functions.equality(type));
+    data.address(TypeField.PointerMask, isMaskOnDemand ? this.maskCell(data.symbol) : this.maskOf(layout));
+    const base = type.kind === TypeKind.Pointer ? type.element : type;
+    const nameFlags = base.kind === TypeKind.Named ? exportFlag(base.entity.name) : 0;
+    data.sectionOffset(TypeField.Name, encodedName(this.symbols, hasStar ? shown : `*${shown}`, nameFlags));
+    // Without this link, reflect searches for the pointer type by name or builds one, which has no methods.
+    const pointer = new Pointer(type);
+    if (type.kind === TypeKind.Named || concreteMethods(pointer).length > 0) {
+      data.sectionOffset(TypeField.PointerToThis, this.of(pointer));
+    }
+  }
+
+  /** The word in which the runtime keeps a mask that it has built. */
+  private maskCell(descriptor: LinkSymbol): LinkSymbol {
+    const cell = this.symbols.private(`gcmask.${descriptor.name}`);
+    cell.kind = SymbolKind.ZeroedWithoutPointers;
+    cell.size = cell.alignment = wordSize;
+    return cell;
+  }
+
+  private writeStructure(data: DataWriter, type: Type, membersOffset: number): void {
+    const structure = underlying(type);
+    const at = TypeField.End;
+    switch (structure.kind) {
+      case TypeKind.Pointer:
+      case TypeKind.Slice:
+        data.address(at, this.of(structure.element));
+        break;
+      case TypeKind.Channel:
+        data.address(at, this.of(structure.element));
+        data.word(at + 8, structure.direction);
+        break;
+      case TypeKind.Array:
+        data.address(at, this.of(structure.element));
+        // Nothing slices the array in a map's group.
+        if (!this.groupParts.has(structure)) data.address(at + 8, this.of(new Slice(structure.element)));
+        data.word(at + 16, structure.exactLength);
+        break;
+      case TypeKind.Signature:
+        data.integer(at, 2, structure.parameters.length);
+        data.integer(at + 2, 2, structure.results.length | (structure.variadic ? variadicFlag : 0));
+        [...structure.parameters, ...structure.results].forEach((member, index) => {
+          data.address(membersOffset + index * wordSize, this.of(member));
+        });
+        break;
+      case TypeKind.Interface: {
+        const pkg = type.kind === TypeKind.Named ? type.entity.pkg : null;
+        const methods = interfaceMethods(structure);
+        if (pkg !== null) data.address(at, packagePathName(this.symbols, pkg));
+        data.slice(at + 8, data.symbol, membersOffset, methods.length);
+        methods.forEach((method, index) => {
+          const offset = membersOffset + index * interfaceMethodSize;
+          data.sectionOffset(offset, methodName(this.symbols, method, pkg));
+          data.sectionOffset(offset + 4, this.of(method.type));
+        });
+        break;
+      }
+      case TypeKind.Struct:
+        this.writeFields(data, structure, membersOffset);
+        break;
+      case TypeKind.Map:
+        this.writeMap(data, structure);
+        // A defined map type converts to its structure through reflect, and both must then be one map type.
+        if (structure !== type) data.symbol.addRelocation(0, Relocation.Keep, this.of(structure));
+        break;
+    }
+  }
+
+  private writeFields(data: DataWriter, type: Struct, membersOffset: number): void {
+    const pkg = type.fields.find((field) => !isExported(field.name))?.pkg ?? nameless;
+    if (pkg !== nameless) data.address(TypeField.End, packagePathName(this.symbols, pkg));
+    data.slice(TypeField.End + 8, data.symbol, membersOffset, type.fields.length);
+    type.fields.forEach((field, index) => {
+      const offset = membersOffset + index * structFieldSize;
+      const flags = exportFlag(field.name) | (field.embedded ? NameFlag.Embedded : 0);
+      data.address(offset, encodedName(this.symbols, field.name, flags, field.tag));
+      data.address(offset + 8, this.of(field.type));
+      data.word(offset + 16, fieldOffset(type, index));
+    });
+  }
+
+  private writeMap(data: DataWriter, type: MapOf): void {
+    const group = this.groupOf(type);
+    const slot = (group.fields[1].type as ArrayOf).element as Struct;
+    const at = TypeField.End;
+    data.address(at, this.of(type.key));
+    data.address(at + 8, this.of(type.element));
+    data.address(at + 16, this.of(group));
+    data.address(at + 24, this.functions.hasher(type.key));
+    data.word(at + 32, sizeOf(group));
+    data.word(at + 40, sizeOf(slot));
+    data.word(at + 48, fieldOffset(slot, 1));
+    const flags =
+      (holdsKind(type.key, keyUpdateKinds) ? MapFlag.NeedsKeyUpdate : 0) |
+      (holdsKind(type.key, [TypeKind.Interface]) ? MapFlag.HashMightPanic : 0) |
+      (sizeOf(type.key) > largestInlineMapValue ? MapFlag.IndirectKey : 0) |
+      (sizeOf(type.element) > largestInlineMapValue ? MapFlag.IndirectElement : 0);
+    data.integer(at + 56, 4, flags);
+  }
+
+  private writeMethods(data: DataWriter, type: Type, methods: readonly Selection[], at: number, start: number): void {
+    const pkg = ((type.kind === TypeKind.Pointer ? type.element : type) as Named).entity?.pkg ?? null;
+    if (pkg !== null) data.sectionOffset(at, packagePathName(this.symbols, pkg));
+    data.integer(at + 4, 2, methods.length);
+    data.integer(at + 6, 2, methods.filter(({ method }) => isExported((method as Func).name)).length);
+    data.integer(at + 8, 4, start - at);
+    const boxed = interfaceReceiver(type);
+    methods.forEach((selection, index) => {
+      const method = selection.method as Func;
+      const offset = start + index * methodSize;
+      data.sectionOffset(offset, methodName(this.symbols, method, pkg));
+      data.symbol.addRelocation(offset + 4, Relocation.MethodOffset, this.of(method.type));
+      data.symbol.addRelocation(offset + 8, Relocation.MethodOffset, this.functions.method(boxed, selection));
+      data.symbol.addRelocation(offset + 12, Relocation.MethodOffset, this.functions.method(type, selection));
+    });
+  }
+}
+
+function membersSize(structure: Type): number {
+  switch (structure.kind) {
+    case TypeKind.Signature:
+      return (structure.parameters.length + structure.results.length) * wordSize;
+    case TypeKind.Interface:
+      return interfaceMethods(structure).length * interfaceMethodSize;
+    case TypeKind.Struct:
+      return structure.fields.length * structFieldSize;
+    default:
+      return 0;
+  }
+}
+
+function concreteMethods(type: Type): readonly Selection[] {
+  const base = type.kind === TypeKind.Pointer ? type.element : type;
+  if (base.kind !== TypeKind.Named && base.kind !== TypeKind.Struct) return none;
+  return underlying(base).kind === TypeKind.Interface ? none : methodSet(type);
+}

@@ -1,0 +1,37 @@
+// What code generation needs to know beyond the checked package.
+
+import type { Func } from "./types/entities.ts";
+
+export interface LinkedImport {
+  readonly path: string;
+  /** The 8 bytes that the linker compares: real for the standard library, zero for Simmer's packages. */
+  readonly fingerprint: Uint8Array;
+  /** Whether the package defines `PATH..inittask`. */
+  readonly hasInitTask: boolean;
+}
+
+export interface EmbeddedFiles {
+  /** The files that a `//go:embed` pattern matched, as slash-separated names relative to the package. */
+  match(pattern: string): readonly string[] | undefined;
+  read(name: string): Uint8Array;
+}
+
+export interface GenerateOptions {
+  /** The package's path in symbol names: "main" for a command. */
+  readonly packagePath: string;
+  /** Every direct import but "unsafe", sorted by path. */
+  readonly imports: readonly LinkedImport[];
+  /** Sets `declaration` on an imported generic function, or on a method of an imported generic type. */
+  readonly loadBody: (generic: Func) => void;
+  /** The name of a source file as tracebacks show it. */
+  readonly recordedFileName: (fileName: string) => string;
+  readonly embeddedFiles: EmbeddedFiles | null;
+  /** The output of `go tool asm -gensymabis`, for a package with assembly. */
+  readonly symbolAbis: string | null;
+  /** Receives each escape decision, for `-m`. */
+  readonly onEscapeDecision: ((position: number, message: string) => void) | null;
+  /** Runs the IR verifier and the register checker on every function. */
+  readonly verify: boolean;
+  /** Receives the printed IR of each function. */
+  readonly onFunctionIr: ((name: string, text: string) => void) | null;
+}

@@ -1,0 +1,141 @@
+// The equality and hash functions that descriptors point at: the runtime's where it has one, and otherwise our own.
+
+import { CallLayout } from "../abi/call-layout.ts";
+import { type ComparedPart, comparedAs, comparedParts, isPlainMemory } from "../abi/comparison.ts";
+import { defineShared, isDefined, staticClosure } from "../abi/data.ts";
+import { isEmptyInterface } from "../abi/itabs.ts";
+import { byteLayout, layoutOf, pointerLayout, wordLayout } from "../abi/layout.ts";
+import { linkString } from "../abi/names.ts";
+import { type ValueId, ValueType } from "../ir/model.ts";
+import { Abi, type LinkSymbol } from "../object/symbol.ts";
+import { sizeOf, wordSize } from "../types/sizes.ts";
+import { type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
+import { direct, type Emitter } from "./emitter.ts";
+import { requireEqual, requireEqualBytes } from "./equality.ts";
+import type { Unit } from "./unit.ts";
+
+export const equalityCallLayout = new CallLayout([pointerLayout, pointerLayout], [byteLayout]);
+const hashCallLayout = new CallLayout([pointerLayout, wordLayout], [wordLayout]);
+
+type Family = "f32" | "f64" | "c64" | "c128" | "str" | "inter" | "nilinter";
+
+const families: Partial<Record<TypeKind, Family>> = {
+  [TypeKind.Float32]: "f32",
+  [TypeKind.Float64]: "f64",
+  [TypeKind.Complex64]: "c64",
+  [TypeKind.Complex128]: "c128",
+  [TypeKind.String]: "str",
+};
+
+/** How the names of the runtime's two functions for the type begin, if it has such a pair. */
+function familyOf(type: Type): Family | undefined {
+  const sole = comparedAs(type);
+  if (sole.kind !== TypeKind.Interface) return families[sole.kind];
+  return isEmptyInterface(sole) ? "nilinter" : "inter";
+}
+
+export function equalityClosure(unit: Unit, type: Type): LinkSymbol {
+  return closureFor(unit, type, "equal", "type:.eqfunc", equalityFunction);
+}
+
+/**
+ * Two descriptors of one map type, one of them gc's, must hash its keys alike. So the choice of function follows gc's,
+ * and the closure of a generated one has gc's name, which makes the linker keep one for both.
+ */
+export function hashClosure(unit: Unit, type: Type): LinkSymbol {
+  return closureFor(unit, type, "hash", "type:.hashfunc", hashFunction);
+}
+
+function closureFor(
+  unit: Unit,
+  type: Type,
+  job: "equal" | "hash",
+  prefix: string,
+  generate: (unit: Unit, type: Type) => LinkSymbol,
+): LinkSymbol {
+  const ofRuntime = (name: string): LinkSymbol => unit.runtimeSymbol(name, Abi.Internal);
+  const family = familyOf(type);
+  if (family !== undefined) return staticClosure(unit.symbols, ofRuntime(family + job));
+  const size = sizeOf(type);
+  const isPlain = isPlainMemory(type);
+  if (isPlain && [0, 1, 2, 4, 8, 16].includes(size))
+    return staticClosure(unit.symbols, ofRuntime(`mem${job}${size * 8}`));
+  const closure = unit.symbols.named(isPlain ? prefix + size : `${prefix}.${linkString(type)}`, Abi.Zero);
+  if (isDefined(closure)) return closure;
+  const data = defineShared(closure, isPlain ? 2 * wordSize : wordSize);
+  data.address(0, isPlain ? ofRuntime(`mem${job}_varlen`) : generate(unit, type));
+  if (isPlain) data.word(wordSize, size);
+  return closure;
+}
+
+/** Visits the parts of an array or a struct, each with a function that finds it within a value. */
+function eachPart(
+  emitter: Emitter,
+  type: Type,
+  visit: (part: ComparedPart, within: (base: ValueId) => ValueId) => void,
+): void {
+  const { builder } = emitter;
+  const structure = underlying(type);
+  if (structure.kind !== TypeKind.Array) {
+    for (const part of comparedParts(structure as Struct)) visit(part, (base) => builder.offset(base, part.offset));
+    return;
+  }
+  const size = sizeOf(structure.element);
+  if (size === 0) return;
+  emitter.repeat(emitter.word(structure.length), (index) => {
+    visit({ offset: 0, size, type: structure.element }, (base) => builder.element(base, index, size));
+  });
+}
+
+export function equalityFunction(unit: Unit, type: Type): LinkSymbol {
+  return unit.glue(
+    `type:.eq.${linkString(type)}`,
+    () => equalityCallLayout,
+    false,
+    (emitter) => {
+      const [[left], [right]] = emitter.parameters();
+      const different = emitter.builder.newBlock();
+      eachPart(emitter, type, (part, within) => {
+        if (part.type === null) requireEqualBytes(emitter, within(left), within(right), part.size, different);
+        else {
+          const layout = layoutOf(part.type);
+          requireEqual(
+            emitter,
+            part.type,
+            emitter.load(layout, within(left)),
+            emitter.load(layout, within(right)),
+            different,
+          );
+        }
+      });
+      emitter.return([[emitter.bool(true)]]);
+      emitter.builder.startBlock(different);
+      emitter.return([[emitter.bool(false)]]);
+    },
+  );
+}
+
+function hashFunction(unit: Unit, type: Type): LinkSymbol {
+  return unit.glue(
+    `type:.hashparts.${linkString(type)}`,
+    () => hashCallLayout,
+    false,
+    (emitter) => {
+      const { builder } = emitter;
+      const [[value], [seed]] = emitter.parameters();
+      const hash = builder.newVariable(ValueType.I64);
+      builder.write(hash, seed);
+      eachPart(emitter, type, (part, within) => {
+        builder.write(hash, hashPart(emitter, part, within(value), builder.read(hash)));
+      });
+      emitter.return([[builder.read(hash)]]);
+    },
+  );
+}
+
+function hashPart(emitter: Emitter, { type, size }: ComparedPart, address: ValueId, seed: ValueId): ValueId {
+  if (type === null) return emitter.runtime("memhash", address, seed, emitter.word(size))[0];
+  const family = familyOf(type);
+  if (family !== undefined) return emitter.runtime(`${family}hash`, address, seed)[0];
+  return emitter.call(direct(hashFunction(emitter.unit, type)), hashCallLayout, [[address], [seed]])[0][0];
+}

@@ -1,0 +1,159 @@
+// Calls of functions, methods and func values, and method values.
+
+import { type CallLayout, callLayoutOf } from "../abi/call-layout.ts";
+import { elementOf, layoutOf, recordLayout, wordLayout } from "../abi/layout.ts";
+import { methodSymbolName } from "../abi/names.ts";
+import { Conversion, type ValueId, ValueType } from "../ir/model.ts";
+import { Relocation, SymbolFlag } from "../object/symbol.ts";
+import { type Call, CallKind, type Expression, NodeKind, type Selector } from "../syntax/ast.ts";
+import type { Func } from "../types/entities.ts";
+import { ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
+import { lowerBuiltin } from "./builtins.ts";
+import { type Callee, CalleeKind, direct, type Emitter, type Value } from "./emitter.ts";
+import { evaluate, functionOf, placeOf } from "./expressions.ts";
+import type { Frame } from "./frame.ts";
+import { isMethodValue, withoutInstantiation } from "./instance.ts";
+import { intrinsicFor } from "./intrinsics.ts";
+import { prepare, prepareList } from "./order.ts";
+import { Place } from "./place.ts";
+import { bindMethod, forwardCall, receiverPlace } from "./wrappers.ts";
+
+/** A call with everything evaluated, ready to be made now, later, or on another goroutine. */
+export interface PreparedCall {
+  readonly callee: Callee;
+  readonly layout: CallLayout;
+  readonly values: readonly Value[];
+  /** The pointers that were turned into uintptr arguments, by their index in `values`; negative for variadic ones. */
+  readonly disguised: ReadonlyMap<number, ValueId> | null;
+}
+
+export function lowerCall(frame: Frame, call: Call): Value[] {
+  if (call.callKind === CallKind.Builtin) return lowerBuiltin(frame, call);
+  const prepared = prepareCall(frame, call);
+  const { callee } = prepared;
+  frame.at(call.position);
+  const intrinsic = callee.kind === CalleeKind.Symbol ? intrinsicFor(callee.symbol.name) : undefined;
+  return intrinsic === undefined ? makeCall(frame, prepared) : intrinsic(frame, prepared.values.flat());
+}
+
+/** A pointer that is passed as a uintptr stays a pointer until the last moment, and alive until the call returns. */
+export function makeCall(frame: Emitter, { callee, layout, values, disguised }: PreparedCall): Value[] {
+  if (disguised === null) return frame.call(callee, layout, values);
+  const { builder } = frame;
+  const passed = values.slice();
+  for (const [index, pointer] of disguised) {
+    if (index >= 0) passed[index] = [builder.convert(Conversion.PointerToInteger, ValueType.I64, pointer)];
+  }
+  const results = frame.call(callee, layout, passed);
+  for (const pointer of disguised.values()) builder.keepAlive(pointer);
+  return results;
+}
+
+export function prepareCall(frame: Frame, call: Call): PreparedCall {
+  const node = withoutInstantiation(call.callee);
+  const signature = frame.instance.signatureOf(call);
+  const { parameters } = signature;
+  const fixed = signature.variadic && call.spread === 0 ? parameters.length - 1 : parameters.length;
+  const targets =
+    fixed === parameters.length
+      ? parameters
+      : frame.instance
+          .typesOf(call.args)
+          .map((_, index) => (index < fixed ? parameters[index] : elementOf(parameters[fixed])));
+
+  prepare(frame, node);
+  // Ahead of a call with several results, gc reads the func value first.
+  const early = targets.length !== call.args.length && !isMethodValue(node) ? calleeOf(frame, node) : null;
+  const finish = prepareList(frame, call.args, targets);
+  const values: Value[] = [];
+  let callee: Callee;
+  let layout: CallLayout;
+  if (node.kind === NodeKind.Selector && isMethodValue(node)) {
+    const selection = frame.instance.selectionOf(node);
+    const operand = placeOf(frame, node.operand);
+    frame.at(node.position);
+    const bound = bindMethod(frame, receiverPlace(frame, operand, selection), selection.method as Func);
+    ({ callee, layout } = bound);
+    values.push(bound.receiver);
+    markReflectiveUse(frame, node, call.args[0] ?? null);
+  } else {
+    callee = early ?? calleeOf(frame, node);
+    layout = callLayoutOf(signature, null);
+  }
+
+  let disguised: Map<number, ValueId> | null = null;
+  const argumentAt = (index: number): Value => {
+    const pointer =
+      targets.length === call.args.length ? disguisedPointer(frame, call.args[index], targets[index]) : null;
+    if (pointer === null) return finish(index);
+    const [value] = evaluate(frame, pointer);
+    disguised ??= new Map();
+    disguised.set(index < fixed ? values.length : -1 - index, value);
+    return [frame.builder.convert(Conversion.PointerToInteger, ValueType.I64, value)];
+  };
+  for (let index = 0; index < fixed; index++) values.push(argumentAt(index));
+  if (fixed < parameters.length) {
+    const rest = targets.slice(fixed).map((_, index) => argumentAt(fixed + index));
+    values.push(packArguments(frame, call, elementOf(parameters[fixed]), rest));
+  }
+  return { callee, layout, values, disguised };
+}
+
+export function calleeOf(frame: Frame, node: Expression): Callee {
+  if (node.kind === NodeKind.Selector && node.selection !== null) markReflectiveUse(frame, node, null);
+  const symbol = functionOf(frame, node);
+  return symbol !== null ? direct(symbol) : { kind: CalleeKind.Closure, value: evaluate(frame, node)[0] };
+}
+
+/** The `p` of an argument `uintptr(p)`, where it is an `unsafe.Pointer`. */
+function disguisedPointer(frame: Frame, node: Expression, target: Type): Expression | null {
+  if (
+    node.kind !== NodeKind.Call ||
+    node.callKind !== CallKind.Conversion ||
+    underlying(target).kind !== TypeKind.Uintptr
+  )
+    return null;
+  return underlying(frame.typeOf(node.args[0])).kind === TypeKind.UnsafePointer ? node.args[0] : null;
+}
+
+function packArguments(frame: Frame, call: Call, element: Type, values: readonly Value[]): Value {
+  const count = frame.word(values.length);
+  if (values.length === 0) return [frame.nil(), count, count];
+  const layout = layoutOf(element);
+  const array = frame.allocate(new ArrayOf(element, values.length), frame.escapes.argumentsInFrame.has(call));
+  values.forEach((value, index) => {
+    frame.store(layout, array, index * layout.size, value);
+  });
+  return [array, count, count];
+}
+
+/** The linker drops methods that nothing calls, unless it is told that reflect may look them up. */
+export function markReflectiveUse(frame: Frame, node: Selector, name: Expression | null): void {
+  if ((node.name !== "Method" && node.name !== "MethodByName") || node.selection?.method == null) return;
+  const result = (frame.instance.selectionOf(node).method as Func).type.results[0];
+  if (result?.kind !== TypeKind.Named || result.entity.pkg?.path !== "reflect") return;
+  if (typeof name?.constant !== "string") frame.symbol.flags |= SymbolFlag.ReflectMethod;
+  else frame.symbol.addRelocation(0, Relocation.UseNamedMethod, frame.unit.stringData(name.constant));
+}
+
+export function lowerMethodValue(frame: Frame, node: Selector): ValueId {
+  const selection = frame.instance.selectionOf(node);
+  const method = selection.method as Func;
+  const operand = placeOf(frame, node.operand);
+  frame.at(node.position);
+  const place = receiverPlace(frame, operand, selection);
+  const receiver = place.read(frame);
+  if (method.receiver === null) frame.builder.checkNil(receiver[0]);
+  markReflectiveUse(frame, node, null);
+
+  const { type } = place;
+  const { layout, offsets } = recordLayout([wordLayout, layoutOf(type)]);
+  const callLayout = (): CallLayout => callLayoutOf(method.type, null);
+  const code = frame.unit.glue(`${methodSymbolName(type, method)}-fm`, callLayout, true, (emitter) => {
+    forwardCall(emitter, emitter.parameters(), Place.inMemory(type, emitter.builder.context(), offsets[1]), method);
+  });
+  const closure = frame.allocateRecord(layout, frame.isInFrame(node));
+  frame.builder.store(closure, 0, frame.wordOf(code));
+  frame.store(layoutOf(type), closure, offsets[1], receiver);
+  return closure;
+}

@@ -1,0 +1,156 @@
+// Composite literals.
+
+import { elementOf, fieldOffset, layoutOf } from "../abi/layout.ts";
+import type { ValueId } from "../ir/model.ts";
+import { type CompositeLiteral, type Expression, NodeKind } from "../syntax/ast.ts";
+import { sizeOf } from "../types/sizes.ts";
+import { ArrayOf, type MapOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
+import { evaluateAs } from "./conversions.ts";
+import type { Value } from "./emitter.ts";
+import type { Frame } from "./frame.ts";
+import { entryForWriting, makeMap } from "./maps.ts";
+import { prepare } from "./order.ts";
+import { StaticData } from "./static-data.ts";
+
+/** With more elements than this, a literal of constants is copied from data and not built by code. */
+const mostStoredElements = 8;
+
+/** Visits the elements of a struct, array or slice literal. A blank field, which stays zero, has offset -1. */
+export function eachElement(
+  node: CompositeLiteral,
+  type: Type,
+  visit: (value: Expression, type: Type, offset: number) => void,
+): void {
+  const structure = underlying(type);
+  const { values, indices } = node;
+  const element = structure.kind === TypeKind.Struct ? null : elementOf(structure);
+  const size = element === null ? 0 : sizeOf(element);
+  for (let position = 0; position < values.length; position++) {
+    const index = indices === null ? position : indices[position];
+    if (element !== null) visit(values[position], element, index * size);
+    else {
+      const field = (structure as Struct).fields[index];
+      visit(values[position], field.type, field.name === "_" ? -1 : fieldOffset(structure as Struct, index));
+    }
+  }
+}
+
+/** Whether the expression is a struct or array literal of the type, which can be built where it is to end up. */
+export function isBuiltInPlace(node: Expression, type: Type): node is CompositeLiteral {
+  const { kind } = underlying(type);
+  return node.kind === NodeKind.CompositeLiteral && (kind === TypeKind.Struct || kind === TypeKind.Array);
+}
+
+/** Stores the elements of a struct, array or slice literal into zeroed memory that they cannot refer to. */
+export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, type: Type): void {
+  if (node.values.length > mostStoredElements) {
+    const data = new StaticData(frame, frame.runsOnce);
+    if (data.hasStaticElements(node, type)) {
+      const image = data.elements(node, type, false);
+      // No barrier is needed: the old pointers are nil, and the new ones are not into the heap.
+      if (image.size > 0) frame.builder.copy(address, frame.pointerTo(image), image.size);
+      return;
+    }
+  }
+  eachElement(node, type, (value, elementType, offset) => {
+    if (value.constant === 0 && underlying(elementType).kind !== TypeKind.Interface) return;
+    if (offset < 0) evaluateAs(frame, value, elementType);
+    else if (isBuiltInPlace(value, elementType)) fill(frame, frame.builder.offset(address, offset), value, elementType);
+    else frame.store(layoutOf(elementType), address, offset, evaluateAs(frame, value, elementType));
+  });
+}
+
+export function lowerCompositeLiteral(frame: Frame, node: CompositeLiteral): Value {
+  const type = frame.typeOf(node);
+  if (underlying(type).kind === TypeKind.Pointer) return [allocateLiteral(frame, node, elementOf(type))];
+  return literalValue(frame, node, type, frame.isInFrame(node));
+}
+
+function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFrame: boolean): Value {
+  const structure = underlying(type);
+  if (structure.kind === TypeKind.Map) return [buildMap(frame, node, structure, isInFrame)];
+  if (structure.kind === TypeKind.Slice) {
+    const length = frame.word(node.length);
+    return [buildInNewMemory(frame, node, new ArrayOf(structure.element, node.length), isInFrame), length, length];
+  }
+  const layout = layoutOf(type);
+  if (!layout.isScalars) {
+    const address = frame.zeroedTemporary(layout);
+    fill(frame, address, node, type);
+    return [address];
+  }
+  if (structure.kind !== TypeKind.Struct) return [];
+  const fields: (Value | null)[] = structure.fields.map(() => null);
+  node.values.forEach((value, position) => {
+    const index = node.indices === null ? position : node.indices[position];
+    const evaluated = evaluateAs(frame, value, structure.fields[index].type);
+    if (structure.fields[index].name !== "_") fields[index] = evaluated;
+  });
+  const scalars: ValueId[] = [];
+  fields.forEach((value, index) => {
+    for (const scalar of value ?? frame.zeroValue(layoutOf(structure.fields[index].type))) scalars.push(scalar);
+  });
+  return scalars;
+}
+
+function buildInNewMemory(frame: Frame, node: CompositeLiteral, type: Type, isInFrame: boolean): ValueId {
+  if (frame.runsOnce && sizeOf(type) > 0) {
+    const data = new StaticData(frame, true);
+    if (data.hasStaticElements(node, type)) return frame.pointerTo(data.elements(node, type, true));
+  }
+  frame.at(node.position);
+  const address = frame.allocate(type, isInFrame);
+  fill(frame, address, node, type);
+  return address;
+}
+
+/** `&T{…}`. */
+export function allocateLiteral(frame: Frame, node: CompositeLiteral, type: Type): ValueId {
+  const { kind } = underlying(type);
+  if (kind === TypeKind.Struct || kind === TypeKind.Array)
+    return buildInNewMemory(frame, node, type, frame.isInFrame(node));
+  // Under a written `&`, a map literal has had its turn already.
+  return frame.newCell(type, frame.hoisted.get(node) ?? literalValue(frame, node, type, false), false);
+}
+
+function buildMap(frame: Frame, node: CompositeLiteral, type: MapOf, isInFrame: boolean): ValueId {
+  frame.at(node.position);
+  const map = makeMap(frame, type, frame.word(node.values.length), isInFrame);
+  let entries = node.values.map((value, index) => ({ key: node.keys?.[index] as Expression, value }));
+  if (entries.length > mostStoredElements) {
+    const data = new StaticData(frame, frame.runsOnce);
+    const isStatic = entries.map(
+      ({ key, value }) => data.isStatic(key, type.key) && data.isStatic(value, type.element),
+    );
+    const known = entries.filter((_, index) => isStatic[index]);
+    entries = entries.filter((_, index) => !isStatic[index]);
+    if (known.length > 0) {
+      const keys = frame.pointerTo(
+        data.array(
+          known.map(({ key }) => key),
+          type.key,
+        ),
+      );
+      const values = frame.pointerTo(
+        data.array(
+          known.map(({ value }) => value),
+          type.element,
+        ),
+      );
+      frame.repeat(frame.word(known.length), (index) => {
+        const at = (start: ValueId, member: Type): Value =>
+          frame.load(layoutOf(member), frame.builder.element(start, index, sizeOf(member)));
+        entryForWriting(frame, type, map, at(keys, type.key)).write(frame, at(values, type.element));
+      });
+    }
+  }
+  for (const entry of entries) {
+    prepare(frame, entry.key);
+    prepare(frame, entry.value);
+    const key = evaluateAs(frame, entry.key, type.key);
+    const value = evaluateAs(frame, entry.value, type.element);
+    frame.at(entry.key.position);
+    entryForWriting(frame, type, map, key).write(frame, value);
+  }
+  return map;
+}

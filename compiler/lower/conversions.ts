@@ -1,0 +1,93 @@
+// Conversions: the written ones, and those that an assignment implies.
+
+import { elementOf, layoutOf } from "../abi/layout.ts";
+import { Comparison, Conversion, ValueType } from "../ir/model.ts";
+import { type Call, CallKind, type Expression, NodeKind } from "../syntax/ast.ts";
+import { isInterface, Trait, traitOf } from "../types/predicates.ts";
+import { type ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
+import type { Value } from "./emitter.ts";
+import { constantValue, evaluate } from "./expressions.ts";
+import type { Frame } from "./frame.ts";
+import { box, convertInterface, interfaceWord } from "./interfaces.ts";
+import { convertNumber, widen } from "./numbers.ts";
+import { stringBuffer } from "./operators.ts";
+import { constantBox } from "./static-data.ts";
+
+/** The expression's value, as it is assigned to a `target`. */
+export function evaluateAs(frame: Frame, node: Expression, target: Type): Value {
+  const type = frame.typeOf(node);
+  if (type.kind === TypeKind.UntypedNil) return frame.zeroValue(layoutOf(target));
+  if (type === target || !isInterface(target)) return evaluate(frame, node);
+  if (node.constant === null)
+    return convertImplicitly(frame, evaluate(frame, node), type, target, frame.escapes.boxedInFrame.has(node));
+  return [interfaceWord(frame, type, target), frame.pointerTo(constantBox(frame.unit, node.constant, type))];
+}
+
+export function convertImplicitly(frame: Frame, value: Value, from: Type, to: Type, isBoxInFrame: boolean): Value {
+  if (!isInterface(to)) return value;
+  if (isInterface(from)) return convertInterface(frame, value, from, to);
+  return [interfaceWord(frame, from, to), box(frame, from, value, isBoxInFrame)];
+}
+
+/** As `evaluate`, for a value that is only read at once: `string(bytes)` then needs no copy. */
+export function evaluateBorrowing(frame: Frame, node: Expression): Value {
+  if (
+    node.kind === NodeKind.Call &&
+    node.callKind === CallKind.Conversion &&
+    traitOf(frame.typeOf(node)) === Trait.String
+  ) {
+    const from = underlying(frame.typeOf(node.args[0]));
+    if (from.kind === TypeKind.Slice && isByte(from.element)) return evaluate(frame, node.args[0]).slice(0, 2);
+  }
+  return evaluate(frame, node);
+}
+
+function isByte(type: Type): boolean {
+  return underlying(type).kind === TypeKind.Uint8;
+}
+
+export function lowerConversion(frame: Frame, call: Call): Value {
+  const [operand] = call.args;
+  const target = frame.typeOf(call);
+  const to = underlying(target);
+  // Where a type parameter is the target, the operand may be a constant while the conversion is not.
+  if (operand.constant !== null && traitOf(to) !== 0) return constantValue(frame, operand.constant, to);
+  if (operand.constant !== null && to.kind === TypeKind.Slice) {
+    return stringToSlice(frame, call, frame.string(operand.constant as string), to.element);
+  }
+  const from = underlying(frame.typeOf(operand));
+  if (to.kind === TypeKind.Interface || from.kind === TypeKind.UntypedNil) return evaluateAs(frame, operand, target);
+  const value = evaluate(frame, operand);
+  if (from.kind === to.kind) return value;
+  if ((traitOf(from) & Trait.Numeric) !== 0 && (traitOf(to) & Trait.Numeric) !== 0)
+    return convertNumber(frame, value, from, to);
+  frame.at(call.position);
+  const { builder } = frame;
+  if (to.kind === TypeKind.String) {
+    const buffer = stringBuffer(frame, frame.isInFrame(call));
+    if (from.kind !== TypeKind.Slice) return frame.runtime("intstring", buffer, widen(frame, value[0], from));
+    if (isByte(from.element)) return frame.runtime("slicebytetostring", buffer, value[0], value[1]);
+    return frame.runtime("slicerunetostring", buffer, ...value);
+  }
+  if (to.kind === TypeKind.Slice) return stringToSlice(frame, call, value, to.element);
+  if (from.kind === TypeKind.Slice) {
+    const array = (to.kind === TypeKind.Array ? to : underlying(elementOf(to))) as ArrayOf;
+    const length = frame.word(array.exactLength);
+    frame.guard(
+      builder.compare(Comparison.LessOrEqualUnsigned, length, value[1]),
+      "goPanicSliceConvert",
+      length,
+      value[1],
+    );
+    return to.kind === TypeKind.Array ? frame.load(layoutOf(array), value[0]) : [value[0]];
+  }
+  if (to.kind === TypeKind.Uintptr) return [builder.convert(Conversion.PointerToInteger, ValueType.I64, value[0])];
+  if (from.kind === TypeKind.Uintptr)
+    return [builder.convert(Conversion.IntegerToPointer, ValueType.Pointer, value[0])];
+  return value;
+}
+
+function stringToSlice(frame: Frame, call: Call, text: Value, element: Type): Value {
+  const buffer = stringBuffer(frame, frame.isInFrame(call), layoutOf(element));
+  return frame.runtime(isByte(element) ? "stringtoslicebyte" : "stringtoslicerune", buffer, ...text);
+}

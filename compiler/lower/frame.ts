@@ -1,0 +1,123 @@
+// The state of lowering one function or function literal: its variables, its jump targets and its pending operands.
+
+import type { CallLayout } from "../abi/call-layout.ts";
+import { componentsOf, layoutOf } from "../abi/layout.ts";
+import type { BlockId, ValueId, VariableId } from "../ir/model.ts";
+import type { LinkSymbol } from "../object/symbol.ts";
+import { type Escapes, VariableFact } from "../opt/escape/escapes.ts";
+import type { Expression, Statement } from "../syntax/ast.ts";
+import type { Variable } from "../types/entities.ts";
+import { none, type Type } from "../types/types.ts";
+import { Emitter, type Value } from "./emitter.ts";
+import type { Instance } from "./instance.ts";
+import { Place } from "./place.ts";
+import type { LoopBody } from "./range-function.ts";
+import type { FunctionOptions, Unit } from "./unit.ts";
+
+/** Names the functions that are made inside one function, as gc does, since tracebacks and profiles show them. */
+export class InnerNames {
+  private readonly counts = new Map<string, number>();
+
+  constructor(
+    private readonly outer: string,
+    private readonly isLiteral: boolean,
+  ) {}
+
+  next(kind: ".func" | "-range" | ".deferwrap" | ".gowrap"): string {
+    const count = (this.counts.get(kind) ?? 0) + 1;
+    this.counts.set(kind, count);
+    return `${this.outer}${kind === ".func" && this.isLiteral ? "." : kind}${count}`;
+  }
+}
+
+/** What an expression needs in order to be lowered, or to be written as data. */
+export interface Context {
+  readonly unit: Unit;
+  readonly instance: Instance;
+  readonly names: InnerNames;
+}
+
+export class Frame extends Emitter implements Context {
+  readonly instance: Instance;
+  readonly names: InnerNames;
+  readonly escapes: Escapes;
+  /** The operands of the current statement that were evaluated ahead of the rest; see order.ts. */
+  readonly hoisted = new Map<Expression, Value>();
+  readonly breakTargets = new Map<Statement, BlockId>();
+  /** Loops by their continue block, and labelled statements by their start. */
+  readonly jumpTargets = new Map<Statement, BlockId>();
+  results: readonly Variable[] = none;
+  /** Whether `return` must assign the result variables, because something else can see them. */
+  assignsResults = false;
+  /** The block that runs deferred calls and returns. */
+  deferredExit: BlockId | null = null;
+  /** Set in the body of a loop over a function. */
+  loopBody: LoopBody | null = null;
+  /** The package's initialisers run once, so what they allocate can be static data. */
+  runsOnce = false;
+  /** By `Variable.index`. An IR variable holds the address of a loop's variable that moves for each iteration. */
+  private readonly places = new Map<number, Place | VariableId>();
+
+  constructor(context: Context, symbol: LinkSymbol, callLayout: CallLayout, options: FunctionOptions) {
+    super(context.unit, symbol, callLayout, options);
+    this.instance = context.instance;
+    this.names = context.names;
+    this.escapes = context.instance.escapes as Escapes;
+  }
+
+  typeOf(node: Expression | Variable): Type {
+    return this.instance.typeOf(node);
+  }
+
+  isInFrame(node: Expression | Statement): boolean {
+    return this.escapes.inFrame.has(node);
+  }
+
+  bind(variable: Variable, place: Place | VariableId): void {
+    this.places.set(variable.index, place);
+  }
+
+  placeOf(variable: Variable): Place {
+    const place = this.places.get(variable.index);
+    if (place === undefined) throw new Error(`the variable ${variable.name} has no place`);
+    return typeof place === "number" ? Place.inMemory(this.typeOf(variable), this.builder.read(place)) : place;
+  }
+
+  isInRegisters(variable: Variable): boolean {
+    return (
+      layoutOf(this.typeOf(variable)).isScalars &&
+      !this.escapes.has(variable, VariableFact.Addressed | VariableFact.OnHeap)
+    );
+  }
+
+  /** Makes a fresh variable that holds `value`, or zero. */
+  declare(variable: Variable, value: Value | null): Place {
+    const type = this.typeOf(variable);
+    const layout = layoutOf(type);
+    let place: Place;
+    if (this.isInRegisters(variable)) {
+      place = Place.inVariables(
+        type,
+        componentsOf(layout).map((component) => this.builder.newVariable(component.type)),
+      );
+      place.write(this, value ?? this.zeroValue(layout));
+    } else place = Place.inMemory(type, this.newCell(type, value, !this.escapes.has(variable, VariableFact.OnHeap)));
+    this.bind(variable, place);
+    return place;
+  }
+
+  /** As `declare`, but memory that holds `value`, and that nothing else uses, becomes the variable's. */
+  adopt(variable: Variable, value: Value): void {
+    const type = this.typeOf(variable);
+    if (layoutOf(type).isScalars || this.escapes.has(variable, VariableFact.OnHeap)) this.declare(variable, value);
+    else this.bind(variable, Place.inMemory(type, value[0]));
+  }
+
+  /** The address of new memory that holds `value`, or zero. */
+  newCell(type: Type, value: Value | null, isInFrame: boolean): ValueId {
+    if (value !== null && isInFrame) return this.copyToTemporary(layoutOf(type), value);
+    const address = this.allocate(type, isInFrame);
+    if (value !== null) this.store(layoutOf(type), address, 0, value);
+    return address;
+  }
+}

@@ -1,0 +1,146 @@
+// A package's variables, and the task by which the runtime initialises it.
+
+import { emptyCallLayout } from "../abi/call-layout.ts";
+import { DataWriter, isDefined } from "../abi/data.ts";
+import { layoutOf } from "../abi/layout.ts";
+import { symbolPrefix } from "../abi/names.ts";
+import type { Initializer } from "../check/api.ts";
+import type { ValueId } from "../ir/model.ts";
+import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
+import { type Func, Package, type Variable } from "../types/entities.ts";
+import { wordSize } from "../types/sizes.ts";
+import { none, TypeKind } from "../types/types.ts";
+import { fill, isBuiltInPlace } from "./composites.ts";
+import { writeEmbedded } from "./embed.ts";
+import { type Context, Frame, InnerNames } from "./frame.ts";
+import { lowerFunction } from "./functions.ts";
+import { Instance } from "./instance.ts";
+import { evaluateList, prepare } from "./order.ts";
+import { Place } from "./place.ts";
+import { defineData, StaticData } from "./static-data.ts";
+import { type Unit, whileCompiling } from "./unit.ts";
+
+export class Initialization {
+  readonly instance: Instance;
+  private readonly prefix: string;
+  private readonly context: Context;
+  private readonly staticData: StaticData;
+  private readonly statics: Initializer[] = [];
+  private readonly dynamics: Initializer[] = [];
+  private readonly functions: readonly Func[];
+
+  constructor(private readonly unit: Unit) {
+    const { pkg, initializers, initFunctions } = unit.checked;
+    this.prefix = symbolPrefix(pkg);
+    this.instance = new Instance(null, none, `${this.prefix}.init`, true);
+    this.context = { unit, instance: this.instance, names: new InnerNames(this.instance.name, false) };
+    this.staticData = new StaticData(this.context, true);
+    for (const initializer of initializers) {
+      const { variables, value } = initializer;
+      const isStatic = variables.length === 1 && this.staticData.isStatic(value, variables[0].type);
+      if (!isStatic) this.dynamics.push(initializer);
+      else if (variables[0].name !== "_") this.statics.push(initializer);
+    }
+    this.functions = initFunctions;
+  }
+
+  /** As with gc, a package with nothing to do has no task, and so does not hold back those that import it. */
+  get hasTask(): boolean {
+    const { checked, options } = this.unit;
+    return (
+      checked.pkg.path === "main" ||
+      this.dynamics.length > 0 ||
+      this.functions.some(hasStatements) ||
+      options.imports.some(({ hasInitTask }) => hasInitTask)
+    );
+  }
+
+  generate(): void {
+    const { unit } = this;
+    const steps: LinkSymbol[] = [];
+    whileCompiling(this.instance.name, () => {
+      unit.escapeAnalysis.analyseInitializers(
+        this.instance,
+        unit.checked.initializers,
+        unit.checked.initializerVariableCount,
+      );
+      for (const { variables, value } of this.statics)
+        this.staticData.write(this.defineWithData(variables[0]), 0, value, variables[0].type);
+      for (const variable of unit.checked.variables) this.defineVariable(variable);
+      if (this.dynamics.length > 0) steps.push(this.lowerInitializers());
+    });
+    this.functions.forEach((func, index) => {
+      if (!hasStatements(func)) return;
+      const symbol = unit.symbols.named(`${this.prefix}.init.${index}`, Abi.Internal);
+      whileCompiling(symbol.name, () => lowerFunction(unit, new Instance(func, none, symbol.name, true), symbol));
+      steps.push(symbol);
+    });
+    if (this.hasTask) this.writeTask(steps);
+  }
+
+  private defineWithData(variable: Variable): DataWriter {
+    return defineData(this.unit, this.unit.variableSymbol(variable), variable.type, true);
+  }
+
+  private defineVariable(variable: Variable): void {
+    const { unit } = this;
+    const symbol = unit.variableSymbol(variable);
+    if (variable.embedPatterns !== null) writeEmbedded(unit, this.defineWithData(variable), variable);
+    else if (!isDefined(symbol)) {
+      const { size, alignment, hasPointers } = layoutOf(variable.type);
+      symbol.kind = hasPointers ? SymbolKind.Zeroed : SymbolKind.ZeroedWithoutPointers;
+      symbol.size = size;
+      symbol.alignment = alignment;
+      if (hasPointers) symbol.goType = unit.descriptors.forMemory(variable.type);
+    }
+    // The linker's -X sets only variables that it can see are strings.
+    if (variable.type.kind === TypeKind.String) symbol.goType = unit.descriptors.of(variable.type);
+    if (variable.linkName !== null) symbol.flags |= SymbolFlag.LinkName;
+  }
+
+  private lowerInitializers(): LinkSymbol {
+    const { unit } = this;
+    const symbol = unit.symbols.named(this.instance.name, Abi.Internal);
+    const frame = new Frame(this.context, symbol, emptyCallLayout, { position: 0 });
+    frame.runsOnce = true;
+    for (const { variables, value } of this.dynamics) {
+      frame.hoisted.clear();
+      frame.at(value.position);
+      const addressOf = (variable: Variable): ValueId => frame.pointerTo(unit.variableSymbol(variable));
+      const [first] = variables;
+      if (first.name !== "_" && isBuiltInPlace(value, first.type)) {
+        prepare(frame, value);
+        fill(frame, addressOf(first), value, first.type);
+        continue;
+      }
+      const values = evaluateList(
+        frame,
+        [value],
+        variables.map(({ type }) => type),
+      );
+      variables.forEach((variable, index) => {
+        if (variable.name !== "_") Place.inMemory(variable.type, addressOf(variable)).write(frame, values[index]);
+      });
+    }
+    frame.return([]);
+    frame.finish();
+    return symbol;
+  }
+
+  /** A state word, a count, and the functions. Relocations tell the linker which tasks come first. */
+  private writeTask(steps: readonly LinkSymbol[]): void {
+    const taskOf = (prefix: string): LinkSymbol => this.unit.symbols.named(`${prefix}..inittask`, Abi.Zero);
+    const data = new DataWriter(taskOf(this.prefix), SymbolKind.DataWithoutPointers, (1 + steps.length) * wordSize);
+    data.integer(4, 4, steps.length);
+    steps.forEach((step, index) => {
+      data.address((1 + index) * wordSize, step);
+    });
+    for (const { path, hasInitTask } of this.unit.options.imports) {
+      if (hasInitTask) data.symbol.addRelocation(0, Relocation.InitOrder, taskOf(symbolPrefix(new Package(path, ""))));
+    }
+  }
+}
+
+function hasStatements({ declaration }: Func): boolean {
+  return (declaration?.body?.statements.length ?? 0) > 0;
+}

@@ -1,0 +1,115 @@
+// Functions of the standard library that become a few instructions, or that have no body to call.
+
+import {
+  AtomicOperator,
+  BinaryOperator,
+  Comparison,
+  Conversion,
+  UnaryOperator,
+  type ValueId,
+  ValueType,
+} from "../ir/model.ts";
+import { wordSize } from "../types/sizes.ts";
+import type { Emitter, Value } from "./emitter.ts";
+
+/** Takes the scalars of all the arguments, and gives the results. */
+type Intrinsic = (emitter: Emitter, operands: readonly ValueId[]) => Value[];
+
+const intrinsics = new Map<string, Intrinsic>();
+
+function define(names: string, compute: (emitter: Emitter, operands: readonly ValueId[]) => ValueId): void {
+  for (const name of names.split(" ")) intrinsics.set(name, (emitter, operands) => [[compute(emitter, operands)]]);
+}
+
+function zeroExtend({ builder }: Emitter, value: ValueId): ValueId {
+  return builder.typeOf(value) === ValueType.I64 ? value : builder.convert(Conversion.ZeroExtend, ValueType.I64, value);
+}
+
+define("math.Sqrt", ({ builder }, [x]) => builder.unary(UnaryOperator.SquareRoot, x));
+define("math.Abs", ({ builder }, [x]) => builder.unary(UnaryOperator.Absolute, x));
+define("math.Float64bits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.I64, x));
+define("math.Float32bits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.I32, x));
+define("math.Float64frombits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.F64, x));
+define("math.Float32frombits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.F32, x));
+
+for (const [suffix, width] of [
+  ["", 64],
+  ["64", 64],
+  ["32", 32],
+  ["16", 16],
+  ["8", 8],
+] as const) {
+  const bitLength = (emitter: Emitter, [x]: readonly ValueId[]): ValueId =>
+    emitter.builder.unary(UnaryOperator.BitLength, zeroExtend(emitter, x));
+  define(`math/bits.Len${suffix}`, bitLength);
+  define(`math/bits.LeadingZeros${suffix}`, (emitter, operands) =>
+    emitter.builder.binary(BinaryOperator.Subtract, emitter.word(width), bitLength(emitter, operands)),
+  );
+  define(`math/bits.TrailingZeros${suffix}`, (emitter, [x]) => {
+    const wide = zeroExtend(emitter, x);
+    const stopped = width === 64 ? wide : emitter.builder.binary(BinaryOperator.Or, wide, emitter.word(2 ** width));
+    return emitter.builder.unary(UnaryOperator.TrailingZeros, stopped);
+  });
+  define(`math/bits.RotateLeft${suffix}`, ({ builder }, [x, count]) =>
+    builder.binary(BinaryOperator.RotateLeft, x, count),
+  );
+  if (width >= 32)
+    define(`math/bits.ReverseBytes${suffix}`, ({ builder }, [x]) => builder.unary(UnaryOperator.ReverseBytes, x));
+}
+
+intrinsics.set("math/bits.Mul64", ({ builder }, [x, y]) => [
+  [builder.binary(BinaryOperator.MultiplyHighUnsigned, x, y)],
+  [builder.binary(BinaryOperator.Multiply, x, y)],
+]);
+
+for (const [name, operator] of [
+  ["Add64", BinaryOperator.Add],
+  ["Sub64", BinaryOperator.Subtract],
+] as const) {
+  intrinsics.set(`math/bits.${name}`, (emitter, [x, y, carry]) => {
+    const { builder } = emitter;
+    const step = (left: ValueId, right: ValueId): [ValueId, ValueId] => {
+      const result = builder.binary(operator, left, right);
+      return [result, builder.compare(Comparison.LessUnsigned, operator === BinaryOperator.Add ? result : left, right)];
+    };
+    const [partial, first] = step(x, y);
+    const [result, second] = step(partial, carry);
+    return [[result], [zeroExtend(emitter, builder.binary(BinaryOperator.Or, first, second))]];
+  });
+}
+
+for (const [suffix, type] of [
+  ["Int32", ValueType.I32],
+  ["Uint32", ValueType.I32],
+  ["Int64", ValueType.I64],
+  ["Uint64", ValueType.I64],
+  ["Uintptr", ValueType.I64],
+] as const) {
+  const atomic = (
+    operator: AtomicOperator,
+    { builder }: Emitter,
+    [address, first, second]: readonly ValueId[],
+  ): ValueId => {
+    builder.checkNil(address);
+    return builder.atomic(operator, type, address, first, second);
+  };
+  define(`sync/atomic.Load${suffix}`, (emitter, operands) => atomic(AtomicOperator.Load, emitter, operands));
+  define(`sync/atomic.Store${suffix} sync/atomic.Swap${suffix}`, (emitter, operands) =>
+    atomic(AtomicOperator.Swap, emitter, operands),
+  );
+  define(`sync/atomic.CompareAndSwap${suffix}`, (emitter, operands) =>
+    atomic(AtomicOperator.CompareAndSwap, emitter, operands),
+  );
+  define(`sync/atomic.Add${suffix}`, (emitter, operands) =>
+    emitter.builder.binary(BinaryOperator.Add, atomic(AtomicOperator.Add, emitter, operands), operands[1]),
+  );
+}
+
+// The return address lies just below the argument area.
+define("internal/runtime/sys.GetCallerPC", ({ builder }) =>
+  builder.load(ValueType.I64, builder.resultArea(), -wordSize),
+);
+
+export function intrinsicFor(symbolName: string): Intrinsic | undefined {
+  return intrinsics.get(symbolName);
+}

@@ -1,0 +1,241 @@
+// `for` loops, and `range` over everything but a function.
+
+import { layoutOf, scalarsLayout } from "../abi/layout.ts";
+import {
+  BinaryOperator,
+  type BlockId,
+  Comparison,
+  Conversion,
+  type ValueId,
+  ValueType,
+  type VariableId,
+} from "../ir/model.ts";
+import { VariableFact } from "../opt/escape/escapes.ts";
+import { mapIteratorWords } from "../sdk/runtime.ts";
+import { CallKind, type Expression, type For, NodeKind, Operator, type Range } from "../syntax/ast.ts";
+import type { Variable } from "../types/entities.ts";
+import { wordSize } from "../types/sizes.ts";
+import { type Channel, type MapOf, type Type, TypeKind, underlying } from "../types/types.ts";
+import { intType, runeType } from "../types/universe.ts";
+import { assignValues } from "./assignments.ts";
+import type { Value } from "./emitter.ts";
+import type { Frame } from "./frame.ts";
+import { isBlank, localVariableOf } from "./instance.ts";
+import { valueTypeOf } from "./numbers.ts";
+import { branchOn, isLess } from "./operators.ts";
+import { evaluateAlone, type TypedValues } from "./order.ts";
+import { Place } from "./place.ts";
+import { lowerRangeOverFunction } from "./range-function.ts";
+import { elementAt, sequenceOf } from "./slices.ts";
+import { lowerStatement, lowerStatements } from "./statements.ts";
+
+const iteratorLayout = scalarsLayout(...mapIteratorWords);
+
+/** `enter` tests whether to go on, and jumps to the block that it is given if not. `advance` follows the body. */
+function emitLoop(frame: Frame, node: For | Range, enter: (done: BlockId) => void, advance: () => void): void {
+  const { builder } = frame;
+  const [head, next, done] = [builder.newBlock(), builder.newBlock(), builder.newBlock()];
+  frame.breakTargets.set(node, done);
+  frame.jumpTargets.set(node, next);
+  builder.startBlock(head);
+  enter(done);
+  lowerStatements(frame, node.body.statements);
+  builder.startBlock(next);
+  frame.at(node.position);
+  advance();
+  builder.jump(head);
+  builder.startBlock(done);
+}
+
+export function lowerFor(frame: Frame, node: For): void {
+  const { builder } = frame;
+  const { init, condition } = node;
+  lowerStatement(frame, init);
+  // Only where a variable's address outlives an iteration can anything tell that the next one has its own copy.
+  const moving = new Map<Variable, VariableId>();
+  if (
+    init?.kind === NodeKind.Assignment &&
+    init.defines &&
+    frame.unit.instances.hasIterationVariables(frame.instance, node)
+  ) {
+    for (const target of init.targets) {
+      const variable = localVariableOf(target);
+      if (variable === null || !frame.escapes.has(variable, VariableFact.OnHeap)) continue;
+      const pointer = builder.newVariable(ValueType.Pointer);
+      builder.write(pointer, frame.placeOf(variable).address(frame));
+      frame.bind(variable, pointer);
+      moving.set(variable, pointer);
+    }
+  }
+  const enter = (done: BlockId): void => {
+    if (condition === null) return;
+    const body = builder.newBlock();
+    frame.at(condition.position);
+    branchOn(frame, condition, body, done);
+    builder.startBlock(body);
+  };
+  emitLoop(frame, node, enter, () => {
+    for (const [variable, pointer] of moving) {
+      builder.write(pointer, frame.newCell(frame.typeOf(variable), frame.placeOf(variable).read(frame), false));
+    }
+    lowerStatement(frame, node.post);
+  });
+}
+
+/** One kind of `range`: `next` gives an iteration's values, or jumps to `done`. */
+interface Iteration {
+  next(done: BlockId): TypedValues;
+  advance(): void;
+}
+
+export function lowerRange(frame: Frame, node: Range): void {
+  const type = frame.typeOf(node.operand);
+  if (underlying(type).kind === TypeKind.Signature) {
+    lowerRangeOverFunction(frame, node);
+    return;
+  }
+  const iteration = startIteration(frame, node, type);
+  const isShared = node.defines && !frame.unit.instances.hasIterationVariables(frame.instance, node);
+  const variables = node.targets.map(localVariableOf);
+  if (isShared) for (const variable of variables) if (variable !== null) frame.declare(variable, null);
+  const enter = (done: BlockId): void => {
+    frame.at(node.rangePosition);
+    const produced = iteration.next(done);
+    if (!isShared) assignValues(frame, node.targets, produced);
+    else {
+      variables.forEach((variable, index) => {
+        if (variable !== null) frame.placeOf(variable).write(frame, produced.values[index]);
+      });
+    }
+  };
+  emitLoop(frame, node, enter, iteration.advance);
+}
+
+function startIteration(frame: Frame, node: Range, type: Type): Iteration {
+  const structure = underlying(type);
+  if (structure.kind === TypeKind.Array || structure.kind === TypeKind.Pointer || structure.kind === TypeKind.Slice) {
+    return overElements(frame, node, type);
+  }
+  const operand = evaluateAlone(frame, node.operand);
+  frame.at(node.rangePosition);
+  if (structure.kind === TypeKind.Map) return overMap(frame, structure, operand[0]);
+  if (structure.kind === TypeKind.Channel) return overChannel(frame, structure, operand[0]);
+  if (operand.length === 2) return overString(frame, operand);
+  return counting(frame, type, operand[0], (index) => ({ values: [[index]], types: [type] }));
+}
+
+function counting(frame: Frame, type: Type, limit: ValueId, valuesAt: (index: ValueId) => TypedValues): Iteration {
+  const { builder } = frame;
+  const counter = builder.newVariable(valueTypeOf(type));
+  builder.write(counter, builder.integer(valueTypeOf(type), 0));
+  return {
+    next(done) {
+      const index = builder.read(counter);
+      frame.require(isLess(frame, type, [index], [limit], false), done);
+      return valuesAt(index);
+    },
+    advance() {
+      builder.write(
+        counter,
+        builder.binary(BinaryOperator.Add, builder.read(counter), builder.integer(valueTypeOf(type), 1)),
+      );
+    },
+  };
+}
+
+function overElements(frame: Frame, node: Range, type: Type): Iteration {
+  const wantsElement = node.targets.length === 2 && !isBlank(node.targets[1]);
+  const layout = layoutOf(type);
+  let operand: Value;
+  if (wantsElement || underlying(type).kind === TypeKind.Slice)
+    operand = frame.snapshot(layout, evaluateAlone(frame, node.operand));
+  else {
+    // Only the length is needed, and that is in the type.
+    if (hasCallOrReceive(node.operand)) evaluateAlone(frame, node.operand);
+    operand = layout.size === 0 && layout.isScalars ? [] : [frame.nil()];
+  }
+  const sequence = sequenceOf(frame, Place.holding(type, operand));
+  return counting(frame, intType, sequence.length, (index) => {
+    if (wantsElement && sequence.mayBeNil) frame.builder.checkNil(sequence.start);
+    if (!wantsElement) return { values: [[index], [index]], types: [intType, intType] };
+    return { values: [[index], elementAt(frame, sequence, index).read(frame)], types: [intType, sequence.element] };
+  });
+}
+
+/** Whether `len` of the expression would not be a constant. */
+function hasCallOrReceive(node: Expression | null): boolean {
+  if (node === null || node.constant !== null) return false;
+  switch (node.kind) {
+    case NodeKind.Call:
+      return node.callKind !== CallKind.Conversion || hasCallOrReceive(node.args[0]);
+    case NodeKind.Unary:
+      return node.operator === Operator.Receive || hasCallOrReceive(node.operand);
+    case NodeKind.Selector:
+    case NodeKind.TypeAssertion:
+      return hasCallOrReceive(node.operand);
+    case NodeKind.Index:
+      return hasCallOrReceive(node.operand) || hasCallOrReceive(node.index);
+    case NodeKind.SliceExpression:
+      return [node.operand, node.low, node.high, node.max].some(hasCallOrReceive);
+    case NodeKind.Binary:
+      return hasCallOrReceive(node.left) || hasCallOrReceive(node.right);
+    case NodeKind.CompositeLiteral:
+      return node.values.some(hasCallOrReceive) || (node.keys?.some(hasCallOrReceive) ?? false);
+    default:
+      return false;
+  }
+}
+
+function overString(frame: Frame, [start, length]: Value): Iteration {
+  const { builder } = frame;
+  const position = builder.newVariable(ValueType.I64);
+  builder.write(position, frame.word(0));
+  return {
+    next(done) {
+      const index = builder.read(position);
+      frame.require(builder.compare(Comparison.Less, index, length), done);
+      const byte = builder.convert(
+        Conversion.ZeroExtend,
+        ValueType.I32,
+        builder.load(ValueType.I8, builder.element(start, index, 1), 0),
+      );
+      const isWide = builder.compare(Comparison.Less, builder.integer(ValueType.I32, 0x7f), byte);
+      const decode = (): Value => frame.runtime("decoderune", start, length, index);
+      const [rune, following] = frame.replaceIf([byte, builder.offset(index, 1)], isWide, decode, true);
+      builder.write(position, following);
+      return { values: [[index], [rune]], types: [intType, runeType] };
+    },
+    advance() {},
+  };
+}
+
+function overMap(frame: Frame, type: MapOf, map: ValueId): Iteration {
+  const { builder } = frame;
+  const iterator = frame.zeroedTemporary(iteratorLayout);
+  frame.runtime("mapIterStart", frame.descriptor(type), map, iterator);
+  return {
+    next(done) {
+      const key = builder.load(ValueType.Pointer, iterator, 0);
+      frame.require(frame.isNotZero(key), done);
+      const element = builder.load(ValueType.Pointer, iterator, wordSize);
+      return {
+        values: [frame.load(layoutOf(type.key), key), frame.load(layoutOf(type.element), element)],
+        types: [type.key, type.element],
+      };
+    },
+    advance() {
+      frame.runtime("mapIterNext", iterator);
+    },
+  };
+}
+
+function overChannel(frame: Frame, { element }: Channel, channel: ValueId): Iteration {
+  return {
+    next(done) {
+      const slot = frame.zeroedTemporary(layoutOf(element));
+      frame.require(frame.runtime("chanrecv2", channel, slot)[0], done);
+      return { values: [frame.load(layoutOf(element), slot)], types: [element] };
+    },
+    advance() {},
+  };
+}

@@ -1,0 +1,104 @@
+// Operations on maps, through the runtime's functions for each kind of key.
+
+import { comparedAs, isPlainMemory } from "../abi/comparison.ts";
+import { layoutOf, scalarsLayout } from "../abi/layout.ts";
+import { type ValueId, ValueType } from "../ir/model.ts";
+import { Abi, SymbolFlag, SymbolKind } from "../object/symbol.ts";
+import { largestInlineMapValue, mapGroupSlots } from "../sdk/descriptor-format.ts";
+import { emptyMapGroup, mapHeaderWords, zeroValueSize } from "../sdk/runtime.ts";
+import type { Index } from "../syntax/ast.ts";
+import { sizeOf, wordSize } from "../types/sizes.ts";
+import { type MapOf, TypeKind, underlying } from "../types/types.ts";
+import { evaluateAs, evaluateBorrowing } from "./conversions.ts";
+import type { Emitter, Value } from "./emitter.ts";
+import { evaluate } from "./expressions.ts";
+import type { Frame } from "./frame.ts";
+import { Place } from "./place.ts";
+
+const headerLayout = scalarsLayout(...mapHeaderWords);
+
+type Variant = "" | "_fast32" | "_fast64" | "_faststr";
+
+function variantFor(type: MapOf): Variant {
+  if (sizeOf(type.element) > largestInlineMapValue) return "";
+  if (comparedAs(type.key).kind === TypeKind.String) return "_faststr";
+  const size = sizeOf(type.key);
+  return (size === 4 || size === 8) && isPlainMemory(type.key) ? (`_fast${size * 8}` as Variant) : "";
+}
+
+/** The descriptor, the map and the key, as the variant takes them. */
+function operands(emitter: Emitter, type: MapOf, variant: Variant, map: ValueId, key: Value): ValueId[] {
+  const layout = layoutOf(type.key);
+  const head = [emitter.descriptor(type), map];
+  if (variant === "") return [...head, emitter.addressOf(layout, key)];
+  if (variant === "_faststr" || layout.components?.length === 1) return [...head, ...emitter.scalarsOf(layout, key)];
+  const whole = variant === "_fast32" ? ValueType.I32 : ValueType.I64;
+  return [...head, emitter.builder.load(whole, emitter.addressOf(layout, key), 0)];
+}
+
+export function makeMap(emitter: Emitter, type: MapOf, hint: ValueId, isInFrame: boolean): ValueId {
+  const { builder } = emitter;
+  const isSmall = (builder.constantOf(hint) ?? Number.POSITIVE_INFINITY) <= mapGroupSlots;
+  if (!isInFrame && isSmall) return emitter.runtime("makemap_small")[0];
+  const header = isInFrame ? emitter.zeroedTemporary(headerLayout) : emitter.nil();
+  if (!isSmall) return emitter.runtime("makemap", emitter.descriptor(type), hint, header)[0];
+  // A small map is a header and one group, and both fit in the frame.
+  const group = emitter.zeroedTemporary(layoutOf(emitter.unit.descriptors.groupOf(type)));
+  builder.store(group, 0, emitter.word(emptyMapGroup));
+  builder.store(header, 2 * wordSize, group);
+  builder.store(header, wordSize, emitter.runtime("rand")[0]);
+  return header;
+}
+
+export function mapLength(emitter: Emitter, map: ValueId): ValueId {
+  return emitter.replaceIf([emitter.word(0)], emitter.isNotZero(map), () => [
+    emitter.builder.load(ValueType.I64, map, 0),
+  ])[0];
+}
+
+/** The address of the key's element, or of a zero value, and (if asked for) whether the key is there. */
+export function findEntry(emitter: Emitter, type: MapOf, map: ValueId, key: Value, wantsPresence: boolean): ValueId[] {
+  const variant = variantFor(type);
+  const scalars = operands(emitter, type, variant, map, key);
+  const size = sizeOf(type.element);
+  if (size <= zeroValueSize) return emitter.runtime(`mapaccess${wantsPresence ? 2 : 1}${variant}`, ...scalars);
+  const zero = emitter.unit.symbols.named(`go:zero.${size}`, Abi.Zero);
+  zero.kind = SymbolKind.ZeroedWithoutPointers;
+  zero.flags |= SymbolFlag.DuplicateOk;
+  zero.size = size;
+  zero.alignment = wordSize;
+  return emitter.runtime("mapaccess2_fat", ...scalars, emitter.pointerTo(zero));
+}
+
+function findIndexed(frame: Frame, node: Index, wantsPresence: boolean): ValueId[] {
+  const type = underlying(frame.typeOf(node.operand)) as MapOf;
+  const [map] = evaluate(frame, node.operand);
+  const key =
+    underlying(type.key).kind === TypeKind.String
+      ? evaluateBorrowing(frame, node.index)
+      : evaluateAs(frame, node.index, type.key);
+  frame.at(node.position);
+  return findEntry(frame, type, map, key, wantsPresence);
+}
+
+export function lookUp(frame: Frame, node: Index): Place {
+  return Place.inMemory(frame.typeOf(node), findIndexed(frame, node, false)[0]);
+}
+
+export function lookUpWithResult(frame: Frame, node: Index): Value[] {
+  const [address, isPresent] = findIndexed(frame, node, true);
+  return [frame.load(layoutOf(frame.typeOf(node)), address), [isPresent]];
+}
+
+/** The key's element, which is added if it is missing. */
+export function entryForWriting(emitter: Emitter, type: MapOf, map: ValueId, key: Value): Place {
+  const variant = variantFor(type);
+  const name =
+    variant === "_fast64" && layoutOf(type.key).hasPointers ? "mapassign_fast64ptr" : (`mapassign${variant}` as const);
+  return Place.inMemory(type.element, emitter.runtime(name, ...operands(emitter, type, variant, map, key))[0]);
+}
+
+export function deleteEntry(emitter: Emitter, type: MapOf, map: ValueId, key: Value): void {
+  const variant = variantFor(type);
+  emitter.runtime(`mapdelete${variant}`, ...operands(emitter, type, variant, map, key));
+}

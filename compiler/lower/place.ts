@@ -1,0 +1,80 @@
+// Where a value is: in IR variables, in memory, or (for one that cannot be assigned) already in hand.
+
+import { componentsOf, elementOf, fieldOffset, firstComponentOf, layoutOf } from "../abi/layout.ts";
+import type { ValueId, VariableId } from "../ir/model.ts";
+import { type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
+import type { Emitter, Value } from "./emitter.ts";
+
+const noAddress = -1 as ValueId;
+
+export class Place {
+  private constructor(
+    readonly type: Type,
+    private readonly variables: readonly VariableId[] | null,
+    private readonly scalars: Value | null,
+    private readonly base: ValueId,
+    private readonly offset: number,
+  ) {}
+
+  static inVariables(type: Type, variables: readonly VariableId[]): Place {
+    return new Place(type, variables, null, noAddress, 0);
+  }
+
+  static inMemory(type: Type, address: ValueId, offset = 0): Place {
+    return new Place(type, null, null, address, offset);
+  }
+
+  static holding(type: Type, value: Value): Place {
+    return layoutOf(type).isScalars ? new Place(type, null, value, noAddress, 0) : Place.inMemory(type, value[0]);
+  }
+
+  get isInMemory(): boolean {
+    return this.base !== noAddress;
+  }
+
+  address(emitter: Emitter): ValueId {
+    if (!this.isInMemory) throw new Error("the address of a variable in registers was taken");
+    return emitter.builder.offset(this.base, this.offset);
+  }
+
+  read(emitter: Emitter): Value {
+    if (this.variables !== null) return this.variables.map((variable) => emitter.builder.read(variable));
+    return this.scalars ?? emitter.load(layoutOf(this.type), this.base, this.offset);
+  }
+
+  write(emitter: Emitter, value: Value): void {
+    const { variables } = this;
+    if (variables === null) emitter.assign(this.type, this.base, this.offset, value);
+    else for (let index = 0; index < variables.length; index++) emitter.builder.write(variables[index], value[index]);
+  }
+
+  /** What the pointer here points at. It panics if that is nil. */
+  pointee(emitter: Emitter): Place {
+    const [pointer] = this.read(emitter);
+    emitter.builder.checkNil(pointer);
+    return Place.inMemory(elementOf(this.type), pointer);
+  }
+
+  /** A field of the struct here, or of the one that the pointer here points at. */
+  field(emitter: Emitter, index: number): Place {
+    const structure = underlying(this.type);
+    if (structure.kind === TypeKind.Pointer) return this.pointee(emitter).field(emitter, index);
+    const { type } = (structure as Struct).fields[index];
+    if (this.isInMemory) return Place.inMemory(type, this.base, this.offset + fieldOffset(structure as Struct, index));
+    const first = firstComponentOf(structure as Struct, index);
+    const end = first + componentsOf(layoutOf(type)).length;
+    return new Place(
+      type,
+      this.variables?.slice(first, end) ?? null,
+      this.scalars?.slice(first, end) ?? null,
+      noAddress,
+      0,
+    );
+  }
+
+  along(emitter: Emitter, path: readonly number[]): Place {
+    let place: Place = this;
+    for (let index = 0; index < path.length; index++) place = place.field(emitter, path[index]);
+    return place;
+  }
+}

@@ -1,0 +1,181 @@
+// Indexing and slicing, with their bounds checks, and the built-in functions that make, grow and copy slices.
+
+import { elementOf, layoutOf, repeatedLayout } from "../abi/layout.ts";
+import { toInteger } from "../constant/value.ts";
+import { BinaryOperator, Comparison, type ValueId } from "../ir/model.ts";
+import type { BoundsPanic } from "../sdk/runtime.ts";
+import type { Call, Expression, SliceExpression } from "../syntax/ast.ts";
+import { Trait, traitOf } from "../types/predicates.ts";
+import { sizeOf } from "../types/sizes.ts";
+import { type ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
+import type { Emitter, Value } from "./emitter.ts";
+import { evaluate, placeOf, sequenceElement } from "./expressions.ts";
+import type { Frame } from "./frame.ts";
+import { widen } from "./numbers.ts";
+import { prepare } from "./order.ts";
+import { Place } from "./place.ts";
+
+/** The elements of a string, a slice, an array, or an array behind a pointer. */
+export interface Sequence {
+  readonly element: Type;
+  readonly start: ValueId;
+  readonly length: ValueId;
+  /** Null except for a slice. */
+  readonly capacity: ValueId | null;
+  readonly mayBeNil: boolean;
+}
+
+export interface IndexValue {
+  readonly value: ValueId;
+  /** A panic prints it as unsigned. */
+  readonly isUnsigned: boolean;
+}
+
+/** The bytes that a `make` of unknown length gets in the frame, when the slice does not escape. */
+const smallSliceBytes = 32;
+
+export function sequenceOf(emitter: Emitter, place: Place): Sequence {
+  const type = underlying(place.type);
+  const element = sequenceElement(type);
+  if (type.kind === TypeKind.Array) {
+    const start = place.isInMemory ? place.address(emitter) : emitter.runtimeVariable("zerobase");
+    return { element, start, length: emitter.word(type.exactLength), capacity: null, mayBeNil: false };
+  }
+  const [start, length, capacity] = place.read(emitter);
+  if (type.kind !== TypeKind.Pointer) return { element, start, length, capacity: capacity ?? null, mayBeNil: false };
+  const { exactLength } = underlying(type.element) as ArrayOf;
+  return { element, start, length: emitter.word(exactLength), capacity: null, mayBeNil: true };
+}
+
+export function indexValue(emitter: Emitter, value: ValueId, type: Type): IndexValue {
+  return { value: widen(emitter, value, type), isUnsigned: traitOf(type) === Trait.Unsigned };
+}
+
+export function evaluateIndex(frame: Frame, node: Expression): IndexValue {
+  if (node.constant !== null)
+    return { value: frame.word(toInteger(node.constant) as number | bigint), isUnsigned: false };
+  return indexValue(frame, evaluate(frame, node)[0], frame.typeOf(node));
+}
+
+function checkBound(emitter: Emitter, index: IndexValue, limit: ValueId, panic: BoundsPanic): void {
+  const comparison = panic === "goPanicIndex" ? Comparison.LessUnsigned : Comparison.LessOrEqualUnsigned;
+  const isInRange = emitter.builder.compare(comparison, index.value, limit);
+  emitter.guard(isInRange, index.isUnsigned ? `${panic}U` : panic, index.value, limit);
+}
+
+export function elementAt(emitter: Emitter, { element, start }: Sequence, index: ValueId): Place {
+  return Place.inMemory(element, emitter.builder.element(start, index, sizeOf(element)));
+}
+
+export function checkedElement(emitter: Emitter, sequence: Sequence, index: IndexValue): Place {
+  if (sequence.mayBeNil) emitter.builder.checkNil(sequence.start);
+  checkBound(emitter, index, sequence.length, "goPanicIndex");
+  return elementAt(emitter, sequence, index.value);
+}
+
+export function lowerSliceExpression(frame: Frame, node: SliceExpression): Value {
+  const { builder } = frame;
+  const sequence = sequenceOf(frame, placeOf(frame, node.operand));
+  const [low, high, max] = [node.low, node.high, node.max].map((index) => index && evaluateIndex(frame, index));
+  frame.at(node.position);
+  if (sequence.mayBeNil) builder.checkNil(sequence.start);
+  const limit = sequence.capacity ?? sequence.length;
+  const end = high?.value ?? sequence.length;
+  if (max !== null) {
+    checkBound(frame, max, limit, sequence.capacity === null ? "goPanicSlice3Alen" : "goPanicSlice3Acap");
+    checkBound(frame, high as IndexValue, max.value, "goPanicSlice3B");
+  } else if (high !== null)
+    checkBound(frame, high, limit, sequence.capacity === null ? "goPanicSliceAlen" : "goPanicSliceAcap");
+
+  const isString = traitOf(frame.typeOf(node)) === Trait.String;
+  let [start, length, capacity] = [sequence.start, end, max?.value ?? limit];
+  if (low !== null && builder.constantOf(low.value) !== 0) {
+    checkBound(frame, low, end, max === null ? "goPanicSliceB" : "goPanicSlice3C");
+    length = builder.binary(BinaryOperator.Subtract, end, low.value);
+    capacity = isString ? length : builder.binary(BinaryOperator.Subtract, capacity, low.value);
+    // A pointer past the end would keep the next object alive, so an empty result stays at the start.
+    const negated = builder.binary(BinaryOperator.Subtract, frame.word(0), capacity);
+    const mask = builder.binary(BinaryOperator.ShiftRight, negated, frame.word(63));
+    start = builder.element(start, builder.binary(BinaryOperator.And, low.value, mask), sizeOf(sequence.element));
+  }
+  return isString ? [start, length] : [start, length, capacity];
+}
+
+export function makeSlice(frame: Frame, call: Call): Value {
+  const { builder } = frame;
+  const element = elementOf(frame.typeOf(call));
+  const layout = layoutOf(element);
+  const sizes = call.args.slice(1);
+  for (const size of sizes) prepare(frame, size);
+  const [length, capacity = length] = sizes.map((size) => evaluateIndex(frame, size).value);
+  frame.at(call.position);
+  const onHeap = (): Value => frame.runtime("makeslice", frame.memoryDescriptor(element), length, capacity);
+  const fixed = sizes[sizes.length - 1].constant;
+  const room = typeof fixed === "number" ? fixed : Math.floor(smallSliceBytes / layout.size);
+  if (!frame.isInFrame(call) || layout.size === 0 || room === 0) return [onHeap()[0], length, capacity];
+  // A length that is out of range goes to the runtime too, which has the right panic.
+  const isTooLong = builder.compare(Comparison.LessUnsigned, capacity, length);
+  const isTooLarge = builder.compare(Comparison.LessUnsigned, frame.word(room), capacity);
+  const inFrame = frame.zeroedTemporary(repeatedLayout(layout, room));
+  const [start] = frame.replaceIf([inFrame], builder.binary(BinaryOperator.Or, isTooLong, isTooLarge), onHeap);
+  return [start, length, capacity];
+}
+
+/** The slice with `extra` more elements, which hold nothing yet. */
+function extend(emitter: Emitter, element: Type, [start, length, capacity]: Value, extra: ValueId): Value {
+  const { builder } = emitter;
+  const newLength = builder.binary(BinaryOperator.Add, length, extra);
+  const isFull = builder.compare(Comparison.LessUnsigned, capacity, newLength);
+  // The runtime hands the new length back, so that the old one need not outlive the call.
+  const grow = (): Value =>
+    emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));
+  return emitter.replaceIf([start, newLength, capacity], isFull, grow, true);
+}
+
+export function appendValues(emitter: Emitter, element: Type, slice: Value, values: readonly Value[]): Value {
+  if (values.length === 0) return slice;
+  const { builder } = emitter;
+  const layout = layoutOf(element);
+  // One of several values may be an element that an earlier one overwrites.
+  const stable = values.length > 1 ? values.map((value) => emitter.snapshot(layout, value)) : values;
+  const result = extend(emitter, element, slice, emitter.word(values.length));
+  const first = builder.element(result[0], builder.offset(result[1], -values.length), layout.size);
+  stable.forEach((value, index) => {
+    emitter.store(layout, first, index * layout.size, value);
+  });
+  return result;
+}
+
+export function appendSlice(emitter: Emitter, element: Type, slice: Value, [source, count]: Value): Value {
+  const { builder } = emitter;
+  const result = extend(emitter, element, slice, count);
+  // With nothing to add, the end of a full slice would be a pointer past its object.
+  const oldLength = builder.binary(BinaryOperator.Subtract, result[1], count);
+  const skipped = builder.select(emitter.isZero(count), count, oldLength);
+  moveElements(emitter, element, builder.element(result[0], skipped, sizeOf(element)), source, count);
+  return result;
+}
+
+export function copySlice(emitter: Emitter, element: Type, destination: Value, source: Value): ValueId {
+  const { builder } = emitter;
+  const count = builder.select(builder.compare(Comparison.Less, source[1], destination[1]), source[1], destination[1]);
+  moveElements(emitter, element, destination[0], source[0], count);
+  return count;
+}
+
+function byteCount(emitter: Emitter, element: Type, count: ValueId): ValueId {
+  return emitter.builder.binary(BinaryOperator.Multiply, count, emitter.word(sizeOf(element)));
+}
+
+function moveElements(emitter: Emitter, element: Type, destination: ValueId, source: ValueId, count: ValueId): void {
+  if (!layoutOf(element).hasPointers)
+    emitter.runtime("memmove", destination, source, byteCount(emitter, element, count));
+  else emitter.runtime("typedslicecopy", emitter.memoryDescriptor(element), destination, count, source, count);
+}
+
+export function clearSlice(emitter: Emitter, element: Type, [start, length]: Value): void {
+  const clear = layoutOf(element).hasPointers ? "memclrHasPointers" : "memclrNoHeapPointers";
+  emitter.replaceIf([], emitter.isNotZero(length), () =>
+    emitter.runtime(clear, start, byteCount(emitter, element, length)),
+  );
+}

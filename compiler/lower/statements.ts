@@ -1,0 +1,134 @@
+// Statements, and the jumps between them.
+
+import type { BlockId } from "../ir/model.ts";
+import {
+  type Break,
+  type Continue,
+  type Goto,
+  type If,
+  type Labeled,
+  NodeKind,
+  Operator,
+  type Statement,
+} from "../syntax/ast.ts";
+import { lowerAssignment, lowerUpdate } from "./assignments.ts";
+import { lowerSelect, lowerSend } from "./channels.ts";
+import { lowerDefer, lowerGo } from "./defer.ts";
+import type { Frame } from "./frame.ts";
+import { lowerReturn } from "./functions.ts";
+import { lowerFor, lowerRange } from "./loops.ts";
+import { branchOn } from "./operators.ts";
+import { evaluateAlone } from "./order.ts";
+import { isInsideLoopBody, leaveLoopBody } from "./range-function.ts";
+import { lowerSwitch, lowerTypeSwitch } from "./switches.ts";
+
+export function lowerStatements(frame: Frame, statements: readonly Statement[]): void {
+  for (let index = 0; index < statements.length; index++) lowerStatement(frame, statements[index]);
+}
+
+export function lowerStatement(frame: Frame, node: Statement | null): void {
+  if (node === null) return;
+  if (frame.hoisted.size > 0) frame.hoisted.clear();
+  frame.at(node.position);
+  switch (node.kind) {
+    case NodeKind.ExpressionStatement:
+      evaluateAlone(frame, node.expression);
+      return;
+    case NodeKind.Send:
+      lowerSend(frame, node);
+      return;
+    case NodeKind.Assignment:
+      if (node.operator === Operator.None) lowerAssignment(frame, node.targets, node.values, node.position);
+      else lowerUpdate(frame, node.targets[0], node.operator, node.values[0], node.position);
+      return;
+    case NodeKind.Increment:
+      lowerUpdate(frame, node.target, node.operator, null, node.position);
+      return;
+    case NodeKind.DeclarationStatement:
+      for (const declaration of node.declarations) {
+        if (declaration.kind !== NodeKind.VariableDeclaration) continue;
+        frame.at(declaration.position);
+        lowerAssignment(frame, declaration.names, declaration.values, declaration.position);
+      }
+      return;
+    case NodeKind.Go:
+      lowerGo(frame, node);
+      return;
+    case NodeKind.Defer:
+      lowerDefer(frame, node);
+      return;
+    case NodeKind.Return:
+      lowerReturn(frame, node);
+      return;
+    case NodeKind.Break:
+    case NodeKind.Continue:
+    case NodeKind.Goto:
+      lowerJump(frame, node);
+      return;
+    case NodeKind.Labeled:
+      if (node.isGotoTarget) frame.builder.startBlock(labelBlock(frame, node));
+      lowerStatement(frame, node.statement);
+      return;
+    case NodeKind.Block:
+      lowerStatements(frame, node.statements);
+      return;
+    case NodeKind.If:
+      lowerIf(frame, node);
+      return;
+    case NodeKind.For:
+      lowerFor(frame, node);
+      return;
+    case NodeKind.Range:
+      lowerRange(frame, node);
+      return;
+    case NodeKind.Switch:
+      lowerSwitch(frame, node);
+      return;
+    case NodeKind.TypeSwitch:
+      lowerTypeSwitch(frame, node);
+      return;
+    case NodeKind.Select:
+      lowerSelect(frame, node);
+      return;
+  }
+}
+
+function labelBlock(frame: Frame, label: Labeled): BlockId {
+  let block = frame.jumpTargets.get(label);
+  if (block === undefined) {
+    block = frame.builder.newBlock();
+    frame.jumpTargets.set(label, block);
+  }
+  return block;
+}
+
+export function lowerJump(frame: Frame, node: Break | Continue | Goto): void {
+  const target = node.target as Statement;
+  if (frame.loopBody !== null && !isInsideLoopBody(frame.loopBody, target)) leaveLoopBody(frame, node);
+  else if (node.kind === NodeKind.Goto) frame.builder.jump(labelBlock(frame, target as Labeled));
+  else
+    frame.builder.jump((node.kind === NodeKind.Break ? frame.breakTargets : frame.jumpTargets).get(target) as BlockId);
+}
+
+function lowerIf(frame: Frame, node: If): void {
+  const { builder } = frame;
+  lowerStatement(frame, node.init);
+  const { constant } = node.condition;
+  // What a constant condition rules out may name symbols that exist only on other platforms.
+  if (constant !== null) {
+    lowerStatement(frame, constant ? node.consequent : node.alternative);
+    return;
+  }
+  const [consequent, done] = [builder.newBlock(), builder.newBlock()];
+  const alternative = node.alternative === null ? done : builder.newBlock();
+  frame.at(node.condition.position);
+  branchOn(frame, node.condition, consequent, alternative);
+  builder.startBlock(consequent);
+  lowerStatements(frame, node.consequent.statements);
+  if (node.alternative !== null) {
+    builder.jump(done);
+    builder.startBlock(alternative);
+    lowerStatement(frame, node.alternative);
+  }
+  builder.startBlock(done);
+}

@@ -1,0 +1,38 @@
+// What escape analysis tells lowering about one body, its function literals included.
+
+import type { Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
+import type { Variable } from "../../types/entities.ts";
+
+export const enum VariableFact {
+  /** Something points at it, so it cannot live in registers. A closure that shares it counts. */
+  Addressed = 1,
+  OnHeap = 2,
+  /** A closure holds its address, and not a copy. */
+  Shared = 4,
+  Captured = 8,
+}
+
+/** A function literal, or a loop over a function, whose body becomes one. */
+export type ClosureNode = FunctionLiteral | Range;
+
+export class Escapes {
+  /** By `Variable.index`. */
+  readonly variables: Uint8Array;
+  /** The nodes whose allocation, or defer record, may be in the frame. Every other one uses the heap. */
+  readonly inFrame = new Set<Expression | Statement>();
+  /** The calls whose slice of variadic arguments may be in the frame. */
+  readonly argumentsInFrame = new Set<Expression>();
+  /** The operands whose copy for an interface may be in the frame. */
+  readonly boxedInFrame = new Set<Expression>();
+  readonly captures = new Map<ClosureNode, readonly Variable[]>();
+  /** The closures with a `defer` in their body, or in a loop over a function there. Null is the outermost body. */
+  readonly deferring = new Set<ClosureNode | null>();
+
+  constructor(variableCount: number) {
+    this.variables = new Uint8Array(variableCount);
+  }
+
+  has(variable: Variable, fact: VariableFact): boolean {
+    return (this.variables[variable.index] & fact) !== 0;
+  }
+}

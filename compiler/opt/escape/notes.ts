@@ -1,0 +1,33 @@
+// Escape notes: where a parameter's value can flow. The encoding is gc's, since the standard library's come from it.
+// After the prefix, each byte is one more than the fewest dereferences on a path to one place, or 0 for no path.
+
+const prefix = "esc:";
+const heapByte = prefix.length;
+/** The two bytes between are about mutation and calls, which only gc's own optimisations use. */
+const firstResultByte = heapByte + 3;
+
+/** A flow to any later result is a flow to the heap. */
+export const notedResults = 5;
+export const noFlow = -1;
+
+export const leaksNothing = prefix;
+export const leaksToHeap = "";
+
+function flowAt(note: string, offset: number): number {
+  return offset < note.length ? note.charCodeAt(offset) - 1 : noFlow;
+}
+
+export function heapFlow(note: string): number {
+  return note.startsWith(prefix) ? flowAt(note, heapByte) : 0;
+}
+
+export function resultFlow(note: string, result: number): number {
+  return flowAt(note, firstResultByte + result);
+}
+
+export function encodeNote(heap: number, results: readonly number[]): string {
+  if (heap === 0) return leaksToHeap;
+  const flows = [heap, noFlow, noFlow, ...results.map((flow) => (heap !== noFlow && flow >= heap ? noFlow : flow))];
+  while (flows.at(-1) === noFlow) flows.pop();
+  return prefix + String.fromCharCode(...flows.map((flow) => Math.min(flow + 1, 255)));
+}
