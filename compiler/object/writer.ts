@@ -169,6 +169,8 @@ class ObjectWriter {
     this.block(...groups.map((group) => group.relocations));
     this.block(...groups.map((group) => group.auxiliaries));
     this.block(...groups.map((group) => group.data));
+    // The linker takes the address of a block's start even when it is empty, so the file must not end there.
+    this.output.uint8(0);
     this.block(); // names of symbols referred to by index
     this.block(); // the end
     return this.output.bytes.subarray(0, this.output.length);

@@ -9,7 +9,7 @@ import { compileFunction } from "../../compiler/amd64/index.ts";
 import { Builder } from "../../compiler/ir/builder.ts";
 import { byteWidth, type CallShape, type SlotDescription, type ValueType } from "../../compiler/ir/model.ts";
 import { readArchive, writeArchive } from "../../compiler/object/archive.ts";
-import { Abi, SymbolTable } from "../../compiler/object/symbol.ts";
+import { Abi, type LinkSymbol, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
 
 /** A signature whose results are all in registers, after `stackSize` bytes of stack arguments. */
@@ -37,15 +37,15 @@ let importConfiguration: string | undefined;
 export class Program {
   readonly symbols = new SymbolTable("main");
   /** The printed IR of each function. */
-  readonly printed = new Map<string, string>();
+  readonly printed = new Map<string | LinkSymbol, string>();
 
   function(name: string) {
     return this.symbols.named(name.includes(".") ? name : `main.${name}`, Abi.Internal);
   }
 
-  define(name: string, shape: CallShape, build: (builder: Builder) => void, needsContext = false) {
+  define(name: string | LinkSymbol, shape: CallShape, build: (builder: Builder) => void, needsContext = false) {
     const attributes = { needsContext, isWrapper: false, noSplit: false, file: "built.go", startLine: 1 };
-    const builder = new Builder(this.function(name), shape, attributes);
+    const builder = new Builder(typeof name === "string" ? this.function(name) : name, shape, attributes);
     build(builder);
     compileFunction(builder, this.symbols, { verify: true, onFunctionIr: (_, text) => this.printed.set(name, text) });
     return builder.symbol;

@@ -69,7 +69,7 @@ function hashed(expression) {
   return assignment(0, binary(BinaryOperator.Add, spread, bitsOf(expression)));
 }
 
-class RandomFunction {
+export class RandomFunction {
   /** Variable 0 is the hash, and variable 1 counts down the blocks that may still run. */
   types = [I64, I64];
   blocks = [];
