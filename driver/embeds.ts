@@ -32,7 +32,7 @@ export function filesMatching(pattern: string, files: readonly string[]): string
 }
 
 export function embedPatternsOf(listed: ListedPackage): Record<string, string[]> {
-  const patterns = [...listed.EmbedPatterns, ...listed.TestEmbedPatterns, ...listed.XTestEmbedPatterns];
+  const patterns = [...listed.EmbedPatterns, ...listed.TestEmbedPatterns];
   const matched = patterns.map((pattern) => [pattern, filesMatching(pattern, listed.EmbedFiles)] as const);
   return Object.fromEntries(matched.filter(([, files]) => files.length > 0));
 }

@@ -26,6 +26,10 @@ export class PackageNode {
     return this.listed.GoFiles.length + this.listed.CgoFiles.length > 0;
   }
 
+  get isExternalTest(): boolean {
+    return this.path === `${this.listed.ForTest}_test`;
+  }
+
   /** The main package that the go command generates for a package's tests. */
   get isTestMain(): boolean {
     return this.isProgram && this.path.endsWith(".test") && this.listed.Imports.includes("testing/internal/testdeps");
@@ -34,7 +38,7 @@ export class PackageNode {
   /** The package's folder as `go build -trimpath` records it. */
   get recordedFolder(): string {
     const { Module, ForTest } = this.listed;
-    const path = this.path === `${ForTest}_test` ? ForTest : this.path;
+    const path = this.isExternalTest ? ForTest : this.path;
     if (path === commandLinePackage) return ".";
     return Module?.Version ? `${Module.Path}@${Module.Version}${path.slice(Module.Path.length)}` : path;
   }
@@ -75,6 +79,9 @@ export class Graph {
     this.nodes = listing.filter((entry) => entry.ImportPath !== "unsafe").map((entry) => new PackageNode(entry));
     for (const node of this.nodes) this.byImportPath.set(node.listed.ImportPath, node);
     for (const node of this.nodes) {
+      // An external test's embed patterns are listed only with the package that it tests.
+      const tested = node.isExternalTest ? this.find(node.listed.ForTest) : undefined;
+      if (tested) node.listed.EmbedPatterns = tested.listed.XTestEmbedPatterns;
       // The listing leaves out what cgo's generated files import.
       const implicit = node.listed.CgoFiles.length > 0 && node.path !== "runtime/cgo" ? ["runtime/cgo", "syscall"] : [];
       for (const path of new Set([...node.listed.Imports, ...implicit])) {

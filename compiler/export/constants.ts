@@ -42,7 +42,7 @@ const typedForms = new Map<TypeKind, IntegerForm>([
 ]);
 
 /** Beyond this binary exponent, which only an untyped constant reaches, a fraction would be too long to write out. */
-const largestFractionExponent = 1 << 14;
+const largestFractionExponent = 1 << 16;
 const mantissaBits = 512;
 
 function formOf(type: Type): IntegerForm {

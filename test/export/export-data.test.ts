@@ -40,6 +40,7 @@ const (
 	Letter = 'x'
 	Third = 1.0 / 3
 	Vast = 1e9000
+	Boundless = 0x3p100000
 	Single float32 = 0.1
 	Turn = 2 - 0.5i
 )
