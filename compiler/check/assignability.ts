@@ -136,8 +136,10 @@ export function whyUnsatisfied(checker: Checker, type: Type, constraint: Type): 
         : own === null
           ? [{ tilde: false, type }]
           : own.terms;
-    if (!isSubset(terms, wanted.terms)) {
+    const allowed = wanted.comparable ? wanted.terms.filter((term) => isComparable(term.type, true)) : wanted.terms;
+    if (!isSubset(terms, allowed)) {
       if (own !== null) return failure("");
+      if (isSubset(terms, wanted.terms)) return failure(" (it is not strictly comparable)");
       const lacksTilde = wanted.terms.some((term) => identical(term.type, structure));
       const list = checker.show(new Union(wanted.terms));
       return failure(

@@ -236,7 +236,10 @@ function checkCopy(checker: Checker, call: Call, destination: Expression, source
   const element = from.kind === TypeKind.Slice ? from.element : traitOf(from) === Trait.String ? byteType : null;
   if (to.kind !== TypeKind.Slice || element === null) {
     const culprit = to.kind === TypeKind.Slice ? source : destination;
-    checker.error(culprit, `invalid copy: argument must be a slice; have ${describe(checker, culprit)}`);
+    checker.error(
+      culprit,
+      `invalid copy: argument must be a slice; have ${culprit.type === untypedNil ? "untyped nil" : describe(checker, culprit)}`,
+    );
   } else if (!identical(to.element, element)) {
     const types = `${checker.show(to.element)} and ${checker.show(element)}`;
     checker.error(

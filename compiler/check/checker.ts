@@ -5,6 +5,7 @@ import type { Constant } from "../constant/value.ts";
 import { type Declaration, type Expression, Mode } from "../syntax/ast.ts";
 import type { Diagnostic, FileSet, Position } from "../syntax/positions.ts";
 import { startOf } from "../syntax/print.ts";
+import { quote } from "../syntax/text.ts";
 import type { Entity, Package } from "../types/entities.ts";
 import { type Qualifier, typeString } from "../types/print.ts";
 import { invalidType, type Named, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -53,13 +54,17 @@ export class Checker {
   readonly pendingBodies: (() => void)[] = [];
   readonly initializerNumbering: Numbering = { count: 0 };
   readonly containment = new Map<Named, Containment>();
+  /** For `type A B`: the defined type B, through which a cycle may pass. */
+  readonly definedFrom = new Map<Named, Named>();
   readonly typeFlows: TypeFlow[] = [];
-  /** The written types that may be too large, to be measured once all types are valid. */
-  readonly sizedTypes: Expression[] = [];
+  /** The type literals that may be too large or refer to themselves, to be examined once all types are valid. */
+  readonly typeLiterals: Expression[] = [];
   /** Set when a skipped `import "C"` has left types invalid without an error. */
   hasSilentErrors = false;
   context: Context;
   private readonly delayed: (() => void)[] = [];
+  /** In messages, the first package of a name goes by that name, and any other by its path. */
+  private readonly packagesByName = new Map<string, Package>();
   private readonly qualifier: Qualifier;
 
   constructor(
@@ -69,7 +74,12 @@ export class Checker {
     this.pkg = options.pkg;
     this.fileSet = options.fileSet;
     this.context = new Context(firstScope, null, this.initializerNumbering);
-    this.qualifier = (pkg) => (pkg === this.pkg ? "" : pkg.name);
+    this.qualifier = (pkg) => {
+      if (pkg === this.pkg) return "";
+      const first = this.packagesByName.get(pkg.name) ?? pkg;
+      this.packagesByName.set(pkg.name, first);
+      return first === pkg ? pkg.name : quote(pkg.path);
+    };
   }
 
   /** Reports at a position, or at the start of an expression. */

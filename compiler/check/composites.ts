@@ -24,10 +24,10 @@ export function checkCompositeLiteral(checker: Checker, literal: CompositeLitera
     checkIndexedElements(checker, literal, element, Infinity);
     setResult(literal, Mode.Value, new ArrayOf(element, literal.length));
     setResult(typeExpression, Mode.Type, literal.type);
-    checker.sizedTypes.push(typeExpression);
+    checker.typeLiterals.push(typeExpression);
     return;
   }
-  if (typeExpression === null && hint === null) checker.error(literal, "invalid composite literal: missing type");
+  if (typeExpression === null && hint === null) checker.error(literal, "missing type in composite literal");
   const type = typeExpression === null ? (hint ?? invalidType) : checkType(checker, typeExpression);
   let base = type;
   let structure = commonUnderlying(type);

@@ -1,18 +1,11 @@
 // Declarations that lead back to themselves: while resolving, by containing themselves, or by endless instantiation.
 
+import { NodeKind } from "../syntax/ast.ts";
 import type { Position } from "../syntax/positions.ts";
 import { type Entity, EntityKind } from "../types/entities.ts";
 import { componentTypes, mentionedParameters } from "../types/structure.ts";
 import { interfaceMethods } from "../types/type-set.ts";
-import {
-  type Interface,
-  invalidType,
-  type Named,
-  none,
-  type Type,
-  TypeKind,
-  type TypeParameter,
-} from "../types/types.ts";
+import { invalidType, type Named, none, type Type, TypeKind, type TypeParameter } from "../types/types.ts";
 import { type Checker, isBroken } from "./checker.ts";
 import { findComponents } from "./graph.ts";
 
@@ -91,7 +84,7 @@ function containmentOf(checker: Checker, origin: Named, path: Named[]): Containm
     containment = { isComplete: false, parameters: new Set() };
     checker.containment.set(origin, containment);
     path.push(origin);
-    checkContainment(checker, structure, path);
+    checkContainment(checker, checker.definedFrom.get(origin) ?? structure, path);
     path.pop();
     containment.isComplete = true;
   } else if (!containment.isComplete && !isBroken(origin)) {
@@ -106,16 +99,22 @@ function containmentOf(checker: Checker, origin: Named, path: Named[]): Containm
 }
 
 /** gc cannot name an interface literal whose methods mention the literal again, so it refuses one. */
-export function checkInterfaceCycle(checker: Checker, position: Position, start: Interface): void {
-  const seen = new Set<Type>();
-  const reaches = (type: Type): boolean => {
-    if (type.kind === TypeKind.Named || seen.has(type)) return false;
-    seen.add(type);
-    const parts =
-      type.kind === TypeKind.Interface ? interfaceMethods(type).map((method) => method.type) : componentTypes(type);
-    return parts.some((part) => part === start || reaches(part));
+export function checkInterfaceCycles(checker: Checker): void {
+  const isOnPath = new Map<Type, boolean>();
+  const reachesCycle = (type: Type): boolean => {
+    if (type.kind === TypeKind.Named) return false;
+    if (type.kind !== TypeKind.Interface) return componentTypes(type).some(reachesCycle);
+    const known = isOnPath.get(type);
+    if (known !== undefined) return known;
+    isOnPath.set(type, true);
+    const found = interfaceMethods(type).filter((method) => reachesCycle(method.type)).length > 0;
+    isOnPath.set(type, false);
+    return found;
   };
-  if (reaches(start)) checker.error(position, "invalid recursive type: anonymous interface refers to itself");
+  const literals = checker.typeLiterals.filter((literal) => literal.kind === NodeKind.InterfaceType);
+  for (const { type, position } of literals.sort((left, right) => left.position - right.position)) {
+    if (reachesCycle(type)) checker.error(position, "invalid recursive type: anonymous interface refers to itself");
+  }
 }
 
 /** An instantiation passes the type parameter `from`, perhaps inside a larger type, for the parameter `to`. */

@@ -9,7 +9,7 @@ import {
   NodeKind,
   type VariableDeclaration,
 } from "../syntax/ast.ts";
-import { startOf } from "../syntax/print.ts";
+import { expressionString, startOf } from "../syntax/print.ts";
 import { NamedConstant, type TypeName, Variable } from "../types/entities.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import { invalidType, none, type Type } from "../types/types.ts";
@@ -90,7 +90,7 @@ export function checkDeclarationArity(checker: Checker, declaration: ConstantDec
       `extra init expr at ${checker.fileSet.describe(values[names.length].position)}`,
     );
   } else {
-    checker.error(values[names.length], "extra init expr");
+    checker.error(values[names.length], `extra init expr ${expressionString(values[names.length])}`);
   }
 }
 

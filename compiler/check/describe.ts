@@ -3,6 +3,7 @@
 import { constantString } from "../constant/print.ts";
 import { type Expression, Mode } from "../syntax/ast.ts";
 import { expressionString } from "../syntax/print.ts";
+import { type Entity, EntityKind } from "../types/entities.ts";
 import { hasTrait, isUntyped, Trait } from "../types/predicates.ts";
 import { isBasic, type Type, TypeKind, underlying } from "../types/types.ts";
 import type { Checker } from "./checker.ts";
@@ -63,4 +64,23 @@ export function describeTypes(checker: Checker, types: readonly Type[], isVariad
 /** `: cause`, or nothing when there is none. */
 export function because(cause: string): string {
   return cause === "" ? "" : `: ${cause}`;
+}
+
+export function entityKindName(entity: Entity): string {
+  switch (entity.kind) {
+    case EntityKind.Variable:
+      return entity.index < 0 ? "package-level variable" : "local variable";
+    case EntityKind.Constant:
+      return "constant";
+    case EntityKind.Func:
+      return "function";
+    case EntityKind.PackageName:
+      return "package name";
+    case EntityKind.Builtin:
+      return "built-in";
+    case EntityKind.Nil:
+      return "untyped nil";
+    case EntityKind.TypeName:
+      return "type";
+  }
 }

@@ -7,7 +7,7 @@ import {
   NodeKind,
   type VariableDeclaration,
 } from "../syntax/ast.ts";
-import { FileSet } from "../syntax/positions.ts";
+import { FileSet, type Position } from "../syntax/positions.ts";
 import { Scanner } from "../syntax/scanner.ts";
 import { EntityKind, type Func, Pragma, type Variable } from "../types/entities.ts";
 import { none, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -58,7 +58,11 @@ function applyDirective(
     applyLinkName(checker, file, directive);
   } else if (verb === "go:embed") {
     if (owner?.kind === NodeKind.VariableDeclaration) applyEmbed(checker, file, directive, owner);
-    else checker.error(position, "misplaced go:embed directive");
+    else
+      checker.error(
+        position,
+        isInsideFunction(file, position) ? "go:embed cannot apply to var inside func" : "misplaced go:embed directive",
+      );
   } else if (!isStandard && /systemstack|writebarrier/.test(verb) && pragma !== undefined) {
     checker.error(position, `//${verb} only allowed in runtime`);
   } else if (!isStandard && verb === "go:uintptrkeepalive") {
@@ -73,6 +77,13 @@ function applyDirective(
   } else if (pragma !== undefined) {
     ((owner as FunctionDeclaration).name.entity as Func).pragmas |= pragma;
   }
+}
+
+function isInsideFunction(file: File, position: Position): boolean {
+  return file.declarations.some(
+    (declaration) =>
+      declaration.kind === NodeKind.FunctionDeclaration && declaration.start < position && position < declaration.end,
+  );
 }
 
 function importsPackage(file: File, path: string): boolean {
@@ -161,7 +172,10 @@ function applyEmbed(
 
 /** Whether a function may have, or lack, a body depends on its directives. */
 export function checkBodyPresence(checker: Checker, func: Func, declaration: FunctionDeclaration): void {
+  const keepsAlive =
+    (func.pragmas & (Pragma.UintptrKeepAlive | Pragma.UintptrEscapes | Pragma.NoSplit)) === Pragma.UintptrKeepAlive;
   if (declaration.body !== null || declaration.skippedBody !== 0) {
+    if (keepsAlive) checker.error(declaration.position, "go:uintptrkeepalive requires go:nosplit");
     if ((func.pragmas & Pragma.NoEscape) !== 0)
       checker.error(declaration.position, "can only use //go:noescape with external func implementations");
   } else if (checker.options.complete && func.linkName === null) {

@@ -165,7 +165,7 @@ export function applyEntity(checker: Checker, name: Name, entity: Entity | null)
     invalidate(name);
     return;
   }
-  if (entity.kind === EntityKind.Variable || entity.kind === EntityKind.PackageName) entity.used = true;
+  if (entity.kind === EntityKind.Variable) entity.used = true;
   denote(checker, name, entity);
 }
 
@@ -229,7 +229,9 @@ function checkLiteral(checker: Checker, literal: Literal): void {
   if (value === null) {
     checker.reject(
       literal,
-      `excessively large constant: ${text.length > 20 ? `${text.slice(0, 10)}... (${text.length} chars)` : text}`,
+      text.length > 100
+        ? `excessively long constant: ${text.slice(0, 10)}... (${text.length} chars)`
+        : `malformed constant: ${text} (its exponent is too large)`,
     );
     return;
   }

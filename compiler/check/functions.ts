@@ -109,25 +109,22 @@ export function checkSignature(
   return signature;
 }
 
-const brokenSignature = new Signature([invalidType], [invalidType], false);
-
 /** Resolves the signature of a package-level function or method. */
 export function resolveSignature(checker: Checker, declared: Declared): Signature {
   const func = declared.entity as Func;
   const declaration = declared.declaration as FunctionDeclaration;
   if (declared.progress === Progress.Resolving) {
     reportResolutionCycle(checker, func);
-    return brokenSignature;
+    return new Signature([invalidType], [invalidType], false);
   }
   return checker.resolve(declared, () => {
     if (declaration.receiverSyntax !== null) checkReceiver(checker, func, declaration.receiverSyntax);
     const typeParameters = declareTypeParameters(checker, declaration.typeParameters);
-    return checkSignature(
-      checker,
-      declaration.signature,
-      typeParameters,
-      declaration.body !== null || declaration.skippedBody !== 0,
-    );
+    // An array length in the signature may measure the function itself, so it has a type before that is complete.
+    const signature = new Signature(none, none, false, none, none, typeParameters);
+    const hasBody = declaration.body !== null || declaration.skippedBody !== 0;
+    func.loadedType = signature;
+    return Object.assign(signature, checkSignature(checker, declaration.signature, typeParameters, hasBody));
   });
 }
 

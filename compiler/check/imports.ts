@@ -18,7 +18,11 @@ function pathProblem(path: string): string | null {
     }
     offset += runeWidth(rune);
   }
-  return path.startsWith("/") ? "import path cannot be absolute path" : null;
+  if (path.startsWith("/")) return "import path cannot be absolute path";
+  const clean = path.replace(/\/(\.?\/)+/g, "/").replace(/\/$/, "");
+  return clean === path || path.startsWith(".")
+    ? null
+    : `non-canonical import path ${quote(path)} (should be ${quote(clean)})`;
 }
 
 function findPackage(checker: Checker, { path, pathPosition }: Import): Package | null {

@@ -22,14 +22,16 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
   const files: File[] = [];
   const syntaxErrors: Diagnostic[] = [];
   let firstTypeOrdinal = 1;
+  let areWhole = true;
   for (const { name, bytes } of sources) {
-    const { file, errors, nextTypeOrdinal } = parseFile(fileSet.add(name, bytes), {
+    const { file, isWhole, errors, nextTypeOrdinal } = parseFile(fileSet.add(name, bytes), {
       skipBodies,
       isFragment: false,
       firstTypeOrdinal,
     });
     file.languageVersion = file.buildVersion === 0 ? languageVersion : Math.max(file.buildVersion, lowestFileVersion);
     files.push(file);
+    areWhole &&= isWhole;
     syntaxErrors.push(...errors);
     firstTypeOrdinal = nextTypeOrdinal;
   }
@@ -41,11 +43,12 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
     imports: none,
     namedTypes: none,
   };
-  if (syntaxErrors.length > 0 || files.length === 0) {
+  if (!areWhole || files.length === 0) {
     return { ...empty, pkg, fileSet, files, initializerVariableCount: 0, diagnostics: tidy(fileSet, syntaxErrors) };
   }
   const scopes = files.map((file) => new FileScope(file, pkg));
   const checker = new Checker(options, scopes[0]);
+  checker.diagnostics.push(...syntaxErrors);
   const initializers = checkFiles(checker, scopes);
   const entities = [...checker.declared.keys()].filter(({ name }) => name !== "_");
   const functions = entities.filter((entity) => entity.kind === EntityKind.Func);

@@ -101,9 +101,15 @@ export class Inference extends Unifier {
       return this.fail(this.position, `${subject} does not satisfy ${checker.show(parameter.constraint)}${detail}`);
     };
     if (core !== invalidType && !this.unify(known, core, Strictness.Loose)) return failure("");
-    if (findMissingMethod(known, methods, (have, want) => this.unify(have, want, Strictness.Exact)) === null)
+    // A solution such as `*T` has methods only once `T` is known; the instantiation is verified later in any case.
+    const holder =
+      methods.length === 0 ? null : (this.expand(parameter, []) ?? (known.kind === TypeKind.Named ? known : null));
+    if (
+      holder === null ||
+      findMissingMethod(holder, methods, (have, want) => this.unify(have, want, Strictness.Exact)) === null
+    )
       return true;
-    return failure(` ${whyMissing(checker, known, methods) ?? ""}`);
+    return failure(` ${whyMissing(checker, holder, methods) ?? ""}`);
   }
 
   private applyUntyped(): boolean {

@@ -107,14 +107,16 @@ function enterFunction(checker: Checker, inference: Inference, operand: Expressi
 
 /** Instantiates a generic function that is used as a value, with the help of the type it is assigned to. */
 export function instantiateFunction(checker: Checker, operand: Expression, target: Type | null): boolean {
-  const wanted = target !== null && underlying(target).kind === TypeKind.Signature ? target : null;
+  // Before go1.21, written type arguments had to determine the rest by themselves.
+  const usesTarget = target !== null && (checker.allows(21) || operand.kind !== NodeKind.Index);
+  const wanted = usesTarget && underlying(target).kind === TypeKind.Signature ? target : null;
   if (wanted === null && operand.kind !== NodeKind.Index) {
     checker.reject(operand, `cannot use generic function ${expressionString(operand)} without instantiation`);
     return false;
   }
   const inference = new Inference(checker, operand.position, operand);
   const signature = enterFunction(checker, inference, operand);
-  if (wanted !== null) checker.requireVersion(operand, 21, "implicit function instantiation");
+  if (wanted !== null) checker.requireVersion(operand, 21, "implicitly instantiated function in assignment");
   const typeArguments = wanted === null || inference.match(wanted, signature, operand) ? inference.solve() : null;
   if (typeArguments === null) invalidate(operand);
   else finishInstantiation(checker, operand, typeArguments, startOf(operand));
@@ -134,7 +136,8 @@ export function inferCall(
   const signature = enterFunction(checker, inference, call.callee);
   const types = operands.map((operand) => {
     if (!isGenericFunction(operand)) return operand.type;
-    checker.requireVersion(operand, 21, "implicitly instantiated function as argument");
+    if (operand.kind !== NodeKind.Index)
+      checker.requireVersion(operand, 21, "implicitly instantiated function as argument");
     return enterFunction(checker, inference, operand);
   });
   const matches = operands.every((operand, index) =>

@@ -17,7 +17,7 @@ import { covers, typeSetOf } from "../types/type-set.ts";
 import { Interface, invalidType, none, type Term, type Type, TypeKind, Union, underlying } from "../types/types.ts";
 import { comparableType } from "../types/universe.ts";
 import type { Checker } from "./checker.ts";
-import { checkContainment, checkInterfaceCycle } from "./cycles.ts";
+import { checkContainment } from "./cycles.ts";
 import { checkSignature } from "./functions.ts";
 import { checkType } from "./type-expressions.ts";
 
@@ -49,6 +49,7 @@ export function checkInterfaceType(checker: Checker, expression: InterfaceType):
       methods.push(method);
     }
   }
+  if (expression.elements.length > 0) checker.typeLiterals.push(expression);
   const type = new Interface(methods, embeddeds);
   if (embeddeds.length > 0) checker.later(() => checkEmbeddeds(checker, expression, type));
   return type;
@@ -70,11 +71,12 @@ function checkEmbeddeds(checker: Checker, expression: InterfaceType, type: Inter
     const position = startOf(written[index].typeExpression);
     const structure = underlying(embedded);
     if (structure.kind === TypeKind.TypeParameter) {
-      checker.error(position, "cannot embed a type parameter");
+      checker.error(position, "term cannot be a type parameter");
     } else if (structure.kind === TypeKind.Interface) {
       const { methods, terms } = typeSetOf(structure);
-      if (terms !== null)
+      if (terms !== null && embedded.kind === TypeKind.Named && embedded.entity.pkg !== checker.pkg) {
         checker.requireVersion(position, 18, `embedding constraint interface ${checker.show(embedded)}`);
+      }
       for (const method of methods) {
         const other = seen.get(key(method));
         if (other === undefined) seen.set(key(method), { method, position });
@@ -86,7 +88,6 @@ function checkEmbeddeds(checker: Checker, expression: InterfaceType, type: Inter
       checker.requireVersion(position, 18, `embedding ${what} ${checker.show(embedded)}`);
     }
   });
-  checkInterfaceCycle(checker, expression.position, type);
 }
 
 function isTilde(expression: Expression): expression is Unary {

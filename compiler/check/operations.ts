@@ -23,11 +23,13 @@ import {
   isComparable,
   isInterface,
   isUntyped,
+  specificTerms,
   Trait,
   traitOf,
 } from "../types/predicates.ts";
 import { sizeOf } from "../types/sizes.ts";
 import { commonUnderlying } from "../types/structure.ts";
+import { constraintTypeSet } from "../types/type-set.ts";
 import { ChannelDirection, type Field, invalidType, Pointer, type Type, TypeKind, underlying } from "../types/types.ts";
 import { uintType, untypedBool, untypedInt } from "../types/universe.ts";
 import { isAssignable } from "./assignability.ts";
@@ -153,7 +155,7 @@ export function applyBinary(checker: Checker, binary: Binary, assigns: boolean):
     applyShift(checker, binary);
     return;
   }
-  if (left.type !== right.type && !matchOperands(checker, left, right)) return;
+  if (left.type !== right.type && !matchOperands(checker, operator, left, right)) return;
   if (isComparison(operator)) {
     const problem = comparisonProblem(checker, operator, left, right);
     if (problem !== null)
@@ -194,14 +196,16 @@ function mismatch(checker: Checker, left: Expression, right: Expression): string
  * Converts an untyped operand to the other's type, where the two are of one class. Operands that are not are left
  * for the caller to report as mismatched. Returns false after an error.
  */
-export function matchOperands(checker: Checker, left: Expression, right: Expression): boolean {
+export function matchOperands(checker: Checker, operator: Operator, left: Expression, right: Expression): boolean {
   // The untyped kinds are in the order in which they absorb each other.
   const leftGivesWay = isUntyped(left.type) && (!isUntyped(right.type) || left.type.kind < right.type.kind);
   const operand = leftGivesWay ? left : right;
   const target = leftGivesWay ? right.type : left.type;
   if (!isUntyped(operand.type) || operand.type.kind === TypeKind.UntypedNil) return true;
   if (isBroken(target)) return false;
-  const isCompatible = isInterface(target) || hasTrait(target, classOf(operand.type));
+  const isCompatible = isInterface(target)
+    ? isComparison(operator) && isAssignable(checker, defaultType(operand.type), target)
+    : hasTrait(target, classOf(operand.type));
   return !isCompatible || requireConversion(checker, operand, target);
 }
 
@@ -216,7 +220,8 @@ function whyIncomparable(checker: Checker, type: Type): string {
     const field = structure.fields.find((candidate) => !isComparable(candidate.type)) as Field;
     return `struct containing ${checker.show(field.type)} cannot be compared`;
   }
-  if (structure.kind === TypeKind.TypeParameter) return "incomparable types in type set";
+  if (structure.kind === TypeKind.TypeParameter)
+    return hasEmptyTypeSet(type) ? "empty type set" : "incomparable types in type set";
   return structure.kind === TypeKind.Array
     ? `${checker.show(type)} cannot be compared`
     : `${kindName(type)} can only be compared to nil`;
@@ -240,7 +245,7 @@ export function comparisonProblem(
   }
   const isEquality = operator === Operator.Equal || operator === Operator.NotEqual;
   if (isEquality && hasNilOperand && left.type !== right.type) return null;
-  const accepts = isEquality ? isComparable : isOrdered;
+  const accepts = isEquality ? hasEquality : isOrdered;
   const culprit = !accepts(left.type) ? left : right.type !== left.type && !accepts(right.type) ? right : null;
   if (culprit === null || isBroken(culprit.type)) return null;
   if (isEquality && !hasNilOperand) return { at: culprit, cause: whyIncomparable(checker, culprit.type) };
@@ -248,6 +253,16 @@ export function comparisonProblem(
   if (culprit.type.kind === TypeKind.TypeParameter)
     return { at: culprit, cause: `type parameter ${culprit.type.name} cannot use operator ${text}` };
   return { at: culprit, cause: `operator ${text} not defined on ${kindName(culprit.type)}` };
+}
+
+function hasEmptyTypeSet(type: Type): boolean {
+  return (
+    type.kind === TypeKind.TypeParameter && constraintTypeSet(type).terms !== null && specificTerms(type).length === 0
+  );
+}
+
+function hasEquality(type: Type): boolean {
+  return isComparable(type) && !hasEmptyTypeSet(type);
 }
 
 function isOrdered(type: Type): boolean {
@@ -276,6 +291,8 @@ function checkShiftCount(checker: Checker, count: Expression): boolean {
     return false;
   }
   if (isUntyped(count.type)) return requireConversion(checker, count, uintType);
+  // gc takes a whole constant of any numeric type as a count.
+  if (value !== null && !hasTrait(count.type, Trait.Integer)) setConstant(count, uintType, value);
   if (!hasTrait(count.type, Trait.Integer)) {
     checker.error(count, `invalid operation: shift count ${describe(checker, count)} must be integer`);
     return false;

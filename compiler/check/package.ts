@@ -5,7 +5,7 @@ import type { Func } from "../types/entities.ts";
 import type { Initializer } from "./api.ts";
 import { type Checker, latestLanguageVersion } from "./checker.ts";
 import { attachMethods, collectDeclarations } from "./collect.ts";
-import { checkContainment, checkInstantiationCycles } from "./cycles.ts";
+import { checkContainment, checkInstantiationCycles, checkInterfaceCycles } from "./cycles.ts";
 import { checkInitializer, resolveOnDemand } from "./declarations.ts";
 import { applyDirectives, checkBodyPresence } from "./directives.ts";
 import { checkFunctionBody, checkFunctionForm } from "./functions.ts";
@@ -71,6 +71,7 @@ function checkPackageClause(checker: Checker, { packageName, packageNamePosition
 /** The checks that would only add noise to other errors, or that need all types to be valid. */
 function checkWellTypedPackage(checker: Checker, firstFile: File): void {
   checkInstantiationCycles(checker);
+  checkInterfaceCycles(checker);
   checkTypeSizes(checker);
   for (const { entity, declaration } of checker.declared.values()) {
     if (declaration.kind === NodeKind.FunctionDeclaration) checkBodyPresence(checker, entity as Func, declaration);

@@ -167,7 +167,7 @@ export function newLocalVariable(checker: Checker, name: string, position: Posit
 }
 
 /** What a name means here. A package-level entity is resolved, and noted as a dependency of the current declaration. */
-export function findEntity(checker: Checker, name: string): Entity | null {
+export function findEntity(checker: Checker, name: string, wantsType = false): Entity | null {
   const context = checker.context;
   const slot = context.scope.slot(name);
   if (slot.local !== null && slot.local.owner === context) return slot.local.entity;
@@ -175,7 +175,9 @@ export function findEntity(checker: Checker, name: string): Entity | null {
     slot.global = context.scope.findGlobal(name);
     slot.declared = slot.global === null ? null : (checker.declared.get(slot.global) ?? null);
   }
-  if (slot.declared !== null) useDeclared(checker, slot.declared);
+  // Resolving a value where a type belongs could only add a cycle to the error.
+  if (slot.declared !== null && (!wantsType || slot.global?.kind === EntityKind.TypeName))
+    useDeclared(checker, slot.declared);
   if (slot.global !== null) mention(checker, slot.global);
   return slot.global;
 }

@@ -82,7 +82,8 @@ export function checkSwitch(checker: Checker, statement: Switch): void {
   );
   statement.clauses.forEach((clause, index) => {
     for (const value of clause.cases ?? none) {
-      if (!checkValue(checker, value) || isInvalid(tag) || !matchOperands(checker, value, tag)) continue;
+      if (!checkValue(checker, value) || isInvalid(tag) || !matchOperands(checker, Operator.Equal, value, tag))
+        continue;
       const problem = comparisonProblem(checker, Operator.Equal, value, tag);
       if (problem !== null) {
         const subject = statement.tag === null ? "" : ` on ${expressionString(tag)}`;

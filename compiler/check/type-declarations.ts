@@ -60,7 +60,7 @@ function createNamed(
 ): Named {
   const own = newTypeParameters(checker, declaration.typeParameters);
   let isStarted = false;
-  const named = new Named(entity, {
+  const named: Named = new Named(entity, {
     typeParameters: () => (implicit.length === 0 ? own : [...implicit, ...own]),
     methods: () => none,
     underlying: () => {
@@ -72,6 +72,7 @@ function createNamed(
       return enter(() => {
         declareTypeParameters(checker, declaration.typeParameters, own);
         const type = checkType(checker, declaration.typeExpression);
+        if (type.kind === TypeKind.Named && !isBroken(type)) checker.definedFrom.set(named, type);
         if (type.kind !== TypeKind.TypeParameter) return underlying(type);
         checker.error(declaration.typeExpression, "cannot use a type parameter as RHS in type declaration");
         return invalidType;

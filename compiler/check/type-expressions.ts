@@ -43,7 +43,7 @@ import {
 import { anyType, intType } from "../types/universe.ts";
 import { type Checker, invalidate, isInvalid, setResult } from "./checker.ts";
 import { checkContainment } from "./cycles.ts";
-import { describe } from "./describe.ts";
+import { describe, entityKindName } from "./describe.ts";
 import { applyEntity, checkAny, checkValue, useExpressions } from "./expressions.ts";
 import { checkSignature } from "./functions.ts";
 import { verifyTypeArguments } from "./instantiation.ts";
@@ -54,9 +54,9 @@ import { represent } from "./untyped.ts";
 /** Checks an expression that must be a type, which may be generic. */
 export function checkGenericType(checker: Checker, expression: Expression): Type {
   if (expression.kind === NodeKind.Name) {
-    const entity = findEntity(checker, expression.name);
+    const entity = findEntity(checker, expression.name, true);
     if (entity === null || entity.kind === EntityKind.TypeName) applyEntity(checker, expression, entity);
-    else checker.reject(expression, `${expression.name} is not a type`);
+    else checker.reject(expression, `${expression.name} (${entityKindName(entity)}) is not a type`);
     if (entity?.kind === EntityKind.Variable || entity?.kind === EntityKind.PackageName) entity.used = true;
   } else if (expression.kind === NodeKind.Unary && expression.operator === Operator.Dereference) {
     const element = checkVariableType(checker, expression.operand);
@@ -119,7 +119,8 @@ export function rejectConstraint(checker: Checker, expression: Expression): void
     const structure = underlying(type);
     if (structure.kind !== TypeKind.Interface) return;
     const { terms, comparable } = typeSetOf(structure);
-    if (terms === null && !comparable) return;
+    // Before go1.18, the error is in the interface's own declaration.
+    if ((terms === null && !comparable) || !checker.allows(18)) return;
     const cause = terms === null ? "is (or embeds) comparable" : "contains type constraints";
     checker.error(expression, `cannot use type ${checker.show(type)} outside a type constraint: interface ${cause}`);
   });
@@ -179,7 +180,7 @@ export function checkTypeLiteral(checker: Checker, expression: TypeLiteral): Typ
         checker.error(expression, "invalid use of [...] array (outside a composite literal)");
       const length = expression.length === null ? null : checkArrayLength(checker, expression.length);
       const element = checkVariableType(checker, expression.element);
-      checker.sizedTypes.push(expression);
+      checker.typeLiterals.push(expression);
       return length === null ? invalidType : new ArrayOf(element, length);
     }
     case NodeKind.SliceType:
@@ -197,10 +198,10 @@ export function checkTypeLiteral(checker: Checker, expression: TypeLiteral): Typ
       return new MapOf(key, checkVariableType(checker, expression.element));
     }
     case NodeKind.ChannelType:
-      checker.sizedTypes.push(expression);
+      checker.typeLiterals.push(expression);
       return new Channel(checkVariableType(checker, expression.element), expression.direction);
     case NodeKind.StructType:
-      checker.sizedTypes.push(expression);
+      checker.typeLiterals.push(expression);
       return checkStructType(checker, expression);
     case NodeKind.InterfaceType:
       return checkInterfaceType(checker, expression);

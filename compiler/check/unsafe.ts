@@ -104,7 +104,7 @@ function checkOffsetof(checker: Checker, call: Call, argument: Expression): void
 /** Reports the written types that are too large. All types must be valid by now. */
 export function checkTypeSizes(checker: Checker): void {
   const isTooLarge = (type: Type): boolean => sizeOf(type) >= largestType;
-  for (const expression of checker.sizedTypes) {
+  for (const expression of checker.typeLiterals) {
     const type = expression.type;
     if (type.parameterized) continue;
     if (type.kind === TypeKind.Channel) {

@@ -96,7 +96,7 @@ export function misfit(value: Constant, type: Type): Fit {
 }
 
 export function reportMisfit(checker: Checker, operand: Expression, target: Type, fit: Fit): void {
-  const [value, type] = [describe(checker, operand), checker.show(target)];
+  const [value, type] = [describe(checker, operand), checker.show(fit === Fit.Mismatch ? target : underlying(target))];
   if (fit === Fit.Mismatch) checker.reject(operand, `cannot convert ${value} to type ${type}`);
   else checker.reject(operand, `${value} ${fit === Fit.Overflows ? "overflows" : "truncated to"} ${type}`);
 }
@@ -178,7 +178,7 @@ export function checkOverflow(checker: Checker, expression: Expression, operatio
   if (!isUntyped(expression.type)) {
     const rounded = represent(value, expression.type);
     if (rounded !== null) expression.constant = rounded;
-    else reportMisfit(checker, expression, underlying(expression.type), misfit(value, expression.type));
+    else reportMisfit(checker, expression, expression.type, misfit(value, expression.type));
   } else if ((typeof value === "bigint" && bitLength(value) > integerConstantBits) || hasHugeExponent(value)) {
     checker.reject(expression, `constant ${operation}${operation === "" ? "" : " "}overflow`, expression.position);
   }

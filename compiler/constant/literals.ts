@@ -3,7 +3,7 @@
 import { type Integer, makeInteger, makeReal, Real, realZero } from "./value.ts";
 
 /** A decimal exponent past this would overflow the binary exponent that gc's constants have. */
-const largestDecimalExponent = 600_000_000;
+const largestDecimalExponent = 646_456_992;
 const largestBinaryExponent = 2 ** 31 - 1;
 
 export function parseIntegerLiteral(text: string): Integer {

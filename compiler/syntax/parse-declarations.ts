@@ -7,7 +7,7 @@ import {
   ConstantDeclaration,
   type Declaration,
   type Expression,
-  type FieldSyntax,
+  FieldSyntax,
   FunctionDeclaration,
   Import,
   LiteralKind,
@@ -191,7 +191,7 @@ export function parseFunctionDeclaration(parser: Parser): FunctionDeclaration {
   const isMethod = parser.got(Token.LeftParenthesis);
   const receivers = isMethod ? parseParameters(parser, Token.RightParenthesis, null, false) : none;
   if (isMethod && receivers.length !== 1) {
-    parser.errorAt(
+    parser.mildErrorAt(
       parser.position,
       receivers.length === 0 ? "method has no receiver" : "method has multiple receivers",
     );
@@ -203,7 +203,7 @@ export function parseFunctionDeclaration(parser: Parser): FunctionDeclaration {
     parser.unexpected(isMethod ? ", expected name" : ", expected name or (");
     parser.skipTo(Token.LeftBrace, Token.Semicolon);
   }
-  const receiver = receivers.length === 0 ? null : receivers[0];
+  const receiver = receivers.at(0) ?? (isMethod ? new FieldSyntax(null, parser.bad(), null) : null);
   const typeParameters = !isMethod && parser.token === Token.LeftBracket ? parseTypeParameters(parser) : none;
   const signature = parseSignature(parser, parser.position, "method");
   const isGeneric = typeParameters.length > 0 || (receiver !== null && receiverBase(receiver).kind === NodeKind.Index);

@@ -264,10 +264,10 @@ function parseIndexOrSlice(parser: Parser, operand: Expression): Expression {
   const high = parser.at(Token.Colon) || parser.at(Token.RightBracket) ? null : parseNestedExpression(parser);
   let max: Expression | null = null;
   if (parser.at(Token.Colon)) {
-    if (high === null) parser.errorAt(parser.position, "middle index required in 3-index slice");
+    if (high === null) parser.mildErrorAt(parser.position, "middle index required in 3-index slice");
     parser.next();
-    if (parser.at(Token.RightBracket)) parser.errorAt(parser.position, "final index required in 3-index slice");
-    else max = parseNestedExpression(parser);
+    if (parser.at(Token.RightBracket)) parser.mildErrorAt(parser.position, "final index required in 3-index slice");
+    max = parser.at(Token.RightBracket) ? parser.bad() : parseNestedExpression(parser);
   }
   parser.want(Token.RightBracket);
   return new SliceExpression(position, operand, low, high, max);

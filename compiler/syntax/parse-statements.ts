@@ -137,7 +137,7 @@ function parseStatement(parser: Parser): Statement | null {
       parser.next();
       const call = parseExpression(parser);
       if (call.parenthesis !== 0)
-        parser.errorAt(call.parenthesis, `expression in ${tokenText(token)} must not be parenthesized`);
+        parser.mildErrorAt(call.parenthesis, `expression in ${tokenText(token)} must not be parenthesized`);
       return token === Token.Go ? new Go(position, call) : new Defer(position, call);
     }
     case Token.Return:
@@ -223,8 +223,10 @@ function parseHeader(parser: Parser): Header {
   if (!parser.at(Token.LeftBrace) && header.rangePosition === 0) {
     header.init = header.condition;
     header.condition = null;
-    if (!parser.got(Token.Semicolon)) parser.want(Token.LeftBrace);
-    if (keyword === Token.For) parseForClauses(parser, header);
+    if (!parser.got(Token.Semicolon)) {
+      parser.unexpected(", expected {");
+      parser.skipTo(Token.LeftBrace, Token.RightBrace);
+    } else if (keyword === Token.For) parseForClauses(parser, header);
     else if (!parser.at(Token.LeftBrace)) header.condition = parseClause(parser);
   }
   parser.bracketLevel = outerLevel;
@@ -255,7 +257,10 @@ function parseForClauses(parser: Parser, header: Header): void {
 function conditionOf(parser: Parser, statement: Statement | null): Expression | null {
   if (statement === null) return null;
   if (statement.kind === NodeKind.ExpressionStatement) return statement.expression;
-  let text = "statement";
+  let text =
+    statement.kind === NodeKind.Send
+      ? `${expressionString(statement.channel)} <- ${expressionString(statement.value)}`
+      : "statement";
   if (statement.kind === NodeKind.Assignment && statement.operator === Operator.None) {
     // Parentheses show which part of `a || b = c` was taken as the target.
     const side = (list: readonly Expression[]): string =>
@@ -309,7 +314,7 @@ function parseClauses<Clause>(parser: Parser, context: string, parseOne: (parser
     if (!parser.at(Token.Case) && !parser.at(Token.Default)) {
       parser.unexpected(", expected case or default or }");
       parser.skipTo(Token.Colon, Token.Case, Token.Default, Token.RightBrace);
-      parser.got(Token.Colon);
+      parser.want(Token.Colon);
       parseStatements(parser);
     } else {
       clauses.push(parseOne(parser));

@@ -18,8 +18,9 @@ export interface ParseOptions {
 }
 
 export interface ParsedFile {
-  /** Incomplete when there are errors. */
   readonly file: File;
+  /** Whether the errors, if there are any, have left the tree fit for checking. */
+  readonly isWhole: boolean;
   readonly errors: readonly Diagnostic[];
   readonly nextTypeOrdinal: number;
 }
@@ -35,7 +36,8 @@ export function parseFile(source: SourceFile, options: ParseOptions): ParsedFile
   } catch (error) {
     if (!(error instanceof ParsingAbandoned)) throw error;
   }
-  return { file: parser.file, errors: parser.errors, nextTypeOrdinal: parser.nextTypeOrdinal };
+  const { file, errors, mildErrorCount, nextTypeOrdinal } = parser;
+  return { file, isWhole: errors.length === mildErrorCount, errors, nextTypeOrdinal };
 }
 
 function parsePackageClause(parser: Parser): boolean {

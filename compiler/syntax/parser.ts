@@ -34,6 +34,8 @@ const statementKeywords: readonly Token[] = [
 
 export class Parser extends Scanner {
   readonly file: File;
+  /** How many of the errors have left the tree whole. */
+  mildErrorCount = 0;
   /** -1 in the header of a control statement, where `T {` opens the block; higher inside brackets. */
   bracketLevel = 0;
   functionDepth = 0;
@@ -77,6 +79,12 @@ export class Parser extends Scanner {
   errorAt(position: Position, message: string): void {
     this.errors.push({ position, message });
     if (this.errors.length > mostErrors) throw new ParsingAbandoned();
+  }
+
+  /** Reports a broken rule that leaves the tree fit for checking. */
+  mildErrorAt(position: Position, message: string): void {
+    this.errorAt(position, message);
+    this.mildErrorCount++;
   }
 
   /** Only a line's first syntax error is reported, and none that an earlier error left for the end of the file. */
