@@ -1,5 +1,6 @@
 // Prints what a build does: diagnostics as the go command prints them, and a progress line on a terminal.
 
+import { existsSync, realpathSync } from "node:fs";
 import { relative } from "node:path";
 import type { PackageNode } from "../driver/graph.ts";
 import { escapeForRegExp } from "../driver/package-flags.ts";
@@ -8,9 +9,15 @@ import { withSourceLines } from "./source-lines.ts";
 
 const eraseLine = "\r\x1b[K";
 
+/** As the go command sees it: through the symbolic links by which the shell got there. */
+function workingFolder(): string {
+  const { PWD = "" } = process.env;
+  return existsSync(PWD) && realpathSync(PWD) === process.cwd() ? PWD : process.cwd();
+}
+
 /** Names a package's files from the working folder, where that is shorter. */
 export function withShortNames({ listed }: PackageNode, text: string): string {
-  const path = relative(process.cwd(), listed.Dir) || ".";
+  const path = relative(workingFolder(), listed.Dir) || ".";
   if (listed.Dir === "" || path.length >= listed.Dir.length) return text;
   return text.replace(new RegExp(`(?<=^|\\s)${escapeForRegExp(listed.Dir)}/`, "g"), () => `${path}/`);
 }

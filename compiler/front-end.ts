@@ -7,6 +7,7 @@ import {
   checkPackage,
   type SourceInput,
 } from "./check/index.ts";
+import { AliasSpellings } from "./export/alias-spellings.ts";
 import { ExportDataError } from "./export/encoding.ts";
 import { ExportFile } from "./export/export-file.ts";
 import { bodyOfDeclaration, type GenericBody } from "./export/generic-body.ts";
@@ -93,7 +94,8 @@ export class FrontEnd {
       return { file: recordedNames.get(file) as string, line, column };
     };
     const bodyOf = (generic: Func): GenericBody | null => this.bodyOf(generic);
-    return writeExportData({ ...facts, pkg: this.checked.pkg, bodyOf }, withPositions ? placeOf : null);
+    const details = withPositions ? { placeOf, spellings: new AliasSpellings(this.checked.files) } : null;
+    return writeExportData({ ...facts, pkg: this.checked.pkg, bodyOf }, details);
   }
 
   private bodyOf(generic: Func): GenericBody | null {

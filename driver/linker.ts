@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { parseAction } from "../worker/actions.ts";
 import { digestOf, temporaryNameBeside } from "../worker/files.ts";
 import { formatImportConfig } from "../worker/import-config.ts";
-import { blobSchema, cacheKey, describeFile, fileMatches } from "../worker/store.ts";
+import { blobSchema, cacheKey, fileMatches, publishFile } from "../worker/store.ts";
 import { modinfoLine, revisionSettings, type Setting } from "./build-info.ts";
 import type { Archive, Builder } from "./builder.ts";
 import type { PackageNode } from "./graph.ts";
@@ -18,7 +18,7 @@ const linkUrgency = 0;
 export class Linker {
   hasLinked = false;
   private readonly revisions = new Map<string, Promise<Setting[]>>();
-  private privatePrograms = 0;
+  private scratchNames = 0;
 
   constructor(
     private readonly session: Session,
@@ -32,9 +32,9 @@ export class Linker {
 
   /** Builds a program for this command alone to run, and gives its file. The last one of each package is kept. */
   async privateProgram(main: PackageNode, name: string): Promise<string | null> {
-    const { scratch, store } = this.session;
+    const { store } = this.session;
     const kept = join(store.folder, "programs", digestOf(`${main.listed.Dir}\n${main.path}`));
-    const program = join(scratch, `program${++this.privatePrograms}`, name);
+    const program = join(this.scratchName(), name);
     mkdirSync(dirname(program));
     try {
       linkSync(kept, program);
@@ -53,6 +53,10 @@ export class Linker {
     // Renaming one hard link onto another of the same file leaves both.
     rmSync(alias, { force: true });
     return program;
+  }
+
+  private scratchName(): string {
+    return join(this.session.scratch, `program${++this.scratchNames}`);
   }
 
   private revisionOf({ listed, isTestMain }: PackageNode): Promise<Setting[]> {
@@ -93,7 +97,7 @@ export class Linker {
     ]);
     const action = parseAction([
       ...["link", `-buildid=${buildId.slice(0, 20)}/${buildId.slice(20, 40)}`, ...flags],
-      ...[`-o=${output}`, "-importcfg=importcfg", `-goroot=${toolchain.GOROOT}`],
+      ...[`-o=${this.scratchName()}`, "-importcfg=importcfg", `-goroot=${toolchain.GOROOT}`],
       ...(settings.trimpath ? [] : ["-sourcefolders=sourcefolders"]),
       archives[nodes.indexOf(main)].file,
     ]);
@@ -101,7 +105,7 @@ export class Linker {
     if (outcome.output !== "") observer.printed(main, outcome.output, outcome.exitCode !== 0);
     if (outcome.exitCode !== 0) return false;
     this.hasLinked = true;
-    store.writeRecord(key, describeFile(output));
+    store.writeRecord(key, publishFile(action.o, output));
     return true;
   }
 }

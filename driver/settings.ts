@@ -21,6 +21,7 @@ export const buildFlags = {
   modcacherw: { kind: "switch", help: "leave new folders in the module cache writable" },
   v: { kind: "switch", help: "print the packages as they are compiled" },
   report: { kind: "text", help: "write what was compiled to this file, as JSON" },
+  pgo: { kind: "text", help: "" },
   buildmode: { kind: "text", help: "" },
   overlay: { kind: "text", help: "" },
   race: unsupported,
@@ -84,6 +85,7 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
     ldflags: new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])]),
     trimpath: flags.trimpath ?? trimByDefault,
     stampRevision: flags.buildvcs ?? true,
-    listFlags: [`-tags=${tags}`, ...passedOn.map((name) => `-${name}=${flags[name]}`)],
+    // A profile would make `go list` copy packages for each program, and Simmer has no use for one.
+    listFlags: ["-pgo=off", `-tags=${tags}`, ...passedOn.map((name) => `-${name}=${flags[name]}`)],
   };
 }

@@ -2,19 +2,16 @@
 // under go. The packages are the arguments, or those in test/corpus/tested.txt. `-C FOLDER` names another module.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { corpusFolder } from "../test/support/corpus.ts";
+import { knownFailures } from "../test/support/known-failures.ts";
+import { simmerBin } from "../test/support/process.ts";
 
-const root = resolve(import.meta.dirname, "..");
 const words = process.argv.slice(2);
-const folder = words[0] === "-C" ? resolve(words.splice(0, 2)[1]) : join(root, "test/corpus");
+const folder = words[0] === "-C" ? resolve(words.splice(0, 2)[1]) : corpusFolder;
 
-function linesOf(file: string): string[] {
-  const lines = existsSync(file) ? readFileSync(file, "utf8").split("\n") : [];
-  return lines.map((line) => line.replace(/(^|\s)#.*/, "").trim()).filter((line) => line !== "");
-}
-
-/** The verdict of each test, as `PACKAGE TEST`, and of each package. */
+/** The verdict of each test, as `corpus/PACKAGE/TEST`, and of each package. */
 function verdicts(program: string, leading: string[], pattern: string): Map<string, string> {
   const { stdout } = spawnSync(program, [...leading, "test", "-short", "-json", "-count=1", "-vet=off", pattern], {
     cwd: folder,
@@ -26,25 +23,22 @@ function verdicts(program: string, leading: string[], pattern: string): Map<stri
   for (const line of stdout.split("\n").filter((text) => text.startsWith("{"))) {
     const { Action, Package, Test, Output } = JSON.parse(line);
     if (Action === "build-output") process.stderr.write(Output);
-    if (["pass", "fail", "skip"].includes(Action)) found.set(Test ? `${Package} ${Test}` : Package, Action);
+    if (["pass", "fail", "skip"].includes(Action)) found.set(`corpus/${Package}${Test ? `/${Test}` : ""}`, Action);
   }
   return found;
 }
 
-const known = linesOf(join(root, "test/known-failures.txt"));
-/** A listed test excuses its subtests, and the tests and the package above it. */
-const isRelated = (left: string, right: string): boolean =>
-  left === right || /^[ /]/.test(right.startsWith(left) ? right.slice(left.length) : "");
-const isKnown = (name: string): boolean =>
-  known.some(
-    (entry) => isRelated(entry, name) || (name.includes(" ") ? isRelated(name, entry) : entry.startsWith(`${name} `)),
-  );
+const known = [...knownFailures()];
+const isAtOrBelow = (name: string, ancestor: string): boolean => `${name}/`.startsWith(`${ancestor}/`);
+/** A listed test excuses its subtests, and the tests and the package that fail because of it. */
+const isKnown = (name: string): boolean => known.some((entry) => isAtOrBelow(name, entry) || isAtOrBelow(entry, name));
 
+const corpus = readFileSync(join(corpusFolder, "tested.txt"), "utf8").trim().split("\n");
 let passed = 0;
 let failed = 0;
-for (const pattern of words.length > 0 ? words : linesOf(join(root, "test/corpus/tested.txt"))) {
+for (const pattern of words.length > 0 ? words : corpus) {
   const expected = [...verdicts("go", [], pattern)].filter(([, verdict]) => verdict === "pass").map(([name]) => name);
-  const actual = verdicts(process.execPath, [join(root, "dist/simmer.js")], pattern);
+  const actual = verdicts(process.execPath, [simmerBin], pattern);
   const failing = expected.filter((name) => actual.get(name) !== "pass");
   const problems = [
     ...(expected.length === 0 ? ["nothing passes under go test"] : []),

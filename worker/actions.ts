@@ -1,7 +1,7 @@
 // The actions that the worker runs, and their command lines. docs/worker.md is the reference.
 
 import * as z from "zod/mini";
-import { isSupportedRelease, sdkLanguage } from "../compiler/sdk/release.ts";
+import { sdkLanguage } from "../compiler/sdk/release.ts";
 import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "./flags.ts";
 
 const ignored = "accepted for go tool compile's sake; has no effect";
@@ -81,9 +81,7 @@ const compileSchema = z.object({
   asmhdr: optionalText,
   complete: off,
   goroot: optionalText,
-  objectheader: z.optional(
-    z.string().check(z.refine((line) => isSupportedRelease(line.split(" ")[4] ?? ""), `Simmer needs ${sdkLanguage}`)),
-  ),
+  objectheader: optionalText,
   target: optionalText,
   m: off,
   e: off,

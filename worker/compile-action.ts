@@ -13,7 +13,7 @@ import { recordedName } from "./recorded-names.ts";
 import { prepareStandardInterfaces } from "./standard-action.ts";
 import { objectHeaderOf } from "./standard-library.ts";
 import { Store } from "./store.ts";
-import { findToolchain } from "./toolchain.ts";
+import { checkObjectHeader, findToolchain } from "./toolchain.ts";
 import { ExitCode, isSystemError, UserError } from "./user-error.ts";
 
 const errorsShown = 10;
@@ -78,6 +78,7 @@ class Compilation {
       action.objectheader ??
       this.finder.objectHeader() ??
       (await objectHeaderOf(await findToolchain(), new Store(), ""));
+    checkObjectHeader(objectHeader);
     if (!action.files.some((name) => name.endsWith(".s"))) return this.compile(objectHeader, null);
     const goRoot = action.goroot === undefined ? (await findToolchain()).GOROOT : files.resolve(action.goroot);
     return withScratchFolder((scratch) =>

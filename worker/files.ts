@@ -26,10 +26,17 @@ export function temporaryNameBeside(file: string): string {
   return join(dirname(file), `.simmer-${randomUUID()}`);
 }
 
-/** Moves a finished file into place. A device such as /dev/null is written to, never replaced. */
-export function moveIntoPlace(temporary: string, file: string): void {
-  if (isDevice(file)) writeFileSync(file, readFileSync(temporary));
-  else renameSync(temporary, file);
+/** Moves a finished file into place, from any file system. */
+export function moveIntoPlace(finished: string, file: string): void {
+  try {
+    if (!isDevice(file)) {
+      renameSync(finished, file);
+      return;
+    }
+  } catch {
+    // Copying crosses file systems and makes the folder, or else says what is wrong.
+  }
+  writeAtomically(file, readFileSync(finished), statSync(finished).mode);
 }
 
 export function isDevice(file: string): boolean {
@@ -37,7 +44,8 @@ export function isDevice(file: string): boolean {
   return status !== undefined && !status.isFile() && !status.isDirectory();
 }
 
-export function writeAtomically(file: string, content: Uint8Array | string): void {
+/** A device such as /dev/null is written to, never replaced. */
+export function writeAtomically(file: string, content: Uint8Array | string, mode?: number): void {
   if (isDevice(file)) {
     writeFileSync(file, content);
     return;
@@ -45,7 +53,7 @@ export function writeAtomically(file: string, content: Uint8Array | string): voi
   mkdirSync(dirname(file), { recursive: true });
   const temporary = temporaryNameBeside(file);
   try {
-    writeFileSync(temporary, content);
+    writeFileSync(temporary, content, { mode });
     renameSync(temporary, file);
   } catch (error) {
     rmSync(temporary, { force: true });

@@ -1,13 +1,13 @@
 // The link action: the SDK's linker, with an atomic output.
 
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import * as z from "zod/mini";
 import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
 import { renameSourceFiles } from "../compiler/sdk/source-file-names.ts";
 import type { LinkAction, Outcome } from "./actions.ts";
 import { fromByteString, toByteString } from "./byte-strings.ts";
-import { type ActionFiles, isDevice, moveIntoPlace, temporaryNameBeside, withScratchFolder } from "./files.ts";
+import { type ActionFiles, moveIntoPlace, withScratchFolder } from "./files.ts";
 import { formatImportConfig, readImportConfig } from "./import-config.ts";
 import { runProcess } from "./process.ts";
 import { environmentFor, findToolchain, toolPath } from "./toolchain.ts";
@@ -45,8 +45,6 @@ export async function runLink(action: LinkAction, files: ActionFiles): Promise<O
   const header = readArchiveHeader(files.readStart(action.main));
   if (!header) throw new UserError(`${action.main} is not a Go archive`);
   const goRoot = action.goroot ? files.resolve(action.goroot) : (await findToolchain()).GOROOT;
-  const output = files.resolve(action.o);
-  mkdirSync(dirname(output), { recursive: true });
 
   return withScratchFolder(async (scratch) => {
     const restore = action.sourcefolders
@@ -57,21 +55,17 @@ export async function runLink(action: LinkAction, files: ActionFiles): Promise<O
     const configFile = join(scratch, "importcfg");
     writeFileSync(configFile, formatImportConfig(packageFiles) + config.linkerLines.join("\n"));
 
-    const temporary = isDevice(output) ? join(scratch, "program") : temporaryNameBeside(output);
+    const temporary = join(scratch, "program");
     // Simmer's objects carry no DWARF, and the linker demands it of every function unless it is given -w.
     const words = [...action.linkerFlags, "-w", "-o", temporary];
     if (action.importcfg.length > 0) words.push("-importcfg", configFile);
     words.push(restore(action.main));
-    try {
-      const result = await runProcess(toolPath(goRoot, "link"), words, {
-        folder: files.folder,
-        // The linker writes GOROOT into the program.
-        environment: { ...environmentFor(header.objectHeader), GOROOT: action.sourcefolders ? goRoot : "" },
-      });
-      if (result.exitCode === 0) moveIntoPlace(temporary, output);
-      return { exitCode: result.exitCode, output: result.stdout + result.stderr };
-    } finally {
-      rmSync(temporary, { force: true });
-    }
+    const result = await runProcess(toolPath(goRoot, "link"), words, {
+      folder: files.folder,
+      // The linker writes GOROOT into the program.
+      environment: { ...environmentFor(header.objectHeader), GOROOT: action.sourcefolders ? goRoot : "" },
+    });
+    if (result.exitCode === 0) moveIntoPlace(temporary, files.resolve(action.o));
+    return { exitCode: result.exitCode, output: result.stdout + result.stderr };
   });
 }

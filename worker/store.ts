@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, readFileSync, renameSync, statSync } from "node
 import { homedir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 import * as z from "zod/mini";
-import { digestOf, writeAtomically } from "./files.ts";
+import { digestOf, moveIntoPlace, writeAtomically } from "./files.ts";
 import { compilerIdentity } from "./installation.ts";
 import { describeFailure, UserError } from "./user-error.ts";
 
@@ -36,9 +36,14 @@ function stampOf(file: string): string | undefined {
   return status && `${status.ino}:${status.size}:${status.ctimeNs}`;
 }
 
-export function describeFile(file: string): Blob {
-  const stamp = stampOf(file) ?? "";
-  return { digest: digestOf(readFileSync(file)), stamp };
+/** Moves a private file to a shared place, and describes it. */
+export function publishFile(finished: string, file: string): Blob {
+  const digest = digestOf(readFileSync(finished));
+  const { ino } = statSync(finished, { bigint: true });
+  moveIntoPlace(finished, file);
+  // If the inode is another, a second build may have written the file since, so its content must be read to be trusted.
+  const stamp = stampOf(file);
+  return { digest, stamp: stamp?.startsWith(`${ino}:`) ? stamp : "" };
 }
 
 /** Whether `file` has the content that `blob` describes. Reads it only if something has touched it since. */

@@ -60,15 +60,26 @@ async function switchRelease(found: string): Promise<Toolchain> {
   throw new UserError(`${problem}, and it could not switch to ${preferredToolchain}${cause}\n\t${remedy}`);
 }
 
+function checkPlatform(system: string, processor: string): void {
+  if (system === targetSystem && processor === targetProcessor) return;
+  throw new UserError(
+    `Simmer compiles only for ${targetSystem}/${targetProcessor}, ` +
+      `but GOOS/GOARCH is ${system}/${processor}\n\tuse the go command for that platform`,
+  );
+}
+
+/** Makes the same checks for an action that knows the SDK only by the first line of its objects. */
+export function checkObjectHeader(objectHeader: string): void {
+  const [, , system, processor, release = ""] = objectHeader.split(" ");
+  if (!isSupportedRelease(release))
+    throw new UserError(`Simmer needs ${sdkLanguage}, but the SDK's archives say "${objectHeader}"`);
+  checkPlatform(process.env.GOOS || system, process.env.GOARCH || processor);
+}
+
 export async function findToolchain(): Promise<Toolchain> {
   const installed = await readSettings({});
   const toolchain = isSupportedRelease(installed.GOVERSION) ? installed : await switchRelease(installed.GOVERSION);
-  if (toolchain.GOOS !== targetSystem || toolchain.GOARCH !== targetProcessor) {
-    throw new UserError(
-      `Simmer compiles only for ${targetSystem}/${targetProcessor}, ` +
-        `but GOOS/GOARCH is ${toolchain.GOOS}/${toolchain.GOARCH}\n\tuse the go command for that platform`,
-    );
-  }
+  checkPlatform(toolchain.GOOS, toolchain.GOARCH);
   // An experiment can change the runtime's layouts and entry points, which Simmer's code has built in.
   const experiments = toolchain.GOEXPERIMENT.split(",").filter((name) => !/^(|(no)?(jsonv2|greenteagc))$/.test(name));
   if (experiments.length > 0) throw new UserError(`GOEXPERIMENT=${experiments.join(",")} is not supported`);

@@ -15,6 +15,7 @@ import {
   type TypeParameter,
 } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
+import type { AliasSpellings } from "./alias-spellings.ts";
 import { encodeConstant } from "./constants.ts";
 import { fixed32, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
 import {
@@ -46,9 +47,14 @@ interface Entry {
 const noPlace: Place = { file: "", line: 0, column: 0 };
 const unchangedPlace = signed(0);
 
-/** `placeOf` is null for an interface file, which holds no positions. */
-export function writeExportData(exported: ExportedPackage, placeOf: ((position: Position) => Place) | null): Buffer {
-  return new Writer(exported, placeOf).write();
+/** What only tools want to know. An interface file goes without it, so that fewer edits change one. */
+export interface SourceDetails {
+  readonly placeOf: (position: Position) => Place;
+  readonly spellings: AliasSpellings;
+}
+
+export function writeExportData(exported: ExportedPackage, details: SourceDetails | null): Buffer {
+  return new Writer(exported, details).write();
 }
 
 class Writer {
@@ -66,7 +72,7 @@ class Writer {
 
   constructor(
     private readonly exported: ExportedPackage,
-    private readonly placeOf: ((position: Position) => Place) | null,
+    private readonly details: SourceDetails | null,
   ) {
     this.home = exported.pkg;
     this.entries.set(exported.pkg, new Map());
@@ -115,8 +121,8 @@ class Writer {
   }
 
   private position(position: Position): string {
-    if (this.placeOf === null) return unchangedPlace;
-    const place = position === 0 ? noPlace : this.placeOf(position);
+    if (this.details === null) return unchangedPlace;
+    const place = position === 0 ? noPlace : this.details.placeOf(position);
     const { file, line, column } = this.previous;
     this.previous = place;
     const newFile = place.file !== file;
@@ -144,11 +150,11 @@ class Writer {
       case EntityKind.Constant:
         return [
           DeclarationTag.Constant,
-          this.type(entity.type) + encodeConstant(entity.value, entity.type, this.strings),
+          this.component(entity, 0, entity.type) + encodeConstant(entity.value, entity.type, this.strings),
           "",
         ];
       case EntityKind.Variable:
-        return [DeclarationTag.Variable, this.type(entity.type), this.string(entity.linkName ?? "")];
+        return [DeclarationTag.Variable, this.component(entity, 0, entity.type), this.string(entity.linkName ?? "")];
       case EntityKind.Func: {
         const { typeParameters } = entity.type;
         return [
@@ -164,9 +170,10 @@ class Writer {
     }
   }
 
-  private aliasParts({ aliasTypeParameters, type }: TypeName): [DeclarationTag, string, string] {
+  private aliasParts(alias: TypeName): [DeclarationTag, string, string] {
+    const { aliasTypeParameters, type } = alias;
     const tag = aliasTypeParameters.length > 0 ? DeclarationTag.GenericAlias : DeclarationTag.Alias;
-    return [tag, this.typeParameterList(aliasTypeParameters) + this.type(type), ""];
+    return [tag, this.typeParameterList(aliasTypeParameters) + this.component(alias, 0, type), ""];
   }
 
   private definedTypeParts(named: Named): [DeclarationTag, string, string] {
@@ -198,7 +205,10 @@ class Writer {
       this.previous = noPlace;
       const { constraint } = parameter;
       const head = unsigned(DeclarationTag.TypeParameter) + this.position(parameter.position);
-      const record = head + flag(constraint.kind === TypeKind.Interface && constraint.implicit) + this.type(constraint);
+      const record =
+        head +
+        flag(constraint.kind === TypeKind.Interface && constraint.implicit) +
+        this.component(parameter, 0, constraint);
       const entry = { declaration: this.data.share(record), extension: 0 };
       this.entriesOf(this.home).set(this.typeParameterName(parameter), entry);
     }
@@ -210,16 +220,27 @@ class Writer {
     return `${this.owner}.${typeParameterKey(parameter.name, parameter.index)}`;
   }
 
-  private signature({ parameters, parameterNames, results, resultNames, variadic }: Signature): string {
+  private signature(signature: Signature): string {
+    const { parameters, parameterNames, results, resultNames, variadic } = signature;
     return (
-      this.variables(parameters, parameterNames) +
-      this.variables(results, resultNames) +
+      this.variables(signature, 0, parameters, parameterNames) +
+      this.variables(signature, parameters.length, results, resultNames) +
       (parameters.length > 0 ? flag(variadic) : "")
     );
   }
 
-  private variables(types: readonly Type[], names: readonly string[]): string {
-    return list(types, (type, index) => unchangedPlace + this.string(names[index] ?? "") + this.type(type));
+  private variables(signature: Signature, first: number, types: readonly Type[], names: readonly string[]): string {
+    return list(
+      types,
+      (type, index) =>
+        unchangedPlace + this.string(names[index] ?? "") + this.component(signature, first + index, type),
+    );
+  }
+
+  /** A type that is part of a declaration or of another type, by its alias if it was written so. */
+  private component(whole: object, index: number, type: Type): string {
+    const alias = this.details?.spellings.aliasFor(whole, index, type);
+    return alias ? this.typeRecord(unsigned(TypeTag.Defined) + this.qualifiedName(alias)) : this.type(type);
   }
 
   private type(type: Type): string {
@@ -251,15 +272,15 @@ class Writer {
       case TypeKind.TypeParameter:
         return unsigned(TypeTag.TypeParameter) + this.string(this.typeParameterName(type)) + this.package(this.home);
       case TypeKind.Pointer:
-        return unsigned(TypeTag.Pointer) + this.type(type.element);
+        return unsigned(TypeTag.Pointer) + this.component(type, 0, type.element);
       case TypeKind.Slice:
-        return unsigned(TypeTag.Slice) + this.type(type.element);
+        return unsigned(TypeTag.Slice) + this.component(type, 0, type.element);
       case TypeKind.Array:
-        return unsigned(TypeTag.Array) + wideUnsigned(BigInt(type.exactLength)) + this.type(type.element);
+        return unsigned(TypeTag.Array) + wideUnsigned(BigInt(type.exactLength)) + this.component(type, 0, type.element);
       case TypeKind.Channel:
-        return unsigned(TypeTag.Channel) + unsigned(type.direction) + this.type(type.element);
+        return unsigned(TypeTag.Channel) + unsigned(type.direction) + this.component(type, 0, type.element);
       case TypeKind.Map:
-        return unsigned(TypeTag.Map) + this.type(type.key) + this.type(type.element);
+        return unsigned(TypeTag.Map) + this.component(type, 0, type.key) + this.component(type, 1, type.element);
       case TypeKind.Signature:
         return unsigned(TypeTag.Signature) + this.package(this.home) + this.signature(type);
       case TypeKind.Struct:
@@ -273,18 +294,26 @@ class Writer {
     }
   }
 
-  private describeStruct({ fields }: Struct): string {
-    const encoded = list(fields, ({ position, name, type, embedded, tag }) => {
-      return this.position(position) + this.string(name) + this.type(type) + flag(embedded) + this.string(tag);
+  private describeStruct(struct: Struct): string {
+    const { fields } = struct;
+    const encoded = list(fields, ({ position, name, type, embedded, tag }, index) => {
+      return (
+        this.position(position) +
+        this.string(name) +
+        this.component(struct, index, type) +
+        flag(embedded) +
+        this.string(tag)
+      );
     });
     return unsigned(TypeTag.Struct) + this.package(fields.at(0)?.pkg) + encoded;
   }
 
-  private describeInterface({ embeddeds, explicitMethods }: Interface): string {
+  private describeInterface(whole: Interface): string {
+    const { embeddeds, explicitMethods } = whole;
     return (
       unsigned(TypeTag.Interface) +
       this.package(explicitMethods.at(0)?.pkg) +
-      list(embeddeds, (embedded) => unchangedPlace + this.type(embedded)) +
+      list(embeddeds, (embedded, index) => unchangedPlace + this.component(whole, index, embedded)) +
       list(
         explicitMethods,
         ({ position, name, type }) => this.position(position) + this.string(name) + this.signature(type),
