@@ -140,11 +140,12 @@ export class Descriptors {
     symbol = this.symbols.named(`type:noalg.${name}`, Abi.Zero);
     this.shapes.set(layout, symbol);
     if (!isDefined(symbol)) {
-      const data = defineShared(symbol, descriptorHeadSize(TypeKind.Struct));
+      const data = defineShared(symbol, TypeField.End);
       symbol.flags |= SymbolFlag.GoType;
-      this.writeLayout(data, layout, layout.alignment, TypeKind.Struct);
+      // The linker finds the pointers of a struct or an array from its members, and those of other kinds in the mask.
+      this.writeLayout(data, layout, layout.alignment, TypeKind.UnsafePointer);
       data.address(TypeField.PointerMask, mask);
-      data.sectionOffset(TypeField.Name, encodedName(this.symbols, "struct {}", 0));
+      data.sectionOffset(TypeField.Name, encodedName(this.symbols, "shape", 0));
     }
     return symbol;
   }

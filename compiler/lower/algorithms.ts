@@ -1,7 +1,7 @@
 // The equality and hash functions that descriptors point at: the runtime's where it has one, and otherwise our own.
 
 import { CallLayout } from "../abi/call-layout.ts";
-import { type ComparedPart, comparedAs, comparedParts, isPlainMemory } from "../abi/comparison.ts";
+import { type ComparedPart, comparedAs, comparedParts, holdsKind, isPlainMemory } from "../abi/comparison.ts";
 import { defineShared, isDefined, staticClosure } from "../abi/data.ts";
 import { isEmptyInterface } from "../abi/itabs.ts";
 import { byteLayout, layoutOf, pointerLayout, wordLayout } from "../abi/layout.ts";
@@ -95,9 +95,21 @@ export function equalityFunction(unit: Unit, type: Type): LinkSymbol {
     (emitter) => {
       const [[left], [right]] = emitter.parameters();
       const different = emitter.builder.newBlock();
+      // Where no part can panic the order is free, so what costs no call goes first.
+      const isReordered = !holdsKind(type, [TypeKind.Interface]);
+      if (isReordered) {
+        eachPart(emitter, type, (part, within) => {
+          if (part.type === null) requireEqualBytes(emitter, within(left), within(right), part.size, different);
+          else if (familyOf(part.type) === "str") {
+            const lengthOf = (base: ValueId): ValueId => emitter.builder.offset(within(base), wordSize);
+            requireEqualBytes(emitter, lengthOf(left), lengthOf(right), wordSize, different);
+          }
+        });
+      }
       eachPart(emitter, type, (part, within) => {
-        if (part.type === null) requireEqualBytes(emitter, within(left), within(right), part.size, different);
-        else {
+        if (part.type === null) {
+          if (!isReordered) requireEqualBytes(emitter, within(left), within(right), part.size, different);
+        } else {
           const layout = layoutOf(part.type);
           requireEqual(
             emitter,

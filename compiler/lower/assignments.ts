@@ -10,7 +10,7 @@ import { SelectionKind } from "../types/lookup.ts";
 import { defaultType } from "../types/predicates.ts";
 import { type MapOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 import { boolType, unsafePointerType } from "../types/universe.ts";
-import { fill, isBuiltInPlace } from "./composites.ts";
+import { evaluateElements, fill, isBuiltInPlace } from "./composites.ts";
 import { convertImplicitly, evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import { constantValue, evaluate, placeOf } from "./expressions.ts";
@@ -22,6 +22,9 @@ import { operatorWith } from "./operators.ts";
 import { evaluateAlone, evaluateList, prepare, type TypedValues } from "./order.ts";
 import { Place } from "./place.ts";
 import { checkedElement, evaluateIndex, sequenceOf } from "./slices.ts";
+
+/** A larger literal is stored element by element, and not built in the frame first. */
+const largestCopiedLiteral = 1024;
 
 function declaredVariable(target: Expression): Variable | null {
   return target.kind === NodeKind.Name && target.defines ? localVariableOf(target) : null;
@@ -174,16 +177,26 @@ function assignOne(frame: Frame, target: Expression, node: Expression, position:
       fill(frame, frame.declare(variable, null).address(frame), node, type);
       return;
     }
-    if (node.values.length === 0) {
-      frame.clear(layoutOf(type), pin(frame, target)().address(frame));
+    if (node.values.length === 0 || layoutOf(type).size > largestCopiedLiteral) {
+      const store = evaluateElements(frame, node, type);
+      store(pin(frame, target)().address(frame));
       return;
     }
   }
   const value = evaluateAs(frame, node, type);
   frame.at(position);
-  if (variable === null) pinTarget(frame, target)(value);
+  if (isInMemory && mayOverlapInPart(type, target, node)) {
+    frame.runtime("typedmemmove", frame.memoryDescriptor(type), pin(frame, target)().address(frame), value[0]);
+  } else if (variable === null) pinTarget(frame, target)(value);
   else if (node.kind === NodeKind.Call && node.callKind === CallKind.Ordinary) frame.adopt(variable, value);
   else frame.declare(variable, value);
+}
+
+/** Two arrays that were cut from one slice can share some of their elements. */
+function mayOverlapInPart(type: Type, target: Expression, node: Expression): boolean {
+  const isCut = (side: Expression): boolean =>
+    side.kind === NodeKind.Unary || (side.kind === NodeKind.Call && side.callKind === CallKind.Conversion);
+  return underlying(type).kind === TypeKind.Array && isCut(target) && isCut(node);
 }
 
 /** `target op= operand`, or with no operand, `++` or `--`. */

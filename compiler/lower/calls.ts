@@ -72,7 +72,9 @@ export function prepareCall(frame: Frame, call: Call): PreparedCall {
     const selection = frame.instance.selectionOf(node);
     const operand = placeOf(frame, node.operand);
     frame.at(node.position);
-    const bound = bindMethod(frame, receiverPlace(frame, operand, selection), selection.method as Func);
+    const receiver = receiverPlace(frame, operand, selection);
+    frame.at(call.position);
+    const bound = bindMethod(frame, receiver, selection.method as Func);
     ({ callee, layout } = bound);
     values.push(bound.receiver);
     markReflectiveUse(frame, node, call.args[0] ?? null);

@@ -20,7 +20,7 @@ import { dispatchInteger } from "./dispatch.ts";
 import type { Value } from "./emitter.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { evaluateAlone, prepare } from "./order.ts";
+import { evaluateAlone, evaluateSeveral, prepare } from "./order.ts";
 import { lowerStatement, lowerStatements } from "./statements.ts";
 
 /** The channel, and the address of a copy of the value. */
@@ -112,7 +112,9 @@ export function lowerSelect(frame: Frame, node: Select): void {
     builder.unreachable();
   } else if (node.clauses.length === 1) {
     const [{ communication, statements }] = node.clauses;
-    lowerStatement(frame, communication);
+    // Unlike a plain assignment, this one evaluates its targets after the receive.
+    if (communication?.kind !== NodeKind.Assignment) lowerStatement(frame, communication);
+    else assignValues(frame, communication.targets, evaluateSeveral(frame, communication.values[0]));
     lowerStatements(frame, statements);
   } else {
     const inOrder = node.clauses

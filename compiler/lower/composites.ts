@@ -1,6 +1,6 @@
 // Composite literals.
 
-import { elementOf, fieldOffset, layoutOf } from "../abi/layout.ts";
+import { elementOf, fieldOffset, type Layout, layoutOf } from "../abi/layout.ts";
 import type { ValueId } from "../ir/model.ts";
 import { type CompositeLiteral, type Expression, NodeKind } from "../syntax/ast.ts";
 import { sizeOf } from "../types/sizes.ts";
@@ -58,6 +58,20 @@ export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, typ
     else if (isBuiltInPlace(value, elementType)) fill(frame, frame.builder.offset(address, offset), value, elementType);
     else frame.store(layoutOf(elementType), address, offset, evaluateAs(frame, value, elementType));
   });
+}
+
+/** Evaluates the elements of a literal that may refer to what it replaces. The result stores it. */
+export function evaluateElements(frame: Frame, node: CompositeLiteral, type: Type): (address: ValueId) => void {
+  const elements: { layout: Layout; offset: number; value: Value }[] = [];
+  eachElement(node, type, (element, elementType, offset) => {
+    const layout = layoutOf(elementType);
+    const value = frame.snapshot(layout, evaluateAs(frame, element, elementType));
+    if (offset >= 0) elements.push({ layout, offset, value });
+  });
+  return (address) => {
+    frame.clear(layoutOf(type), address);
+    for (const { layout, offset, value } of elements) frame.store(layout, address, offset, value);
+  };
 }
 
 export function lowerCompositeLiteral(frame: Frame, node: CompositeLiteral): Value {

@@ -9,7 +9,7 @@ import { Abi, type LinkSymbol, Relocation } from "../object/symbol.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
 import type { Position, SourceFile } from "../syntax/positions.ts";
 import { wordSize } from "../types/sizes.ts";
-import { none, type Type, TypeKind, underlying } from "../types/types.ts";
+import { none, type Type } from "../types/types.ts";
 import type { FunctionOptions, Unit } from "./unit.ts";
 
 /**
@@ -30,6 +30,8 @@ export type Callee =
 
 /** Larger values with pointers are copied and cleared by the runtime, with one barrier for the whole. */
 const largestInlineBarrierCopy = 64;
+/** A few larger results would make a frame too big for any stack. */
+const largestResultInFrame = 10 << 20;
 
 export class Emitter {
   readonly builder: Builder;
@@ -259,20 +261,6 @@ export class Emitter {
     }
   }
 
-  /** Assigns to a variable. Pointers to arrays can be cut from one slice, so those may overlap in part. */
-  assign(type: Type, address: ValueId, offset: number, value: Value): void {
-    const layout = layoutOf(type);
-    const { builder } = this;
-    const mayOverlap =
-      !layout.isScalars &&
-      !layout.hasPointers &&
-      underlying(type).kind === TypeKind.Array &&
-      !builder.isStackAddress(address) &&
-      !builder.isStackAddress(value[0]);
-    if (mayOverlap) this.runtime("memmove", builder.offset(address, offset), value[0], this.word(layout.size));
-    else this.store(layout, address, offset, value);
-  }
-
   clear(layout: Layout, address: ValueId): void {
     if (layout.size === 0) return;
     if (!layout.hasPointers || this.builder.isStackAddress(address)) this.builder.zero(address, layout.size);
@@ -339,14 +327,23 @@ export class Emitter {
 
   call(callee: Callee, callLayout: CallLayout, values: readonly Value[]): Value[] {
     const { builder } = this;
+    const heapCopies = callLayout.results.map(({ layout }) =>
+      layout.size > largestResultInFrame && !layout.hasPointers ? this.allocateRecord(layout, false) : null,
+    );
     const registers = this.pass(callLayout.parameters, values, () => builder.outgoingArea());
     let returned: ValueId[];
     if (callee.kind === CalleeKind.Symbol) returned = builder.call(callee.symbol, callLayout, registers);
     else if (callee.kind === CalleeKind.Closure) returned = builder.callClosure(callee.value, callLayout, registers);
     else returned = builder.callIndirect(callee.value, callLayout, registers);
     let register = 0;
-    return callLayout.results.map(({ layout, stackOffset }) => {
-      if (stackOffset >= 0) return this.snapshot(layout, this.load(layout, builder.outgoingArea(), stackOffset));
+    return callLayout.results.map(({ layout, stackOffset }, index) => {
+      if (stackOffset >= 0) {
+        const value = this.load(layout, builder.outgoingArea(), stackOffset);
+        const copy = heapCopies[index];
+        if (copy === null) return this.snapshot(layout, value);
+        this.store(layout, copy, 0, value);
+        return [copy];
+      }
       const first = register;
       register += componentsOf(layout).length;
       return this.fromScalars(layout, returned.slice(first, register));

@@ -42,6 +42,11 @@ export function constantText(constant: Constant): string {
   return encodeRune(rune < 0 || rune > maximumRune ? replacementCharacter : Number(rune));
 }
 
+/** The same text for equal constants of one type. */
+export function constantKey(constant: Constant, type: Type): string {
+  return traitOf(type) === Trait.String ? constantText(constant) : constantScalars(constant, type).join();
+}
+
 export function constantValue(emitter: Emitter, constant: Constant, type: Type): Value {
   const trait = traitOf(type);
   if (trait === Trait.String) return emitter.string(constantText(constant));

@@ -111,5 +111,6 @@ define("internal/runtime/sys.GetCallerPC", ({ builder }) =>
 );
 
 export function intrinsicFor(symbolName: string): Intrinsic | undefined {
-  return intrinsics.get(symbolName);
+  // Only escape analysis has any use for this one.
+  return symbolName.startsWith("internal/abi.EscapeNonString[") ? () => [] : intrinsics.get(symbolName);
 }

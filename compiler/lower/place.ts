@@ -44,7 +44,7 @@ export class Place {
 
   write(emitter: Emitter, value: Value): void {
     const { variables } = this;
-    if (variables === null) emitter.assign(this.type, this.base, this.offset, value);
+    if (variables === null) emitter.store(layoutOf(this.type), this.base, this.offset, value);
     else for (let index = 0; index < variables.length; index++) emitter.builder.write(variables[index], value[index]);
   }
 

@@ -10,7 +10,7 @@ import { isInterface, Trait, traitOf } from "../types/predicates.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { eachElement } from "./composites.ts";
-import { constantScalars, constantText, functionOf } from "./expressions.ts";
+import { constantKey, constantScalars, constantText, functionOf } from "./expressions.ts";
 import type { Context } from "./frame.ts";
 import { staticLiteral } from "./functions.ts";
 import { entityOf, withoutInstantiation } from "./instance.ts";
@@ -37,7 +37,7 @@ function writeConstant(unit: Unit, data: DataWriter, offset: number, constant: C
 /** A read-only copy of a constant, for an interface to point at. */
 export function constantBox(unit: Unit, constant: Constant, type: Type): LinkSymbol {
   const structure = underlying(type);
-  const key = `${structure.kind}:${traitOf(type) === Trait.String ? constantText(constant) : constantScalars(constant, type)}`;
+  const key = `${structure.kind}:${constantKey(constant, type)}`;
   let symbol = unit.boxes.get(key);
   if (symbol === undefined) {
     const data = newStatic(unit, structure, false);

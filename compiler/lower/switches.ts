@@ -18,7 +18,7 @@ import { evaluateBorrowing } from "./conversions.ts";
 import { type Case, dispatchInteger, dispatchString, dispatchType } from "./dispatch.ts";
 import type { Value } from "./emitter.ts";
 import { type Operand, requireEqualOperands } from "./equality.ts";
-import { constantText, evaluate } from "./expressions.ts";
+import { constantKey, constantText, evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { findInterfaceWord, typeInItab, unbox } from "./interfaces.ts";
 import { widen } from "./numbers.ts";
@@ -93,7 +93,7 @@ export function lowerSwitch(frame: Frame, node: Switch): void {
   const type = node.tag === null ? boolType : frame.typeOf(node.tag);
   const trait = traitOf(type);
   const isTabled = (key: Expression): boolean =>
-    key.constant !== null && (trait & (Trait.Integer | Trait.String)) !== 0;
+    node.tag?.constant == null && key.constant !== null && (trait & (Trait.Integer | Trait.String)) !== 0;
   const tag =
     node.tag === null
       ? null
@@ -119,6 +119,12 @@ export function lowerSwitch(frame: Frame, node: Switch): void {
   };
   testInOrder(frame, clauses.cases, clauses.otherwise, isTabled, testRun, ({ key, target }, next) => {
     frame.at(key.position);
+    // A clause that constants rule out may name symbols that exist only on other platforms.
+    if (node.tag?.constant != null && key.constant !== null) {
+      const [left, right] = [node.tag.constant, key.constant].map((constant) => constantKey(constant, type));
+      frame.builder.jump(left === right ? target : next);
+      return;
+    }
     if (tag === null && !isInterface(frame.typeOf(key))) branchOn(frame, key, target, next);
     else {
       const operand = { node: key, type: frame.typeOf(key), value: evaluateAlone(frame, key) };

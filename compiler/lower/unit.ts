@@ -136,7 +136,7 @@ export class Unit {
   recordedFileName(name: string): string {
     let recorded = this.recordedNames.get(name);
     if (recorded === undefined) {
-      recorded = this.options.recordedFileName(name);
+      recorded = name === "" ? "??" : this.options.recordedFileName(name);
       this.recordedNames.set(name, recorded);
     }
     return recorded;

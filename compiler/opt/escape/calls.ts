@@ -1,5 +1,6 @@
 // The flows of calls, conversions and built-in functions.
 
+import { holdsKind } from "../../abi/comparison.ts";
 import { elementOf, layoutOf } from "../../abi/layout.ts";
 import { entityOf, Instance, isMethodValue, localVariableOf, withoutInstantiation } from "../../lower/instance.ts";
 import { type Call, CallKind, type Expression, Mode, NodeKind, Operator, type Selector } from "../../syntax/ast.ts";
@@ -11,6 +12,9 @@ import { anyType } from "../../types/universe.ts";
 import type { BodyAnalysis, CallSite } from "./body.ts";
 import { discard, flow, flowAddress, flowAs, isBoxed, kindOf, pointersOnPath } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
+
+/** What hashes by an address must not move, as a stack does. */
+const hashedByAddress = [TypeKind.Pointer, TypeKind.UnsafePointer, TypeKind.Channel, TypeKind.Interface];
 
 /** `retainer` also gets the function and its arguments: the heap for `go`, and for a `defer` that may repeat. */
 export function flowCall(
@@ -51,7 +55,9 @@ function flowOrdinaryCall(
   const func = callee instanceof Instance ? callee.func : null;
   flowArguments(body, call, signature, parameterSinks);
   if (callee === null || argumentLocations.every((location) => location === nowhere)) return;
-  if (func?.name === "EscapeNonString" && func.pkg?.path === "internal/abi") graph.connect(heap, parameterSinks[0], 0);
+  const isEscapeIntrinsic = func?.name === "EscapeNonString" && func.pkg?.path === "internal/abi";
+  if (isEscapeIntrinsic && holdsKind(signature.parameters[0], hashedByAddress))
+    graph.connect(heap, parameterSinks[0], 0);
 
   const resultLocations = sinks.map((sink) => {
     if (sink === nowhere || dereferences === 0) return sink;

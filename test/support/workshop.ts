@@ -1,0 +1,123 @@
+// Compiles, links and runs many small programs in a scratch folder, with Simmer and with gc.
+
+import { spawn } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism, tmpdir } from "node:os";
+import { join } from "node:path";
+import { execute, succeeds } from "./process.ts";
+import { WorkerClient } from "./worker-client.ts";
+
+export interface Run {
+  exitCode: number | null;
+  /** Standard output and standard error together. */
+  output: string;
+}
+
+export class Workshop {
+  readonly root = mkdtempSync(join(tmpdir(), "simmer-workshop-"));
+  readonly standardConfig = join(this.root, "importcfg");
+  readonly worker = new WorkerClient(this.root);
+  goRoot = "";
+
+  static async open(): Promise<Workshop> {
+    const workshop = new Workshop();
+    workshop.goRoot = (await succeeds(execute("go", ["env", "GOROOT"]))).stdout.trim();
+    const format = "{{if .Export}}packagefile {{.ImportPath}}={{.Export}}{{end}}";
+    const listed = await succeeds(execute("go", ["list", "-export", "-trimpath", "-f", format, "std"]));
+    writeFileSync(workshop.standardConfig, listed.stdout);
+    return workshop;
+  }
+
+  close() {
+    this.worker.close();
+    rmSync(this.root, { recursive: true, force: true });
+  }
+
+  /** Gives `work` a folder of its own. */
+  async inFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+    const folder = mkdtempSync(join(this.root, "case-"));
+    try {
+      return await work(folder);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+
+  compile(path: string, archive: string, words: string[]) {
+    return this.worker.run(
+      "compile",
+      "-verify",
+      "-goroot",
+      this.goRoot,
+      "-importcfg",
+      this.standardConfig,
+      "-p",
+      path,
+      "-o",
+      archive,
+      ...words,
+    );
+  }
+
+  async link(folder: string, archive: string, words: string[] = []): Promise<string> {
+    const program = join(folder, "program");
+    await this.worker.run(
+      "link",
+      "-goroot",
+      this.goRoot,
+      "-importcfg",
+      this.standardConfig,
+      ...words,
+      "-s",
+      "-o",
+      program,
+      archive,
+    );
+    return program;
+  }
+
+  /** `words` are the files of a main package, after any flags. */
+  async build(folder: string, words: string[]): Promise<string> {
+    await this.compile("main", join(folder, "main.a"), words);
+    return this.link(folder, join(folder, "main.a"));
+  }
+
+  async buildWithGc(folder: string, words: string[]): Promise<string> {
+    const tool = (name: string, ...rest: string[]) =>
+      succeeds(execute(join(this.goRoot, "pkg/tool/linux_amd64", name), ["-importcfg", this.standardConfig, ...rest]));
+    await tool("compile", "-p", "main", "-dwarf=false", "-o", join(folder, "gc.a"), ...words);
+    await tool("link", "-s", "-w", "-o", join(folder, "gc-program"), join(folder, "gc.a"));
+    return join(folder, "gc-program");
+  }
+}
+
+export function runProgram(
+  program: string,
+  words: string[] = [],
+  { cwd = undefined as string | undefined, env = {}, seconds = 120 } = {},
+): Promise<Run> {
+  return new Promise((fulfil, reject) => {
+    // One pipe keeps the order of the two streams.
+    const child = spawn("sh", ["-c", 'exec "$0" "$@" 2>&1', program, ...words], {
+      cwd,
+      env: { ...process.env, ...env },
+      stdio: ["ignore", "pipe", "ignore"],
+      timeout: seconds * 1000,
+      killSignal: "SIGKILL",
+    });
+    const chunks: Buffer[] = [];
+    child.stdout.on("data", (chunk) => chunks.push(chunk));
+    child
+      .on("error", reject)
+      .on("close", (exitCode) => fulfil({ exitCode, output: Buffer.concat(chunks).toString("latin1") }));
+  });
+}
+
+/** Works on a few items at a time. */
+export async function inParallel<Item>(items: readonly Item[], work: (item: Item) => Promise<void>): Promise<void> {
+  const queue = items.values();
+  const lane = async () => {
+    for (const item of queue) await work(item);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() + 1 }, lane));
+}
