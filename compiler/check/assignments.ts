@@ -14,7 +14,6 @@ import {
   operatorText,
   type Return,
 } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString } from "../syntax/print.ts";
 import { EntityKind, type Variable } from "../types/entities.ts";
 import { defaultType, hasTrait, isInterface, isUntyped, Trait } from "../types/predicates.ts";
@@ -82,7 +81,6 @@ export function checkAssigned(checker: Checker, expression: Expression, target: 
 
 export function reportMismatch(
   checker: Checker,
-  at: Position | Expression,
   count: number,
   values: readonly Expression[],
   have = values.length,
@@ -92,23 +90,18 @@ export function reportMismatch(
     only?.kind === NodeKind.Call && only.callKind === CallKind.Ordinary
       ? `${expressionString(only.callee)} returns `
       : "";
-  checker.error(at, `assignment mismatch: ${countOf(count, "variable")} but ${source}${countOf(have, "value")}`);
+  checker.error(values[0], `assignment mismatch: ${countOf(count, "variable")} but ${source}${countOf(have, "value")}`);
 }
 
 /** Checks the values for `count` targets, and returns one operand for each. Null when the numbers differ. */
-function checkValuesFor(
-  checker: Checker,
-  at: Position | Expression,
-  count: number,
-  values: readonly Expression[],
-): readonly Expression[] | null {
+function checkValuesFor(checker: Checker, count: number, values: readonly Expression[]): readonly Expression[] | null {
   const operands = checkOperands(checker, values);
   if (operands.length === count) return operands;
   const first = operands[0];
   if (count === 2 && operands.length === 1 && (first.mode === Mode.CommaOk || first.mode === Mode.MapIndex)) {
     return [first, resultOf(first, untypedBool)];
   }
-  if (!operands.some(isInvalid)) reportMismatch(checker, at, count, values, operands.length);
+  if (!operands.some(isInvalid)) reportMismatch(checker, count, values, operands.length);
   return null;
 }
 
@@ -131,7 +124,7 @@ export function initializeVariables(
   infers: boolean,
   context: string,
 ): void {
-  const operands = checkValuesFor(checker, variables[0].position, variables.length, values);
+  const operands = checkValuesFor(checker, variables.length, values);
   for (let index = 0; index < variables.length; index++) {
     if (operands === null) variables[index].used = true;
     else initializeVariable(checker, variables[index], operands[index], infers, context);
@@ -176,7 +169,7 @@ export function checkAssignment(checker: Checker, statement: Assignment): void {
     if (!isInvalid(operation)) requireAssignable(checker, targets[0]);
   } else {
     const types = targets.map((target) => checkTarget(checker, target));
-    const operands = checkValuesFor(checker, targets[0], targets.length, values);
+    const operands = checkValuesFor(checker, targets.length, values);
     for (let index = 0; index < targets.length; index++) {
       const context = types[index] === null ? "assignment to _ identifier" : "assignment";
       if (operands !== null && !isInvalid(operands[index])) assign(checker, operands[index], types[index], context);
@@ -226,11 +219,11 @@ function definedVariable(checker: Checker, target: Expression, earlier: readonly
 
 function checkDefinition(checker: Checker, { targets, values, position }: Assignment): void {
   const errorCount = checker.diagnostics.length;
-  const variables: (Variable | null)[] = [];
+  const variables = new Array<Variable | null>(targets.length);
   for (let index = 0; index < targets.length; index++)
-    variables.push(definedVariable(checker, targets[index], variables));
+    variables[index] = definedVariable(checker, targets[index], variables);
   let declaresAny = checker.diagnostics.length > errorCount;
-  const operands = checkValuesFor(checker, targets[0], targets.length, values);
+  const operands = checkValuesFor(checker, targets.length, values);
   for (let index = 0; index < targets.length; index++) {
     const variable = variables[index];
     if (variable === null) {

@@ -90,7 +90,7 @@ export function checkBuiltinCall(checker: Checker, call: Call, builtin: Builtin)
   call.callKind = CallKind.Builtin;
   call.builtin = builtin;
   if (call.spread !== 0 && builtin !== Builtin.Append) {
-    checker.error(call.spread, `invalid operation: invalid use of ... with built-in ${expressionString(call.callee)}`);
+    checker.error(call, `invalid operation: invalid use of ... with built-in ${expressionString(call.callee)}`);
     useExpressions(checker, call.args);
     return;
   }
@@ -108,7 +108,7 @@ export function checkBuiltinCall(checker: Checker, call: Call, builtin: Builtin)
   if (operands.length < fewest || operands.length > most) {
     const problem = operands.length < fewest ? "not enough" : "too many";
     checker.error(
-      operands.length < fewest ? call.end : call,
+      call,
       `invalid operation: ${problem} arguments for ${expressionString(call)} (expected ${fewest}, found ${operands.length})`,
     );
     return;
@@ -215,7 +215,7 @@ function checkAppend(checker: Checker, call: Call, operands: readonly Expression
     for (let index = 1; index < operands.length; index++) assign(checker, operands[index], slice.element, call);
   } else if (call.args.length !== 2) {
     checker.error(
-      call.args[2] ?? call.end,
+      call.args[2] ?? first,
       `${call.args.length < 2 ? "not enough" : "too many"} arguments in call to append`,
     );
   } else if (slice.element.kind === TypeKind.Uint8 && isBytesOrString(operands[1].type)) {

@@ -72,10 +72,10 @@ function checkArgumentCount(
   if (call.spread === 0) {
     if (variadic ? count >= parameters.length - 1 : count === parameters.length) return true;
   } else if (!variadic) {
-    checker.error(call.spread, `cannot use ... in call to non-variadic ${expressionString(call.callee)}`);
+    checker.error(call, `cannot use ... in call to non-variadic ${expressionString(call.callee)}`);
     return false;
   } else if (count !== call.args.length) {
-    checker.error(call.spread, `cannot use ... with ${count}-valued ${expressionString(call.args[0])}`);
+    checker.error(call, `cannot use ... with ${count}-valued ${expressionString(call.args[0])}`);
     return false;
   } else if (count === parameters.length) {
     return true;
@@ -87,7 +87,7 @@ function checkArgumentCount(
     operands.map((operand) => operand.type),
   );
   checker.error(
-    isShort ? (operands.at(-1) ?? call.end) : operands[parameters.length],
+    isShort ? (operands.at(-1) ?? call) : operands[parameters.length],
     `${isShort ? "not enough" : "too many"} arguments in call to ${expressionString(call.callee)}` +
       `\n\thave ${call.spread === 0 ? have : `${have.slice(0, -1)}...)`}\n\twant ${describeTypes(checker, parameters, variadic)}`,
   );

@@ -28,7 +28,7 @@ export class Declared {
   /** For a variable: whether its initialiser has been checked. */
   initialized = false;
   /** The variables, functions and constants that its value or body refers to. */
-  readonly dependencies = new Set<Declared>();
+  dependencies: Set<Declared> | null = null;
   /** For one of several variables that share a value: all of them. */
   group: readonly Declared[] | null = null;
 
@@ -39,6 +39,11 @@ export class Declared {
     readonly nameIndex: number,
     readonly scope: FileScope,
   ) {}
+
+  dependOn(other: Declared): void {
+    this.dependencies ??= new Set();
+    this.dependencies.add(other);
+  }
 }
 
 export class Checker {

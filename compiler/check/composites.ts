@@ -99,7 +99,7 @@ function checkKeyedFields(
   type: Type,
   structure: Struct,
 ): void {
-  const indices: number[] = [];
+  const indices = new Array<number>(keys.length);
   let highest = -1;
   literal.indices = indices;
   for (let place = 0; place < keys.length; place++) {
@@ -112,7 +112,7 @@ function checkKeyedFields(
       if (index <= highest && indices.includes(index))
         checker.error(key as Name, `duplicate field name ${name} in struct literal`);
       highest = Math.max(highest, index);
-      indices.push(index);
+      indices[place] = index;
       continue;
     }
     useExpressions(checker, [value]);

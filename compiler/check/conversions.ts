@@ -33,7 +33,7 @@ export function checkConversion(checker: Checker, call: Call): void {
   if (structure.kind === TypeKind.Invalid || args.length !== 1) {
     const problem = args.length === 0 ? "missing argument" : "too many arguments";
     if (structure.kind !== TypeKind.Invalid)
-      checker.error(args.at(-1) ?? call.end, `${problem} in conversion to ${checker.show(target)}`);
+      checker.error(args.at(-1) ?? call, `${problem} in conversion to ${checker.show(target)}`);
     useExpressions(checker, args);
     return;
   }

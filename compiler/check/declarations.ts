@@ -73,7 +73,7 @@ function checkGlobalValue(checker: Checker, declared: Declared, declaration: Var
   for (const member of members) {
     member.progress = Progress.Resolved;
     // They all wait for whatever the shared value needs.
-    if (member !== declared) member.dependencies.add(declared);
+    for (const dependency of member === declared ? none : (declared.dependencies ?? none)) member.dependOn(dependency);
   }
 }
 
@@ -81,7 +81,7 @@ export function checkDeclarationArity(checker: Checker, declaration: ConstantDec
   const { names, values } = declaration;
   if (names.length === values.length) return;
   if (declaration.kind === NodeKind.VariableDeclaration) {
-    if (values.length > 1) reportMismatch(checker, names[0].position, names.length, values);
+    if (values.length > 1) reportMismatch(checker, names.length, values);
   } else if (names.length > values.length) {
     checker.error(names[values.length], `missing init expr for ${names[values.length].name}`);
   } else if (declaration.repeats) {

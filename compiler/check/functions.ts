@@ -58,17 +58,17 @@ export class FunctionState {
 
 function checkParameterTypes(checker: Checker, list: readonly FieldSyntax[], allowsVariadic: boolean): readonly Type[] {
   if (list.length === 0) return none;
-  const types: Type[] = [];
+  const types = new Array<Type>(list.length);
   for (let index = 0; index < list.length; index++) {
     const { typeExpression } = list[index];
     if (index > 0 && typeExpression === list[index - 1].typeExpression) {
-      types.push(types[index - 1]);
+      types[index] = types[index - 1];
     } else if (typeExpression.kind !== NodeKind.VariadicType) {
-      types.push(checkVariableType(checker, typeExpression));
+      types[index] = checkVariableType(checker, typeExpression);
     } else {
       if (!allowsVariadic) checker.error(typeExpression, "invalid use of ...");
       else if (index < list.length - 1) checker.error(typeExpression, "can only use ... with final parameter");
-      types.push(new Slice(checkVariableType(checker, typeExpression.element)));
+      types[index] = new Slice(checkVariableType(checker, typeExpression.element));
     }
   }
   return types;
@@ -124,7 +124,10 @@ export function resolveSignature(checker: Checker, declared: Declared): Signatur
     const signature = new Signature(none, none, false, none, none, typeParameters);
     const hasBody = declaration.body !== null || declaration.skippedBody !== 0;
     func.loadedType = signature;
-    return Object.assign(signature, checkSignature(checker, declaration.signature, typeParameters, hasBody));
+    Object.assign(signature, checkSignature(checker, declaration.signature, typeParameters, hasBody));
+    // Only what the body refers to orders initialisation.
+    declared.dependencies = null;
+    return signature;
   });
 }
 

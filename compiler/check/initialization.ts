@@ -2,7 +2,7 @@
 
 import type { VariableDeclaration } from "../syntax/ast.ts";
 import { EntityKind, type Variable } from "../types/entities.ts";
-import { invalidType } from "../types/types.ts";
+import { invalidType, none } from "../types/types.ts";
 import type { Initializer } from "./api.ts";
 import type { Checker, Declared } from "./checker.ts";
 import { reportCycle } from "./cycles.ts";
@@ -16,7 +16,7 @@ interface Cluster {
 }
 
 function dependenciesOf(declared: Declared): Iterable<Declared> {
-  return declared.dependencies;
+  return declared.dependencies ?? none;
 }
 
 function isValue({ entity }: Declared): boolean {
@@ -67,7 +67,7 @@ function findClusters(checker: Checker, variables: readonly Declared[]): Cluster
   for (const members of new Set(components.values())) {
     clusters.set(members, { members, dependents: [], waitingFor: 0 });
     const value = members.find(isValue);
-    if (value === undefined || (members.length === 1 && !value.dependencies.has(value))) continue;
+    if (value === undefined || (members.length === 1 && !value.dependencies?.has(value))) continue;
     const first = members
       .filter(isValue)
       .reduce((best, member) => (member.entity.position < best.entity.position ? member : best));
@@ -82,7 +82,7 @@ function findClusters(checker: Checker, variables: readonly Declared[]): Cluster
   }
   for (const [declared, members] of components) {
     const cluster = clusters.get(members) as Cluster;
-    for (const dependency of declared.dependencies) {
+    for (const dependency of dependenciesOf(declared)) {
       const other = clusters.get(components.get(dependency)) as Cluster;
       if (other === cluster) continue;
       other.dependents.push(cluster);

@@ -140,6 +140,9 @@ export function channelElement(
   return invalidType;
 }
 
+/** Below the longest string that V8 can hold. */
+const longestString = 500_000_000;
+
 export function checkBinary(checker: Checker, binary: Binary): void {
   checkValue(checker, binary.left);
   checkValue(checker, binary.right);
@@ -180,6 +183,11 @@ export function applyBinary(checker: Checker, binary: Binary, assigns: boolean):
     (left.constant !== null || hasTrait(left.type, Trait.Integer))
   ) {
     checker.error(right, "invalid operation: division by zero");
+  } else if (
+    typeof left.constant === "string" &&
+    left.constant.length + String(right.constant).length > longestString
+  ) {
+    checker.error(binary.position, `string constant too long (over ${longestString} bytes)`);
   } else if (left.constant !== null && right.constant !== null) {
     setConstant(binary, left.type, binaryOperation(operator, left.constant, right.constant));
     checkOverflow(checker, binary, operationNames[operator] ?? "");

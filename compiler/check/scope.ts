@@ -190,6 +190,6 @@ export function mention(checker: Checker, entity: Entity): void {
 export function useDeclared(checker: Checker, declared: Declared): void {
   if (declared.progress !== Progress.Resolved) resolveOnDemand(checker, declared);
   const kind = declared.entity.kind;
-  if (kind === EntityKind.TypeName || (kind === EntityKind.Constant && declared.dependencies.size === 0)) return;
-  checker.context.declared?.dependencies.add(declared);
+  if (kind === EntityKind.TypeName || (kind === EntityKind.Constant && declared.dependencies === null)) return;
+  checker.context.declared?.dependOn(declared);
 }

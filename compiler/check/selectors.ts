@@ -52,7 +52,11 @@ export function checkSelector(checker: Checker, selector: Selector): void {
   if (selection.method !== null) {
     selectMethod(checker, selector, selection, selection.method);
   } else if (operand.mode === Mode.Type) {
-    checker.reject(selector, `operand for field selector ${name} must be value of type ${checker.show(operand.type)}`);
+    checker.reject(
+      selector,
+      `${expressionString(selector)} undefined (type ${checker.show(operand.type)} has no method ${name})`,
+      selector.namePosition,
+    );
   } else {
     setResult(
       selector,

@@ -20,7 +20,7 @@ import {
 import { parseSignature } from "./parse-parameters.ts";
 import { parseFunctionBody } from "./parse-statements.ts";
 import { parseMoreTypeArguments, parseType } from "./parse-types.ts";
-import type { Parser } from "./parser.ts";
+import { type Parser, takeList } from "./parser.ts";
 import type { Position } from "./positions.ts";
 import { expressionString } from "./print.ts";
 import { Precedence } from "./scanner.ts";
@@ -39,9 +39,11 @@ export function parseNestedExpression(parser: Parser): Expression {
 }
 
 export function parseExpressionList(parser: Parser): Expression[] {
-  const list = [parseExpression(parser)];
-  while (parser.got(Token.Comma)) list.push(parseExpression(parser));
-  return list;
+  const first = parseExpression(parser);
+  if (parser.token !== Token.Comma) return [first];
+  const start = parser.expressions.push(first) - 1;
+  while (parser.got(Token.Comma)) parser.expressions.push(parseExpression(parser));
+  return parser.expressions.splice(start);
 }
 
 /** Continues from `first` with the operators that bind tighter than `floor`. */
@@ -225,12 +227,12 @@ function parseAfterDot(parser: Parser, operand: Expression): Expression {
 
 function parseCall(parser: Parser, callee: Expression): Expression {
   const position = parser.position;
-  const args: Expression[] = [];
+  const start = parser.expressions.length;
   let spread = 0;
   parser.next();
   parser.bracketLevel++;
   while (spread === 0 && parser.continuesList(Token.RightParenthesis)) {
-    args.push(parseExpression(parser));
+    parser.expressions.push(parseExpression(parser));
     if (parser.token === Token.Ellipsis) {
       spread = parser.position;
       parser.next();
@@ -239,7 +241,13 @@ function parseCall(parser: Parser, callee: Expression): Expression {
     if (spread !== 0 && !parser.at(Token.RightParenthesis)) parser.want(Token.RightParenthesis);
   }
   parser.bracketLevel--;
-  return new Call(position, callee, args, spread, parser.closeList(Token.RightParenthesis));
+  return new Call(
+    position,
+    callee,
+    takeList(parser.expressions, start),
+    spread,
+    parser.closeList(Token.RightParenthesis),
+  );
 }
 
 function parseIndexOrSlice(parser: Parser, operand: Expression): Expression {
@@ -279,7 +287,8 @@ function parseElement(parser: Parser): Expression {
 
 function parseCompositeLiteral(parser: Parser, type: Expression | null): Expression {
   const position = parser.position;
-  const values: Expression[] = [];
+  const { expressions } = parser;
+  const start = expressions.length;
   let keys: (Expression | null)[] | null = null;
   parser.descend();
   parser.next();
@@ -287,16 +296,22 @@ function parseCompositeLiteral(parser: Parser, type: Expression | null): Express
   while (parser.continuesList(Token.RightBrace)) {
     const first = parseElement(parser);
     if (parser.got(Token.Colon)) {
-      keys ??= values.map(() => null);
+      keys ??= new Array(expressions.length - start).fill(null);
       keys.push(first);
-      values.push(parseElement(parser));
+      expressions.push(parseElement(parser));
     } else {
       keys?.push(null);
-      values.push(first);
+      expressions.push(first);
     }
     if (!parser.separates(Token.Comma, Token.RightBrace, "composite literal")) break;
   }
   parser.bracketLevel--;
   parser.depth--;
-  return new CompositeLiteral(position, type, keys, values, parser.closeList(Token.RightBrace));
+  return new CompositeLiteral(
+    position,
+    type,
+    keys?.slice() ?? null,
+    takeList(expressions, start),
+    parser.closeList(Token.RightBrace),
+  );
 }

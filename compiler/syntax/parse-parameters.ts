@@ -102,14 +102,14 @@ function distributeTypes(
   end: Position,
   areTypeParameters: boolean,
 ): FieldSyntax[] {
-  const fields: FieldSyntax[] = [];
+  const fields = new Array<FieldSyntax>(entries.length);
   let waiting = 0;
   let firstUnnamed: Expression | null = null;
   for (let index = 0; index < entries.length; index++) {
     const { name, type } = entries[index];
     if (type === null) continue;
     if (name === null) firstUnnamed ??= type;
-    for (; waiting <= index; waiting++) fields.push(new FieldSyntax(entries[waiting].name, type, null));
+    for (; waiting <= index; waiting++) fields[waiting] = new FieldSyntax(entries[waiting].name, type, null);
   }
   if (firstUnnamed !== null) {
     const anyNamed = entries.some((entry) => entry.name !== null && entry.type !== null);
@@ -122,5 +122,5 @@ function distributeTypes(
     if (areTypeParameters) parser.syntaxErrorAt(end, "missing type constraint");
     else parser.syntaxErrorAt((entries[entries.length - 1].name as Name).position, "missing parameter type");
   }
-  return fields;
+  return waiting === entries.length ? fields : fields.slice(0, waiting);
 }

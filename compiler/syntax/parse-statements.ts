@@ -34,7 +34,7 @@ import {
 } from "./ast.ts";
 import { parseDeclarationGroup } from "./parse-declarations.ts";
 import { parseExpression, parseExpressionList } from "./parse-expressions.ts";
-import type { Parser } from "./parser.ts";
+import { type Parser, takeList } from "./parser.ts";
 import type { Position } from "./positions.ts";
 import { expressionString } from "./print.ts";
 import { Token, tokenText } from "./tokens.ts";
@@ -63,8 +63,9 @@ function endsStatements(token: Token): boolean {
   return token === Token.RightBrace || token === Token.Case || token === Token.Default || token === Token.EndOfFile;
 }
 
-function parseStatements(parser: Parser): Statement[] {
-  const statements: Statement[] = [];
+function parseStatements(parser: Parser): readonly Statement[] {
+  const { statements } = parser;
+  const start = statements.length;
   parser.descend();
   while (!endsStatements(parser.token)) {
     const statement = parseStatement(parser);
@@ -77,7 +78,7 @@ function parseStatements(parser: Parser): Statement[] {
     }
   }
   parser.depth--;
-  return statements;
+  return takeList(statements, start);
 }
 
 /** Null at a token that starts no statement. */

@@ -1,7 +1,7 @@
 // The parser's state, and what all its parts share: expecting tokens, reporting errors and recovering from them.
 
 import { none } from "../types/types.ts";
-import { BadExpression, type Directive, type Expression, File, Literal, Name } from "./ast.ts";
+import { BadExpression, type Directive, type Expression, File, Literal, Name, type Statement } from "./ast.ts";
 import type { Position, SourceFile } from "./positions.ts";
 import { Scanner } from "./scanner.ts";
 import { Token, tokenText } from "./tokens.ts";
@@ -40,6 +40,12 @@ export class Parser extends Scanner {
   bracketLevel = 0;
   functionDepth = 0;
   depth = 0;
+  /**
+   * The elements of the lists under construction, innermost last. A finished list is spliced off, which gives an array
+   * of its exact size: one that grows by `push` holds 17 slots at least, and most lists have one or two elements.
+   */
+  readonly expressions: Expression[] = [];
+  readonly statements: Statement[] = [];
   private lastErrorLine = 0;
 
   constructor(
@@ -190,4 +196,11 @@ export class Parser extends Scanner {
   releaseDirectives(): void {
     for (const directive of this.takeDirectives()) this.file.directives.push(directive);
   }
+}
+
+/** Removes the finished list that begins at `start` from one of the parser's stacks. */
+export function takeList<Node>(stack: Node[], start: number): readonly Node[] {
+  const length = stack.length - start;
+  if (length === 0) return none;
+  return length === 1 ? [stack.pop() as Node] : stack.splice(start);
 }

@@ -71,6 +71,14 @@ interface Candidate {
   repeated: boolean;
 }
 
+/** Most selectors name a struct's own field, so those share their selections. */
+function directField(type: Struct, index: number, indirect: boolean): Selection {
+  const slot = 2 * index + (indirect ? 1 : 0);
+  type.selections ??= new Array(2 * type.fields.length);
+  type.selections[slot] ??= new Selection(SelectionKind.Field, [index], type.fields[index], null, indirect);
+  return type.selections[slot];
+}
+
 function ownMember(
   type: Type,
   path: readonly number[],
@@ -84,13 +92,8 @@ function ownMember(
     if (structure.kind === TypeKind.Struct) {
       const index = fieldIndex(structure, name, pkg);
       if (index < 0) return null;
-      return new Selection(
-        SelectionKind.Field,
-        path.length === 0 ? [index] : [...path, index],
-        structure.fields[index],
-        null,
-        indirect,
-      );
+      if (path.length === 0) return directField(structure, index, indirect);
+      return new Selection(SelectionKind.Field, [...path, index], structure.fields[index], null, indirect);
     }
     if (structure.kind === TypeKind.Interface) method = findMethod(interfaceMethods(structure), name, pkg);
     else if (structure.kind === TypeKind.TypeParameter)

@@ -5,6 +5,7 @@
 import type { Integer } from "../constant/value.ts";
 import type { Position } from "../syntax/positions.ts";
 import type { Func, Package, TypeName } from "./entities.ts";
+import type { Selection } from "./lookup.ts";
 import type { TypeSet } from "./type-set.ts";
 
 export const enum TypeKind {
@@ -158,6 +159,7 @@ export class Struct {
   /** Caches, for sizes.ts and lookup.ts. */
   layout: StructLayout | null = null;
   fieldIndices: Map<string, number> | null = null;
+  selections: (Selection | undefined)[] | null = null;
   constructor(readonly fields: readonly Field[]) {
     this.parameterized = fields.some((field) => field.type.parameterized);
   }

@@ -1,7 +1,8 @@
 // Runs the front end over the SDK's own tests, where they lie: its `test` folder and go/types' test data.
 
-import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { basename, dirname, join, relative } from "node:path";
 import type { CheckedPackage, CheckOptions, SourceInput } from "../../compiler/check/index.ts";
 import type { Package } from "../../compiler/types/entities.ts";
@@ -23,6 +24,8 @@ type Expectations = Map<string, RegExp[]>;
 
 const goRoot = execFileSync("go", ["env", "GOROOT"], { encoding: "utf8" }).trim();
 const standardLibrary = new SourceImporter(listPackages(["std"]));
+
+let importConfiguration: Buffer | undefined;
 
 function goFilesUnder(folder: string): string[] {
   const names = readdirSync(folder, { recursive: true, withFileTypes: true });
@@ -52,6 +55,10 @@ function languageOf(flags: string): number | undefined {
 /** Go's regular expressions are JavaScript's, but for a leading flag. */
 function pattern(source: string): RegExp {
   return new RegExp(source.replace(/^\(\?[a-z]\)/, ""), "s");
+}
+
+function literalPattern(text: string): RegExp {
+  return pattern(text.replace(/[^\w ]/g, "\\$&"));
 }
 
 function expectationsIn(files: ReturnType<typeof read>[], patternsOn: (line: string) => RegExp[]): Expectations {
@@ -156,8 +163,32 @@ function checkerPatterns(line: string): RegExp[] {
     : [...line.matchAll(/\/[*/] ?ERROR(x?) ("(?:[^"\\]|\\.)*"|`[^`]*`)/g)];
   return comments.map(([, isPattern, literal]) => {
     const text = literal[0] === "`" ? literal.slice(1, -1) : JSON.parse(literal);
-    return pattern(isPattern ? text : text.replace(/[^\w ]/g, "\\$&"));
+    return isPattern ? pattern(text) : literalPattern(text);
   });
+}
+
+/** What gc itself reports about a package. */
+function gcExpectations(sources: SourceInput[], flags: string): Expectations {
+  const folder = mkdtempSync(join(tmpdir(), "simmer-front-"));
+  const names = sources.map(({ name }) => basename(name));
+  for (const [index, { bytes }] of sources.entries()) writeFileSync(join(folder, names[index]), bytes);
+  const format = "{{if .Export}}packagefile {{.ImportPath}}={{.Export}}{{end}}";
+  importConfiguration ??= execFileSync("go", ["list", "-export", "-trimpath", "-f", format, "std"]);
+  writeFileSync(join(folder, "importcfg"), importConfiguration);
+  const words = [
+    "tool",
+    "compile",
+    "-e",
+    "-p=p",
+    "-importcfg=importcfg",
+    ...(flags.match(/-lang=\S+/) ?? []),
+    ...names,
+  ];
+  const { stdout } = spawnSync("go", words, { cwd: folder, encoding: "latin1" });
+  rmSync(folder, { recursive: true });
+  return new Map(
+    [...stdout.matchAll(/^(\S+\.go:\d+):\d+: (.*)/gm)].map(([, line, message]) => [line, [literalPattern(message)]]),
+  );
 }
 
 function runCheckerTest(name: string, paths: string[]): Outcome | null {
@@ -169,7 +200,9 @@ function runCheckerTest(name: string, paths: string[]): Outcome | null {
   const usesAssert = files.some(({ text }) => /\bassert\(/.test(text) && !/func assert\(/.test(text));
   const sources = usesAssert ? files.map(withoutAssert) : files;
   const result = standardLibrary.check("p", sources, { languageVersion: languageOf(flags) });
-  return judge(`types/${name}`, [result], expectationsIn(files, checkerPatterns));
+  const outcome = judge(`types/${name}`, [result], expectationsIn(files, checkerPatterns));
+  // The comments describe go/types. gc differs: it stops after a syntax error, and has checks of its own.
+  return outcome.wrongLines.length === 0 ? outcome : judge(outcome.name, [result], gcExpectations(sources, flags));
 }
 
 /** go/types' tests have a built-in `assert(c)`, a constant that is an error when false. This spells it in Go. */

@@ -1,0 +1,35 @@
+import test from "ava";
+import { surprises } from "../support/known-failures.ts";
+import { runCheckerTests, runCompilerTests, summarize } from "./sdk-suites.ts";
+import { listPackages, messagesOf, SourceImporter } from "./source-importer.ts";
+
+function expectKnownFailuresOnly(t, outcomes, fewest) {
+  const failures = outcomes.filter(({ wrongLines }) => wrongLines.length > 0);
+  t.log(summarize(outcomes));
+  t.true(outcomes.length > fewest);
+  t.deepEqual(
+    surprises(
+      outcomes.map(({ name }) => name),
+      new Map(failures.map(({ name, wrongLines }) => [name, wrongLines[0]])),
+    ),
+    [],
+  );
+}
+
+test("the SDK's compiler tests are accepted, or rejected on the expected lines", (t) => {
+  expectKnownFailuresOnly(t, runCompilerTests(), 2000);
+});
+
+test("go/types' test data is accepted, or rejected on the expected lines", (t) => {
+  expectKnownFailuresOnly(t, runCheckerTests(), 300);
+});
+
+test("the standard library is accepted, bodies included", (t) => {
+  const packages = listPackages(["std"]).filter(({ ImportPath, GoFiles }) => ImportPath !== "unsafe" && GoFiles);
+  const importer = new SourceImporter(packages, false);
+  t.true(packages.length > 300);
+  t.deepEqual(
+    packages.flatMap(({ ImportPath }) => messagesOf(importer.load(ImportPath))),
+    [],
+  );
+});
