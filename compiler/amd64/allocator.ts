@@ -13,6 +13,7 @@ import type { Liveness } from "./liveness.ts";
 import type { Mover, Source } from "./mover.ts";
 import { type Location, lowestRegister, Register, RegisterSet } from "./registers.ts";
 import { never, type Schedule } from "./schedule.ts";
+import { noWeb, type Webs } from "./webs.ts";
 
 const unset = new Int32Array(0);
 /** Calls, divisions and shifts want these, so other values take them last. */
@@ -31,21 +32,25 @@ export class Allocator {
   private ir!: FunctionIr;
   private readonly schedule: Schedule;
   private readonly liveness: Liveness;
+  readonly webs: Webs;
   private readonly frame: Frame;
   private readonly mover: Mover;
   private block = 0;
   private blockEnd = 0;
   private position = 0;
   private instruction = 0;
+  /** The spill slot of each value and of each web, or -1 until it needs one. */
   private spills: Int32Array = unset;
+  private webSpills: Int32Array = unset;
   private useCursor: Int32Array = unset;
   /** Per value, the last block that it was found to be live out of. */
   private liveOutOf: Int32Array = unset;
-  private readonly storage = Array.from({ length: 4 }, () => new ScratchArray());
+  private readonly storage = Array.from({ length: 5 }, () => new ScratchArray());
 
-  constructor(schedule: Schedule, liveness: Liveness, frame: Frame, mover: Mover) {
+  constructor(schedule: Schedule, liveness: Liveness, webs: Webs, frame: Frame, mover: Mover) {
     this.schedule = schedule;
     this.liveness = liveness;
+    this.webs = webs;
     this.frame = frame;
     this.mover = mover;
   }
@@ -65,6 +70,7 @@ export class Allocator {
     }
     this.registerOf = registerOf;
     this.spills = spills;
+    this.webSpills = this.storage[4].filled(this.webs.count, -1);
     this.useCursor = useCursor;
     this.liveOutOf = liveOutOf;
   }
@@ -156,12 +162,22 @@ export class Allocator {
   }
 
   spillSlot(value: number): Location {
-    if (this.spills[value] < 0) {
-      const { rangeStart, rangeEnd } = this.liveness;
-      const isPointer = this.ir.type[value] === ValueType.Pointer;
-      this.spills[value] = this.frame.takeSpill(isPointer, rangeStart[value], rangeEnd[value]);
-    }
+    if (this.spills[value] < 0) this.spills[value] = this.findSpillSlot(value);
     return this.spills[value];
+  }
+
+  private findSpillSlot(value: number): Location {
+    const { frame, liveness, webs, webSpills } = this;
+    const isPointer = this.ir.type[value] === ValueType.Pointer;
+    const web = webs.webOf[value];
+    if (web === noWeb) return frame.takeSpill(isPointer, liveness.rangeStart[value], liveness.rangeEnd[value]);
+    if (webSpills[web] < 0) webSpills[web] = frame.takeSpill(isPointer, webs.rangeStart[web], webs.rangeEnd[web]);
+    return webSpills[web];
+  }
+
+  /** Whether the value's spill slot holds it now. */
+  isStored(value: number): boolean {
+    return this.registerOf[value] < 0 || (this.dirty & (1 << this.registerOf[value])) === 0;
   }
 
   /** Where the value can be read now. */

@@ -26,6 +26,13 @@ function countRegisters(set: number): number {
 
 const integerRegisterCount = countRegisters(RegisterSet.Integers);
 
+/** Where a phi is when its block starts. */
+const enum Home {
+  Register,
+  Slot,
+  Both,
+}
+
 export class Edges {
   /** Per edge, the piece that holds its moves, or `noPiece`. */
   pieceOf: Int32Array = unset;
@@ -39,6 +46,8 @@ export class Edges {
   private readonly assembler: Assembler;
   /** Saved assignments: the occupied set, the dirty set, then the value in each occupied register. */
   private readonly states = new IntegerList();
+  /** Phis that still need a register, each with its `Home` in the low bits. */
+  private readonly waiting = new IntegerList();
   private entryState: Int32Array = unset;
   private exitState: Int32Array = unset;
   /** Per value: `stamp` if it is live into the block in question, or one more if that block takes it dirty. */
@@ -171,12 +180,18 @@ export class Edges {
     this.restore(primaryState, true);
     if (this.schedule.isLoopHeader(block)) this.trimForLoop(block);
     else this.trimForJoin(start, end);
+    // Phis that can keep their operand's register go first, so that no other takes it.
+    const { waiting } = this;
+    waiting.length = 0;
     for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
+      const home = this.homeOf(phi, start, end);
+      if (home === Home.Slot) continue;
       const register = this.registerIn(primaryState, ir.operand(phi, primary - start));
-      if (register !== Register.None && (this.allocator.occupied & (1 << register)) === 0) this.place(phi, register);
+      if (register === Register.None || this.allocator.occupied & (1 << register)) waiting.push((phi << 2) | home);
+      else this.place(phi, register, home);
     }
-    for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
-      if (this.allocator.registerOf[phi] < 0) this.findRegisterForPhi(phi);
+    for (let index = 0; index < waiting.length; index++) {
+      this.findRegisterForPhi(waiting.items[index] >> 2, waiting.items[index] & 3);
     }
     if (this.schedule.isLoopHeader(block)) this.preloadForLoop(block);
   }
@@ -194,12 +209,36 @@ export class Edges {
     return Register.None;
   }
 
-  private place(phi: number, register: Register): void {
-    this.allocator.assign(register, phi, true);
+  /** Follows the operands on warm edges, unless the phi has no use for a register before the next call. */
+  private homeOf(phi: number, start: number, end: number): Home {
+    const { allocator, flow, ir } = this;
+    const isNeededLate = allocator.distance(phi) >= allocator.distanceToCall();
+    if (this.schedule.isLoopHeader(ir.block[phi])) {
+      const hasCall = allocator.distanceToCall() <= this.schedule.loopEnd[ir.block[phi]];
+      return hasCall && isNeededLate ? Home.Slot : Home.Register;
+    }
+    let isEverInSlotAlone = false;
+    let isAlwaysStored = true;
+    for (let entry = start; entry < end; entry++) {
+      if (ir.isCold[flow.predecessors[entry]] > ir.isCold[ir.block[phi]]) continue;
+      const operand = ir.operand(phi, entry - start);
+      const state = this.exitState[flow.predecessors[entry]];
+      const register = this.registerIn(state, operand);
+      if (!allocator.webs.shareSlot(phi, operand)) isAlwaysStored = false;
+      else if (register === Register.None) isEverInSlotAlone = true;
+      else if (this.states.items[state + 1] & (1 << register)) isAlwaysStored = false;
+    }
+    // A use at an odd position only feeds another phi.
+    if (isEverInSlotAlone && (isNeededLate || allocator.nextUse(phi) & 1)) return Home.Slot;
+    return isAlwaysStored ? Home.Both : Home.Register;
+  }
+
+  private place(phi: number, register: Register, home: Home): void {
+    this.allocator.assign(register, phi, home === Home.Register);
     this.liveness.hint[phi] = register;
   }
 
-  private findRegisterForPhi(phi: number): void {
+  private findRegisterForPhi(phi: number, home: Home): void {
     const { allocator } = this;
     const set = allocator.classOf(phi);
     if ((set & ~allocator.occupied) === 0) {
@@ -207,7 +246,7 @@ export class Edges {
       if (allocator.distance(allocator.valueIn[victim]) <= allocator.distance(phi)) return;
       allocator.release(victim);
     }
-    this.place(phi, allocator.choose(phi, set & ~allocator.occupied, Register.None));
+    this.place(phi, allocator.choose(phi, set & ~allocator.occupied, Register.None), home);
   }
 
   /** A value that some warm path has only in memory is reloaded there only if it is used before the next call. */
@@ -285,10 +324,11 @@ export class Edges {
       const isOwnPhi = ir.op[value] === Op.Phi && ir.block[value] === block;
       mover.add(lowestRegister(set), allocator.sourceOf(isOwnPhi ? ir.operand(value, position) : value));
     }
-    // A phi in a register is dirty, and so has a mark.
     for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
-      if (this.marks[phi] > this.stamp) continue;
-      mover.add(allocator.spillSlot(phi), allocator.sourceOf(ir.operand(phi, position)));
+      const operand = ir.operand(phi, position);
+      const isDirty = this.marks[phi] > this.stamp;
+      if (isDirty || (allocator.webs.shareSlot(phi, operand) && allocator.isStored(operand))) continue;
+      mover.add(allocator.spillSlot(phi), allocator.sourceOf(operand));
     }
     mover.finish();
     if (mover.checker !== null) this.reportPhis(mover.checker, block, position);
@@ -297,13 +337,18 @@ export class Edges {
 
   private reportPhis(checker: AllocationChecker, block: number, position: number): void {
     const { ir } = this;
-    const locations = new Map<number, number>();
+    const locations = new Map<number, number[]>();
     for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
       const register = this.registerIn(this.entryState[block], phi);
-      const location = register === Register.None ? this.allocator.spillSlot(phi) : register;
-      if (!isFloating(ir.op[ir.operand(phi, position)])) checker.use(location, ir.operand(phi, position));
-      locations.set(phi, location);
+      const places: number[] = register === Register.None ? [] : [register];
+      if (this.marks[phi] <= this.stamp) places.push(this.allocator.spillSlot(phi));
+      const operand = ir.operand(phi, position);
+      if (!isFloating(ir.op[operand])) for (const place of places) checker.use(place, operand);
+      locations.set(phi, places);
     }
-    for (const [phi, location] of locations) checker.define(location, phi);
+    for (const [phi, places] of locations) {
+      checker.define(places[0], phi);
+      if (places.length > 1) checker.move(places[1], places[0]);
+    }
   }
 }

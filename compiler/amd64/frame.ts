@@ -15,7 +15,7 @@ const searchLength = 16;
 const largestFrame = 1 << 30;
 
 function alignUp(offset: number, alignment: number): number {
-  return Math.ceil(offset / alignment) * alignment;
+  return offset + (-offset & (alignment - 1));
 }
 
 export class Frame {

@@ -45,6 +45,7 @@ export function compileFunction(builder: Builder, symbols: SymbolTable, options:
 
   schedule.compute(ir, flow);
   machine.liveness.compute(ir, flow, schedule, shape);
+  machine.webs.compute(ir, flow);
   machine.slots.compute(ir, flow, schedule);
   frame.layOut(ir, schedule, machine.slots.use);
   emitBody(machine, options.verify);

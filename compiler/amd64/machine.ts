@@ -14,6 +14,7 @@ import { Liveness } from "./liveness.ts";
 import { Mover } from "./mover.ts";
 import { Schedule } from "./schedule.ts";
 import { SlotLiveness } from "./slot-liveness.ts";
+import { Webs } from "./webs.ts";
 
 /** A call site picks a stack map. The function's calls are numbered from `FirstCall`, in the schedule's order. */
 export const enum CallSite {
@@ -38,11 +39,12 @@ export class Machine {
   readonly flow = new Flow();
   readonly schedule = new Schedule();
   readonly liveness = new Liveness();
+  readonly webs = new Webs(this.schedule, this.liveness);
   readonly slots = new SlotLiveness();
   readonly frame = new Frame();
   readonly assembler = new Assembler();
   readonly mover = new Mover(this.assembler, this.frame);
-  readonly allocator = new Allocator(this.schedule, this.liveness, this.frame, this.mover);
+  readonly allocator = new Allocator(this.schedule, this.liveness, this.webs, this.frame, this.mover);
   readonly edges = new Edges(this.flow, this.schedule, this.liveness, this.allocator, this.mover, this.assembler);
 
   callsEmitted = 0;

@@ -63,6 +63,7 @@ function simplifyBinary(ir: FunctionIr, value: number): number {
   const right = ir.operand(value, 1);
   if (ir.op[left] === Op.Constant) {
     if (ir.op[right] === Op.Constant) return foldBinary(ir, value, left, right);
+    if (op === Op.Subtract && ir.isZero(left)) return rewrite(ir, value, Op.Negate, right, 0);
     if (!isCommutative(op) || type === ValueType.Pointer) return value;
     ir.setOperand(value, 0, right);
     ir.setOperand(value, 1, left);
