@@ -6,11 +6,7 @@ export function expandArgumentFiles(words: readonly string[], files: ActionFiles
   return words.flatMap((word) => {
     if (word.startsWith("@@")) return [word.slice(1)];
     if (!word.startsWith("@")) return [word];
-    const lines = files
-      .read(word.slice(1))
-      .toString()
-      .replace(/^\uFEFF/, "")
-      .split(/\r?\n/);
+    const lines = files.readText(word.slice(1)).split(/\r?\n/);
     while (lines.at(-1) === "") lines.pop();
     return lines;
   });

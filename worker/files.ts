@@ -108,10 +108,14 @@ export class ActionFiles {
     }
   }
 
+  readText(name: string): string {
+    const content = this.read(name);
+    if (content.includes(0)) throw new UserError(`${name} is UTF-16 or binary: save it as UTF-8`);
+    return content.toString().replace(/^\uFEFF/, "");
+  }
+
   readJson(name: string): unknown {
-    const text = this.read(name)
-      .toString()
-      .replace(/^\uFEFF/, "");
+    const text = this.readText(name);
     try {
       return JSON.parse(text);
     } catch (error) {

@@ -15,7 +15,7 @@ export interface ImportConfig {
 export function readImportConfig(names: readonly string[], files: ActionFiles): ImportConfig {
   const config: ImportConfig = { importMap: new Map(), packageFiles: new Map(), linkerLines: [] };
   for (const name of names) {
-    for (const [index, untrimmed] of files.read(name).toString().split("\n").entries()) {
+    for (const [index, untrimmed] of files.readText(name).split("\n").entries()) {
       const line = untrimmed.trim();
       if (line === "" || line.startsWith("#")) continue;
       const [, verb, from, to] = /^(packagefile|importmap)\s+([^=]+)=(.+)$/.exec(line) ?? [];

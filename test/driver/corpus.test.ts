@@ -56,5 +56,6 @@ test.serial("esbuild bundles as gc's build does, and an edit to its logger compi
   t.deepEqual((await repository.build(esbuild.main)).compiled, logger);
   insertLine(esbuild, repository.folder, 'println("edited")');
   t.deepEqual((await repository.build(esbuild.main)).compiled, logger);
-  t.regex(await repository.run("package.json"), /^edited$/m);
+  repository.write("input.js", "");
+  t.regex(await repository.run("input.js"), /^edited$/m);
 });
