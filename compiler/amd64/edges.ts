@@ -5,6 +5,7 @@ import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { isFloating, Op } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
+import { Truth } from "../ir/simplify.ts";
 import type { Allocator } from "./allocator.ts";
 import type { Assembler } from "./assembler.ts";
 import type { AllocationChecker } from "./checker.ts";
@@ -12,7 +13,8 @@ import type { Liveness } from "./liveness.ts";
 import type { Mover } from "./mover.ts";
 import { noPiece } from "./pieces.ts";
 import { lowestRegister, Register, RegisterSet } from "./registers.ts";
-import type { Schedule } from "./schedule.ts";
+import { never, type Schedule } from "./schedule.ts";
+import { outcomeFor, testedPhi } from "./threading.ts";
 
 const unset = new Int32Array(0);
 /** A loop keeps values that it does not use in registers only while this many stay free for its own work. */
@@ -48,6 +50,8 @@ export class Edges {
   private readonly states = new IntegerList();
   /** Phis that still need a register, each with its `Home` in the low bits. */
   private readonly waiting = new IntegerList();
+  /** Edge pieces, each with the outcome of its block's test in the low bit. */
+  private readonly threaded = new IntegerList();
   private entryState: Int32Array = unset;
   private exitState: Int32Array = unset;
   /** Per value: `stamp` if it is live into the block in question, or one more if that block takes it dirty. */
@@ -73,7 +77,7 @@ export class Edges {
 
   reset(ir: FunctionIr): void {
     this.ir = ir;
-    this.states.length = this.stamp = 0;
+    this.states.length = this.threaded.length = this.stamp = 0;
     this.entryState = this.storage[0].take(ir.blockCount);
     this.exitState = this.storage[1].take(ir.blockCount);
     this.marks = this.storage[2].filled(ir.valueCount, 0);
@@ -315,12 +319,14 @@ export class Edges {
     const position = this.flow.edgePosition[edge];
     assembler.setLocation(ir.location[ir.terminator[predecessor]]);
     assembler.open(this.pieceOf[edge]);
+    const unneeded = this.thread(edge, block);
     for (let set = allocator.dirty; set !== 0; set &= set - 1) {
       const value = allocator.valueIn[lowestRegister(set)];
       if (this.marks[value] === this.stamp) mover.add(allocator.spillSlot(value), lowestRegister(set));
     }
     for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
       const value = states[at];
+      if (value === unneeded) continue;
       const isOwnPhi = ir.op[value] === Op.Phi && ir.block[value] === block;
       mover.add(lowestRegister(set), allocator.sourceOf(isOwnPhi ? ir.operand(value, position) : value));
     }
@@ -333,6 +339,27 @@ export class Edges {
     mover.finish();
     if (mover.checker !== null) this.reportPhis(mover.checker, block, position);
     assembler.close(block);
+  }
+
+  /** Notes an edge that can skip its block's test. Returns the tested phi if nothing else needs it, or else 0. */
+  private thread(edge: number, block: number): number {
+    const { ir, schedule, liveness } = this;
+    const phi = testedPhi(ir, schedule, block);
+    if (phi === 0 || this.registerIn(this.entryState[block], phi) === Register.None) return 0;
+    const outcome = outcomeFor(ir, block, ir.operand(phi, this.flow.edgePosition[edge]));
+    if (outcome === Truth.Unknown) return 0;
+    this.threaded.push((this.pieceOf[edge] << 1) | outcome);
+    return liveness.uses[liveness.firstUse[phi] + 1] === never ? phi : 0;
+  }
+
+  /** Redirects the edges that `thread` noted, once every test has its targets. */
+  skipDecidedTests(): void {
+    const { next, taken } = this.assembler.pieces;
+    for (let index = 0; index < this.threaded.length; index++) {
+      const piece = this.threaded.items[index] >> 1;
+      const outcome: Truth = this.threaded.items[index] & 1;
+      next[piece] = (outcome === Truth.True ? taken : next)[next[piece]];
+    }
   }
 
   private reportPhis(checker: AllocationChecker, block: number, position: number): void {

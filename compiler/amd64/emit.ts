@@ -61,6 +61,7 @@ export function emitBody(machine: Machine, verify: boolean): void {
   machine.lastPiece = lastPieceStorage.take(ir.blockCount);
   for (let index = 0; index < flow.count; index++) emitBlock(machine, flow.order[index]);
   checker?.check([0, ir.recoveryBlock]);
+  machine.edges.skipDecidedTests();
 }
 
 function emitBlock(machine: Machine, block: number): void {

@@ -30,12 +30,14 @@ export class Layout {
 
   /** Per piece, the piece that does its work: a later one if it is empty and only jumps on. */
   private destination: Int32Array = unset;
+  /** Per piece, whether anything leads to it. Jump threading leaves some that nothing does. */
+  private isTarget: Int32Array = unset;
   /** Per piece, the size of its conditional and of its plain jump, which is 0 if there is none. */
   private branchSize: Int32Array = unset;
   private jumpSize: Int32Array = unset;
   private readonly blocks = new IntegerList();
   private readonly coldEdges = new IntegerList();
-  private readonly storage = Array.from({ length: 5 }, () => new ScratchArray());
+  private readonly storage = Array.from({ length: 6 }, () => new ScratchArray());
 
   arrange(machine: Machine): void {
     const { pieces } = machine.assembler;
@@ -45,6 +47,7 @@ export class Layout {
     this.jumpSize = this.storage[3].take(pieces.count);
     this.destination[this.order.items[0]] = this.order.items[0];
     for (let piece = 0; piece < pieces.count; piece++) this.resolve(pieces, piece);
+    this.findTargets(machine);
     this.orderBlocks(machine);
     this.orderPieces(machine);
     this.chooseJumps(pieces);
@@ -72,6 +75,22 @@ export class Layout {
     destination[piece] = result;
   }
 
+  private findTargets(machine: Machine): void {
+    const { next, taken, count } = machine.assembler.pieces;
+    const { destination, order } = this;
+    const isTarget = this.storage[5].filled(count, 0);
+    for (let piece = 0; piece < count; piece++) {
+      if (destination[piece] !== piece) continue;
+      if (next[piece] !== noPiece) isTarget[destination[next[piece]]] = 1;
+      if (taken[piece] !== noPiece) isTarget[destination[taken[piece]]] = 1;
+    }
+    for (const table of machine.jumpTables) for (const piece of table.pieces) isTarget[destination[piece]] = 1;
+    if (machine.ir.recoveryBlock !== 0) isTarget[destination[machine.ir.recoveryBlock]] = 1;
+    // These are in place already.
+    for (let index = 0; index < order.length; index++) isTarget[order.items[index]] = 0;
+    this.isTarget = isTarget;
+  }
+
   /** The builder's order with cold blocks last, and each loop's test moved to its bottom. */
   private orderBlocks(machine: Machine): void {
     const { ir, flow } = machine;
@@ -91,7 +110,7 @@ export class Layout {
   }
 
   private place(piece: number): void {
-    if (this.destination[piece] === piece) this.order.push(piece);
+    if (this.isTarget[piece] !== 0) this.order.push(piece);
   }
 
   private orderPieces(machine: Machine): void {

@@ -59,9 +59,7 @@ export class SlotLiveness {
     for (let index = schedule.first[block]; index <= schedule.last[block]; index++) {
       const value = schedule.instructions[index];
       const operation: Op = op[value];
-      // A call comes before its own uses, so that a slot whose address it is given stays live throughout.
-      if (isCall(operation)) this.events.prepend(block, (this.callCount++ << 2) | Event.Call);
-      else if (operation === Op.DefineSlot) {
+      if (operation === Op.DefineSlot) {
         this.events.prepend(block, (ir.aux2[value] << 2) | Event.Define);
         this.definitions.prepend(ir.aux2[value], block);
       }
@@ -72,6 +70,8 @@ export class SlotLiveness {
           : operation === Op.Copy || operation === Op.Zero || operation === Op.KeepAlive;
         this.addUse(ir, block, ir.aux2[operands[at]], isDirect ? SlotUse.Direct : SlotUse.AddressTaken);
       }
+      // A call comes after its own uses: a slot that it is given lives only as long as the callee points to it.
+      if (isCall(operation)) this.events.prepend(block, (this.callCount++ << 2) | Event.Call);
     }
     for (let edge = ir.successorStart[block]; edge < ir.successorEnd[block]; edge++) {
       for (let phi = ir.firstPhi[ir.successors.items[edge]]; phi !== 0; phi = ir.aux[phi]) {

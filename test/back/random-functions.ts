@@ -117,12 +117,50 @@ export class RandomFunction {
     const index = this.anyVariable();
     const choice = random.below(this.hasCalls ? 15 : 11);
     if (choice < 4) return assignment(index, expressions.of(types[index], 3));
-    if (choice < 6) return this.exchange(index);
+    if (choice === 4) return this.flag();
+    if (choice === 5) return this.exchange(index);
     if (choice === 6) return hashed(expressions.of(types[index], 3));
     if (choice === 7 || choice === 8) return this.store(types[index]);
     if (choice === 9) return random.below(2) ? this.blockMove() : this.atomic();
     if (choice === 10) return this.guard();
     return choice === 11 ? this.rotate() : this.pointerStatement();
+  }
+
+  /** Sets a flag on two paths and tests it where they meet, as `v, ok :=` does. */
+  flag() {
+    const { random, expressions } = this;
+    const type = random.pick(integerTypes);
+    const condition = expressions.condition(1);
+    const arms = [0, 1].map(() => ({
+      statement: random.below(2) ? this.statement() : this.exchange(this.anyVariable()),
+      value: random.below(4) ? constant(type, BigInt(random.below(2))) : expressions.of(type, 0),
+    }));
+    const [comparison, expected] = [random.below(2), BigInt(random.below(2))];
+    const consequence = hashed(expressions.of(type, 0));
+    return {
+      emit(context) {
+        const { builder } = context;
+        const flag = builder.newVariable(type);
+        const [first, second, join, then, done] = Array.from({ length: 5 }, () => builder.newBlock());
+        builder.branch(condition.emit(context), second, first);
+        for (const [index, { statement, value }] of arms.entries()) {
+          builder.startBlock([first, second][index]);
+          statement.emit(context);
+          builder.write(flag, value.emit(context));
+          builder.jump(join);
+        }
+        builder.startBlock(join);
+        builder.branch(builder.compare(comparison, builder.read(flag), builder.integer(type, expected)), then, done);
+        builder.startBlock(then);
+        consequence.emit(context);
+        builder.startBlock(done);
+      },
+      run(state) {
+        const { statement, value } = arms[Number(condition.evaluate(state))];
+        statement.run(state);
+        if (values.compare(comparison, type, value.evaluate(state), expected)) consequence.run(state);
+      },
+    };
   }
 
   /** Rotates variables of one type, which makes cycles among phis. */
