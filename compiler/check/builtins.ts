@@ -24,7 +24,7 @@ import {
   untypedNil,
 } from "../types/universe.ts";
 import { assign } from "./assignments.ts";
-import { type Checker, isBroken, isInvalid, setConstant, setResult } from "./checker.ts";
+import { type Checker, isBroken, setConstant, setResult } from "./checker.ts";
 import { describe } from "./describe.ts";
 import { checkAny, checkOperands, requireValue, useExpressions } from "./expressions.ts";
 import { checkIndexValue } from "./indexing.ts";
@@ -99,9 +99,7 @@ export function checkBuiltinCall(checker: Checker, call: Call, builtin: Builtin)
   const operands = checksOwnArguments ? call.args : checkOperands(checker, call.args);
   if (!checksOwnArguments) {
     for (let index = 0; index < operands.length; index++) {
-      const operand = operands[index];
-      const isAppended = builtin === Builtin.Append && index > 0;
-      if (!(isAppended ? !isInvalid(operand) : requireValue(checker, operand)) || isBroken(operand.type)) return;
+      if (!requireValue(checker, operands[index]) || isBroken(operands[index].type)) return;
     }
   }
   const [fewest, most] = arityOf(builtin);
@@ -178,10 +176,19 @@ function applyBuiltin(checker: Checker, call: Call, operands: readonly Expressio
       assign(checker, first, anyType, call);
       break;
     default:
-      for (const operand of operands)
-        assign(checker, operand, null, `argument to built-in ${expressionString(call.callee)}`);
+      for (const operand of operands) checkPrinted(checker, call, operand);
   }
   setResult(call, Mode.NoValue, emptyTuple);
+}
+
+function checkPrinted(checker: Checker, call: Call, operand: Expression): void {
+  if (!assign(checker, operand, null, `argument to built-in ${expressionString(call.callee)}`)) return;
+  const { kind } = underlying(operand.type);
+  // gc finds this only while it generates code, so not in a generic or blank function that it never compiles.
+  const { func, typeParameters } = checker.context;
+  if ((kind === TypeKind.Struct || kind === TypeKind.Array) && typeParameters.length === 0 && func?.name.name !== "_") {
+    checker.error(call.position, `illegal types for operand: print\n\t${checker.show(operand.type)}`);
+  }
 }
 
 function checkLength(checker: Checker, call: Call, operand: Expression, hasEffects: boolean): void {

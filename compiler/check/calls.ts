@@ -11,7 +11,7 @@ import { checkBuiltinCall } from "./builtins.ts";
 import { type Checker, invalidate, isBroken, isInvalid, setResult } from "./checker.ts";
 import { checkConversion } from "./conversions.ts";
 import { describe, describeTypes } from "./describe.ts";
-import { checkAny, checkOperands, requireOperand, useExpressions } from "./expressions.ts";
+import { checkAny, checkOperands, requireOperand, requireValue, useExpressions } from "./expressions.ts";
 import { inferCall, isGenericFunction } from "./instantiation.ts";
 
 export function checkCall(checker: Checker, call: Call): void {
@@ -27,7 +27,9 @@ export function checkCall(checker: Checker, call: Call): void {
     checkConversion(checker, call);
     return;
   }
-  const signature = requireOperand(checker, callee) ? commonUnderlying(callee.type) : invalidType;
+  // Only a bare name or instantiation leaves its type arguments to the call.
+  const isCallable = callee.parenthesis === 0 ? requireOperand(checker, callee) : requireValue(checker, callee);
+  const signature = isCallable ? commonUnderlying(callee.type) : invalidType;
   if (signature.kind !== TypeKind.Signature) {
     if (!isBroken(callee.type))
       checker.error(

@@ -124,7 +124,7 @@ export class Checker {
     return `${feature} requires go1.${version} or later (${cause})`;
   }
 
-  /** Runs a check that looks inside types, once no declaration is half resolved. It must not look up names. */
+  /** Runs a check that looks inside types, once no declaration is half resolved.  */
   later(check: () => void): void {
     if (this.resolving.length === 0) {
       check();

@@ -9,7 +9,7 @@ import { commonUnderlying } from "../types/structure.ts";
 import { ArrayOf, invalidType, type MapOf, none, type Struct, type Type, TypeKind } from "../types/types.ts";
 import { assign, checkAssigned } from "./assignments.ts";
 import { type Checker, invalidate, isBroken, isInvalid, setResult } from "./checker.ts";
-import { checkOperand, useExpressions } from "./expressions.ts";
+import { checkValue, useExpressions } from "./expressions.ts";
 import { checkIndexValue } from "./indexing.ts";
 import { findEntity } from "./scope.ts";
 import { similarMemberHint } from "./selectors.ts";
@@ -67,7 +67,7 @@ export function checkCompositeLiteral(checker: Checker, literal: CompositeLitera
 
 function checkElement(checker: Checker, element: Expression, type: Type, context: string): boolean {
   if (element.kind === NodeKind.CompositeLiteral) checkCompositeLiteral(checker, element, type);
-  else checkOperand(checker, element);
+  else checkValue(checker, element);
   return assign(checker, element, type, context) && !isInvalid(element);
 }
 

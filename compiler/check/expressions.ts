@@ -104,7 +104,7 @@ export function requireOperand(checker: Checker, expression: Expression): boolea
 }
 
 /** Checks one value that is about to be assigned, which may be a generic function. */
-export function checkOperand(checker: Checker, expression: Expression): boolean {
+function checkOperand(checker: Checker, expression: Expression): boolean {
   checkAny(checker, expression);
   return requireOperand(checker, expression);
 }

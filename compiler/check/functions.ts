@@ -267,6 +267,11 @@ export function checkFunctionLiteral(checker: Checker, literal: FunctionLiteral)
   const context = checker.context;
   const signature = checkSignature(checker, literal.signature, none, true);
   setResult(literal, Mode.Value, signature);
+  if (context.body !== null && checker.resolving.length > 0) {
+    // The literal is part of a local type's declaration, and its body may look inside that type.
+    checker.later(() => checkBody(checker, literal, signature, literal.body));
+    return;
+  }
   if (context.body !== null) {
     const mark = context.open();
     checkBody(checker, literal, signature, literal.body);

@@ -8,7 +8,7 @@ import { arrayBehind, commonUnderlying } from "../types/structure.ts";
 import { ChannelDirection, invalidType, none, type Signature, type Type, TypeKind } from "../types/types.ts";
 import { intType, runeType } from "../types/universe.ts";
 import { assign, checkTarget, initializeVariable } from "./assignments.ts";
-import { type Checker, isBroken, isInvalid } from "./checker.ts";
+import { type Checker, isBroken } from "./checker.ts";
 import { defineVariable } from "./declarations.ts";
 import { because, describe } from "./describe.ts";
 import { checkValue, isBlank, resultOf } from "./expressions.ts";
@@ -80,8 +80,7 @@ export function checkRange(checker: Checker, statement: Range): void {
       if (
         assign(checker, value, checkTarget(checker, target), "range clause") &&
         value === operand &&
-        !hasTrait(target.type, Trait.Integer) &&
-        !isInvalid(target)
+        !hasTrait(operand.type, Trait.Integer)
       ) {
         checker.error(target, `cannot use iteration variable of type ${checker.show(target.type)}`);
       }

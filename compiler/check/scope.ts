@@ -50,15 +50,15 @@ export class FileScope {
   }
 
   findGlobal(name: string): Entity | null {
-    const entity = this.imports.get(name) ?? this.pkg.lookup(name);
-    if (entity !== null) return entity;
+    const qualifier = this.imports.get(name);
+    if (qualifier !== undefined) return qualifier;
     for (const dotImport of isExported(name) ? this.dotImports : none) {
       const imported = dotImport.imported?.lookup(name) ?? null;
       if (imported === null) continue;
       dotImport.used = true;
       return imported;
     }
-    return universe.get(name) ?? null;
+    return this.pkg.lookup(name) ?? universe.get(name) ?? null;
   }
 }
 
