@@ -307,8 +307,8 @@ export class Descriptors {
   }
 
   private writeFields(data: DataWriter, type: Struct, membersOffset: number): void {
-    const pkg = type.fields.find((field) => !isExported(field.name))?.pkg ?? nameless;
-    if (pkg !== nameless) data.address(TypeField.End, packagePathName(this.symbols, pkg));
+    const pkg = type.fields.find((field) => !isExported(field.name))?.pkg ?? null;
+    if (pkg !== null) data.address(TypeField.End, packagePathName(this.symbols, pkg));
     data.slice(TypeField.End + 8, data.symbol, membersOffset, type.fields.length);
     type.fields.forEach((field, index) => {
       const offset = membersOffset + index * structFieldSize;

@@ -122,7 +122,6 @@ function spellField(field: Field, unique: boolean): string {
 /** False for a field that embeds an alias, an instance, a local type or a predeclared type. */
 function isNamedAfterItsType(field: Field): boolean {
   const base = field.type.kind === TypeKind.Pointer ? field.type.element : field.type;
-  if (base.kind === TypeKind.UnsafePointer) return field.name === "Pointer";
   if (base.kind !== TypeKind.Named || ownName(base, true) !== field.name) return false;
   return isExported(field.name) || base.entity.pkg === field.pkg;
 }

@@ -51,7 +51,7 @@ export class Expressions {
       if (holder?.kind === "pointer") return `follow(${below(holder)})`;
       return random.pick([
         () => `choose(${below(bool)}, ${below()}, ${below()})`,
-        () => `cell[${type.name}]{value: ${below()}}.get()`,
+        () => `(cell[${type.name}]{value: ${below()}}).get()`,
         () => `func() ${type.name} { return ${below()} }()`,
         () => (type === summer ? below() : `any(${below()}).(${type.name})`),
         () => (hasMethods(type) ? `as[${type.name}](${below(summer)})` : below()),

@@ -52,7 +52,7 @@ function operands({ words }: SdkTest): string[] {
 async function check(workshop: Workshop, test: SdkTest, program: string, words: string[], cwd: string) {
   const { exitCode, output } = await runProgram(program, words, {
     cwd,
-    env: { STDLIB_IMPORTCFG: workshop.standardConfig },
+    env: { GOROOT: workshop.goRoot, STDLIB_IMPORTCFG: workshop.standardConfig },
   });
   const expectedFile = test.path.replace(/\.go$/, ".out");
   const expected = existsSync(expectedFile) ? readFileSync(expectedFile, "latin1") : "";

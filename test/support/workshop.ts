@@ -82,11 +82,19 @@ export class Workshop {
     return this.link(folder, join(folder, "main.a"));
   }
 
+  private tool(name: string, ...words: string[]) {
+    return succeeds(
+      execute(join(this.goRoot, "pkg/tool/linux_amd64", name), ["-importcfg", this.standardConfig, ...words]),
+    );
+  }
+
+  compileWithGc(path: string, archive: string, words: string[]) {
+    return this.tool("compile", "-p", path, "-dwarf=false", "-o", archive, ...words);
+  }
+
   async buildWithGc(folder: string, words: string[]): Promise<string> {
-    const tool = (name: string, ...rest: string[]) =>
-      succeeds(execute(join(this.goRoot, "pkg/tool/linux_amd64", name), ["-importcfg", this.standardConfig, ...rest]));
-    await tool("compile", "-p", "main", "-dwarf=false", "-o", join(folder, "gc.a"), ...words);
-    await tool("link", "-s", "-w", "-o", join(folder, "gc-program"), join(folder, "gc.a"));
+    await this.compileWithGc("main", join(folder, "gc.a"), words);
+    await this.tool("link", "-s", "-w", "-o", join(folder, "gc-program"), join(folder, "gc.a"));
     return join(folder, "gc-program");
   }
 }
