@@ -25,8 +25,6 @@ export interface CheckOptions {
   readonly skipBodies?: boolean;
   /** The package has no assembly, so a function without a body is an error unless it has a link name. */
   readonly complete?: boolean;
-  /** A package named main must declare `main`. gc leaves that to the linker, whose message has no position. */
-  readonly needsMain?: boolean;
   /** Allows the directives that are reserved for the standard library. */
   readonly standard?: boolean;
 }

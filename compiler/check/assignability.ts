@@ -1,7 +1,7 @@
 // When a value of one type may be assigned to another, and when a type implements an interface or satisfies a constraint.
 
 import type { Func } from "../types/entities.ts";
-import { identical } from "../types/identity.ts";
+import { identical, TypeMap } from "../types/identity.ts";
 import { lookupMember, needsAddress, searchMember } from "../types/lookup.ts";
 import { everyTerm, isComparable, isInterface, specificTerms } from "../types/predicates.ts";
 import { constraintTypeSet, elementTypeSet, interfaceMethods, isSubset, typeSetOf } from "../types/type-set.ts";
@@ -28,8 +28,7 @@ export function isAssignable(checker: Checker, source: Type, target: Type): bool
   const from = underlying(source);
   const to = underlying(target);
   if (from.kind === TypeKind.Invalid || to.kind === TypeKind.Invalid) return true;
-  if (to.kind === TypeKind.Interface && findMissingMethod(source, interfaceMethods(to), identical) === null)
-    return true;
+  if (to.kind === TypeKind.Interface && hasMethodsOf(checker, source, to)) return true;
   if (hasName(source) && hasName(target)) return false;
   if (to.kind === TypeKind.TypeParameter) return everyTerm(to, (term) => isAssignable(checker, source, term));
   if (from.kind === TypeKind.TypeParameter) return everyTerm(from, (term) => isAssignable(checker, term, target));
@@ -37,6 +36,21 @@ export function isAssignable(checker: Checker, source: Type, target: Type): bool
     return identical(from.element, to.element);
   }
   return identical(from, to);
+}
+
+/** Programs assign the same few types to an interface again and again, so successes are remembered. */
+function hasMethodsOf(checker: Checker, type: Type, holder: Interface): boolean {
+  const methods = interfaceMethods(holder);
+  if (methods.length === 0) return true;
+  let known = checker.implementers.get(holder);
+  if (known === undefined) {
+    known = new TypeMap();
+    checker.implementers.set(holder, known);
+  }
+  if (known.get(type)) return true;
+  if (findMissingMethod(type, methods, identical) !== null) return false;
+  known.set(type, true);
+  return true;
 }
 
 function isPointerToInterface(type: Type): boolean {

@@ -7,8 +7,9 @@ import type { Diagnostic, FileSet, Position } from "../syntax/positions.ts";
 import { startOf } from "../syntax/print.ts";
 import { quote } from "../syntax/text.ts";
 import type { Entity, Package } from "../types/entities.ts";
+import type { TypeMap } from "../types/identity.ts";
 import { type Qualifier, typeString } from "../types/print.ts";
-import { invalidType, type Named, type Type, TypeKind, underlying } from "../types/types.ts";
+import { type Interface, invalidType, type Named, type Type, TypeKind, underlying } from "../types/types.ts";
 import type { CheckOptions } from "./api.ts";
 import type { Containment, TypeFlow } from "./cycles.ts";
 import { Context, type FileScope, type Numbering } from "./scope.ts";
@@ -61,6 +62,7 @@ export class Checker {
   readonly containment = new Map<Named, Containment>();
   /** For `type A B`: the defined type B, through which a cycle may pass. */
   readonly definedFrom = new Map<Named, Named>();
+  readonly implementers = new Map<Interface, TypeMap<true>>();
   readonly typeFlows: TypeFlow[] = [];
   /** The type literals that may be too large or refer to themselves, to be examined once all types are valid. */
   readonly typeLiterals: Expression[] = [];

@@ -50,7 +50,7 @@ export function checkFiles(checker: Checker, allScopes: readonly FileScope[]): I
   if (!checker.options.skipBodies) for (const scope of scopes) reportUnusedImports(checker, scope);
   const isWellTyped = checker.diagnostics.length === 0;
   for (const { file } of scopes) applyDirectives(checker, file);
-  if (isWellTyped) checkWellTypedPackage(checker, scopes[0].file);
+  if (isWellTyped) checkWellTypedPackage(checker);
   return initializers;
 }
 
@@ -69,14 +69,11 @@ function checkPackageClause(checker: Checker, { packageName, packageNamePosition
 }
 
 /** The checks that would only add noise to other errors, or that need all types to be valid. */
-function checkWellTypedPackage(checker: Checker, firstFile: File): void {
+function checkWellTypedPackage(checker: Checker): void {
   checkInstantiationCycles(checker);
   checkInterfaceCycles(checker);
   checkTypeSizes(checker);
   for (const { entity, declaration } of checker.declared.values()) {
     if (declaration.kind === NodeKind.FunctionDeclaration) checkBodyPresence(checker, entity as Func, declaration);
-  }
-  if (checker.options.needsMain && checker.pkg.name === "main" && !checker.pkg.scope.has("main")) {
-    checker.error(firstFile.packageNamePosition, "function main is undeclared in the main package");
   }
 }

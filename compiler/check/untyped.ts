@@ -95,7 +95,7 @@ export function misfit(value: Constant, type: Type): Fit {
   return (traitOf(type) & Trait.Integer) !== 0 && !isInteger(value) ? Fit.Truncated : Fit.Overflows;
 }
 
-export function reportMisfit(checker: Checker, operand: Expression, target: Type, fit: Fit): void {
+function reportMisfit(checker: Checker, operand: Expression, target: Type, fit: Fit): void {
   const [value, type] = [describe(checker, operand), checker.show(fit === Fit.Mismatch ? target : underlying(target))];
   if (fit === Fit.Mismatch) checker.reject(operand, `cannot convert ${value} to type ${type}`);
   else checker.reject(operand, `${value} ${fit === Fit.Overflows ? "overflows" : "truncated to"} ${type}`);

@@ -59,10 +59,9 @@ export const enum Pragma {
   UintptrEscapes = 1 << 5,
   UintptrKeepAlive = 1 << 6,
   CgoUnsafeArguments = 1 << 7,
-  NoInterface = 1 << 8,
-  RegisterParameters = 1 << 9,
-  SystemStack = 1 << 10,
-  NoWriteBarrier = 1 << 11,
+  RegisterParameters = 1 << 8,
+  SystemStack = 1 << 9,
+  NoWriteBarrier = 1 << 10,
 }
 
 /** Decodes an imported package's declarations on demand. */

@@ -156,7 +156,7 @@ export function hashTypes(types: readonly Type[], seed = 0): number {
 }
 
 /** Equal for identical types. It never loads a Named type's parts. */
-export function hashType(type: Type): number {
+function hashType(type: Type): number {
   switch (type.kind) {
     case TypeKind.Named:
       type.hash ||= hashTypes(type.typeArguments, hashText(type.ordinal, type.entity.name));

@@ -47,7 +47,7 @@ export function fieldIndex(type: Struct, name: string, pkg: Package | null): num
   return -1;
 }
 
-export function findMethod(methods: readonly Func[], name: string, pkg: Package | null): Func | null {
+function findMethod(methods: readonly Func[], name: string, pkg: Package | null): Func | null {
   for (let index = 0; index < methods.length; index++) {
     if (methods[index].name === name && isVisible(methods[index], pkg)) return methods[index];
   }

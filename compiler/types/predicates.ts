@@ -105,7 +105,7 @@ export function isComparable(type: Type, strictly = false): boolean {
 }
 
 /** Whether all the types of a type set are strictly comparable. */
-export function isComparableSet(set: TypeSet, seen: Set<Type> | null = null): boolean {
+function isComparableSet(set: TypeSet, seen: Set<Type> | null = null): boolean {
   return set.comparable || (set.terms?.every((term) => comparable(term.type, true, seen)) ?? false);
 }
 

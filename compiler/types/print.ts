@@ -78,7 +78,7 @@ function interfaceString(type: Interface, qualifier: Qualifier): string {
 }
 
 /** A signature without the word `func`. */
-export function signatureString(type: Signature, qualifier: Qualifier = byPath): string {
+function signatureString(type: Signature, qualifier: Qualifier = byPath): string {
   const named = (name: string | undefined, text: string): string => (name ? `${name} ${text}` : text);
   const typeParameters = type.typeParameters.map((parameter) =>
     named(parameter.name, typeString(parameter.constraint, qualifier)),

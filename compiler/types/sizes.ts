@@ -34,7 +34,8 @@ export function sizeOf(type: Type): number {
     case TypeKind.Slice:
       return 3 * wordSize;
     case TypeKind.Array:
-      return type.length * sizeOf(type.element);
+      type.size ??= type.length * sizeOf(type.element);
+      return type.size;
     case TypeKind.Struct:
       return layoutOf(type).size;
     default:

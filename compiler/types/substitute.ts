@@ -30,7 +30,7 @@ export class Substitution {
 }
 
 /** The substitution that turns an instance's origin, and its methods, into the instance's. */
-export function substitutionOf(instance: Named): Substitution {
+function substitutionOf(instance: Named): Substitution {
   return new Substitution(instance.origin.typeParameters, instance.typeArguments);
 }
 

@@ -97,6 +97,8 @@ export class ArrayOf {
   readonly parameterized: boolean;
   /** Differs from `exactLength` only past 2**53, which needs elements of size zero. */
   readonly length: number;
+  /** A cache, for sizes.ts. */
+  size: number | null = null;
   constructor(
     readonly element: Type,
     readonly exactLength: Integer,
