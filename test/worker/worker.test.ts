@@ -21,7 +21,7 @@ const frame = (request) => WorkRequest.encodeDelimited(request).finish();
 const compile = (source, output) => ["compile", "-p", "lib", "-o", output, source];
 
 function startWorker(t, repository) {
-  const env = { ...process.env, SIMMER_CACHE: sharedCache };
+  const env = { ...process.env, SIMMER_CACHE: sharedCache, ...repository.env };
   const child = spawn(process.execPath, [simmerBin, "--persistent_worker"], { cwd: repository.folder, env });
   t.teardown(() => child.kill());
   const frames = readFrames(child.stdout);
@@ -81,6 +81,19 @@ test("each multiplex request gets exactly one answer, and a warm worker's bytes 
   );
   await succeeds(repository.simmer(...compile("lib.go", "cold.a")));
   t.true(readFileSync(repository.path("39.a")).equals(readFileSync(repository.path("cold.a"))));
+});
+
+test("a thread that runs out of memory fails its own request alone", async (t) => {
+  const repository = new Repository(t, {
+    ...files,
+    "huge.go": `package lib\n\nvar X = []any{${"[]int{1}, ".repeat(1e6)}}\n`,
+  });
+  repository.env.NODE_OPTIONS = "--max-old-space-size=64";
+  const { ask } = startWorker(t, repository);
+  const { exitCode, output } = await ask(compile("huge.go", "lib.a"));
+  t.is(exitCode, 2);
+  t.regex(output, /^the thread compiling lib stopped: .*memory/);
+  t.like(await ask(compile("lib.go", "lib.a")), { exitCode: 0 });
 });
 
 test("sandbox_dir is the prefix of every file, and does not reach the output", async (t) => {
