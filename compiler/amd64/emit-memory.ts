@@ -17,6 +17,7 @@ const longestUnrolled = 256;
 const loopStep = 64;
 /** Each store records up to two pointers, and the runtime has barriers for up to eight. */
 const mostStoresPerBarrier = 4;
+const barrierNames = Array.from({ length: 8 }, (_, index) => `runtime.gcWriteBarrier${index + 1}`);
 
 export function emitLoad(machine: Machine, value: number): void {
   machine.addressOf(value, source);
@@ -191,7 +192,7 @@ function callBarrier(machine: Machine, entryCount: number): void {
   for (let set = allocator.dirty & RegisterSet.Floats; set !== 0; set &= set - 1) {
     mover.move(allocator.spillSlot(allocator.valueIn[lowestRegister(set)]), lowestRegister(set));
   }
-  machine.assembler.call(machine.symbols.named(`runtime.gcWriteBarrier${entryCount}`, Abi.Internal));
+  machine.assembler.call(machine.symbols.named(barrierNames[entryCount - 1], Abi.Internal));
   for (let set = allocator.occupied & RegisterSet.Floats; set !== 0; set &= set - 1) {
     mover.move(lowestRegister(set), allocator.spillSlot(allocator.valueIn[lowestRegister(set)]));
   }

@@ -14,7 +14,7 @@ export function selectInstructions(ir: FunctionIr, flow: Flow): void {
     for (let value = ir.blockStart[block], end = ir.terminator[block]; value < end; value++) {
       const operation: Op = op[value];
       if (accessesMemory(operation)) selectAddressingMode(ir, value);
-      else if (operation === Op.Add) selectScaledSum(ir, value);
+      else if (isWordSum(ir, value)) selectScaledSum(ir, value);
       else if (operation === Op.Truncate || operation === Op.ZeroExtend) dropFreeConversion(ir, value);
     }
   }
@@ -28,8 +28,24 @@ function operandOf(ir: FunctionIr, value: number, index: number): number {
 function dropFreeConversion(ir: FunctionIr, conversion: number): void {
   const operand = operandOf(ir, conversion, 0);
   if (isFloating(ir.op[operand])) return;
-  const isAlreadyExtended = ir.op[operand] === Op.Load && ir.type[operand] <= ir.aux[conversion];
+  const isAlreadyExtended = ir.type[operand] <= ir.aux[conversion] && clearsUpperBits(ir, operand);
   if (ir.op[conversion] === Op.Truncate || isAlreadyExtended) ir.replace(conversion, operand);
+}
+
+/** Whether the value's instruction leaves zeros above its width, as loads and all 32-bit arithmetic do. */
+function clearsUpperBits(ir: FunctionIr, value: number): boolean {
+  const op: Op = ir.op[value];
+  if (op === Op.Load) return true;
+  if (op < Op.Add || op > Op.ShiftRightUnsigned) return false;
+  const right = operandOf(ir, value, 1);
+  const isByPositiveConstant = ir.isSmallConstant(right) && ir.aux[right] > 0;
+  if (op === Op.And && isByPositiveConstant) return true;
+  if (ir.type[value] !== ValueType.I32) return false;
+  return op <= Op.Multiply || (op >= Op.And && op <= Op.Xor) || (op >= Op.ShiftLeft && isByPositiveConstant);
+}
+
+function isWordSum(ir: FunctionIr, value: number): boolean {
+  return ir.op[value] === Op.Add && (ir.type[value] === ValueType.I64 || ir.type[value] === ValueType.Pointer);
 }
 
 /** The shift that an index register can apply in this value's place, or 0. */
@@ -40,7 +56,6 @@ function scaleOf(ir: FunctionIr, value: number): number {
 }
 
 function selectScaledSum(ir: FunctionIr, sum: number): void {
-  if (ir.type[sum] !== ValueType.I64 && ir.type[sum] !== ValueType.Pointer) return;
   const scaled = operandOf(ir, sum, 1);
   const scale = scaleOf(ir, scaled);
   if (scale === 0) return;
@@ -54,11 +69,11 @@ function selectAddressingMode(ir: FunctionIr, access: number): void {
   const address = operandOf(ir, access, 0);
   const op: Op = ir.op[address];
   // A sum from another block may be outside this loop, where one register holds it in place of two.
-  if ((op !== Op.Add && op !== Op.Address) || ir.block[address] !== ir.block[access]) return;
+  if ((!isWordSum(ir, address) && op !== Op.Address) || ir.block[address] !== ir.block[access]) return;
   const index = operandOf(ir, address, 1);
   if (isFloating(ir.op[index])) return;
   let base = operandOf(ir, address, 0);
-  if (ir.op[base] === Op.Add) {
+  if (isWordSum(ir, base)) {
     const offset = operandOf(ir, base, 1);
     if (ir.isSmallConstant(offset) && isModestOffset(ir.aux[access] + ir.aux[offset])) {
       ir.aux[access] += ir.aux[offset];

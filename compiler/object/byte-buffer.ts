@@ -1,7 +1,7 @@
 // A growing buffer of little-endian bytes.
 
 /** Below this, a loop copies faster than making a view for `set`. */
-const shortCopy = 48;
+const shortCopy = 32;
 
 export function copyBytes(target: Uint8Array, at: number, source: Uint8Array, start: number, end: number): void {
   if (end - start > shortCopy) target.set(source.subarray(start, end), at);
@@ -31,17 +31,18 @@ export class ByteBuffer {
   }
 
   uint8(value: number): void {
-    this.reserve(1);
+    if (this.length === this.bytes.length) this.grow(1);
     this.bytes[this.length++] = value;
   }
 
   uint16(value: number): void {
-    this.uint8(value);
-    this.uint8(value >> 8);
+    this.reserve(2);
+    this.bytes[this.length++] = value;
+    this.bytes[this.length++] = value >> 8;
   }
 
   int32(value: number): void {
-    this.reserve(4);
+    if (this.length + 4 > this.bytes.length) this.grow(4);
     putInt32(this.bytes, this.length, value);
     this.length += 4;
   }
@@ -63,7 +64,8 @@ export class ByteBuffer {
   /** `text` has one byte a character. */
   text(text: string): void {
     this.reserve(text.length);
-    for (let index = 0; index < text.length; index++) this.bytes[this.length + index] = text.charCodeAt(index);
+    const { bytes, length } = this;
+    for (let index = 0; index < text.length; index++) bytes[length + index] = text.charCodeAt(index);
     this.length += text.length;
   }
 

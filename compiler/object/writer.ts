@@ -116,7 +116,8 @@ class ObjectWriter {
   private readonly hashes = new ByteBuffer();
   /** Each symbol's index in its group, or -1 until it is first referred to. */
   private readonly indexes: Int32Array;
-  private readonly shortTables = new Map<string, number>();
+  /** A digest of a short table's hash, to the index of the first table that had it. */
+  private readonly shortTables = new Map<number, number>();
   /** Tables are numbered after the symbols, so those that are private wait here: bytes, start, end, alignment. */
   private readonly longTables: [Uint8Array, number, number, number][] = [];
   private privateCount = 0;
@@ -259,7 +260,7 @@ class ObjectWriter {
     record.uint8(widthOf(type));
     record.uint16(type);
     record.int32(addend | 0);
-    record.int32(Math.floor(addend / 2 ** 32));
+    record.int32(addend === (addend | 0) ? addend >> 31 : Math.floor(addend / 2 ** 32));
     if (target === null) record.zeros(8);
     else this.putReference(record, target);
   }
@@ -293,18 +294,28 @@ class ObjectWriter {
       return;
     }
     const section = type === Auxiliary.FunctionData ? Section.FunctionData : Section.PcTables;
-    const codes = [section];
-    for (let at = start; at < end; at++) codes.push(tables[at]);
-    const key = String.fromCharCode(...codes);
-    let index = this.shortTables.get(key);
-    if (index === undefined) {
-      index = this.hashed.count;
-      this.shortTables.set(key, index);
-      this.putHash(section, tables, start, end);
-      this.defineTable(this.hashed, tables, start, end, alignment);
-    }
+    this.putHash(section, tables, start, end);
+    const index = this.firstWithLastHash();
+    if (index < this.hashed.count) this.hashes.length -= hashSize;
+    else this.defineTable(this.hashed, tables, start, end, alignment);
     record.int32(Group.Hashed);
     record.int32(index);
+  }
+
+  /** The index of an earlier table with the hash that was just written, or else that hash's own index. */
+  private firstWithLastHash(): number {
+    const { bytes, length } = this.hashes;
+    const start = length - hashSize;
+    let digest = 0;
+    for (let at = start; at < length; at++) digest = (Math.imul(digest, 0x01000193) ^ bytes[at]) & 0x3fffffff;
+    const earlier = this.shortTables.get(digest);
+    if (earlier === undefined) {
+      this.shortTables.set(digest, this.hashed.count);
+      return this.hashed.count;
+    }
+    let matched = 0;
+    while (matched < hashSize && bytes[earlier * hashSize + matched] === bytes[start + matched]) matched++;
+    return matched === hashSize ? earlier : this.hashed.count;
   }
 
   private defineTable(group: Definitions, bytes: Uint8Array, start: number, end: number, alignment: number): void {

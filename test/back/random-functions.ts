@@ -182,8 +182,13 @@ export class RandomFunction {
 
   store(type) {
     const address = this.expressions.address(8, 1);
-    const any = this.expressions.of(type, 2);
-    const value = isFloat(type) ? bitsOf(any) : any;
+    const same = {
+      type: I16,
+      emit: (context) => context.builder.load(I16, address.emit(context), 0),
+      evaluate: (state) => values.load(address.evaluate(state)[0], I16, address.evaluate(state)[1]),
+    };
+    const any = this.random.below(8) === 0 ? same : this.expressions.of(type, 2);
+    const value = isFloat(any.type) ? bitsOf(any) : any;
     return {
       emit: (context) => context.builder.store(address.emit(context), 0, value.emit(context)),
       run(state) {

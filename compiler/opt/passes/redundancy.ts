@@ -100,21 +100,28 @@ class RedundancyPass {
   }
 
   private visitLoad(load: number): number {
+    simplifyAccess(this.ir, load);
+    const known = this.contentsAt(load);
+    return known === absent ? load : known;
+  }
+
+  /** The value that memory is known to hold where a load or a store points. Failing that, a load is recorded. */
+  private contentsAt(access: number): number {
     const { ir, table, block } = this;
-    simplifyAccess(ir, load);
-    const base = ir.operand(load, 0);
-    const offset = ir.aux[load];
+    const base = ir.operand(access, 0);
+    const offset = ir.aux[access];
     // Loads that differ only in stores which cannot touch them are filed under the same, earlier state.
     let memory = this.memory;
     for (let step = 0; step < storesSearched && memory > 0; step++) {
       if (ir.op[memory] > Op.StoreWithBarrier) break;
       const isSamePlace = ir.operand(memory, 0) === base && ir.aux[memory] === offset;
-      if (isSamePlace && ir.type[ir.operand(memory, 2)] === ir.type[load]) return ir.operand(memory, 2);
-      if (this.mayOverlap(memory, load)) break;
+      if (isSamePlace && ir.type[ir.operand(memory, 2)] === ir.type[access]) return ir.operand(memory, 2);
+      if (this.mayOverlap(memory, access)) break;
       memory = this.memoryBefore[memory];
     }
-    const earlier = table.findOrAdd(block, Op.Load | (ir.type[load] << 8), base, offset, memory, load);
-    return earlier === absent ? load : earlier;
+    const kind = Op.Load | (ir.type[access] << 8);
+    if (ir.op[access] !== Op.Load) return table.find(block, kind, base, offset, memory);
+    return table.findOrAdd(block, kind, base, offset, memory, access);
   }
 
   private mayOverlap(store: number, load: number): boolean {
@@ -133,6 +140,10 @@ class RedundancyPass {
     const { ir } = this;
     if (mayWriteMemory(op)) {
       if (op <= Op.StoreWithBarrier) simplifyAccess(ir, value);
+      if (op <= Op.StoreWithBarrier && this.storesWhatItLoaded(value)) {
+        ir.op[value] = Op.None;
+        return;
+      }
       if (op === Op.StoreWithBarrier && isFrameAddress(ir.op[ir.operand(value, 0)])) ir.op[value] = Op.Store;
       this.memoryBefore[value] = this.memory;
       this.memory = value;
@@ -147,6 +158,14 @@ class RedundancyPass {
     } else if (op === Op.JumpTable && ir.isSmallConstant(ir.operand(value, 0))) {
       this.keepOnlySuccessor(ir.jumpTables[ir.aux[value]].at(ir.aux[ir.operand(value, 0)]) ?? 0);
     }
+  }
+
+  /** As `s = s[:n]` does with the pointer. */
+  private storesWhatItLoaded(store: number): boolean {
+    const { ir } = this;
+    const value = ir.operand(store, 2);
+    if (ir.op[value] !== Op.Load || ir.operand(value, 0) !== ir.operand(store, 0)) return false;
+    return this.contentsAt(store) === value;
   }
 
   private keepOnlySuccessor(position: number): void {
