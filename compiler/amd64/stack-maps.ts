@@ -3,13 +3,20 @@
 
 import type { Slot } from "../ir/function.ts";
 import { ValueType } from "../ir/model.ts";
-import { ScratchArray } from "../ir/scratch.ts";
+import { IntegerList, type KeyedLists, ScratchArray } from "../ir/scratch.ts";
 import { ByteBuffer, putInt32 } from "../object/byte-buffer.ts";
 import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { CallSite, type Machine } from "./machine.ts";
 import { SlotUse } from "./slot-liveness.ts";
 
 const stackObjectRecordSize = 16;
+
+/** A map is first listed as items: one of these in the low two bits, and an index above. */
+const enum Item {
+  Slot,
+  Spill,
+  ArgumentWord,
+}
 
 export class StackMaps {
   /** The index of each call site's map. */
@@ -20,47 +27,48 @@ export class StackMaps {
   private localWords = 0;
   private argumentBytes = 0;
   private rowSize = 0;
-  /** Each distinct map: the arguments' bytes, then the locals'. The last row is the one being built. */
+  /** Each distinct map: the arguments' bytes, then the locals'. */
   private readonly rows = new ByteBuffer();
+  /** The items of each distinct map, then those of the one being listed. Rows can be far longer than these. */
+  private readonly items = new IntegerList();
+  private readonly itemStarts = new IntegerList();
+  /** Per item, the last site that listed it. */
+  private listedAt: Int32Array = new Int32Array(0);
   private readonly indexByHash = new Map<number, number>();
-  private readonly storage = new ScratchArray();
+  private readonly storage = [new ScratchArray(), new ScratchArray()];
 
   compute(machine: Machine): void {
     const { ir, schedule } = machine;
     this.measure(machine);
-    this.indexOf = this.storage.filled(CallSite.FirstCall + schedule.callCount, 0);
-    this.rows.length = 0;
+    this.indexOf = this.storage[0].filled(CallSite.FirstCall + schedule.callCount, 0);
+    this.rows.length = this.items.length = this.itemStarts.length = 0;
     this.count = this.rowSize === 0 ? 1 : 0;
     if (this.rowSize === 0) return;
+    const indexLimit = Math.max(ir.slots.length, machine.frame.spillCount, this.argumentWords);
+    this.listedAt = this.storage[1].filled(4 * indexLimit, -1);
     this.indexByHash.clear();
+    this.itemStarts.push(0);
 
-    this.rows.zeros(this.rowSize);
     const { argumentTypes, spillOffsets } = machine.shape;
     for (let index = 0; index < argumentTypes.length; index++) {
-      if (argumentTypes[index] === ValueType.Pointer) this.setBit(spillOffsets[index] / 8);
+      if (argumentTypes[index] === ValueType.Pointer) this.list(Item.ArgumentWord, spillOffsets[index] >> 3);
     }
     const pinned: number[] = [];
     for (let slot = 0; slot < ir.slots.length; slot++) {
-      if (ir.slots[slot].parameterOffset >= 0) this.addSlot(machine, slot);
+      if (ir.slots[slot].description.pointerBytes === 0) continue;
+      if (ir.slots[slot].parameterOffset >= 0) this.list(Item.Slot, slot);
       if (ir.slots[slot].isPinned) pinned.push(slot);
     }
-    this.finishRow(CallSite.Entry);
+    this.finishMap(machine, CallSite.Entry);
 
-    if (schedule.hasGuards) {
-      this.startRow(machine, pinned);
-      this.finishRow(CallSite.Panic);
-    }
-    const slots = machine.slots.liveAtCall;
-    const spills = machine.spillsAtCall;
-    for (let call = 0; call < schedule.callCount; call++) {
-      this.startRow(machine, pinned);
-      for (let entry = slots.heads[call]; entry !== 0; entry = slots.next[entry]) {
-        this.addSlot(machine, slots.items[entry]);
+    // The guards' panic counts as the call before the first.
+    for (let call = schedule.hasGuards ? -1 : 0; call < schedule.callCount; call++) {
+      for (let index = 0; index < pinned.length; index++) this.list(Item.Slot, pinned[index]);
+      if (call >= 0) {
+        this.listAll(Item.Slot, machine.slots.liveAtCall, call);
+        this.listAll(Item.Spill, machine.spillsAtCall, call);
       }
-      for (let entry = spills.heads[call]; entry !== 0; entry = spills.next[entry]) {
-        this.setBit(8 * this.argumentBytes + this.localWords - 1 - spills.items[entry]);
-      }
-      this.finishRow(CallSite.FirstCall + call);
+      this.finishMap(machine, call < 0 ? CallSite.Panic : CallSite.FirstCall + call);
     }
   }
 
@@ -81,9 +89,12 @@ export class StackMaps {
     this.rowSize = this.argumentBytes + ((this.localWords + 7) >> 3);
   }
 
-  private startRow(machine: Machine, pinned: readonly number[]): void {
-    this.rows.zeros(this.rowSize);
-    for (let index = 0; index < pinned.length; index++) this.addSlot(machine, pinned[index]);
+  private list(kind: Item, index: number): void {
+    this.items.push((index << 2) | kind);
+  }
+
+  private listAll(kind: Item, lists: KeyedLists, call: number): void {
+    for (let entry = lists.heads[call]; entry !== 0; entry = lists.next[entry]) this.list(kind, lists.items[entry]);
   }
 
   private setBit(bit: number): void {
@@ -101,23 +112,39 @@ export class StackMaps {
     }
   }
 
-  private finishRow(site: number): void {
-    const { rowSize } = this;
-    const { bytes } = this.rows;
-    const start = this.count * rowSize;
+  private finishMap(machine: Machine, site: number): void {
+    const { items, length } = this.items;
+    const start = this.itemStarts.items[this.count];
     let hash = 0;
-    for (let at = start; at < start + rowSize; at++) hash = (Math.imul(hash, 0x01000193) ^ bytes[at]) & 0x3fffffff;
-    const earlier = this.indexByHash.get(hash) ?? -1;
-    let matched = 0;
-    while (earlier >= 0 && matched < rowSize && bytes[earlier * rowSize + matched] === bytes[start + matched])
-      matched++;
-    if (matched === rowSize) {
-      this.indexOf[site] = earlier;
-      this.rows.length = start;
-    } else {
-      this.indexOf[site] = this.count;
-      this.indexByHash.set(hash, this.count++);
+    for (let at = start; at < length; at++) {
+      this.listedAt[items[at]] = site;
+      // A sum, since the order of the items does not matter.
+      const mixed = Math.imul(items[at] + 1, 0x2c9277b5);
+      hash = (hash + Math.imul(mixed ^ (mixed >>> 15), 0x5f356495)) & 0x3fffffff;
     }
+    const earlier = this.indexByHash.get(hash);
+    if (earlier !== undefined && this.hasItemsOf(earlier, site, length - start)) {
+      this.indexOf[site] = earlier;
+      this.items.length = start;
+      return;
+    }
+    this.rows.zeros(this.rowSize);
+    for (let at = start; at < length; at++) {
+      const kind: Item = items[at] & 3;
+      const index = items[at] >> 2;
+      if (kind === Item.Slot) this.addSlot(machine, index);
+      else this.setBit(kind === Item.Spill ? 8 * this.argumentBytes + this.localWords - 1 - index : index);
+    }
+    this.itemStarts.push(length);
+    this.indexOf[site] = this.count;
+    this.indexByHash.set(hash, this.count++);
+  }
+
+  private hasItemsOf(map: number, site: number, itemCount: number): boolean {
+    const start = this.itemStarts.items[map];
+    const end = this.itemStarts.items[map + 1];
+    for (let at = start; at < end; at++) if (this.listedAt[this.items.items[at]] !== site) return false;
+    return end - start === itemCount;
   }
 
   writeArgumentMaps(output: ByteBuffer): void {

@@ -202,3 +202,37 @@ test("a call through ABI 0 passes arguments on the stack, and keeps spilled valu
   });
   t.is(program.run("func triple(int) int\nfunc main() { println(triple(14)) }").output, "42\n");
 });
+
+/** Rotates cells through a table while collections run, so that a cell often moves to a part already scanned. */
+function lostCells(hasBarrier) {
+  const program = new Program();
+  program.define("swap", shapeOf([Pointer, Pointer, F64], [F64]), (builder) => {
+    const places = [builder.argument(0), builder.argument(1)];
+    const cells = places.map((place) => builder.load(Pointer, place, 0)).reverse();
+    for (const [index, place] of places.entries()) {
+      if (hasBarrier) builder.storeWithBarrier(place, 0, cells[index]);
+      else builder.store(place, 0, cells[index]);
+    }
+    builder.return([builder.argument(2)]);
+  });
+  return program.run(`
+    import "runtime"
+    type cell [4]int64
+    func swap(a, b **cell, kept float64) float64
+    func main() {
+      runtime.GOMAXPROCS(4)
+      table := make([]*cell, 1<<18)
+      for i := range table { table[i] = &cell{42, 42, 42, 42} }
+      done := make(chan bool, 1)
+      go func() { for range 20 { runtime.GC() }; done <- true }()
+      for i := 0; len(done) == 0; i++ {
+        if swap(&table[i%len(table)], &table[i*7919%len(table)], 1.5) != 1.5 { panic("lost a float") }
+      }
+      for _, c := range table { if c[1] != 42 { panic("lost a cell") } }
+    }`);
+}
+
+test("pointers that are stored with a barrier survive a collection in progress, and without one they do not", (t) => {
+  t.deepEqual(lostCells(true), { status: 0, output: "" });
+  t.regex(lostCells(false).output, /lost a cell|free object|bad pointer/);
+});
