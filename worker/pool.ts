@@ -4,6 +4,7 @@
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import type { Action, Outcome } from "./actions.ts";
+import { tuneEngine } from "./engine-tuning.ts";
 import type { FileContents } from "./files.ts";
 import { threadBundle } from "./installation.ts";
 import { ExitCode } from "./user-error.ts";
@@ -60,6 +61,7 @@ export class ActionPool {
 
   /** Never rejects: a thread that crashes or runs out of memory fails its own action alone. */
   async run(action: Action, { folder = process.cwd(), contents, onInterface }: RunOptions = {}): Promise<Outcome> {
+    tuneEngine();
     const id = ++this.lastId;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
     try {
