@@ -56,6 +56,6 @@ test.serial("esbuild bundles as gc's build does, and an edit to its logger compi
   t.deepEqual((await repository.build(esbuild.main)).compiled, logger);
   insertLine(esbuild, repository.folder, 'println("edited")');
   t.deepEqual((await repository.build(esbuild.main)).compiled, logger);
-  repository.write("input.js", "");
-  t.regex(await repository.run("input.js"), /^edited$/m);
+  // The edited function runs when a flag is refused.
+  t.regex((await execute(repository.program, ["--unknown"])).stderr, /^edited$/m);
 });
