@@ -2,6 +2,7 @@
 // The interface is handed over before any code is generated, so that importers can start.
 
 import { fingerprintSize } from "./export/format.ts";
+import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
 import { PackageGenerator } from "./generate.ts";
 import type { EmbeddedFiles } from "./generate-options.ts";
@@ -22,6 +23,8 @@ export interface CompileOptions extends PackageSource {
   readonly printEscapes: boolean;
   readonly printIr: boolean;
   readonly verify: boolean;
+  /** The `functionCache` of the package's last compilation, or null to start one. Leave it out to keep none. */
+  readonly functionCache?: Uint8Array | null;
   readonly onInterface: ((interfaceFile: Uint8Array) => void) | null;
 }
 
@@ -31,8 +34,11 @@ export interface CompiledPackage {
   readonly assemblyHeader: string;
   /** What `printEscapes` and `printIr` asked for. */
   readonly remarks: string[];
-  /** How many function declarations have a body. */
-  readonly functions: number;
+  /** Of the functions that have a body and are not generic: those that got new code, and those that kept their old. */
+  readonly functionsCompiled: number;
+  readonly functionsReused: number;
+  readonly functionCache: Uint8Array | null;
+  readonly reads: readonly ImportReads[];
 }
 
 export interface CompileErrors {
@@ -42,8 +48,13 @@ export interface CompileErrors {
 
 /** Throws for a fault of the compiler's own. */
 export function compilePackage(options: CompileOptions): CompiledPackage | CompileErrors {
-  const frontEnd = new FrontEnd(options, { languageVersion: options.languageVersion, complete: options.complete });
-  const { checked } = frontEnd;
+  const { languageVersion, complete } = options;
+  // What is not compiled has nothing to print.
+  const stored = options.printEscapes || options.printIr ? undefined : options.functionCache;
+  const frontEnd = new FrontEnd(options, { languageVersion, complete }, stored);
+  const { checked, functionCache } = frontEnd;
+  // Which errors show depends on the order of checking, so they come from a compilation that skips nothing.
+  if (checked.diagnostics.length > 0 && stored) return compilePackage({ ...options, functionCache: null });
   const describeAll = (diagnostics: readonly Diagnostic[]): string[] => [
     ...new Set(diagnostics.map((diagnostic) => frontEnd.describe(diagnostic))),
   ];
@@ -62,6 +73,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     symbolAbis: options.symbolAbis,
     onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
     verify: options.verify,
+    functionCache,
     onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,
   });
 
@@ -72,6 +84,10 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
 
   const object = generator.generate();
   if (generator.diagnostics.length > 0) return { errors: inSourceOrder(generator.diagnostics) };
+  const withBodies = [...checked.functions, ...checked.initFunctions].filter(
+    (func) => func.declaration?.hasBody && func.typeParameters.length === 0,
+  );
+  const functionsReused = functionCache?.reusedCount ?? 0;
   const isMain = checked.pkg.name === "main";
   return {
     members: [
@@ -80,6 +96,9 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     ],
     assemblyHeader: options.wantAssemblyHeader ? generator.assemblyHeader() : "",
     remarks: [...inSourceOrder(decisions), ...listings],
-    functions: [...checked.functions, ...checked.initFunctions].filter((func) => func.declaration?.body).length,
+    functionsCompiled: withBodies.length - functionsReused,
+    functionsReused,
+    functionCache: generator.storeFunctions(object),
+    reads: frontEnd.reads(),
   };
 }

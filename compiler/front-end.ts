@@ -10,10 +10,13 @@ import {
 import { AliasSpellings } from "./export/alias-spellings.ts";
 import { ExportDataError } from "./export/encoding.ts";
 import { ExportFile } from "./export/export-file.ts";
+import { type FingerprintSource, Fingerprints } from "./export/fingerprints.ts";
 import { bodyOfDeclaration, type GenericBody } from "./export/generic-body.ts";
 import { Imports } from "./export/imports.ts";
+import type { ImportReads } from "./export/reads.ts";
 import { writeExportData } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
+import { FunctionCache } from "./reuse/function-cache.ts";
 import { readArchiveHeader } from "./sdk/archive-header.ts";
 import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
 import { quote } from "./syntax/text.ts";
@@ -33,7 +36,7 @@ export type CheckSettings = Pick<CheckOptions, "languageVersion" | "skipBodies" 
 /** What the linker must know about a package, and so its importers too. */
 export type LinkFacts = Omit<LinkedImport, "path">;
 
-function openExportData(content: Uint8Array): ExportFile {
+export function openExportData(content: Uint8Array): ExportFile {
   const range = readArchiveHeader(content)?.exportData;
   return new ExportFile(range ? content.subarray(range.start, range.end) : content);
 }
@@ -41,6 +44,9 @@ function openExportData(content: Uint8Array): ExportFile {
 export class FrontEnd {
   readonly fileSet = new FileSet();
   readonly checked: CheckedPackage;
+  readonly functionCache: FunctionCache | null;
+  private readonly pkg: Package;
+  private readonly fingerprints: Fingerprints;
   private readonly imports = new Imports();
   private readonly importsAsWritten = new Map<string, Package | string>();
   private readonly linked = new Map<string, LinkedImport>();
@@ -51,6 +57,8 @@ export class FrontEnd {
   constructor(
     private readonly source: PackageSource,
     settings: CheckSettings,
+    /** What the last compilation's function cache stored, or null to start one. Without it, none is kept. */
+    storedFunctions?: Uint8Array | null,
   ) {
     const importer = (path: string): Package | string => {
       const imported = this.importsAsWritten.get(path) ?? this.import(path);
@@ -58,7 +66,33 @@ export class FrontEnd {
       return imported;
     };
     const pkg = new Package(source.path, "");
-    this.checked = checkPackage(source.files, { ...settings, pkg, fileSet: this.fileSet, importer });
+    this.pkg = pkg;
+    const declarations: FingerprintSource = {
+      pkg,
+      importedFingerprint: (entity) => this.imports.fingerprintOf(entity),
+      bodyOf: (generic) => this.bodyOf(generic),
+    };
+    this.fingerprints = new Fingerprints(declarations, true);
+    const cache =
+      storedFunctions === undefined
+        ? null
+        : new FunctionCache(storedFunctions, new Fingerprints(declarations, false), source.recordedFileName);
+    this.functionCache = cache;
+    this.checked = checkPackage(source.files, {
+      ...settings,
+      pkg,
+      fileSet: this.fileSet,
+      importer,
+      recordsNames: cache !== null,
+      unchangedBody: cache === null || cache.isEmpty ? undefined : (func, bodies) => cache.unchangedBody(func, bodies),
+    });
+  }
+
+  /** What has been read of each direct import so far. */
+  reads(): ImportReads[] {
+    return [...this.importsAsWritten].flatMap(([path, pkg]) =>
+      typeof pkg === "string" ? [] : this.imports.readsOf(path, pkg),
+    );
   }
 
   /** The direct imports, sorted by path. */
@@ -95,14 +129,17 @@ export class FrontEnd {
     };
     const bodyOf = (generic: Func): GenericBody | null => this.bodyOf(generic);
     const details = withPositions ? { placeOf, spellings: new AliasSpellings(this.checked.files) } : null;
-    return writeExportData({ ...facts, pkg: this.checked.pkg, bodyOf }, details);
+    return writeExportData(
+      { ...facts, pkg: this.pkg, bodyOf, fingerprintOf: (entity) => this.fingerprints.of(entity) },
+      details,
+    );
   }
 
   private bodyOf(generic: Func): GenericBody | null {
     let body = this.bodies.get(generic);
     if (body === undefined) {
       const { declaration } = generic;
-      if (generic.pkg !== this.checked.pkg) body = this.imports.bodyOf(generic);
+      if (generic.pkg !== this.pkg) body = this.imports.bodyOf(generic);
       else body = declaration?.body ? bodyOfDeclaration(declaration, this.fileSet, this.source.recordedFileName) : null;
       this.bodies.set(generic, body);
     }

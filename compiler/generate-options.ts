@@ -1,5 +1,6 @@
 // What code generation needs to know beyond the checked package.
 
+import type { FunctionCache } from "./reuse/function-cache.ts";
 import type { Func } from "./types/entities.ts";
 
 export interface LinkedImport {
@@ -30,6 +31,7 @@ export interface GenerateOptions {
   readonly symbolAbis: string | null;
   /** Receives each escape decision, for `-m`. */
   readonly onEscapeDecision: ((position: number, message: string) => void) | null;
+  readonly functionCache: FunctionCache | null;
   /** Runs the IR verifier and the register checker on every function. */
   readonly verify: boolean;
   /** Receives the printed IR of each function. */

@@ -14,7 +14,7 @@ import type { Diagnostic } from "./syntax/positions.ts";
 import type { Func } from "./types/entities.ts";
 
 export class PackageGenerator {
-  readonly diagnostics: Diagnostic[] = [];
+  readonly diagnostics: Diagnostic[];
   private readonly unit: Unit;
   private readonly assembly: AssemblySymbols;
   /** Those that are not generic. */
@@ -26,20 +26,23 @@ export class PackageGenerator {
     private readonly options: GenerateOptions,
   ) {
     this.unit = new Unit(checked, options);
+    this.diagnostics = this.unit.diagnostics;
     this.assembly = parseSymbolAbis(options.symbolAbis ?? "");
-    this.functions = checked.functions
-      .filter((func) => func.typeParameters.length === 0)
-      .map((func) => this.unit.instances.of(func));
     this.initialization = new Initialization(this.unit);
+    const declared = checked.functions.filter((func) => func.typeParameters.length === 0);
+    this.functions = [...declared.map((func) => this.unit.instances.of(func)), ...this.initialization.functions];
   }
 
   /** Sets the escape notes of the package's functions. */
   analyse(): { hasInitTask: boolean } {
+    const analyse = (instance: Instance): void =>
+      whileCompiling(instance.name, () => this.unit.escapeAnalysis.analyse(instance));
+    if (this.options.functionCache === null) this.functions.forEach(analyse);
+    else this.options.functionCache.analyse(this.functions, analyse);
     for (const instance of this.functions) {
       const func = instance.func as Func;
-      whileCompiling(instance.name, () => this.unit.escapeAnalysis.analyse(instance));
       func.escapeNotes = [...(instance.notes as string[])];
-      if (func.declaration?.body != null && this.assembly.defined.has(instance.name)) {
+      if (func.declaration?.hasBody && this.assembly.defined.has(instance.name)) {
         this.diagnostics.push({ position: func.position, message: `${func.name} defined in both Go and assembly` });
       }
     }
@@ -50,25 +53,36 @@ export class PackageGenerator {
     return { hasInitTask: this.initialization.hasTask };
   }
 
-  /** The object, from its magic number on. There must be no diagnostics. */
+  /** The object, from its magic number on. It is of no use if there are diagnostics afterwards. */
   generate(): Uint8Array {
     const { unit } = this;
+    const { functionCache } = this.options;
     this.initialization.generate();
     for (const instance of this.functions) {
       whileCompiling(instance.name, () => {
         const func = instance.func as Func;
         const symbol = unit.functionSymbol(instance);
         if (func.linkName !== null) symbol.flags |= SymbolFlag.LinkName;
-        if (func.declaration?.body != null) lowerFunction(unit, instance, symbol);
+        unit.roots.push(symbol);
+        if (func.declaration?.hasBody && !functionCache?.keepsCode(instance)) lowerFunction(unit, instance, symbol);
         bridgeConventions(unit, instance, this.assembly);
       });
     }
     // Importers refer to these descriptors, and through them to the wrappers, without defining them.
     for (const type of this.checked.namedTypes) {
-      if (type.ordinal === 0 && type.typeParameters.length === 0 && type.entity.name !== "_") unit.descriptors.of(type);
+      if (type.ordinal === 0 && type.typeParameters.length === 0 && type.entity.name !== "_") {
+        unit.roots.push(unit.descriptors.of(type));
+      }
     }
     whileCompiling(`the types of ${this.checked.pkg.path}`, () => unit.drain());
-    return writeObject(unit.symbols, this.options.imports);
+    if (this.diagnostics.length > 0) return new Uint8Array(0);
+    functionCache?.restoreCode(unit);
+    return writeObject(unit.symbols, this.options.imports, unit.roots);
+  }
+
+  /** The function cache for the package's next compilation. */
+  storeFunctions(object: Uint8Array): Uint8Array | null {
+    return this.options.functionCache?.store(this.unit, this.functions, object) ?? null;
   }
 
   assemblyHeader(): string {

@@ -103,7 +103,7 @@ class Compilation {
     const assembled = (await assembler?.objects(result.assemblyHeader)) ?? [];
     if (action.asmhdr !== undefined) files.write(action.asmhdr, Buffer.from(result.assemblyHeader, "latin1"));
     files.write(action.o, writeArchive([...result.members, ...assembled, ...systemObjects]));
-    return { exitCode: ExitCode.success, output: printed(result.remarks), functions: result.functions };
+    return { exitCode: ExitCode.success, output: printed(result.remarks), functions: result.functionsCompiled };
   }
 
   private async options(objectHeader: string, assembler: Assembler | null): Promise<CompileOptions> {

@@ -18,6 +18,9 @@ function alignUp(offset: number, alignment: number): number {
   return offset + (-offset & (alignment - 1));
 }
 
+/** The program's fault, and not the compiler's. */
+export class FrameTooLarge extends Error {}
+
 export class Frame {
   /** A leaf that needs no stack leaves SP and BP alone. */
   isFrameless = false;
@@ -36,7 +39,7 @@ export class Frame {
     const outgoingSize = Math.max(alignUp(schedule.outgoingSize, 8), schedule.hasGuards ? panicArgumentSize : 0);
     this.pointerSlotsStart = this.placeSlots(ir, slotUses, outgoingSize, false);
     this.slotsEnd = this.placeSlots(ir, slotUses, this.pointerSlotsStart, true);
-    if (this.slotsEnd >= largestFrame) throw new Error("stack frame too large (>1GB)");
+    if (this.slotsEnd >= largestFrame) throw new FrameTooLarge("stack frame too large (>1GB)");
     this.isFrameless = schedule.callCount === 0 && !schedule.hasBarriers && this.slotsEnd === outgoingSize;
   }
 

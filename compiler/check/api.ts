@@ -4,6 +4,7 @@ import type { Expression, File } from "../syntax/ast.ts";
 import type { Diagnostic, FileSet } from "../syntax/positions.ts";
 import type { Func, Package, Variable } from "../types/entities.ts";
 import type { Named } from "../types/types.ts";
+import type { Bodies, BodySummary } from "./bodies.ts";
 
 export interface SourceInput {
   /** As positions are to show it. */
@@ -27,6 +28,13 @@ export interface CheckOptions {
   readonly complete?: boolean;
   /** Allows the directives that are reserved for the standard library. */
   readonly standard?: boolean;
+  /** Keeps what `Bodies.summaryOf` needs. */
+  readonly recordsNames?: boolean;
+  /**
+   * Gives a function's summary if neither its text nor the meaning of its names has changed, and its body is then left
+   * unchecked. Diagnostics are exact only without this.
+   */
+  readonly unchangedBody?: (func: Func, bodies: Bodies) => BodySummary | null;
 }
 
 /** `variables = value`. Several variables share a call or a comma-ok form. */
@@ -54,6 +62,7 @@ export interface CheckedPackage {
   readonly imports: readonly Package[];
   /** The defined types, generic and local ones included. */
   readonly namedTypes: readonly Named[];
+  readonly bodies: Bodies;
   /** In source order. */
   readonly diagnostics: readonly Diagnostic[];
 }

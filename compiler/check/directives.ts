@@ -174,7 +174,7 @@ function applyEmbed(
 export function checkBodyPresence(checker: Checker, func: Func, declaration: FunctionDeclaration): void {
   const keepsAlive =
     (func.pragmas & (Pragma.UintptrKeepAlive | Pragma.UintptrEscapes | Pragma.NoSplit)) === Pragma.UintptrKeepAlive;
-  if (declaration.body !== null || declaration.skippedBody !== 0) {
+  if (declaration.hasBody) {
     if (keepsAlive) checker.error(declaration.position, "go:uintptrkeepalive requires go:nosplit");
     if ((func.pragmas & Pragma.NoEscape) !== 0)
       checker.error(declaration.position, "can only use //go:noescape with external func implementations");

@@ -122,7 +122,7 @@ export function resolveSignature(checker: Checker, declared: Declared): Signatur
     const typeParameters = declareTypeParameters(checker, declaration.typeParameters);
     // An array length in the signature may measure the function itself, so it has a type before that is complete.
     const signature = new Signature(none, none, false, none, none, typeParameters);
-    const hasBody = declaration.body !== null || declaration.skippedBody !== 0;
+    const hasBody = declaration.hasBody;
     func.loadedType = signature;
     Object.assign(signature, checkSignature(checker, declaration.signature, typeParameters, hasBody));
     // Only what the body refers to orders initialisation.
@@ -300,7 +300,7 @@ export function checkFunctionForm(checker: Checker, func: Func, declaration: Fun
   if (isEntry && type.parameters.length + type.results.length > 0) {
     checker.error(position, `func ${name} must have no arguments and no return values`);
   }
-  if (declaration.body !== null || declaration.skippedBody !== 0) return;
+  if (declaration.hasBody) return;
   if (isFunction && name === "init") checker.error(position, "func init must have a body");
   else if (type.typeParameters.length > 0) checker.error(position, "generic function is missing function body");
 }

@@ -2,11 +2,13 @@
 
 import { type File, NodeKind } from "../syntax/ast.ts";
 import { parseFile } from "../syntax/parse.ts";
+import { BodyParsing } from "../syntax/parser.ts";
 import type { Diagnostic, FileSet } from "../syntax/positions.ts";
 import { EntityKind, type Func, type Package, PackageName } from "../types/entities.ts";
 import { none } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
 import type { CheckedPackage, CheckOptions, ImportedFunctionSource, SourceInput } from "./api.ts";
+import { Bodies } from "./bodies.ts";
 import { Checker, latestLanguageVersion } from "./checker.ts";
 import { checkFunctionBody } from "./functions.ts";
 import { checkFiles } from "./package.ts";
@@ -25,7 +27,7 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
   let areWhole = true;
   for (const { name, bytes } of sources) {
     const { file, isWhole, errors, nextTypeOrdinal } = parseFile(fileSet.add(name, bytes), {
-      skipBodies,
+      bodies: skipBodies ? BodyParsing.Never : options.unchangedBody ? BodyParsing.OnDemand : BodyParsing.Now,
       isFragment: false,
       firstTypeOrdinal,
     });
@@ -35,7 +37,11 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
     syntaxErrors.push(...errors);
     firstTypeOrdinal = nextTypeOrdinal;
   }
+  const scopes = files.map((file) => new FileScope(file, pkg));
+  const checker = new Checker(options, scopes[0]);
+  const bodies = new Bodies(checker);
   const empty = {
+    bodies,
     functions: none,
     initFunctions: none,
     variables: none,
@@ -46,10 +52,8 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
   if (!areWhole || files.length === 0) {
     return { ...empty, pkg, fileSet, files, initializerVariableCount: 0, diagnostics: tidy(fileSet, syntaxErrors) };
   }
-  const scopes = files.map((file) => new FileScope(file, pkg));
-  const checker = new Checker(options, scopes[0]);
   checker.diagnostics.push(...syntaxErrors);
-  const initializers = checkFiles(checker, scopes);
+  const initializers = checkFiles(checker, scopes, bodies);
   const entities = [...checker.declared.keys()].filter(({ name }) => name !== "_");
   const functions = entities.filter((entity) => entity.kind === EntityKind.Func);
   const isInit = (func: Func): boolean => func.name === "init" && func.receiver === null;
@@ -65,6 +69,7 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
     initializerVariableCount: checker.initializerNumbering.count,
     imports: [...imports].filter((imported): imported is Package => imported !== null && imported !== unsafePackage),
     namedTypes: checker.namedTypes,
+    bodies,
     diagnostics: tidy(fileSet, checker.diagnostics),
   };
 }
@@ -74,7 +79,7 @@ export function checkImportedFunction(func: Func, source: ImportedFunctionSource
   const pkg = func.pkg as Package;
   const fragment = fileSet.add(source.fileName, source.text, source.line, source.column);
   const { file, errors } = parseFile(fragment, {
-    skipBodies: false,
+    bodies: BodyParsing.Now,
     isFragment: true,
     firstTypeOrdinal: source.firstTypeOrdinal,
   });

@@ -3,19 +3,20 @@
 import { type File, NodeKind } from "../syntax/ast.ts";
 import type { Func } from "../types/entities.ts";
 import type { Initializer } from "./api.ts";
+import type { Bodies } from "./bodies.ts";
 import { type Checker, latestLanguageVersion } from "./checker.ts";
 import { attachMethods, collectDeclarations } from "./collect.ts";
 import { checkContainment, checkInstantiationCycles, checkInterfaceCycles } from "./cycles.ts";
 import { checkInitializer, resolveOnDemand } from "./declarations.ts";
 import { applyDirectives, checkBodyPresence } from "./directives.ts";
-import { checkFunctionBody, checkFunctionForm } from "./functions.ts";
+import { checkFunctionForm } from "./functions.ts";
 import { checkImportClashes, declareImports, reportUnusedImports } from "./imports.ts";
 import { orderInitializers } from "./initialization.ts";
-import { Context, type FileScope } from "./scope.ts";
+import type { FileScope } from "./scope.ts";
 import { checkMethodNames } from "./type-declarations.ts";
 import { checkTypeSizes } from "./unsafe.ts";
 
-export function checkFiles(checker: Checker, allScopes: readonly FileScope[]): Initializer[] {
+export function checkFiles(checker: Checker, allScopes: readonly FileScope[], bodies: Bodies): Initializer[] {
   checker.pkg.name = allScopes[0].file.packageName;
   const scopes = allScopes.filter(({ file }) => checkPackageClause(checker, file));
   for (const scope of scopes) {
@@ -39,18 +40,16 @@ export function checkFiles(checker: Checker, allScopes: readonly FileScope[]): I
     checker.runDelayed();
   }
   for (const checkPendingBody of checker.pendingBodies) checkPendingBody();
-  for (const declared of checker.declared.values()) {
-    const { entity, declaration, scope } = declared;
-    if (declaration.kind === NodeKind.FunctionDeclaration) {
-      checkFunctionBody(checker, entity as Func, declaration, new Context(scope, declared, { count: 0 }));
-    }
-  }
+  bodies.checkAll(true);
+  // Directives are a part of the declarations that decide whether a body is unchanged.
+  const before = checker.diagnostics.length;
+  for (const { file } of scopes) applyDirectives(checker, file);
+  const directiveErrors = checker.diagnostics.length - before;
+  bodies.checkAll(false);
 
   const initializers = orderInitializers(checker);
   if (!checker.options.skipBodies) for (const scope of scopes) reportUnusedImports(checker, scope);
-  const isWellTyped = checker.diagnostics.length === 0;
-  for (const { file } of scopes) applyDirectives(checker, file);
-  if (isWellTyped) checkWellTypedPackage(checker);
+  if (checker.diagnostics.length === directiveErrors) checkWellTypedPackage(checker);
   return initializers;
 }
 

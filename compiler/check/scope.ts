@@ -49,13 +49,18 @@ export class FileScope {
     return slot;
   }
 
-  findGlobal(name: string): Entity | null {
+  /** As `findGlobal`, without counting as a use. */
+  peekGlobal(name: string): Entity | null {
+    return this.findGlobal(name, false);
+  }
+
+  findGlobal(name: string, isUse = true): Entity | null {
     const qualifier = this.imports.get(name);
     if (qualifier !== undefined) return qualifier;
     for (const dotImport of isExported(name) ? this.dotImports : none) {
       const imported = dotImport.imported?.lookup(name) ?? null;
       if (imported === null) continue;
-      dotImport.used = true;
+      dotImport.used ||= isUse;
       return imported;
     }
     return this.pkg.lookup(name) ?? universe.get(name) ?? null;
@@ -171,6 +176,7 @@ export function findEntity(checker: Checker, name: string, wantsType = false): E
   const context = checker.context;
   const slot = context.scope.slot(name);
   if (slot.local !== null && slot.local.owner === context) return slot.local.entity;
+  context.func?.outerNames?.add(name);
   if (slot.global === undefined) {
     slot.global = context.scope.findGlobal(name);
     slot.declared = slot.global === null ? null : (checker.declared.get(slot.global) ?? null);

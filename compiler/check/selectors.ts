@@ -71,6 +71,7 @@ function checkQualifiedName(checker: Checker, selector: Selector, qualifier: Pac
   const pkg = qualifier.imported;
   const entity = pkg === null ? null : pkg.lookup(name);
   qualifier.used = true;
+  checker.context.func?.outerNames?.add(`${qualifier.name}.${name}`);
   if (entity !== null && isExported(name)) {
     selector.entity = entity;
     mention(checker, entity);

@@ -3,7 +3,15 @@
 
 import { crc32 } from "node:zlib";
 import { asBuffer, Cursor, ExportDataError } from "./encoding.ts";
-import { fingerprintSize, indexedTag, nameRowSize, simmerVersion, trailerMagic, trailerSize } from "./format.ts";
+import {
+  declarationDigestSize,
+  fingerprintSize,
+  indexedTag,
+  nameRowSize,
+  simmerVersion,
+  trailerMagic,
+  trailerSize,
+} from "./format.ts";
 
 /** The declarations that a file holds for one package, sorted by name. */
 export interface NameTable {
@@ -68,27 +76,41 @@ export class ExportFile {
     return text;
   }
 
-  nameAt(table: NameTable, row: number): string {
-    return this.stringAt(this.bytes.readUInt32LE(table.start + row * nameRowSize));
+  namesIn({ start, count }: NameTable): string[] {
+    const names = Array.from({ length: count }, (_, row) =>
+      this.stringAt(this.bytes.readUInt32LE(start + row * nameRowSize)),
+    );
+    // Type parameters are listed as OWNER.NAME.
+    return names.filter((name) => !name.includes("."));
   }
 
   find(table: NameTable, name: string): DeclarationOffsets | null {
+    const row = this.rowOf(table, name);
+    if (row < 0) return null;
+    return {
+      declaration: this.dataStart + this.bytes.readUInt32LE(row + 4),
+      extension: this.extensionsStart + this.bytes.readUInt32LE(row + 8),
+    };
+  }
+
+  fingerprintOf(table: NameTable, name: string): string | null {
+    const row = this.rowOf(table, name);
+    return row < 0 ? null : this.bytes.toString("latin1", row + nameRowSize - declarationDigestSize, row + nameRowSize);
+  }
+
+  /** The offset of the name's row, or -1. */
+  private rowOf(table: NameTable, name: string): number {
     let low = 0;
     let high = table.count;
     while (low < high) {
       const middle = (low + high) >> 1;
       const row = table.start + middle * nameRowSize;
       const order = this.compareWith(this.bytes.readUInt32LE(row), name);
+      if (order === 0) return row;
       if (order < 0) low = middle + 1;
-      else if (order > 0) high = middle;
-      else {
-        return {
-          declaration: this.dataStart + this.bytes.readUInt32LE(row + 4),
-          extension: this.extensionsStart + this.bytes.readUInt32LE(row + 8),
-        };
-      }
+      else high = middle;
     }
-    return null;
+    return -1;
   }
 
   /** Compares without making a string of the stored name. */

@@ -12,8 +12,9 @@ export const trailerMagic = "simmer";
 export const simmerVersion = 1;
 /** The offset of the directory, the checksum and the version, as 32-bit numbers, then the magic. */
 export const trailerSize = 12 + trailerMagic.length;
-/** A row of a package's name table: the offsets of the name, the declaration and its extension. */
-export const nameRowSize = 12;
+export const declarationDigestSize = 16;
+/** A row of a package's name table: the offsets of the name, the declaration and its extension, then a fingerprint. */
+export const nameRowSize = 12 + declarationDigestSize;
 export const fingerprintSize = 8;
 
 export const enum DeclarationTag {

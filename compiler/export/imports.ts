@@ -8,11 +8,14 @@ import { ExportDataError } from "./encoding.ts";
 import type { ExportFile, NameTable } from "./export-file.ts";
 import type { GenericBody } from "./generic-body.ts";
 import { type DeclarationSite, Reader, type ReaderContext } from "./reader.ts";
+import { type ImportReads, recordReads } from "./reads.ts";
 
 class ImportedPackage implements PackageLoader {
   readonly pkg: Package;
   readonly sources: { reader: Reader; table: NameTable }[] = [];
   readonly typeParameters = new Map<string, TypeParameter[]>();
+  readonly requestedNames = new Set<string>();
+  isListed = false;
 
   constructor(table: NameTable) {
     this.pkg = new Package(table.path, table.packageName);
@@ -28,17 +31,15 @@ class ImportedPackage implements PackageLoader {
   }
 
   lookup(name: string): Entity | null {
+    this.requestedNames.add(name);
     const site = this.locate(name);
     return site === null ? null : site.reader.entity(site);
   }
 
-  *names(): Iterable<string> {
+  names(): Iterable<string> {
     const { reader, table } = this.sources[0];
-    for (let row = 0; row < table.count; row++) {
-      const name = reader.file.nameAt(table, row);
-      // Type parameters are listed as OWNER.NAME.
-      if (!name.includes(".")) yield name;
-    }
+    this.isListed = true;
+    return reader.file.namesIn(table);
   }
 }
 
@@ -64,6 +65,17 @@ export class Imports implements ReaderContext {
 
   bodyOf(generic: Func): GenericBody | null {
     return this.bodies.get(generic)?.() ?? null;
+  }
+
+  fingerprintOf({ pkg, name }: Entity): string {
+    const { reader, table } = this.importedAt((pkg as Package).path).locate(name) as DeclarationSite;
+    return reader.file.fingerprintOf(table, name) as string;
+  }
+
+  /** What has been asked so far of a direct import. */
+  readsOf(writtenPath: string, pkg: Package): ImportReads {
+    const { sources, requestedNames, isListed } = this.importedAt(pkg.path);
+    return recordReads(writtenPath, sources[0].reader.file, requestedNames, isListed);
   }
 
   packageAt(path: string): Package {

@@ -20,6 +20,7 @@ import { encodeConstant } from "./constants.ts";
 import { fixed32, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
 import {
   DeclarationTag,
+  declarationDigestSize,
   indexedTag,
   indexedVersion,
   predeclaredTypes,
@@ -37,11 +38,14 @@ export interface ExportedPackage {
   readonly hasInitTask: boolean;
   /** The body of a generic function or method, of this package or an imported one. */
   readonly bodyOf: (generic: Func) => GenericBody | null;
+  readonly fingerprintOf: (entity: Entity) => string;
 }
 
 interface Entry {
   declaration: number;
   extension: number;
+  /** Null for a type parameter, which is covered by its owner's. */
+  entity: Entity | null;
 }
 
 const noPlace: Place = { file: "", line: 0, column: 0 };
@@ -101,7 +105,7 @@ class Writer {
   private include(entity: Entity): void {
     const entries = this.entriesOf(entity.pkg as Package);
     if (entries.has(entity.name)) return;
-    entries.set(entity.name, { declaration: 0, extension: 0 });
+    entries.set(entity.name, { declaration: 0, extension: 0, entity });
     this.pending.push(entity);
   }
 
@@ -141,6 +145,7 @@ class Writer {
     this.entriesOf(this.home).set(entity.name, {
       declaration: this.data.append(unsigned(tag) + position + rest),
       extension: this.extensions.share(extension),
+      entity,
     });
   }
 
@@ -209,7 +214,7 @@ class Writer {
         head +
         flag(constraint.kind === TypeKind.Interface && constraint.implicit) +
         this.component(parameter, 0, constraint);
-      const entry = { declaration: this.data.share(record), extension: 0 };
+      const entry = { declaration: this.data.share(record), extension: 0, entity: null };
       this.entriesOf(this.home).set(this.typeParameterName(parameter), entry);
     }
     this.previous = outer;
@@ -357,10 +362,11 @@ class Writer {
       index += identity + height + unsigned(names.length);
       directory += identity + unsigned(names.length);
       for (const name of names) {
-        const { declaration, extension } = entries.get(name) as Entry;
+        const { declaration, extension, entity } = entries.get(name) as Entry;
         const nameOffset = strings.offsetOf(name);
         index += unsigned(nameOffset) + unsigned(declaration);
         directory += fixed32(nameOffset) + fixed32(declaration) + fixed32(extension);
+        directory += entity === null ? "\0".repeat(declarationDigestSize) : exported.fingerprintOf(entity);
       }
     }
     const header = indexedTag + unsigned(indexedVersion) + unsigned(strings.bytes.length) + unsigned(data.bytes.length);

@@ -34,7 +34,7 @@ export function parseSymbolAbis(text: string): AssemblySymbols {
 
 export function bridgeConventions(unit: Unit, instance: Instance, assembly: AssemblySymbols): void {
   const { name, func } = instance;
-  const hasBody = func?.declaration?.body != null;
+  const hasBody = func?.declaration?.hasBody;
   const isAssembly = assembly.defined.has(name);
   // Assembly in any package may call a function that has a link name.
   if (!isAssembly && !assembly.referenced.has(name) && !(hasBody && func?.linkName != null)) return;
@@ -48,6 +48,7 @@ export function bridgeConventions(unit: Unit, instance: Instance, assembly: Asse
 }
 
 function writeBridge(unit: Unit, from: LinkSymbol, fromLayout: CallLayout, to: LinkSymbol, toLayout: CallLayout): void {
+  unit.roots.push(from);
   from.flags |= SymbolFlag.AbiWrapper | SymbolFlag.DuplicateOk;
   // A stack that moved here would leave behind a pointer that the caller passed as a uintptr.
   const emitter = new Emitter(unit, from, fromLayout, { position: 0, isWrapper: true, noSplit: true });
@@ -76,6 +77,7 @@ function writeArgumentMaps(unit: Unit, name: string, layout: CallLayout): void {
   const list = defineShared(unit.symbols.named(`${name}.arginfo0`, Abi.Zero), 1, 1);
   list.symbol.flags |= SymbolFlag.LinkName;
   list.integer(0, 1, 0xff);
+  unit.roots.push(data.symbol, list.symbol);
 }
 
 export function assemblyHeader({ pkg }: CheckedPackage): string {

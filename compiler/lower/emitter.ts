@@ -43,13 +43,13 @@ export class Emitter {
     readonly unit: Unit,
     readonly symbol: LinkSymbol,
     readonly callLayout: CallLayout,
-    options: FunctionOptions,
+    private readonly options: FunctionOptions,
   ) {
     this.builder = unit.newBuilder(symbol, callLayout, options);
   }
 
   finish(): void {
-    this.unit.compile(this.builder);
+    this.unit.compile(this.builder, this.options.position);
   }
 
   /** What follows belongs to this place in the source. */

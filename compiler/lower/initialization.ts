@@ -7,13 +7,12 @@ import { symbolPrefix } from "../abi/names.ts";
 import type { Initializer } from "../check/api.ts";
 import type { ValueId } from "../ir/model.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
-import { type Func, Package, type Variable } from "../types/entities.ts";
+import { Package, type Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none, TypeKind } from "../types/types.ts";
 import { fill, isBuiltInPlace } from "./composites.ts";
 import { writeEmbedded } from "./embed.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
-import { lowerFunction } from "./functions.ts";
 import { Instance } from "./instance.ts";
 import { evaluateList, prepare } from "./order.ts";
 import { Place } from "./place.ts";
@@ -22,12 +21,13 @@ import { type Unit, whileCompiling } from "./unit.ts";
 
 export class Initialization {
   readonly instance: Instance;
+  /** The `init` functions. */
+  readonly functions: readonly Instance[];
   private readonly prefix: string;
   private readonly context: Context;
   private readonly staticData: StaticData;
   private readonly statics: Initializer[] = [];
   private readonly dynamics: Initializer[] = [];
-  private readonly functions: readonly Func[];
 
   constructor(private readonly unit: Unit) {
     const { pkg, initializers, initFunctions } = unit.checked;
@@ -41,7 +41,7 @@ export class Initialization {
       if (!isStatic) this.dynamics.push(initializer);
       else if (variables[0].name !== "_") this.statics.push(initializer);
     }
-    this.functions = initFunctions;
+    this.functions = initFunctions.map((func, index) => new Instance(func, none, `${this.prefix}.init.${index}`, true));
   }
 
   /** As with gc, a package with nothing to do has no task, and so does not hold back those that import it. */
@@ -69,12 +69,7 @@ export class Initialization {
       for (const variable of unit.checked.variables) this.defineVariable(variable);
       if (this.dynamics.length > 0) steps.push(this.lowerInitializers());
     });
-    this.functions.forEach((func, index) => {
-      if (!hasStatements(func)) return;
-      const symbol = unit.symbols.named(`${this.prefix}.init.${index}`, Abi.Internal);
-      whileCompiling(symbol.name, () => lowerFunction(unit, new Instance(func, none, symbol.name, true), symbol));
-      steps.push(symbol);
-    });
+    for (const instance of this.functions.filter(hasStatements)) steps.push(unit.functionSymbol(instance));
     if (this.hasTask) this.writeTask(steps);
   }
 
@@ -85,6 +80,7 @@ export class Initialization {
   private defineVariable(variable: Variable): void {
     const { unit } = this;
     const symbol = unit.variableSymbol(variable);
+    unit.roots.push(symbol);
     if (variable.embedPatterns !== null) writeEmbedded(unit, this.defineWithData(variable), variable);
     else if (!isDefined(symbol)) {
       const { size, alignment, hasPointers } = layoutOf(variable.type);
@@ -131,6 +127,7 @@ export class Initialization {
   private writeTask(steps: readonly LinkSymbol[]): void {
     const taskOf = (prefix: string): LinkSymbol => this.unit.symbols.named(`${prefix}..inittask`, Abi.Zero);
     const data = new DataWriter(taskOf(this.prefix), SymbolKind.DataWithoutPointers, (1 + steps.length) * wordSize);
+    this.unit.roots.push(data.symbol);
     data.integer(4, 4, steps.length);
     steps.forEach((step, index) => {
       data.address((1 + index) * wordSize, step);
@@ -141,6 +138,6 @@ export class Initialization {
   }
 }
 
-function hasStatements({ declaration }: Func): boolean {
-  return (declaration?.body?.statements.length ?? 0) > 0;
+function hasStatements({ func }: Instance): boolean {
+  return (func?.declaration?.body?.statements.length ?? 0) > 0;
 }

@@ -15,6 +15,8 @@ export class Instance {
   escapes: Escapes | null = null;
   /** For the receiver and each parameter; null while unknown. */
   notes: readonly string[] | null = null;
+  /** The functions compiled here whose notes its analysis used. */
+  readonly callees = new Set<Instance>();
   private readonly substitution: Substitution | null;
   private readonly substituted: Map<Type, Type> | null;
 
@@ -150,6 +152,15 @@ export class Instances {
     if (name.typeArguments === null) return this.of(func);
     const typeArguments = user.concreteAll(name.typeArguments);
     return this.specialise(func, typeArguments, functionSymbolName(func, typeArguments));
+  }
+
+  specialisations(): Iterable<Instance> {
+    return this.specialised.values();
+  }
+
+  /** Makes sure that the function's body, if it has one, is checked. */
+  loadCheckedBody(func: Func): void {
+    this.checked.bodies.complete(func);
   }
 
   private specialise(generic: Func, typeArguments: readonly Type[], name: string): Instance {

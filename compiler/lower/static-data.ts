@@ -10,7 +10,7 @@ import { isInterface, Trait, traitOf } from "../types/predicates.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { eachElement } from "./composites.ts";
-import { constantKey, constantScalars, constantText, functionOf } from "./expressions.ts";
+import { constantScalars, constantText, functionOf } from "./expressions.ts";
 import type { Context } from "./frame.ts";
 import { staticLiteral } from "./functions.ts";
 import { entityOf, withoutInstantiation } from "./instance.ts";
@@ -36,16 +36,16 @@ function writeConstant(unit: Unit, data: DataWriter, offset: number, constant: C
 
 /** A read-only copy of a constant, for an interface to point at. */
 export function constantBox(unit: Unit, constant: Constant, type: Type): LinkSymbol {
-  const structure = underlying(type);
-  const key = `${structure.kind}:${constantKey(constant, type)}`;
-  let symbol = unit.boxes.get(key);
-  if (symbol === undefined) {
-    const data = newStatic(unit, structure, false);
-    writeConstant(unit, data, 0, constant, type);
-    symbol = data.symbol;
-    unit.boxes.set(key, symbol);
-  }
-  return symbol;
+  const data = newStatic(unit, type, false);
+  writeConstant(unit, data, 0, constant, type);
+  const { symbol } = data;
+  // The linker merges bytes by content, but only those without relocations.
+  if (symbol.relocations !== null) return symbol;
+  return unit.symbols.constant(
+    `go:box.${symbol.data?.join(".")}.${symbol.alignment}`,
+    symbol.data as Uint8Array,
+    symbol.alignment,
+  );
 }
 
 /** Gives a symbol room for a value of the type, in the section that suits it. */

@@ -114,18 +114,21 @@ const arenaSize = 1 << 16;
 
 export class SymbolTable {
   readonly packagePath: string;
-  /** In the order of their creation, which is their order in the object. */
   readonly all: LinkSymbol[] = [];
   /** The source files that line tables refer to, with their indexes. */
   readonly files = new Map<string, number>();
+  readonly fixedFileCount: number;
   private readonly abiZero = new Map<string, LinkSymbol>();
   private readonly abiInternal = new Map<string, LinkSymbol>();
   private readonly constants = new Map<string, LinkSymbol>();
   private arena = new ArrayBuffer(0);
   private arenaUsed = 0;
 
-  constructor(packagePath: string) {
+  /** `files` keep their numbers in the object, which spares renumbering the tables that name only them. */
+  constructor(packagePath: string, files: readonly string[] = []) {
     this.packagePath = packagePath;
+    for (const file of files) this.fileIndex(file);
+    this.fixedFileCount = this.files.size;
   }
 
   /** The one symbol of this name and ABI, undefined until its `kind` is set. Other objects find it by name. */

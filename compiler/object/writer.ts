@@ -7,6 +7,17 @@
 import { hash } from "node:crypto";
 import { ByteBuffer, putInt32 } from "./byte-buffer.ts";
 import {
+  Auxiliary,
+  auxiliarySize,
+  Block,
+  blockOffsetsStart,
+  Group,
+  magic,
+  relocationSize,
+  stringPrefix,
+} from "./format.ts";
+import { filesOf, renumbered } from "./function-tables.ts";
+import {
   Abi,
   type FunctionMetadata,
   FunctionTable,
@@ -17,31 +28,10 @@ import {
   type SymbolTable,
 } from "./symbol.ts";
 
-const magic = "\0go120ld";
-const blockCount = 19;
-const blockOffsetsStart = magic.length + 8 + 4;
-const headerSize = blockOffsetsStart + 4 * blockCount;
+const headerSize = blockOffsetsStart + 4 * Block.Count;
 const hashSize = 16;
 /** Contents up to this length are their own hash, after a byte for the section and one for the length. */
 const longestLiteralHash = hashSize - 2;
-const stringPrefix = "go:string.";
-
-/** The pseudo-packages that a reference names to say which group its index counts in. */
-const enum Group {
-  Named = 0x7fffffff,
-  Hashed = 0x7ffffffd,
-  Private = 0x7ffffffb,
-}
-
-const enum Auxiliary {
-  GoType = 0,
-  FunctionInfo = 1,
-  FunctionData = 2,
-  StackPointerTable = 7,
-  FileTable = 8,
-  LineTable = 9,
-  PcData = 11,
-}
 
 /** The linker places a symbol by its name, so equal bytes that belong in different places must not be merged. */
 const enum Section {
@@ -77,13 +67,40 @@ function widthOf(type: Relocation): number {
   }
 }
 
-function inOffsetOrder(relocations: readonly RelocationRecord[]): readonly RelocationRecord[] {
+function sortByOffset(relocations: RelocationRecord[]): void {
   for (let index = 1; index < relocations.length; index++) {
     if (relocations[index].offset < relocations[index - 1].offset) {
-      return relocations.toSorted((left, right) => left.offset - right.offset);
+      relocations.sort((left, right) => left.offset - right.offset);
+      return;
     }
   }
-  return relocations;
+}
+
+/** The defined symbols that the roots reach, in an order that does not depend on the order in which they were made. */
+function reachableFrom(roots: readonly LinkSymbol[], symbols: SymbolTable): LinkSymbol[] {
+  const isSeen = new Uint8Array(symbols.all.length);
+  const reached: LinkSymbol[] = [];
+  const reach = (symbol: LinkSymbol | null | undefined): void => {
+    if (symbol == null || isSeen[symbol.index] !== 0 || symbol.kind === SymbolKind.Undefined) return;
+    isSeen[symbol.index] = 1;
+    reached.push(symbol);
+  };
+  // The roots keep their order, so that the program's code is laid out as its source is.
+  for (const root of roots) isSeen[root.index] = 1;
+  let next = 0;
+  for (const root of new Set(roots)) {
+    if (root.kind !== SymbolKind.Undefined) reached.push(root);
+    for (; next < reached.length; next++) {
+      const { relocations, goType, metadata } = reached[next];
+      if (relocations !== null) {
+        sortByOffset(relocations);
+        for (let index = 0; index < relocations.length; index++) reach(relocations[index].target);
+      }
+      reach(goType);
+      reach(metadata?.stackObjects);
+    }
+  }
+  return reached;
 }
 
 /** One group's share of each block. */
@@ -104,9 +121,6 @@ class Definitions {
   }
 }
 
-const relocationSize = 23;
-const auxiliarySize = 9;
-
 class ObjectWriter {
   private readonly output = new ByteBuffer();
   private readonly privates = new Definitions();
@@ -124,24 +138,28 @@ class ObjectWriter {
   private namedCount = 0;
   private blocksWritten = 0;
 
-  constructor(symbols: SymbolTable) {
+  /** The files that functions name, with their numbers in this object. */
+  private readonly files = new Map<string, number>();
+  private readonly fileNames: readonly string[];
+
+  constructor(symbols: SymbolTable, roots: readonly LinkSymbol[]) {
+    const defined = reachableFrom(roots, symbols);
+    this.fileNames = [...symbols.files.keys()];
+    for (const name of this.fileNames.slice(0, symbols.fixedFileCount)) this.files.set(name, this.files.size);
     this.output.text(magic);
     this.output.zeros(headerSize - magic.length);
     this.indexes = new Int32Array(symbols.all.length).fill(-1);
-    for (const symbol of symbols.all) {
-      if (symbol.kind === SymbolKind.Undefined) continue;
+    for (const symbol of defined) {
       if (symbol.isContentAddressed) this.indexes[symbol.index] = this.defineConstant(symbol);
       else this.indexes[symbol.index] = symbol.abi === Abi.Static ? this.privateCount++ : this.namedCount++;
     }
-    for (const symbol of symbols.all) {
-      if (symbol.kind !== SymbolKind.Undefined && !symbol.isContentAddressed) this.define(symbol);
-    }
+    for (const symbol of defined) if (!symbol.isContentAddressed) this.define(symbol);
     for (const [bytes, start, end, alignment] of this.longTables) {
       this.defineTable(this.privates, bytes, start, end, alignment);
     }
   }
 
-  finish(files: Iterable<string>, imports: readonly { path: string; fingerprint: Uint8Array }[]): Uint8Array {
+  finish(imports: readonly { path: string; fingerprint: Uint8Array }[]): Uint8Array {
     const importRecords = new ByteBuffer();
     for (const { path, fingerprint } of imports) {
       this.putString(importRecords, path);
@@ -150,7 +168,7 @@ class ObjectWriter {
     const packageRecords = new ByteBuffer();
     this.putString(packageRecords, "");
     const fileRecords = new ByteBuffer();
-    for (const file of files) this.putString(fileRecords, file);
+    for (const file of this.files.keys()) this.putString(fileRecords, file);
 
     const groups = [this.privates, this.hashed, this.named];
     this.block(importRecords);
@@ -245,13 +263,13 @@ class ObjectWriter {
     this.putSymbol(group.records, symbol, symbol.name);
     if (symbol.data !== null) group.data.append(symbol.data, 0, symbol.data.length);
     if (symbol.relocations !== null) {
-      for (const relocation of inOffsetOrder(symbol.relocations)) this.putRelocation(group.relocations, relocation);
+      for (const relocation of symbol.relocations) this.putRelocation(group.relocations, relocation);
     }
     if (symbol.goType !== null) {
       group.auxiliaries.uint8(Auxiliary.GoType);
       this.putReference(group.auxiliaries, symbol.goType);
     }
-    if (symbol.metadata !== null) this.putMetadata(group.auxiliaries, symbol.metadata);
+    if (symbol.metadata !== null) this.putMetadata(group.auxiliaries, this.withFinalFiles(symbol.metadata));
     group.finishDefinition();
   }
 
@@ -263,6 +281,17 @@ class ObjectWriter {
     record.int32(addend === (addend | 0) ? addend >> 31 : Math.floor(addend / 2 ** 32));
     if (target === null) record.zeros(8);
     else this.putReference(record, target);
+  }
+
+  private withFinalFiles(metadata: FunctionMetadata): FunctionMetadata {
+    const finalNumber = (file: number): number => {
+      const name = this.fileNames[file];
+      if (!this.files.has(name)) this.files.set(name, this.files.size);
+      return this.files.get(name) as number;
+    };
+    return filesOf(metadata).every((file) => finalNumber(file) === file)
+      ? metadata
+      : renumbered(metadata, finalNumber, (line) => line);
   }
 
   private putMetadata(record: ByteBuffer, metadata: FunctionMetadata): void {
@@ -330,10 +359,14 @@ class ObjectWriter {
   }
 }
 
-/** The object from its magic on. Its own fingerprint is zero, and it refers to every imported symbol by name. */
+/**
+ * The object from its magic on, with the roots and all that they reach. Its own fingerprint is zero, and it refers to
+ * every imported symbol by name.
+ */
 export function writeObject(
   symbols: SymbolTable,
   imports: readonly { path: string; fingerprint: Uint8Array }[],
+  roots: readonly LinkSymbol[] = symbols.all,
 ): Uint8Array {
-  return new ObjectWriter(symbols).finish(symbols.files.keys(), imports);
+  return new ObjectWriter(symbols, roots).finish(imports);
 }

@@ -4,7 +4,7 @@ import type { Entity, Package, Variable } from "../types/entities.ts";
 import { type Named, none } from "../types/types.ts";
 import type { Expression, FieldSyntax, FunctionType, Name } from "./expressions.ts";
 import { NodeKind } from "./node-kind.ts";
-import type { Position, SourceFile } from "./positions.ts";
+import type { Diagnostic, Position, SourceFile } from "./positions.ts";
 import type { Block } from "./statements.ts";
 
 /** A `//go:` comment. */
@@ -70,6 +70,11 @@ export class FunctionDeclaration {
   localTypes: Named[] | null = null;
   /** The ordinal that the first of them takes. */
   firstTypeOrdinal = 0;
+  declaresTypes = false;
+  /** For a body that was put off: parses it, sets `body`, and gives its syntax errors. */
+  parseDeferredBody: (() => readonly Diagnostic[]) | null = null;
+  /** When asked for: the names that the body takes from outside the function; see `BodySummary`. */
+  outerNames: Set<string> | null = null;
   constructor(
     readonly position: Position,
     readonly name: Name,
@@ -87,6 +92,10 @@ export class FunctionDeclaration {
     /** Just past the last token. */
     readonly end: Position,
   ) {}
+
+  get hasBody(): boolean {
+    return this.body !== null || this.skippedBody !== 0;
+  }
 }
 
 export type Declaration = ConstantDeclaration | VariableDeclaration | TypeDeclaration | FunctionDeclaration;

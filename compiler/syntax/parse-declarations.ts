@@ -29,7 +29,8 @@ import {
 } from "./parse-parameters.ts";
 import { parseFunctionBody } from "./parse-statements.ts";
 import { parseArrayRest, parseNames, parseOptionalType, parseType } from "./parse-types.ts";
-import type { Parser } from "./parser.ts";
+import { BodyParsing, type Parser, ParsingAbandoned } from "./parser.ts";
+import type { Diagnostic, Position } from "./positions.ts";
 import { Precedence } from "./scanner.ts";
 import { Token } from "./tokens.ts";
 
@@ -210,12 +211,17 @@ export function parseFunctionDeclaration(parser: Parser): FunctionDeclaration {
   let body: Block | null = null;
   let skippedBody = 0;
   let end = parser.position;
-  if (parser.token === Token.LeftBrace && parser.skipsBodies && !isGeneric) {
-    skippedBody = parser.position;
+  if (parser.token === Token.LeftBrace && parser.bodies !== BodyParsing.Now && !isGeneric) {
+    const brace = parser.position;
     parser.skipBraces();
-    end = parser.position + 1;
-    parser.want(Token.RightBrace);
-  } else if (parser.token === Token.LeftBrace) {
+    if (parser.bodies === BodyParsing.OnDemand && !canWait(parser, name.name, brace)) parser.seek(brace);
+    else {
+      skippedBody = brace;
+      end = parser.position + 1;
+      parser.want(Token.RightBrace);
+    }
+  }
+  if (skippedBody === 0 && parser.token === Token.LeftBrace) {
     body = parseFunctionBody(parser);
     end = body.end + 1;
   }
@@ -233,6 +239,26 @@ export function parseFunctionDeclaration(parser: Parser): FunctionDeclaration {
     end,
   );
   declaration.firstTypeOrdinal = firstTypeOrdinal;
+  declaration.declaresTypes = parser.nextTypeOrdinal > firstTypeOrdinal;
   if (isGeneric) declaration.mentions = new Set();
+  if (skippedBody !== 0 && parser.bodies === BodyParsing.OnDemand)
+    declaration.parseDeferredBody = () => parseDeferred(parser, declaration);
   return declaration;
+}
+
+/** Local types are numbered through the package, directives can apply to the file, and an empty `init` is dropped. */
+function canWait(parser: Parser, name: string, brace: Position): boolean {
+  const { base } = parser.source;
+  return name !== "init" && !/\btype\b(?!\))|\/\/go:/.test(parser.slice(brace - base, parser.position - base));
+}
+
+function parseDeferred(parser: Parser, declaration: FunctionDeclaration): Diagnostic[] {
+  const known = parser.errors.length;
+  try {
+    parser.seek(declaration.skippedBody);
+    declaration.body = parseFunctionBody(parser);
+  } catch (error) {
+    if (!(error instanceof ParsingAbandoned)) throw error;
+  }
+  return parser.errors.slice(known);
 }

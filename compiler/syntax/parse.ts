@@ -4,13 +4,12 @@ import { type File, NodeKind } from "./ast.ts";
 import { impliedVersion } from "./comments.ts";
 import { encodingErrors } from "./encoding.ts";
 import { parseDeclarationGroup, parseFunctionDeclaration, parseImports } from "./parse-declarations.ts";
-import { Parser, ParsingAbandoned } from "./parser.ts";
+import { BodyParsing, Parser, ParsingAbandoned } from "./parser.ts";
 import type { Diagnostic, SourceFile } from "./positions.ts";
 import { Token } from "./tokens.ts";
 
 export interface ParseOptions {
-  /** Leaves out the bodies of functions that are not generic. */
-  readonly skipBodies: boolean;
+  readonly bodies: BodyParsing;
   /** The source has no package clause. */
   readonly isFragment: boolean;
   /** Defined types inside functions are numbered through the whole package. */
@@ -26,7 +25,10 @@ export interface ParsedFile {
 }
 
 export function parseFile(source: SourceFile, options: ParseOptions): ParsedFile {
-  const parser = new Parser(source, options.skipBodies, options.firstTypeOrdinal);
+  // A line directive must be met in its turn, since it changes the places of all that follows.
+  const bodies =
+    options.bodies === BodyParsing.OnDemand && mayHaveLineDirective(source) ? BodyParsing.Now : options.bodies;
+  const parser = new Parser(source, bodies, options.firstTypeOrdinal);
   parser.errors.push(...encodingErrors(source));
   try {
     if (parser.errors.length === 0) {
@@ -38,6 +40,11 @@ export function parseFile(source: SourceFile, options: ParseOptions): ParsedFile
   }
   const { file, errors, mildErrorCount, nextTypeOrdinal } = parser;
   return { file, isWhole: errors.length === mildErrorCount, errors, nextTypeOrdinal };
+}
+
+function mayHaveLineDirective({ bytes }: SourceFile): boolean {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return buffer.includes("//line ") || buffer.includes("/*line ");
 }
 
 function parsePackageClause(parser: Parser): boolean {

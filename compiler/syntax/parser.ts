@@ -32,6 +32,13 @@ const statementKeywords: readonly Token[] = [
   Token.Var,
 ];
 
+/** What to do with the bodies of functions that are not generic. */
+export const enum BodyParsing {
+  Now,
+  Never,
+  OnDemand,
+}
+
 export class Parser extends Scanner {
   readonly file: File;
   /** How many of the errors have left the tree whole. */
@@ -50,7 +57,7 @@ export class Parser extends Scanner {
 
   constructor(
     source: SourceFile,
-    readonly skipsBodies: boolean,
+    readonly bodies: BodyParsing,
     /** The ordinal of the next defined type inside a function. */
     public nextTypeOrdinal: number,
   ) {

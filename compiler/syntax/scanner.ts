@@ -65,6 +65,12 @@ export class Scanner {
     return this.sourceText.slice(start, end);
   }
 
+  /** Goes back, or ahead, to the token that starts here. */
+  seek(position: Position): void {
+    this.offset = position - this.base;
+    this.next();
+  }
+
   runeAt(offset: number): number {
     return decodeRune(this.sourceText, offset);
   }

@@ -112,9 +112,7 @@ func private() {}`,
   );
   const middle = interfaceOf("middle", 'import "base"\nvar V base.Box[int]', { base });
   const file = new ExportFile(middle);
-  const names = file.tables.flatMap((table) =>
-    Array.from({ length: table.count }, (_, row) => file.nameAt(table, row)),
-  );
+  const names = file.tables.flatMap((table) => file.namesIn(table).map((name) => name));
   t.deepEqual(names.filter((name) => !name.includes(".")).sort(), ["Box", "Limit", "V", "helper", "hidden", "table"]);
 
   const top = check("top", 'import "middle"\nvar V = middle.V', { middle });

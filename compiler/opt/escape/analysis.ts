@@ -30,6 +30,8 @@ export class EscapeAnalysis {
 
   /** Sets `escapes` and `notes`, also on all that the function calls. */
   analyse(instance: Instance): void {
+    // Notes alone are those of an earlier compilation.
+    if (instance.escapes === null) instance.notes = null;
     this.visit(instance);
     this.settle();
   }
@@ -52,6 +54,7 @@ export class EscapeAnalysis {
   private visit(instance: Instance): void {
     if (!instance.isCompiledHere || instance.notes !== null) return;
     const func = instance.func as Func;
+    this.instances.loadCheckedBody(func);
     const declaration = func.declaration;
     const parameterCount = func.type.parameters.length + (func.receiver === null ? 0 : 1);
     const isOpaque = declaration?.body == null && (func.pragmas & Pragma.NoEscape) === 0;
@@ -77,6 +80,7 @@ export class EscapeAnalysis {
         continue;
       }
       this.visit(callee);
+      if (callee.isCompiledHere) body.instance.callees.add(callee);
       body.connectNotes(call, callee.notes as string[]);
       if (this.unsettled.has(callee)) entry.calls.set(call, callee.notes);
     }

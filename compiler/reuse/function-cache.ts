@@ -1,0 +1,218 @@
+// Lets an edited package keep the checking, the escape notes and the code of its unchanged functions.
+// The outputs are the same bytes as without it.
+//
+// A function is unchanged when its outline is, and every name that it takes from outside has the fingerprint that it
+// had. Its code also depends on the escape notes of the package's own functions, which only analysis can tell.
+
+import { crc32 } from "node:zlib";
+import { type Bodies, type BodySummary, declarationName } from "../check/bodies.ts";
+import { fixed32, list } from "../export/encoding.ts";
+import { counted, digest, type Fingerprints } from "../export/fingerprints.ts";
+import type { Instance } from "../lower/instance.ts";
+import { type Unit, whileCompiling } from "../lower/unit.ts";
+import { Restorer } from "../object/restorer.ts";
+import type { FunctionDeclaration } from "../syntax/ast.ts";
+import { type Entity, EntityKind, type Func } from "../types/entities.ts";
+import { unsafePackage } from "../types/universe.ts";
+import { type Outline, outlineOf } from "./outline.ts";
+
+interface Entry extends BodySummary {
+  readonly key: string;
+  readonly lines: readonly number[];
+  readonly notes: readonly string[];
+  /** The package's own functions whose notes it used, also through generic ones. */
+  readonly callees: readonly string[];
+}
+
+/** Stored as a magic line, a checksum and this index's length, then the index as JSON, then the object. */
+interface Index {
+  readonly entries: readonly (readonly [id: string, entry: Entry])[];
+  /** The package's own functions whose notes any specialised function in the object used. */
+  readonly calledByGenerics: readonly string[];
+}
+
+const magic = "simmer functions 1\n";
+const indexStart = magic.length + 8;
+
+function sameNotes(left: readonly string[] | null, right: readonly string[]): boolean {
+  return left !== null && left.length === right.length && left.every((note, index) => note === right[index]);
+}
+
+/** The functions other than specialised ones that the instances call, directly or through specialised ones. */
+function plainCallees(callers: Iterable<Instance>): Instance[] {
+  const reached = new Set<Instance>();
+  for (const caller of callers) for (const callee of caller.callees) reached.add(callee);
+  for (const instance of reached)
+    if (instance.typeArguments.length > 0) for (const callee of instance.callees) reached.add(callee);
+  return [...reached].filter(({ typeArguments, func }) => typeArguments.length === 0 && func?.declaration?.hasBody);
+}
+
+export class FunctionCache {
+  private readonly previous = new Map<string, Entry>();
+  private readonly calledByGenerics: readonly string[] = [];
+  private readonly object: Buffer | null = null;
+  private readonly outlines = new Map<Func, Outline>();
+  private readonly initIds = new Map<Func, string>();
+  private readonly unchanged = new Map<Func, Entry>();
+  private readonly reused = new Set<Instance>();
+
+  /** `stored` is what `store` gave for an earlier state of the package. Anything else counts as empty. */
+  constructor(
+    stored: Uint8Array | null,
+    private readonly fingerprints: Fingerprints,
+    private readonly recordedFileName: (fileName: string) => string,
+  ) {
+    if (stored === null || stored.length < indexStart) return;
+    const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
+    const isWhole =
+      bytes.toString("latin1", 0, magic.length) === magic &&
+      bytes.readUInt32LE(magic.length) === crc32(bytes.subarray(magic.length + 4));
+    if (!isWhole) return;
+    const indexEnd = indexStart + bytes.readUInt32LE(magic.length + 4);
+    const index: Index = JSON.parse(bytes.toString("latin1", indexStart, indexEnd));
+    this.previous = new Map(index.entries);
+    this.calledByGenerics = index.calledByGenerics;
+    this.object = bytes.subarray(indexEnd);
+  }
+
+  get isEmpty(): boolean {
+    return this.object === null;
+  }
+
+  get reusedCount(): number {
+    return this.reused.size;
+  }
+
+  /** For the checker, which asks about each function in source order. */
+  unchangedBody(func: Func, bodies: Bodies): BodySummary | null {
+    const entry = this.previous.get(this.idOf(func));
+    if (entry === undefined || !isCacheable(func) || entry.key !== this.keyOf(func, entry.names, bodies)) return null;
+    this.unchanged.set(func, entry);
+    return entry;
+  }
+
+  /** Gives every function its notes, analysing only those that could differ, and decides whose code to keep. */
+  analyse(functions: readonly Instance[], analyse: (instance: Instance) => void): void {
+    const entryOf = (instance: Instance): Entry | undefined => this.unchanged.get(instance.func as Func);
+    const callers = new Map<string, Instance[]>();
+    for (const instance of functions) {
+      for (const callee of entryOf(instance)?.callees ?? []) {
+        if (callers.get(callee)?.push(instance) === undefined) callers.set(callee, [instance]);
+      }
+    }
+    const callersOf = (instance: Instance): Instance[] => callers.get(this.idOf(instance.func as Func)) ?? [];
+    const edited = functions.filter((instance) => entryOf(instance) === undefined);
+    // A function that can reach an edited one may be in a cycle with it, so its old notes must not be assumed.
+    const uncertain = new Set(edited);
+    for (const instance of uncertain) for (const caller of callersOf(instance)) uncertain.add(caller);
+    for (const instance of functions) if (!uncertain.has(instance)) instance.notes = (entryOf(instance) as Entry).notes;
+
+    const changed = new Set<string>();
+    for (let pending = edited; pending.length > 0; ) {
+      for (const instance of pending) analyse(instance);
+      pending = [];
+      for (const instance of uncertain) {
+        if (instance.notes === null) continue;
+        uncertain.delete(instance);
+        const id = this.idOf(instance.func as Func);
+        const before = this.previous.get(id);
+        // One without a body has no entry; the directive that decides its notes is in its fingerprint.
+        if (!instance.func?.declaration?.hasBody || (before !== undefined && sameNotes(instance.notes, before.notes)))
+          continue;
+        changed.add(id);
+        pending.push(...callersOf(instance));
+      }
+    }
+    for (const instance of uncertain) instance.notes = (entryOf(instance) as Entry).notes;
+
+    if (this.calledByGenerics.some((id) => changed.has(id))) return;
+    for (const instance of functions) {
+      if (entryOf(instance)?.callees.every((id) => !changed.has(id))) this.reused.add(instance);
+    }
+  }
+
+  keepsCode(instance: Instance): boolean {
+    return this.reused.has(instance);
+  }
+
+  /** Call it once all new code exists, so that only what is still missing is copied. */
+  restoreCode(unit: Unit): void {
+    if (this.object === null) return;
+    const restorer = new Restorer(this.object, unit.symbols, (text) => unit.stringData(text));
+    for (const instance of this.reused) {
+      const func = instance.func as Func;
+      const { lines } = this.outlineOf(func);
+      const moved = new Map((this.unchanged.get(func) as Entry).lines.map((old, index) => [old, lines[index]]));
+      whileCompiling(instance.name, () => {
+        restorer.restore(unit.functionSymbol(instance), (old) => {
+          const line = moved.get(old);
+          if (line === undefined) throw new Error(`its cached code has line ${old}, where it had no token`);
+          return line;
+        });
+      });
+    }
+  }
+
+  store(unit: Unit, functions: readonly Instance[], object: Uint8Array): Uint8Array {
+    const { bodies } = unit.checked;
+    const idsOf = (instances: readonly Instance[]): string[] => instances.map(({ func }) => this.idOf(func as Func));
+    const entries = functions.flatMap((instance): Index["entries"] => {
+      const func = instance.func as Func;
+      if (!isCacheable(func)) return [];
+      const known = this.unchanged.get(func);
+      const { names, dependencies } = known ?? bodies.summaryOf(func);
+      const key = known?.key ?? this.keyOf(func, names, bodies);
+      const callees = known?.callees ?? idsOf(plainCallees([instance]));
+      return [
+        [
+          this.idOf(func),
+          { key, names, dependencies, lines: this.outlineOf(func).lines, notes: instance.notes as string[], callees },
+        ],
+      ];
+    });
+    const inherited = this.reused.size > 0 ? this.calledByGenerics : [];
+    const calledByGenerics = [...new Set([...inherited, ...idsOf(plainCallees(unit.instances.specialisations()))])];
+    const index = JSON.stringify({ entries, calledByGenerics } satisfies Index);
+    const bytes = Buffer.concat([Buffer.from(magic + fixed32(0) + fixed32(index.length) + index, "latin1"), object]);
+    bytes.writeUInt32LE(crc32(bytes.subarray(magic.length + 4)), magic.length);
+    return bytes;
+  }
+
+  private idOf(func: Func): string {
+    if (func.name !== "init" || func.receiver !== null) return declarationName(func);
+    if (!this.initIds.has(func)) this.initIds.set(func, `init ${this.initIds.size}`);
+    return this.initIds.get(func) as string;
+  }
+
+  private outlineOf(func: Func): Outline {
+    let outline = this.outlines.get(func);
+    if (outline === undefined) {
+      outline = outlineOf(func.declaration as FunctionDeclaration);
+      this.outlines.set(func, outline);
+    }
+    return outline;
+  }
+
+  private meaningOf(entity: Entity | null): string {
+    if (entity === null) return "undefined";
+    if (entity.kind === EntityKind.PackageName) return `import ${entity.imported?.path}`;
+    return entity.pkg === null || entity.pkg === unsafePackage ? "predeclared" : this.fingerprints.of(entity);
+  }
+
+  private keyOf(func: Func, names: readonly string[], bodies: Bodies): string {
+    const { file, firstTypeOrdinal, declaresTypes } = func.declaration as FunctionDeclaration;
+    const setting = `${file.languageVersion} ${declaresTypes ? firstTypeOrdinal : 0} ${this.recordedFileName(file.source.name)}`;
+    const meanings = list(names, (name) => counted(this.meaningOf(bodies.resolve(func, name))));
+    return Buffer.from(
+      digest(this.outlineOf(func).digest + this.fingerprints.of(func) + counted(setting) + meanings),
+      "latin1",
+    ).toString("base64");
+  }
+}
+
+/** In a file with line directives, lines do not simply follow the text. */
+function isCacheable({ name, declaration }: Func): boolean {
+  return (
+    name !== "_" && declaration !== null && declaration.hasBody && declaration.file.source.lineDirectives.length === 0
+  );
+}

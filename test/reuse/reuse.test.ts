@@ -1,0 +1,120 @@
+// The compiler's two kinds of reuse: of a whole package whose reads are unchanged, and of single functions.
+
+import test from "ava";
+import fc from "fast-check";
+import { compilePackage } from "../../compiler/compile.ts";
+import { ExportFile } from "../../compiler/export/export-file.ts";
+import { Fingerprints } from "../../compiler/export/fingerprints.ts";
+import { firstChange } from "../../compiler/export/reads.ts";
+import { choiceCount, textsFor } from "./fixture.ts";
+
+function compile(path, text, interfaces, functionCache) {
+  let interfaceFile: Uint8Array | undefined;
+  const result = compilePackage({
+    path,
+    files: [{ name: `${path}.go`, bytes: Buffer.from(text) }],
+    findImport: (name) => interfaces[name],
+    recordedFileName: (name) => name,
+    ...{ languageVersion: 26, complete: true, objectHeader: "go object", embeddedFiles: null, symbolAbis: null },
+    ...{ wantAssemblyHeader: false, printEscapes: false, printIr: false, verify: false, functionCache },
+    onInterface: (content) => {
+      interfaceFile = content;
+    },
+  });
+  return { ...result, text, interfaceFile };
+}
+
+/** Builds the packages in order, up to the first error, reusing what it can of its earlier builds. */
+class Builder {
+  private readonly last = {};
+  compiled: Record<string, number> = {};
+
+  build(texts, isWarm = true) {
+    const interfaces = {};
+    const outputs: string[] = [];
+    this.compiled = {};
+    for (const [path, text] of Object.entries(texts)) {
+      let result = this.last[path];
+      const isCurrent =
+        result?.text === text &&
+        result.reads.every((reads) => firstChange(reads, new ExportFile(interfaces[reads.path])) === null);
+      if (!isCurrent) {
+        result = compile(path, text, interfaces, isWarm ? (result?.functionCache ?? null) : undefined);
+        if (result.errors) return [...outputs, ...result.errors];
+        this.last[path] = result;
+        this.compiled[path] = result.functionsCompiled;
+      }
+      interfaces[path] = result.interfaceFile;
+      outputs.push(Buffer.concat([result.interfaceFile, ...result.members.map(({ data }) => data)]).toString("latin1"));
+    }
+    return outputs;
+  }
+}
+
+const warmEqualsCold = fc.property(fc.array(fc.nat(choiceCount - 1), { minLength: 12, maxLength: 12 }), (edits) => {
+  const picks = new Array(choiceCount).fill(0);
+  const warm = new Builder();
+  warm.build(textsFor(picks));
+  return edits.every((edit) => {
+    picks[edit]++;
+    const texts = textsFor(picks);
+    const [actual, expected] = [warm.build(texts), new Builder().build(texts, false)];
+    // A broken state is left again, so that most of the edits get compared as code.
+    if (expected.some((output) => /^\w+\.go:\d+/.test(output))) picks[edit]++;
+    return actual.length === expected.length && actual.every((output, index) => output === expected[index]);
+  });
+});
+
+test.serial("after any edits, a warm build equals a cold one byte for byte, or fails alike", (t) => {
+  t.notThrows(() => fc.assert(warmEqualsCold, { seed: 1, numRuns: Number(process.env.RUNS ?? 25) }));
+});
+
+test.serial("control: it does not when constants are left out of the fingerprints", (t) => {
+  const { of } = Fingerprints.prototype;
+  t.teardown(() => Object.assign(Fingerprints.prototype, { of }));
+  Fingerprints.prototype.of = function (entity) {
+    return "value" in entity ? "0123456789abcdef" : of.call(this, entity);
+  };
+  t.true(fc.check(warmEqualsCold, { seed: 1, numRuns: 25, endOnFailure: true }).failed);
+});
+
+/** The number of functions compiled in each package that is compiled at all. */
+const compiles = test.macro((t, path, from, to, expected) => {
+  const texts = textsFor([]);
+  const builder = new Builder();
+  builder.build(texts);
+  t.true(texts[path].includes(from));
+  const edited = { ...texts, [path]: texts[path].replace(from, to) };
+  t.deepEqual(builder.build(edited), new Builder().build(edited, false));
+  t.deepEqual(builder.compiled, expected);
+});
+
+test("a comment inside a function compiles none", compiles, "top", "n := limit", "// Why.\n\nn := limit", { top: 0 });
+test("a body edit compiles that function", compiles, "top", "return s[limit]", "return -s[limit]", { top: 1 });
+test("a new function compiles it alone", compiles, "base", "type Alias", "func New() {}\ntype Alias", {
+  base: 1,
+  middle: 0,
+});
+test("a constant compiles its users", compiles, "top", "limit = 3", "limit = 4", { top: 2 });
+test(
+  "a parameter that now escapes compiles the callers",
+  compiles,
+  "top",
+  "return ping(p, n)",
+  "sink = p; return ping(p, n)",
+  { top: 4 },
+);
+test("an unexported declaration compiles no importer", compiles, "base", "unused = 1", "unused = 2", { base: 0 });
+
+test("a damaged function cache counts as empty", (t) => {
+  const { base } = textsFor([]);
+  const first = compile("base", base, {}, null);
+  for (const damaged of [
+    first.functionCache.subarray(0, 200),
+    first.functionCache.map((byte, index) => (index === 300 ? ~byte : byte)),
+    new Uint8Array(3),
+  ]) {
+    t.like(compile("base", base, {}, damaged), { functionsReused: 0, members: first.members });
+  }
+  t.is(compile("base", base, {}, first.functionCache).functionsCompiled, 0);
+});
