@@ -36,6 +36,13 @@ export const commands: readonly Command[] = [
     run: async (words) => (await import("./test-command.ts")).test(words),
   },
   {
+    name: "api",
+    operands: "[-json] [flags] PACKAGE",
+    summary: "print a package's export data, with the owner of each field and method",
+    flags: async () => (await import("./api-command.ts")).apiFlags,
+    run: async (words) => (await import("./api-command.ts")).api(words),
+  },
+  {
     name: "compile",
     operands: "-p PATH -o ARCHIVE [flags] FILES",
     summary: "compile one package, as go tool compile does",

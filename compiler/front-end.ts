@@ -13,6 +13,7 @@ import { ExportFile } from "./export/export-file.ts";
 import { type FingerprintSource, Fingerprints } from "./export/fingerprints.ts";
 import { bodyOfDeclaration, type GenericBody } from "./export/generic-body.ts";
 import { Imports } from "./export/imports.ts";
+import { assignOwners } from "./export/owners.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { writeExportData } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
@@ -86,6 +87,7 @@ export class FrontEnd {
       recordsNames: cache !== null,
       unchangedBody: cache === null || cache.isEmpty ? undefined : (func, bodies) => cache.unchangedBody(func, bodies),
     });
+    if (this.checked.diagnostics.length === 0) assignOwners(this.checked.files);
   }
 
   /** What has been read of each direct import so far. */

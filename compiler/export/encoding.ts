@@ -45,11 +45,13 @@ export class Section {
     return offset;
   }
 
-  share(record: string): number {
-    let offset = this.offsets.get(record);
+  /** Equal records stay apart if their `distinction` differs. */
+  share(record: string, distinction = ""): number {
+    const key = record + distinction;
+    let offset = this.offsets.get(key);
     if (offset === undefined) {
       offset = this.append(record);
-      this.offsets.set(record, offset);
+      this.offsets.set(key, offset);
     }
     return offset;
   }

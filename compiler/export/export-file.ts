@@ -8,6 +8,7 @@ import {
   fingerprintSize,
   indexedTag,
   nameRowSize,
+  ownerRowSize,
   simmerVersion,
   trailerMagic,
   trailerSize,
@@ -36,6 +37,8 @@ export class ExportFile {
   readonly dataStart: number;
   readonly extensionsStart: number;
   private readonly stringsStart: number;
+  private readonly ownersStart: number;
+  private readonly ownerCount: number;
   private readonly strings = new Map<number, string>();
 
   constructor(content: Uint8Array) {
@@ -63,6 +66,9 @@ export class ExportFile {
       directory.offset += count * nameRowSize;
       return { path, packageName, start, count };
     });
+    this.ownerCount = directory.unsigned();
+    this.ownersStart = directory.offset;
+    directory.offset += this.ownerCount * ownerRowSize;
     if (this.tables.length === 0 || directory.offset !== trailer) throw new ExportDataError("its directory is damaged");
   }
 
@@ -96,6 +102,21 @@ export class ExportFile {
   fingerprintOf(table: NameTable, name: string): string | null {
     const row = this.rowOf(table, name);
     return row < 0 ? null : this.bytes.toString("latin1", row + nameRowSize - declarationDigestSize, row + nameRowSize);
+  }
+
+  /** The owner of the struct or interface whose record lies at this offset of the data section. */
+  ownerOf(record: number): string | null {
+    let low = 0;
+    let high = this.ownerCount;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      const row = this.ownersStart + middle * ownerRowSize;
+      const order = this.bytes.readUInt32LE(row) - record;
+      if (order === 0) return this.stringAt(this.bytes.readUInt32LE(row + 4));
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    return null;
   }
 
   /** The offset of the name's row, or -1. */

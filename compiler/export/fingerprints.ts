@@ -10,6 +10,7 @@ import { anyType, unsafePackage } from "../types/universe.ts";
 import { flag, list, unsigned } from "./encoding.ts";
 import { declarationDigestSize } from "./format.ts";
 import type { GenericBody } from "./generic-body.ts";
+import { ownerOf } from "./owners.ts";
 
 export interface FingerprintSource {
   readonly pkg: Package;
@@ -135,7 +136,7 @@ class Description {
   private type(type: Type): string {
     let text = this.types.get(type);
     if (text === undefined) {
-      text = unsigned(type.kind) + this.structure(type);
+      text = unsigned(type.kind) + counted((this.withNotes && ownerOf(type)) || "") + this.structure(type);
       text = counted(text.length > longestDescription ? `#${digest(text)}` : text);
       this.types.set(type, text);
     }
@@ -186,7 +187,7 @@ class Description {
 export class Fingerprints {
   private readonly known = new Map<Entity, string>();
 
-  /** Without `withNotes` the escape notes of the package's own functions are left out, so bodies need not be analysed. */
+  /** Without `withNotes` the package's own escape notes and owners are left out, so it can be used during checking. */
   constructor(
     private readonly source: FingerprintSource,
     private readonly withNotes: boolean,

@@ -15,6 +15,8 @@ export const trailerSize = 12 + trailerMagic.length;
 export const declarationDigestSize = 16;
 /** A row of a package's name table: the offsets of the name, the declaration and its extension, then a fingerprint. */
 export const nameRowSize = 12 + declarationDigestSize;
+/** A row of the table of owners: the offsets of a type record and of a string. */
+export const ownerRowSize = 8;
 export const fingerprintSize = 8;
 
 export const enum DeclarationTag {

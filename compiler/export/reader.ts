@@ -261,6 +261,9 @@ export class Reader {
     let type = this.types.get(reference);
     if (type === undefined) {
       type = this.decodeType(this.typeRecordAt(reference));
+      const tag = this.tagAt(reference);
+      if (tag === TypeTag.Struct || tag === TypeTag.Interface)
+        (type as Struct | Interface).owner = this.file.ownerOf(reference - predeclaredTypes.length);
       this.types.set(reference, type);
     }
     return type;

@@ -30,6 +30,7 @@ import {
   typeParameterKey,
 } from "./format.ts";
 import type { GenericBody } from "./generic-body.ts";
+import { ownerOf } from "./owners.ts";
 
 export interface ExportedPackage {
   readonly pkg: Package;
@@ -67,7 +68,11 @@ class Writer {
   private readonly extensions = new Section();
   private readonly entries = new Map<Package, Map<string, Entry>>();
   private readonly pending: Entity[] = [];
-  private readonly typeReferences = new Map<Type, string>();
+  private typeReferences = new Map<Type, string>();
+  /** Stands in for `typeReferences` inside type arguments, which are written without their place of origin. */
+  private readonly argumentReferences = new Map<Type, string>();
+  /** By the offset of a type's record, which only grows. */
+  private readonly literalOwners = new Map<number, string>();
   /** The package of the declaration being written, and the prefix of its type parameters' names. */
   private home: Package;
   private owner = "";
@@ -81,7 +86,9 @@ class Writer {
     this.home = exported.pkg;
     this.entries.set(exported.pkg, new Map());
     for (const [index, type] of predeclaredTypes.entries()) {
-      if (!this.typeReferences.has(type)) this.typeReferences.set(type, unsigned(index));
+      if (this.typeReferences.has(type)) continue;
+      this.typeReferences.set(type, unsigned(index));
+      this.argumentReferences.set(type, unsigned(index));
     }
   }
 
@@ -125,7 +132,7 @@ class Writer {
   }
 
   private position(position: Position): string {
-    if (this.details === null) return unchangedPlace;
+    if (this.details === null || this.inArguments) return unchangedPlace;
     const place = position === 0 ? noPlace : this.details.placeOf(position);
     const { file, line, column } = this.previous;
     this.previous = place;
@@ -244,7 +251,7 @@ class Writer {
 
   /** A type that is part of a declaration or of another type, by its alias if it was written so. */
   private component(whole: object, index: number, type: Type): string {
-    const alias = this.details?.spellings.aliasFor(whole, index, type);
+    const alias = !this.inArguments && this.details?.spellings.aliasFor(whole, index, type);
     return alias ? this.typeRecord(unsigned(TypeTag.Defined) + this.qualifiedName(alias)) : this.type(type);
   }
 
@@ -253,15 +260,26 @@ class Writer {
     if (known !== undefined) return known;
     const outer = this.previous;
     this.previous = noPlace;
-    const reference = this.typeRecord(this.describeType(type));
+    const reference = this.typeRecord(this.describeType(type), this.inArguments ? null : ownerOf(type));
     this.previous = outer;
     // A type parameter has another name in each method.
     if (!type.parameterized) this.typeReferences.set(type, reference);
     return reference;
   }
 
-  private typeRecord(record: string): string {
-    return unsigned(predeclaredTypes.length + this.data.share(record));
+  private typeRecord(record: string, owner: string | null = null): string {
+    const offset = this.data.share(record, owner ?? "");
+    if (owner !== null) this.literalOwners.set(offset, owner);
+    return unsigned(predeclaredTypes.length + offset);
+  }
+
+  /** Identical arguments give one instance, so which literal it holds depends on the order of checking. */
+  private typeArguments(typeArguments: readonly Type[]): string {
+    const outer = this.typeReferences;
+    this.typeReferences = this.argumentReferences;
+    const encoded = list(typeArguments, (argument) => this.type(argument));
+    this.typeReferences = outer;
+    return encoded;
   }
 
   private describeType(type: Type): string {
@@ -269,10 +287,7 @@ class Writer {
       case TypeKind.Named:
         if (type.origin === type) return unsigned(TypeTag.Defined) + this.qualifiedName(type.entity);
         return (
-          unsigned(TypeTag.Instance) +
-          unchangedPlace +
-          list(type.typeArguments, (argument) => this.type(argument)) +
-          this.type(type.origin)
+          unsigned(TypeTag.Instance) + unchangedPlace + this.typeArguments(type.typeArguments) + this.type(type.origin)
         );
       case TypeKind.TypeParameter:
         return unsigned(TypeTag.TypeParameter) + this.string(this.typeParameterName(type)) + this.package(this.home);
@@ -299,6 +314,16 @@ class Writer {
     }
   }
 
+  private get inArguments(): boolean {
+    return this.typeReferences === this.argumentReferences;
+  }
+
+  /** It is part of a literal's identity only if a member is unexported. */
+  private memberPackage(members: readonly { name: string; pkg: Package | null }[]): string {
+    const matters = !this.inArguments || members.some(({ name }) => !isExported(name));
+    return this.package(matters ? members.at(0)?.pkg : null);
+  }
+
   private describeStruct(struct: Struct): string {
     const { fields } = struct;
     const encoded = list(fields, ({ position, name, type, embedded, tag }, index) => {
@@ -310,14 +335,14 @@ class Writer {
         this.string(tag)
       );
     });
-    return unsigned(TypeTag.Struct) + this.package(fields.at(0)?.pkg) + encoded;
+    return unsigned(TypeTag.Struct) + this.memberPackage(fields) + encoded;
   }
 
   private describeInterface(whole: Interface): string {
     const { embeddeds, explicitMethods } = whole;
     return (
       unsigned(TypeTag.Interface) +
-      this.package(explicitMethods.at(0)?.pkg) +
+      this.memberPackage(explicitMethods) +
       list(embeddeds, (embedded, index) => unchangedPlace + this.component(whole, index, embedded)) +
       list(
         explicitMethods,
@@ -369,6 +394,7 @@ class Writer {
         directory += entity === null ? "\0".repeat(declarationDigestSize) : exported.fingerprintOf(entity);
       }
     }
+    directory += list([...this.literalOwners], ([offset, owner]) => fixed32(offset) + fixed32(strings.offsetOf(owner)));
     const header = indexedTag + unsigned(indexedVersion) + unsigned(strings.bytes.length) + unsigned(data.bytes.length);
     const fingerprint = String.fromCharCode(...exported.fingerprint);
     const front = header + strings.bytes + data.bytes + index + fingerprint + extensions.bytes;

@@ -83,12 +83,16 @@ function replace(type: Type, substitution: Substitution): Type {
     case TypeKind.Tuple:
       return new Tuple(substituteAll(type.elements, substitution));
     case TypeKind.Struct:
-      return new Struct(type.fields.map((field) => substituteField(field, substitution)));
+      return new Struct(
+        type.fields.map((field) => substituteField(field, substitution)),
+        type.origin,
+      );
     case TypeKind.Interface:
       return new Interface(
         type.explicitMethods.map((method) => copyMethod(method, substituteSignature(method.type, substitution))),
         substituteAll(type.embeddeds, substitution),
         type.implicit,
+        type.origin,
       );
     case TypeKind.Union:
       return new Union(type.terms.map((term) => ({ tilde: term.tilde, type: substitute(term.type, substitution) })));

@@ -162,7 +162,15 @@ export class Struct {
   layout: StructLayout | null = null;
   fieldIndices: Map<string, number> | null = null;
   selections: (Selection | undefined)[] | null = null;
-  constructor(readonly fields: readonly Field[]) {
+  /** The literal that this one was made from by substitution; otherwise itself. */
+  readonly origin: Struct;
+  /** On an origin: the stable name that its members' owners start with. See export/owners.ts. */
+  owner: string | null = null;
+  constructor(
+    readonly fields: readonly Field[],
+    origin: Struct | null = null,
+  ) {
+    this.origin = origin ?? this;
     this.parameterized = fields.some((field) => field.type.parameterized);
   }
 }
@@ -192,13 +200,18 @@ export class Interface {
   readonly parameterized: boolean;
   /** A cache, for type-set.ts. */
   typeSet: TypeSet | null = null;
+  /** As for a Struct. */
+  readonly origin: Interface;
+  owner: string | null = null;
   constructor(
     /** In source order. */
     readonly explicitMethods: readonly Func[],
     readonly embeddeds: readonly Type[],
     /** Wraps a constraint that was written without `interface{}`, as in `[T ~int]`. */
     readonly implicit = false,
+    origin: Interface | null = null,
   ) {
+    this.origin = origin ?? this;
     this.parameterized = anyParameterized(embeddeds) || explicitMethods.some((method) => method.type.parameterized);
   }
 }

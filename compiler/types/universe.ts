@@ -88,10 +88,9 @@ function predeclaredInterface(name: string, type: Interface): Named {
 export const emptyTuple = new Tuple(none);
 /** The target of `any`. A written `interface{}` is another, identical object. */
 export const anyType = new Interface(none, none);
-export const errorType = predeclaredInterface(
-  "error",
-  new Interface([new Func("Error", null, 0, new Signature(none, [stringType], false))], none),
-);
+const errorInterface = new Interface([new Func("Error", null, 0, new Signature(none, [stringType], false))], none);
+errorInterface.owner = "error";
+export const errorType = predeclaredInterface("error", errorInterface);
 const comparableInterface = new Interface(none, none);
 comparableInterface.typeSet = { methods: none, terms: null, comparable: true };
 export const comparableType = predeclaredInterface("comparable", comparableInterface);

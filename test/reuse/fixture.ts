@@ -20,11 +20,18 @@ func helper() int { return «1¦2» }
 «¦func Extra() {}¦func Local() {}»
 «¦func init() { kept = nil }»
 type Alias = «int32¦int64»
+type (left struct{ X int }; right struct{ X int }; near interface{ M() }; far interface{ M() })
+type Owned «left¦right»
+type Embeds interface{ «near; far¦far; near» }
+type Shaped «near¦far»
+type Box[T any] struct{ V T }
+type Boxed struct{ B Box[struct{ X int }] }
 `,
   middle: `package middle
 import . "base"
 func Local() Outer { return Outer{} }
 type Holder struct { Record; Count Alias }
+var Passed struct { Owned; Embeds; Shaped; Boxed }
 func Measure(h *Holder) int { return Inspect(&h.Record) «¦+ 1» }
 type List[T interface{ Weigh() int }] struct{ items []T }
 func (l *List[T]) Total() (sum int) { for _, item := range l.items { sum += item.Weigh() }; return }
@@ -64,6 +71,9 @@ func Run() int {
 	return middle.Measure(&holder) + list.Total() +«¦
 		» len(middle.Local().Label())
 }
+var Kept = &middle.Passed
+type literal = struct{ X int }
+func boxes() any { return «base.Box[literal]{}¦nil» }
 func Any() any { return &middle.List[item]{} }
 func Closes() bool { _, ok := any(&base.Record{}).(interface{ Close() }); return ok }
 func Generic(s string) (string, int) { x := 2; return base.Twice(s), base.Apply(&x, func(p *int) int { return *p }) }
