@@ -15,7 +15,7 @@ import { bodyOfDeclaration, type GenericBody } from "./export/generic-body.ts";
 import { Imports } from "./export/imports.ts";
 import { assignOwners } from "./export/owners.ts";
 import type { ImportReads } from "./export/reads.ts";
-import { writeExportData } from "./export/writer.ts";
+import { ExportWriter } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
 import { readArchiveHeader } from "./sdk/archive-header.ts";
@@ -48,6 +48,7 @@ export class FrontEnd {
   readonly functionCache: FunctionCache | null;
   private readonly pkg: Package;
   private readonly fingerprints: Fingerprints;
+  private writer: ExportWriter | null = null;
   private readonly imports = new Imports();
   private readonly importsAsWritten = new Map<string, Package | string>();
   private readonly linked = new Map<string, LinkedImport>();
@@ -122,19 +123,22 @@ export class FrontEnd {
     if (problem) throw new Error(`the imported body of ${name} does not check: ${this.describe(problem)}`);
   }
 
+  /** Ask for the form without positions first: the other is written on top of it. */
   exportData(facts: LinkFacts, withPositions: boolean): Uint8Array {
+    this.writer ??= new ExportWriter({
+      ...facts,
+      pkg: this.pkg,
+      bodyOf: (generic) => this.bodyOf(generic),
+      fingerprintOf: (entity) => this.fingerprints.of(entity),
+    });
     const recordedNames = new Map<string, string>();
     const placeOf = (position: Position): Place => {
       const { file, line, column } = this.fileSet.place(position);
       if (!recordedNames.has(file)) recordedNames.set(file, this.recordedFileName(file));
       return { file: recordedNames.get(file) as string, line, column };
     };
-    const bodyOf = (generic: Func): GenericBody | null => this.bodyOf(generic);
-    const details = withPositions ? { placeOf, spellings: new AliasSpellings(this.checked.files) } : null;
-    return writeExportData(
-      { ...facts, pkg: this.pkg, bodyOf, fingerprintOf: (entity) => this.fingerprints.of(entity) },
-      details,
-    );
+    if (withPositions) this.writer.addDetails({ placeOf, spellings: new AliasSpellings(this.checked.files) });
+    return this.writer.assemble();
   }
 
   private bodyOf(generic: Func): GenericBody | null {

@@ -7,6 +7,7 @@ import { isExported } from "../syntax/text.ts";
 import { type Entity, EntityKind, type Func, type Package, type TypeName } from "../types/entities.ts";
 import {
   type Interface,
+  isBasic,
   type Named,
   type Signature,
   type Struct,
@@ -14,7 +15,7 @@ import {
   TypeKind,
   type TypeParameter,
 } from "../types/types.ts";
-import { unsafePackage } from "../types/universe.ts";
+import { anyType, basicType, unsafePackage } from "../types/universe.ts";
 import type { AliasSpellings } from "./alias-spellings.ts";
 import { encodeConstant } from "./constants.ts";
 import { fixed32, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
@@ -58,11 +59,13 @@ export interface SourceDetails {
   readonly spellings: AliasSpellings;
 }
 
-export function writeExportData(exported: ExportedPackage, details: SourceDetails | null): Buffer {
-  return new Writer(exported, details).write();
+/** One spelling for `byte` and `uint8`, for `rune` and `int32`, and for `any` and `interface{}`. */
+function plainlySpelled(type: Type): Type {
+  if (isBasic(type)) return basicType(type.kind);
+  return type.kind === TypeKind.Interface && type.explicitMethods.length + type.embeddeds.length === 0 ? anyType : type;
 }
 
-class Writer {
+export class ExportWriter {
   private readonly strings = new StringTable();
   private readonly data = new Section();
   private readonly extensions = new Section();
@@ -79,25 +82,34 @@ class Writer {
   /** A position is stored as its difference from the one before it in the same record. */
   private previous = noPlace;
 
-  constructor(
-    private readonly exported: ExportedPackage,
-    private readonly details: SourceDetails | null,
-  ) {
-    this.home = exported.pkg;
-    this.entries.set(exported.pkg, new Map());
-    for (const [index, type] of predeclaredTypes.entries()) {
-      if (this.typeReferences.has(type)) continue;
-      this.typeReferences.set(type, unsigned(index));
-      this.argumentReferences.set(type, unsigned(index));
-    }
-  }
+  private details: SourceDetails | null = null;
 
-  write(): Buffer {
-    const { pkg } = this.exported;
+  constructor(private readonly exported: ExportedPackage) {
+    const { pkg } = exported;
+    this.home = pkg;
+    this.entries.set(pkg, new Map());
+    this.forgetTypes();
     for (const name of [...pkg.scope.keys()].filter(isExported).sort()) this.include(pkg.scope.get(name) as Entity);
     // The list grows while it is walked.
     for (const entity of this.pending) this.declare(entity);
-    return this.assemble();
+  }
+
+  /** Only the package's own declarations have details, so only they are written again. Their first records stay unused. */
+  addDetails(details: SourceDetails): void {
+    this.details = details;
+    this.forgetTypes();
+    const declared = this.pending.length;
+    for (let index = 0; index < this.pending.length; index++) {
+      if (index >= declared || this.pending[index].pkg === this.exported.pkg) this.declare(this.pending[index]);
+    }
+  }
+
+  private forgetTypes(): void {
+    for (const references of [this.typeReferences, this.argumentReferences]) {
+      references.clear();
+      for (const [index, type] of predeclaredTypes.entries())
+        if (!references.has(type)) references.set(type, unsigned(index));
+    }
   }
 
   private entriesOf(pkg: Package): Map<string, Entry> {
@@ -245,7 +257,9 @@ class Writer {
     return list(
       types,
       (type, index) =>
-        unchangedPlace + this.string(names[index] ?? "") + this.component(signature, first + index, type),
+        unchangedPlace +
+        this.string((!this.isSpellingUnsure && names[index]) || "") +
+        this.component(signature, first + index, type),
     );
   }
 
@@ -255,7 +269,8 @@ class Writer {
     return alias ? this.typeRecord(unsigned(TypeTag.Defined) + this.qualifiedName(alias)) : this.type(type);
   }
 
-  private type(type: Type): string {
+  private type(spelled: Type): string {
+    const type = this.isSpellingUnsure ? plainlySpelled(spelled) : spelled;
     const known = this.typeReferences.get(type);
     if (known !== undefined) return known;
     const outer = this.previous;
@@ -318,6 +333,11 @@ class Writer {
     return this.typeReferences === this.argumentReferences;
   }
 
+  /** An imported declaration is decoded late, when a body that is not always checked may have made its instances. */
+  private get isSpellingUnsure(): boolean {
+    return this.inArguments && this.home !== this.exported.pkg;
+  }
+
   /** It is part of a literal's identity only if a member is unexported. */
   private memberPackage(members: readonly { name: string; pkg: Package | null }[]): string {
     const matters = !this.inArguments || members.some(({ name }) => !isExported(name));
@@ -376,7 +396,7 @@ class Writer {
     );
   }
 
-  private assemble(): Buffer {
+  assemble(): Buffer {
     const { strings, data, extensions, exported } = this;
     let index = unsigned(this.entries.size);
     let directory = flag(exported.hasInitTask) + unsigned(this.entries.size);

@@ -15,6 +15,7 @@ import { convertImplicitly, evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import { constantValue, evaluate, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
+import { appendInPlace } from "./idioms.ts";
 import { isBlank, localVariableOf } from "./instance.ts";
 import { entryForWriting, findEntry } from "./maps.ts";
 import { arithmetic } from "./numbers.ts";
@@ -170,6 +171,7 @@ function assignOne(frame: Frame, target: Expression, node: Expression, position:
   const type = targetType(frame, target, node.type);
   const variable = declaredVariable(target);
   const isInMemory = !layoutOf(type).isScalars;
+  if (variable === null && appendInPlace(frame, target, node)) return;
   prepare(frame, target);
   prepare(frame, node);
   if (isInMemory && isBuiltInPlace(node, type)) {

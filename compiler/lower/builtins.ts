@@ -13,6 +13,7 @@ import { type MapOf, type Struct, type Type, TypeKind, underlying } from "../typ
 import { anyType } from "../types/universe.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
+import { appendOfMake, countOfRunes } from "./idioms.ts";
 import { deleteEntry, makeMap, mapLength } from "./maps.ts";
 import { widen } from "./numbers.ts";
 import { isLess } from "./operators.ts";
@@ -33,6 +34,13 @@ export function lowerBuiltin(frame: Frame, call: Call): Value[] {
     case Builtin.Offsetof:
       return [[frame.word(offsetOf(frame, call.args[0] as Selector))]];
     default: {
+      const shortcut =
+        call.builtin === Builtin.Append
+          ? appendOfMake(frame, call)
+          : call.builtin === Builtin.Len
+            ? countOfRunes(frame, call)
+            : null;
+      if (shortcut !== null) return [shortcut];
       const types = operandTypes(frame, call);
       const operands = evaluateList(frame, call.args, types);
       frame.at(call.position);

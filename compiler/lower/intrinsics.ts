@@ -1,5 +1,6 @@
 // Functions of the standard library that become a few instructions, or that have no body to call.
 
+import { valueTypeSizes } from "../abi/layout.ts";
 import {
   AtomicOperator,
   BinaryOperator,
@@ -93,16 +94,39 @@ for (const [suffix, type] of [
     builder.checkNil(address);
     return builder.atomic(operator, type, address, first, second);
   };
-  define(`sync/atomic.Load${suffix}`, (emitter, operands) => atomic(AtomicOperator.Load, emitter, operands));
-  define(`sync/atomic.Store${suffix} sync/atomic.Swap${suffix}`, (emitter, operands) =>
-    atomic(AtomicOperator.Swap, emitter, operands),
-  );
-  define(`sync/atomic.CompareAndSwap${suffix}`, (emitter, operands) =>
-    atomic(AtomicOperator.CompareAndSwap, emitter, operands),
-  );
-  define(`sync/atomic.Add${suffix}`, (emitter, operands) =>
+  // The methods of the atomic types are the same operations, since each type's value is its only word.
+  const named = (operation: string): string =>
+    `sync/atomic.${operation}${suffix} sync/atomic.(*${suffix}).${operation}`;
+  define(named("Load"), (emitter, operands) => atomic(AtomicOperator.Load, emitter, operands));
+  define(`${named("Store")} ${named("Swap")}`, (emitter, operands) => atomic(AtomicOperator.Swap, emitter, operands));
+  define(named("CompareAndSwap"), (emitter, operands) => atomic(AtomicOperator.CompareAndSwap, emitter, operands));
+  define(named("Add"), (emitter, operands) =>
     emitter.builder.binary(BinaryOperator.Add, atomic(AtomicOperator.Add, emitter, operands), operands[1]),
   );
+}
+
+for (const type of [ValueType.I16, ValueType.I32, ValueType.I64]) {
+  const size = valueTypeSizes[type];
+  const checkLength = (emitter: Emitter, length: ValueId): void => {
+    const last = emitter.word(size - 1);
+    emitter.guard(emitter.builder.compare(Comparison.LessUnsigned, last, length), "goPanicIndex", last, length);
+  };
+  for (const order of ["littleEndian", "bigEndian"]) {
+    const inOrder = ({ builder }: Emitter, value: ValueId): ValueId => {
+      if (order === "littleEndian") return value;
+      if (type !== ValueType.I16) return builder.unary(UnaryOperator.ReverseBytes, value);
+      return builder.binary(BinaryOperator.RotateLeft, value, builder.integer(ValueType.I64, 8));
+    };
+    define(`encoding/binary.${order}.Uint${8 * size}`, (emitter, [start, length]) => {
+      checkLength(emitter, length);
+      return inOrder(emitter, emitter.builder.load(type, start, 0));
+    });
+    intrinsics.set(`encoding/binary.${order}.PutUint${8 * size}`, (emitter, [start, length, , value]) => {
+      checkLength(emitter, length);
+      emitter.builder.store(start, 0, inOrder(emitter, value));
+      return [];
+    });
+  }
 }
 
 // The return address lies just below the argument area.

@@ -20,6 +20,7 @@ import { intType, runeType } from "../types/universe.ts";
 import { assignValues } from "./assignments.ts";
 import type { Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
+import { evaluateRangedBytes, lowerClearingLoop } from "./idioms.ts";
 import { isBlank, localVariableOf } from "./instance.ts";
 import { valueTypeOf } from "./numbers.ts";
 import { branchOn, isLess } from "./operators.ts";
@@ -94,6 +95,7 @@ export function lowerRange(frame: Frame, node: Range): void {
     lowerRangeOverFunction(frame, node);
     return;
   }
+  if (lowerClearingLoop(frame, node)) return;
   const iteration = startIteration(frame, node, type);
   const isShared = node.defines && !frame.unit.instances.hasIterationVariables(frame.instance, node);
   const variables = node.targets.map(localVariableOf);
@@ -148,7 +150,7 @@ function overElements(frame: Frame, node: Range, type: Type): Iteration {
   const layout = layoutOf(type);
   let operand: Value;
   if (wantsElement || underlying(type).kind === TypeKind.Slice)
-    operand = frame.snapshot(layout, evaluateAlone(frame, node.operand));
+    operand = evaluateRangedBytes(frame, node.operand) ?? frame.snapshot(layout, evaluateAlone(frame, node.operand));
   else {
     // Only the length is needed, and that is in the type.
     if (hasCallOrReceive(node.operand)) evaluateAlone(frame, node.operand);

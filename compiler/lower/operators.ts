@@ -36,7 +36,10 @@ export function lowerBinary(frame: Frame, node: Binary): Value {
   }
   const type = frame.typeOf(node);
   if (traitOf(type) === Trait.String) {
-    const parts = summands(frame, node, []);
+    const operands = summands(node, []);
+    // With a part that is surely not empty, the result is a copy and never one of the other parts.
+    const isCopied = operands.some(({ constant }) => constant !== null && constant !== "");
+    const parts = operands.map((operand) => (isCopied ? evaluateBorrowing : evaluate)(frame, operand));
     frame.at(node.position);
     return concatenate(frame, parts, frame.isInFrame(node));
   }
@@ -49,7 +52,7 @@ export function lowerBinary(frame: Frame, node: Binary): Value {
 /** Evaluates the right operand, and gives the operation that waits for the left one. */
 export function operatorWith(frame: Frame, operator: Operator, type: Type, right: Expression): (left: Value) => Value {
   if (traitOf(type) === Trait.String) {
-    const parts = summands(frame, right, []);
+    const parts = summands(right, []).map((operand) => evaluate(frame, operand));
     return (left) => concatenate(frame, [left, ...parts], false);
   }
   if (!isShift(operator)) {
@@ -64,11 +67,11 @@ export function operatorWith(frame: Frame, operator: Operator, type: Type, right
 }
 
 /** The strings of a whole sum, which are joined in one step. */
-function summands(frame: Frame, node: Expression, parts: Value[]): Value[] {
+function summands(node: Expression, parts: Expression[]): Expression[] {
   if (node.kind === NodeKind.Binary && node.constant === null) {
-    summands(frame, node.left, parts);
-    summands(frame, node.right, parts);
-  } else parts.push(evaluate(frame, node));
+    summands(node.left, parts);
+    summands(node.right, parts);
+  } else parts.push(node);
   return parts;
 }
 

@@ -122,13 +122,22 @@ export function makeSlice(frame: Frame, call: Call): Value {
 }
 
 /** The slice with `extra` more elements, which hold nothing yet. */
-function extend(emitter: Emitter, element: Type, [start, length, capacity]: Value, extra: ValueId): Value {
+export function extend(
+  emitter: Emitter,
+  element: Type,
+  [start, length, capacity]: Value,
+  extra: ValueId,
+  onGrowth?: (grown: Value) => void,
+): Value {
   const { builder } = emitter;
   const newLength = builder.binary(BinaryOperator.Add, length, extra);
   const isFull = builder.compare(Comparison.LessUnsigned, capacity, newLength);
   // The runtime hands the new length back, so that the old one need not outlive the call.
-  const grow = (): Value =>
-    emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));
+  const grow = (): Value => {
+    const grown = emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));
+    onGrowth?.(grown);
+    return grown;
+  };
   return emitter.replaceIf([start, newLength, capacity], isFull, grow, true);
 }
 

@@ -48,6 +48,7 @@ export const runtimeResults = {
   slicerunetostring: string,
   stringtoslicebyte: slice,
   stringtoslicerune: slice,
+  countrunes: word,
   decoderune: [I32, I64],
   convT16: pointer,
   convT32: pointer,
@@ -148,6 +149,7 @@ export type RuntimePanic =
   | "panicwrap"
   | "panicrangestate"
   | "panicnildottype"
+  | "panicmakeslicelen"
   | "panicunsafeslicelen"
   | "panicunsafeslicenilptr"
   | "panicunsafestringlen"

@@ -80,7 +80,7 @@ export class BodyAnalysis {
   }
 
   enter(node: ClosureNode | null, results: readonly Variable[]): void {
-    const depth = (this.scopes.length + 1) * functionDepth;
+    const depth = this.depth + functionDepth;
     this.scopes.push({ node, depth, creationDepth: this.depth, results, captures: new Set() });
     this.depth = depth;
   }

@@ -11,7 +11,7 @@ export const nowhere: Location = -1;
 
 /**
  * Depth orders lifetimes: a location must be on the heap if one of lesser depth can hold its address.
- * Each loop adds 1, and each function literal more than any loops can.
+ * Each loop adds 1. A function literal adds more, so that a call from a later loop does not seem to outlive it.
  */
 export const resultDepth = 0;
 export const functionDepth = 1 << 12;

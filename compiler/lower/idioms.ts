@@ -1,0 +1,145 @@
+// Common patterns that have a cheaper translation than their parts add up to.
+// Each function emits nothing, and returns null or false, unless its pattern is there.
+
+import { holdsKind } from "../abi/comparison.ts";
+import { elementOf, layoutOf, pointerLayout } from "../abi/layout.ts";
+import { BinaryOperator, Comparison } from "../ir/model.ts";
+import { type Call, CallKind, type Expression, NodeKind, Operator, type Range } from "../syntax/ast.ts";
+import { Builtin, EntityKind } from "../types/entities.ts";
+import { SelectionKind } from "../types/lookup.ts";
+import { isInterface } from "../types/predicates.ts";
+import { sizeOf, wordSize } from "../types/sizes.ts";
+import { type Type, TypeKind, underlying } from "../types/types.ts";
+import { operandTypes } from "./builtins.ts";
+import type { Value } from "./emitter.ts";
+import { evaluate, placeOf } from "./expressions.ts";
+import type { Frame } from "./frame.ts";
+import { entityOf, localVariableOf } from "./instance.ts";
+import { evaluateAlone, evaluateList, prepare } from "./order.ts";
+import { clearSlice, evaluateIndex, extend } from "./slices.ts";
+
+function isBuiltinCall(node: Expression | undefined, builtin: Builtin): node is Call {
+  return node?.kind === NodeKind.Call && node.builtin === builtin;
+}
+
+/** Whether both are the same variable, or the same field of one. Evaluating such a path has no effect but a panic. */
+function isSamePath(left: Expression, right: Expression): boolean {
+  const entity = entityOf(left);
+  if (entity !== null) return entity.kind === EntityKind.Variable && entity === entityOf(right);
+  if (left.kind === NodeKind.Unary && right.kind === NodeKind.Unary) {
+    return (
+      left.operator === Operator.Dereference &&
+      right.operator === left.operator &&
+      isSamePath(left.operand, right.operand)
+    );
+  }
+  if (left.kind !== NodeKind.Selector || right.kind !== NodeKind.Selector) return false;
+  return (
+    left.selection?.kind === SelectionKind.Field && left.name === right.name && isSamePath(left.operand, right.operand)
+  );
+}
+
+/** The string `s` of `[]E(s)`, where E has this size. */
+function convertedString(frame: Frame, node: Expression, elementSize: number): Expression | null {
+  if (node.kind !== NodeKind.Call || node.callKind !== CallKind.Conversion) return null;
+  const type = underlying(frame.typeOf(node));
+  const isMatch = type.kind === TypeKind.Slice && sizeOf(type.element) === elementSize;
+  return isMatch && underlying(frame.typeOf(node.args[0])).kind === TypeKind.String ? node.args[0] : null;
+}
+
+/** `len([]rune(s))`. */
+export function countOfRunes(frame: Frame, call: Call): Value | null {
+  const text = convertedString(frame, call.args[0], 4);
+  return text && frame.runtime("countrunes", ...evaluateAlone(frame, text));
+}
+
+/** The operand of `range []byte(s)`, which nothing can write to. */
+export function evaluateRangedBytes(frame: Frame, operand: Expression): Value | null {
+  const text = convertedString(frame, operand, 1);
+  if (text === null) return null;
+  const [start, length] = evaluateAlone(frame, text);
+  return [start, length, length];
+}
+
+/** `append(s, make([]E, n)...)`. */
+export function appendOfMake(frame: Frame, call: Call): Value | null {
+  const [head, tail] = call.args;
+  if (call.spread === 0 || !isBuiltinCall(tail, Builtin.Make) || tail.args.length !== 2) return null;
+  const { builder } = frame;
+  const element = elementOf(frame.typeOf(call));
+  prepare(frame, head);
+  prepare(frame, tail.args[1]);
+  const count = evaluateIndex(frame, tail.args[1]).value;
+  frame.at(tail.position);
+  frame.guard(builder.compare(Comparison.LessOrEqual, frame.word(0), count), "panicmakeslicelen");
+  const slice = evaluate(frame, head);
+  frame.at(call.position);
+  const result = extend(frame, element, slice, count);
+  frame.replaceIf([], frame.isNotZero(count), () => {
+    const oldLength = builder.binary(BinaryOperator.Subtract, result[1], count);
+    clearSlice(frame, element, [builder.element(result[0], oldLength, sizeOf(element)), count]);
+    return [];
+  });
+  return result;
+}
+
+/** `s = append(s, v)` for an `s` in memory: unless it grows, only its length is stored, which needs no barrier. */
+export function appendInPlace(frame: Frame, target: Expression, node: Expression): boolean {
+  if (!isBuiltinCall(node, Builtin.Append) || node.spread !== 0 || node.args.length !== 2) return false;
+  const variable = localVariableOf(target);
+  if (!isSamePath(target, node.args[0]) || (variable !== null && frame.isInRegisters(variable))) return false;
+  const { builder } = frame;
+  const [, element] = operandTypes(frame, node);
+  const [value] = evaluateList(frame, [node.args[1]], [element]);
+  const place = placeOf(frame, target);
+  const slice = place.read(frame);
+  frame.at(node.position);
+  const layout = layoutOf(element);
+  const grown = extend(frame, element, slice, frame.word(1), ([start, , capacity]) => {
+    if (!place.isInMemory) return;
+    frame.store(pointerLayout, place.address(frame), 0, [start]);
+    builder.store(place.address(frame), 2 * wordSize, capacity);
+  });
+  frame.store(layout, builder.element(grown[0], builder.offset(grown[1], -1), layout.size), 0, value);
+  if (place.isInMemory) builder.store(place.address(frame), wordSize, grown[1]);
+  else place.write(frame, grown);
+  return true;
+}
+
+function isZeroValue(frame: Frame, node: Expression, type: Type): boolean {
+  if (entityOf(node)?.kind === EntityKind.Nil) return true;
+  if (isInterface(type)) return false;
+  if (node.kind !== NodeKind.CompositeLiteral)
+    return node.constant === 0 || node.constant === "" || node.constant === false;
+  const { kind } = underlying(frame.typeOf(node));
+  return node.values.length === 0 && (kind === TypeKind.Struct || kind === TypeKind.Array);
+}
+
+/** A NaN is never found again, so deleting each key would leave it in the map. */
+const mayHoldNaN = [TypeKind.Float32, TypeKind.Float64, TypeKind.Complex64, TypeKind.Complex128, TypeKind.Interface];
+
+/** `for i := range s { s[i] = zero }` and `for k := range m { delete(m, k) }`. */
+export function lowerClearingLoop(frame: Frame, { targets, defines, operand, body }: Range): boolean {
+  if (!defines || targets.length !== 1 || body.statements.length !== 1) return false;
+  const [statement] = body.statements;
+  const type = underlying(frame.typeOf(operand));
+  if (type.kind === TypeKind.Map && statement.kind === NodeKind.ExpressionStatement) {
+    const call = statement.expression;
+    if (!isBuiltinCall(call, Builtin.Delete) || call.args.length !== 2 || holdsKind(type.key, mayHoldNaN)) return false;
+    if (!isSamePath(operand, call.args[0]) || !isSamePath(targets[0], call.args[1])) return false;
+    frame.runtime("mapclear", frame.descriptor(type), evaluate(frame, operand)[0]);
+    return true;
+  }
+  if (type.kind !== TypeKind.Slice || statement.kind !== NodeKind.Assignment || statement.operator !== Operator.None)
+    return false;
+  const [element] = statement.targets;
+  if (
+    statement.targets.length !== 1 ||
+    element.kind !== NodeKind.Index ||
+    !isZeroValue(frame, statement.values[0], type.element)
+  )
+    return false;
+  if (!isSamePath(operand, element.operand) || !isSamePath(targets[0], element.index)) return false;
+  clearSlice(frame, type.element, evaluate(frame, operand));
+  return true;
+}
