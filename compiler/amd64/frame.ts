@@ -34,12 +34,13 @@ export class Frame {
   private searchFrom = 0;
   private readonly storage = new ScratchArray();
 
-  layOut(ir: FunctionIr, schedule: Schedule, slotUses: Int32Array): void {
+  layOut(ir: FunctionIr, schedule: Schedule, slotUses: Int32Array, argumentAreaSize: number): void {
     this.slotOffset = this.storage.filled(ir.slots.length, -1);
     const outgoingSize = Math.max(alignUp(schedule.outgoingSize, 8), schedule.hasGuards ? panicArgumentSize : 0);
     this.pointerSlotsStart = this.placeSlots(ir, slotUses, outgoingSize, false);
     this.slotsEnd = this.placeSlots(ir, slotUses, this.pointerSlotsStart, true);
-    if (this.slotsEnd >= largestFrame) throw new FrameTooLarge("stack frame too large (>1GB)");
+    if (Math.max(this.slotsEnd, argumentAreaSize) >= largestFrame)
+      throw new FrameTooLarge("stack frame too large (>1GB)");
     this.isFrameless = schedule.callCount === 0 && !schedule.hasBarriers && this.slotsEnd === outgoingSize;
   }
 

@@ -47,7 +47,7 @@ export function compileFunction(builder: Builder, symbols: SymbolTable, options:
   machine.liveness.compute(ir, flow, schedule, shape);
   machine.webs.compute(ir, flow);
   machine.slots.compute(ir, flow, schedule);
-  frame.layOut(ir, schedule, machine.slots.use);
+  frame.layOut(ir, schedule, machine.slots.use, machine.shape.argumentAreaSize);
   emitBody(machine, options.verify);
   if (frame.isFrameless && frame.spillCount > 0) {
     frame.isFrameless = false;

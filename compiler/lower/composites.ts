@@ -159,12 +159,14 @@ function buildMap(frame: Frame, node: CompositeLiteral, type: MapOf, isInFrame: 
     }
   }
   for (const entry of entries) {
+    const scope = frame.temporaries.open();
     prepare(frame, entry.key);
     prepare(frame, entry.value);
     const key = evaluateAs(frame, entry.key, type.key);
     const value = evaluateAs(frame, entry.value, type.element);
     frame.at(entry.key.position);
     entryForWriting(frame, type, map, key).write(frame, value);
+    frame.temporaries.close(scope);
   }
   return map;
 }

@@ -4,12 +4,13 @@
 import type { Assignment, CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, isFloatType, type Layout, layoutOf } from "../abi/layout.ts";
 import type { Builder } from "../ir/builder.ts";
-import { type BlockId, type CallShape, Comparison, type ValueId, ValueType } from "../ir/model.ts";
+import { type BlockId, type CallShape, Comparison, type SlotId, type ValueId, ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol, Relocation } from "../object/symbol.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
 import type { Position, SourceFile } from "../syntax/positions.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none, type Type } from "../types/types.ts";
+import { Temporaries } from "./temporaries.ts";
 import type { FunctionOptions, Unit } from "./unit.ts";
 
 /**
@@ -35,6 +36,7 @@ const largestResultInFrame = 10 << 20;
 
 export class Emitter {
   readonly builder: Builder;
+  readonly temporaries: Temporaries;
   private sourceFile: SourceFile | null = null;
   private fileName = "";
   private marked: Set<LinkSymbol> | null = null;
@@ -46,6 +48,7 @@ export class Emitter {
     private readonly options: FunctionOptions,
   ) {
     this.builder = unit.newBuilder(symbol, callLayout, options);
+    this.temporaries = new Temporaries(this.builder);
   }
 
   finish(): void {
@@ -175,30 +178,52 @@ export class Emitter {
     return this.builder.call(this.unit.runtimeSymbol(name, Abi.Internal), shape, scalars);
   }
 
-  /** Room in the frame. The caller writes all its pointers before the next call. */
+  /** Room that lasts as long as the frame. The caller writes all its pointers before the next call. */
+  reserve(layout: Layout): ValueId {
+    return this.define(this.builder.newSlot(layout));
+  }
+
+  /** As `reserve`, but only until the current scope of temporaries ends. */
   temporary(layout: Layout): ValueId {
-    const slot = this.builder.newSlot(layout);
+    return this.define(this.temporaries.take(layout));
+  }
+
+  private define(slot: SlotId): ValueId {
     this.builder.defineSlot(slot);
     return this.builder.slotAddress(slot);
   }
 
-  zeroedTemporary(layout: Layout): ValueId {
-    const address = this.temporary(layout);
+  private zeroed(layout: Layout, address: ValueId): ValueId {
     if (layout.size > 0) this.builder.zero(address, layout.size);
+    return address;
+  }
+
+  reserveZeroed(layout: Layout): ValueId {
+    return this.zeroed(layout, this.reserve(layout));
+  }
+
+  zeroedTemporary(layout: Layout): ValueId {
+    return this.zeroed(layout, this.temporary(layout));
+  }
+
+  /** The address of a copy that lasts as long as the frame. */
+  reserveCopy(layout: Layout, value: Value): ValueId {
+    const address = this.reserve(layout);
+    this.store(layout, address, 0, value);
     return address;
   }
 
   /** A zeroed variable of the type, in the frame or on the heap. */
   allocate(type: Type, isInFrame: boolean): ValueId {
     const layout = layoutOf(type);
-    if (isInFrame) return this.zeroedTemporary(layout);
+    if (isInFrame) return this.reserveZeroed(layout);
     return layout.size === 0
       ? this.runtimeVariable("zerobase")
       : this.runtime("newobject", this.memoryDescriptor(type))[0];
   }
 
   allocateRecord(layout: Layout, isInFrame: boolean): ValueId {
-    if (isInFrame) return this.zeroedTemporary(layout);
+    if (isInFrame) return this.reserveZeroed(layout);
     return this.runtime("newobject", this.wordOf(this.unit.descriptors.shapeOf(layout)))[0];
   }
 

@@ -110,12 +110,15 @@ export class Frame extends Emitter implements Context {
   adopt(variable: Variable, value: Value): void {
     const type = this.typeOf(variable);
     if (layoutOf(type).isScalars || this.escapes.has(variable, VariableFact.OnHeap)) this.declare(variable, value);
-    else this.bind(variable, Place.inMemory(type, value[0]));
+    else {
+      this.temporaries.keep(value[0]);
+      this.bind(variable, Place.inMemory(type, value[0]));
+    }
   }
 
   /** The address of new memory that holds `value`, or zero. */
   newCell(type: Type, value: Value | null, isInFrame: boolean): ValueId {
-    if (value !== null && isInFrame) return this.copyToTemporary(layoutOf(type), value);
+    if (value !== null && isInFrame) return this.reserveCopy(layoutOf(type), value);
     const address = this.allocate(type, isInFrame);
     if (value !== null) this.store(layoutOf(type), address, 0, value);
     return address;

@@ -101,6 +101,7 @@ export class Initialization {
     frame.runsOnce = true;
     for (const { variables, value } of this.dynamics) {
       frame.hoisted.clear();
+      frame.temporaries.close(0);
       frame.at(value.position);
       const addressOf = (variable: Variable): ValueId => frame.pointerTo(unit.variableSymbol(variable));
       const [first] = variables;

@@ -59,7 +59,7 @@ export function box(emitter: Emitter, type: Type, value: Value, isInFrame: boole
     const index = builder.convert(Conversion.ZeroExtend, ValueType.I64, whole(ValueType.I8));
     return builder.element(emitter.runtimeVariable("staticuint64s"), index, wordSize);
   }
-  if (isInFrame) return emitter.copyToTemporary(layout, value);
+  if (isInFrame) return emitter.reserveCopy(layout, value);
   const helper = boxingFunction(type);
   if (helper !== null) {
     return emitter.runtime(

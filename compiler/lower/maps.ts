@@ -40,10 +40,10 @@ export function makeMap(emitter: Emitter, type: MapOf, hint: ValueId, isInFrame:
   const { builder } = emitter;
   const isSmall = (builder.constantOf(hint) ?? Number.POSITIVE_INFINITY) <= mapGroupSlots;
   if (!isInFrame && isSmall) return emitter.runtime("makemap_small")[0];
-  const header = isInFrame ? emitter.zeroedTemporary(headerLayout) : emitter.nil();
+  const header = isInFrame ? emitter.reserveZeroed(headerLayout) : emitter.nil();
   if (!isSmall) return emitter.runtime("makemap", emitter.descriptor(type), hint, header)[0];
   // A small map is a header and one group, and both fit in the frame.
-  const group = emitter.zeroedTemporary(layoutOf(emitter.unit.descriptors.groupOf(type)));
+  const group = emitter.reserveZeroed(layoutOf(emitter.unit.descriptors.groupOf(type)));
   builder.store(group, 0, emitter.word(emptyMapGroup));
   builder.store(header, 2 * wordSize, group);
   builder.store(header, wordSize, emitter.runtime("rand")[0]);

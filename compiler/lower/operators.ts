@@ -77,7 +77,7 @@ function summands(node: Expression, parts: Expression[]): Expression[] {
 
 /** The buffer that the runtime may use for a short result that does not escape, or nil. */
 export function stringBuffer(emitter: Emitter, isInFrame: boolean, element = byteLayout): ValueId {
-  return isInFrame ? emitter.temporary(repeatedLayout(element, stringBufferLength)) : emitter.nil();
+  return isInFrame ? emitter.reserve(repeatedLayout(element, stringBufferLength)) : emitter.nil();
 }
 
 function concatenate(emitter: Emitter, parts: readonly Value[], isInFrame: boolean): Value {

@@ -116,7 +116,7 @@ export function makeSlice(frame: Frame, call: Call): Value {
   // A length that is out of range goes to the runtime too, which has the right panic.
   const isTooLong = builder.compare(Comparison.LessUnsigned, capacity, length);
   const isTooLarge = builder.compare(Comparison.LessUnsigned, frame.word(room), capacity);
-  const inFrame = frame.zeroedTemporary(repeatedLayout(layout, room));
+  const inFrame = frame.reserveZeroed(repeatedLayout(layout, room));
   const [start] = frame.replaceIf([inFrame], builder.binary(BinaryOperator.Or, isTooLong, isTooLarge), onHeap);
   return [start, length, capacity];
 }

@@ -30,6 +30,12 @@ export function lowerStatement(frame: Frame, node: Statement | null): void {
   if (node === null) return;
   if (frame.hoisted.size > 0) frame.hoisted.clear();
   frame.at(node.position);
+  const scope = frame.temporaries.open();
+  lowerByKind(frame, node);
+  frame.temporaries.close(scope);
+}
+
+function lowerByKind(frame: Frame, node: Statement): void {
   switch (node.kind) {
     case NodeKind.ExpressionStatement:
       evaluateAlone(frame, node.expression);

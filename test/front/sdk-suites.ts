@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join, relative } from "node:path";
 import type { CheckedPackage, CheckOptions, SourceInput } from "../../compiler/check/index.ts";
 import type { Package } from "../../compiler/types/entities.ts";
+import { isForThisPlatform } from "../sdk/suite.ts";
 import { listPackages, SourceImporter } from "./source-importer.ts";
 
 export interface Outcome {
@@ -38,13 +39,6 @@ function goFilesUnder(folder: string): string[] {
 function read(path: string): SourceInput & { text: string } {
   const bytes = readFileSync(path);
   return { name: path, bytes, text: bytes.toString("latin1") };
-}
-
-function isForThisPlatform(text: string): boolean {
-  const constraint = /^\/\/go:build (.*)/m.exec(text.split(/^package /m)[0])?.[1];
-  const holds = (tag: string): string =>
-    String(/^(linux|unix|amd64|gc|go1\.(1?\d|2[0-6])|goexperiment\.regabi\w*)$/.test(tag));
-  return constraint === undefined || new Function(`return ${constraint.replace(/[^!&|() ]+/g, holds)}`)();
 }
 
 function languageOf(flags: string): number | undefined {

@@ -15,6 +15,8 @@ export interface SdkTest {
 
 const actions = /^(run|compile|build|buildrun|runoutput|runindir|(run|compile|build|buildrun)dir)$/;
 
+const frameTooLarge = "stack frame too large";
+
 export function isForThisPlatform(text: string): boolean {
   const constraint = /^\/\/go:build (.*)/m.exec(text.split(/^package /m)[0])?.[1];
   const holds = (tag: string) =>
@@ -34,7 +36,9 @@ export function listTests(goRoot: string): SdkTest[] {
     const [action, ...words] = recipe.slice(2).match(/(?:[^\s'"]|'[^']*'|"[^"]*")+/g) ?? [];
     // These need another build of the standard library.
     const isVariant = words.some((word) => /^-(race|goexperiment)/.test(word));
-    return actions.test(action ?? "") && isForThisPlatform(text) && !isVariant
+    // The other error tests need only the front end, and are in test/front.
+    const needsCode = actions.test(action ?? "") || (action === "errorcheck" && text.includes(frameTooLarge));
+    return needsCode && isForThisPlatform(text) && !isVariant
       ? [{ name: `sdk/${relative(root, path)}`, path, action, words }]
       : [];
   });
@@ -103,6 +107,19 @@ async function runTest(workshop: Workshop, test: SdkTest, folder: string) {
   switch (test.action) {
     case "compile":
       return workshop.compile("p", join(folder, "p.a"), [...compilerFlags(test), test.path]);
+    case "errorcheck": {
+      const output = await workshop.compile("p", join(folder, "p.a"), ["-e", test.path]).then(
+        () => "",
+        (error) => error.message,
+      );
+      const actual = [...new Set([...output.matchAll(/\.go:(\d+):/g)].map(([, line]) => Number(line)))];
+      const expected = readFileSync(test.path, "latin1")
+        .split("\n")
+        .flatMap((line, index) => (/\/\/ (GC_)?ERROR/.test(line) ? index + 1 : []));
+      if (actual.join() !== expected.join())
+        throw new Error(`expected errors on lines ${expected}, but got:\n${output}`);
+      return;
+    }
     case "build":
       return succeeds(simmer(["build", "-gcflags=-verify", "-o", join(folder, "program"), test.path], { cwd: folder }));
     case "run":
