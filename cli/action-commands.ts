@@ -2,6 +2,8 @@
 
 import { usageError } from "../worker/flags.ts";
 import { ActionPool } from "../worker/pool.ts";
+import { jsonProtocol } from "../worker/protocol/json.ts";
+import { protobufProtocol } from "../worker/protocol/protobuf.ts";
 import { runArguments, serve } from "../worker/serve.ts";
 import { ExitCode } from "../worker/user-error.ts";
 import { withSourceLines } from "./source-lines.ts";
@@ -18,8 +20,8 @@ export async function runOnce(words: string[]): Promise<number> {
 }
 
 export async function persistentWorker(words: string[]): Promise<number> {
-  const stray = words.find((word) => word !== "--persistent_worker" && word !== "--worker_protocol=proto");
+  const stray = words.find((word) => !/^--(persistent_worker|worker_protocol=(json|proto))$/.test(word));
   if (stray !== undefined) throw usageError(`the persistent worker does not take ${stray}`);
-  await serve();
+  await serve(words.includes("--worker_protocol=json") ? jsonProtocol : protobufProtocol);
   return ExitCode.success;
 }

@@ -5,11 +5,12 @@ import { resolve } from "node:path";
 import { type ApiEntry, apiEntries } from "../compiler/api/entries.ts";
 import { ExportDataError } from "../compiler/export/encoding.ts";
 import { openExportData } from "../compiler/front-end.ts";
+import type { Caller } from "../driver/caller.ts";
+import type { Invocation } from "../driver/session.ts";
 import { buildFlags } from "../driver/settings.ts";
 import { type FlagTable, parseFlags, usageError } from "../worker/flags.ts";
 import { ExitCode, UserError } from "../worker/user-error.ts";
-import { building } from "./building.ts";
-import { Terminal } from "./terminal.ts";
+import { building, plainTerminal } from "./building.ts";
 
 export const apiFlags = {
   json: { kind: "switch", help: "print one JSON object a line" },
@@ -24,31 +25,32 @@ function asText({ kind, name, typeParameters = "", type, value, owner }: ApiEntr
   return `${kind} ${name}${typeParameters} ${type}${value === undefined ? "" : ` = ${value}`}`;
 }
 
-function print(file: string, asJson: boolean): number {
+function print(caller: Caller, file: string, asJson: boolean): number {
   try {
     const lines = apiEntries(openExportData(readFileSync(file))).map((entry) =>
       asJson ? JSON.stringify(entry) : asText(entry),
     );
     // A tag may hold bytes that are not UTF-8, which the round trip replaces.
-    process.stdout.write(Buffer.from(lines.map((line) => `${line}\n`).join(""), "latin1").toString());
+    caller.write("stdout", Buffer.from(lines.map((line) => `${line}\n`).join(""), "latin1").toString());
     return ExitCode.success;
   } catch (error) {
     throw error instanceof ExportDataError ? new UserError(`cannot read ${file}: ${error.message}`) : error;
   }
 }
 
-export async function api(words: string[]): Promise<number> {
+export async function api(words: string[], invocation: Invocation): Promise<number> {
   const { flags, operands } = parseFlags(apiFlags, words);
   const asJson = flags.json ?? false;
   if (operands.length > 1 && !operands.every((name) => name.endsWith(".go")))
     throw usageError("usage: simmer api [-json] PACKAGE");
-  const file = resolve(flags.C ?? ".", operands[0] ?? ".");
-  if (/\.[ax]$/.test(file) && statSync(file, { throwIfNoEntry: false })?.isFile()) return print(file, asJson);
+  const { caller } = invocation;
+  const file = resolve(caller.folder, flags.C ?? ".", operands[0] ?? ".");
+  if (/\.[ax]$/.test(file) && statSync(file, { throwIfNoEntry: false })?.isFile()) return print(caller, file, asJson);
 
-  const terminal = new Terminal(flags.v ?? false);
   return building(
-    { flags, listWords: ["--", ...operands], trimByDefault: true, terminal },
-    async ({ session, builder }) => {
+    invocation,
+    { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal(flags) },
+    async ({ session, builder }, terminal) => {
       const { roots } = session.graph;
       if (roots.length !== 1)
         throw new UserError(`api takes one package that has export data, but ${operands[0]} names ${roots.length}`);
@@ -57,7 +59,7 @@ export async function api(words: string[]): Promise<number> {
       // A package can still fail after it has given its interface.
       if (blob === null || (await builder.archiveOf(roots[0])) === null) return ExitCode.failure;
       terminal.clearProgress();
-      return print(session.store.pathOf(blob), asJson);
+      return print(caller, session.store.pathOf(blob), asJson);
     },
   );
 }

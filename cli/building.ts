@@ -1,39 +1,52 @@
-// The set-up that every building command shares: its folder, its threads, and what an interrupt does.
+// The set-up that every building command shares, in the server or in the client's own process.
 
-import { constants } from "node:os";
-import { type Build, type Request, withBuild } from "../driver/session.ts";
-import { threadCount } from "../driver/settings.ts";
-import { ActionPool } from "../worker/pool.ts";
-import type { Terminal } from "./terminal.ts";
+import { type Caller, movedTo } from "../driver/caller.ts";
+import { type Build, type Invocation, type Request, withBuild } from "../driver/session.ts";
+import type { BuildFlags } from "../driver/settings.ts";
+import { Survey } from "../driver/survey.ts";
+import type { WarmState } from "../driver/warm-state.ts";
+import { describeFailure, ExitCode, UserError } from "../worker/user-error.ts";
+import { commands, type Ending } from "./commands.ts";
+import { Terminal } from "./terminal.ts";
 
-export interface BuildingRequest extends Omit<Request, "pool" | "observer"> {
-  readonly terminal: Terminal;
+export interface BuildingRequest<Screen> extends Pick<Request, "flags" | "listWords" | "trimByDefault"> {
+  readonly newTerminal: (caller: Caller) => Screen;
 }
 
-/** Most builds compile few packages, so only this many threads start before there is work. */
-const eagerThreads = 2;
-const endingSignals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
-/** Exits in the ordinary way, so that scratch folders are removed. A child that is running takes the signal instead. */
-function exitOnSignal(signal: (typeof endingSignals)[number]): void {
-  if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
+export function plainTerminal({ v = false }: BuildFlags): (caller: Caller) => Terminal {
+  return (caller) => new Terminal(caller, v);
 }
 
-export async function building(
-  request: BuildingRequest,
-  work: (build: Build, pool: ActionPool) => Promise<number>,
-): Promise<number> {
-  if (request.flags.C !== undefined) {
-    process.chdir(request.flags.C);
-    process.env.PWD = process.cwd();
-  }
-  for (const signal of endingSignals) process.on(signal, () => exitOnSignal(signal));
-  // The threads start up while `go list` runs.
-  const pool = new ActionPool(threadCount(request.flags), eagerThreads);
+export async function building<Screen extends Terminal, Result>(
+  invocation: Invocation,
+  request: BuildingRequest<Screen>,
+  work: (build: Build, terminal: Screen) => Promise<Result>,
+): Promise<Result> {
+  const caller = movedTo(invocation.caller, request.flags.C);
+  const terminal = request.newTerminal(caller);
   try {
-    return await withBuild({ ...request, pool, observer: request.terminal }, (build) => work(build, pool));
+    return await withBuild({ ...invocation, ...request, caller, observer: terminal }, (build) => work(build, terminal));
   } finally {
-    request.terminal.clearProgress();
-    await pool.close();
+    terminal.clearProgress();
+  }
+}
+
+/** Runs a building command, whose name is the first word, and prints why if it fails. Never rejects. */
+export async function perform(
+  [name, ...words]: readonly string[],
+  caller: Caller,
+  warm: WarmState,
+  isWatched: boolean,
+): Promise<Ending> {
+  const survey = isWatched ? new Survey(warm.files) : null;
+  try {
+    const command = commands.find((candidate) => candidate.name === name);
+    if (command === undefined || !("build" in command)) throw new UserError(`${name} is not a building command`);
+    const ending = await command.build(words, { caller, warm, inputs: survey });
+    return { ...(typeof ending === "number" ? { exitCode: ending } : ending), inputs: survey?.observations };
+  } catch (error) {
+    const text = caller.signal.aborted ? "" : describeFailure(error);
+    if (text !== "") caller.write("stderr", `simmer: ${text}\n`);
+    return { exitCode: error instanceof UserError ? error.exitCode : ExitCode.failure, inputs: survey?.observations };
   }
 }

@@ -1,15 +1,32 @@
 // The table of commands.
 
+import type { ChildRequest } from "../driver/child.ts";
+import type { Invocation } from "../driver/session.ts";
+import type { Observation } from "../driver/survey.ts";
 import type { FlagTable } from "../worker/flags.ts";
 
-export interface Command {
+/** How a building command ended. */
+export interface Ending {
+  readonly exitCode: number;
+  /** A program for the client to run, and the folder to remove afterwards. */
+  readonly toRun?: { readonly child: ChildRequest; readonly scratch: string };
+  /** For `simmer watch`: all that the command read. */
+  readonly inputs?: readonly Observation[];
+}
+
+interface Described {
   readonly name: string;
   readonly operands: string;
   readonly summary: string;
   readonly flags: () => Promise<FlagTable>;
-  /** Takes the words after the command's name, and gives the exit code. */
-  readonly run: (words: string[]) => Promise<number>;
 }
+
+/** Each takes the words after the command's name, and gives the exit code. `build` runs in the server, if there is one. */
+export type Command = Described &
+  (
+    | { readonly run: (words: string[]) => Promise<number> }
+    | { readonly build: (words: string[], invocation: Invocation) => Promise<number | Ending> }
+  );
 
 const noFlags = async (): Promise<FlagTable> => ({});
 
@@ -19,28 +36,42 @@ export const commands: readonly Command[] = [
     operands: "[flags] [PACKAGES or FILES.go]",
     summary: "compile packages and link a program, as go build does",
     flags: async () => (await import("./build-commands.ts")).outputFlags,
-    run: async (words) => (await import("./build-commands.ts")).build(words),
+    build: async (words, invocation) => (await import("./build-commands.ts")).build(words, invocation),
   },
   {
     name: "run",
     operands: "[flags] PACKAGE or FILES.go [arguments]",
     summary: "build a program and run it, as go run does",
     flags: async () => (await import("../driver/settings.ts")).buildFlags,
-    run: async (words) => (await import("./build-commands.ts")).run(words),
+    build: async (words, invocation) => (await import("./build-commands.ts")).run(words, invocation),
   },
   {
     name: "test",
     operands: "[flags] [PACKAGES] [flags] [-args arguments]",
     summary: "build and run tests, as go test does",
     flags: async () => (await import("../driver/testing/flags.ts")).testFlags,
-    run: async (words) => (await import("./test-command.ts")).test(words),
+    build: async (words, invocation) => (await import("./test-command.ts")).test(words, invocation),
+  },
+  {
+    name: "watch",
+    operands: "build|run|test [flags] [operands]",
+    summary: "repeat the command after each save",
+    flags: noFlags,
+    run: async (words) => (await import("./watch-command.ts")).watch(words),
+  },
+  {
+    name: "explain",
+    operands: "",
+    summary: "say why the last build compiled each package",
+    flags: noFlags,
+    run: async (words) => (await import("./upkeep-commands.ts")).explain(words),
   },
   {
     name: "api",
     operands: "[-json] [flags] PACKAGE",
     summary: "print a package's export data, with the owner of each field and method",
     flags: async () => (await import("./api-command.ts")).apiFlags,
-    run: async (words) => (await import("./api-command.ts")).api(words),
+    build: async (words, invocation) => (await import("./api-command.ts")).api(words, invocation),
   },
   {
     name: "compile",
@@ -61,7 +92,7 @@ export const commands: readonly Command[] = [
     operands: "FOLDER",
     summary: "write the standard library's archives and interfaces, for a build system",
     flags: noFlags,
-    run: async (words) => (await import("./build-commands.ts")).stdlib(words),
+    build: async (words, invocation) => (await import("./build-commands.ts")).stdlib(words, invocation),
   },
   {
     name: "clean",
@@ -69,6 +100,13 @@ export const commands: readonly Command[] = [
     summary: "empty the cache",
     flags: noFlags,
     run: async (words) => (await import("./upkeep-commands.ts")).clean(words),
+  },
+  {
+    name: "shutdown",
+    operands: "",
+    summary: "stop the cache's server",
+    flags: noFlags,
+    run: async (words) => (await import("./upkeep-commands.ts")).shutdown(words),
   },
   {
     name: "version",

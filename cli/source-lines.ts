@@ -1,6 +1,7 @@
 // Shows, under each diagnostic, the line that it is about and a caret at its column.
 
 import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 
 const longestLine = 240;
 
@@ -22,10 +23,12 @@ function excerpt(file: string, line: number, column: number): string {
   return `    ${printable}\n    ${indent}^\n`;
 }
 
-export function withSourceLines(diagnostics: string): string {
+export function withSourceLines(diagnostics: string, folder = "."): string {
   return diagnostics.replace(
     /^(\S.*?):(\d+):(\d+): .*\n(?:\t.*\n)*/gm,
     (whole, file: string, line: string, column: string) =>
-      whole.endsWith("too many errors\n") ? whole : whole + excerpt(file, Number(line), Number(column)),
+      whole.endsWith("too many errors\n")
+        ? whole
+        : whole + excerpt(resolve(folder, file), Number(line), Number(column)),
   );
 }

@@ -1,7 +1,8 @@
 // `simmer test`.
 
+import type { Caller } from "../driver/caller.ts";
 import type { PackageNode } from "../driver/graph.ts";
-import { writeReport } from "../driver/session.ts";
+import type { Invocation } from "../driver/session.ts";
 import { parseTestCommandLine, withDefaults } from "../driver/testing/flags.ts";
 import { type TestOutput, TestRun } from "../driver/testing/run-tests.ts";
 import { ExitCode } from "../worker/user-error.ts";
@@ -11,13 +12,16 @@ import { Terminal, withShortNames } from "./terminal.ts";
 class TestTerminal extends Terminal implements TestOutput {
   private testsBegun = false;
 
-  constructor(private readonly json: boolean) {
-    super(false);
+  constructor(
+    caller: Caller,
+    private readonly json: boolean,
+  ) {
+    super(caller, false);
   }
 
   readonly print = (output: Buffer | string): void => {
     this.clearProgress();
-    process.stdout.write(output);
+    this.caller.write("stdout", output);
   };
 
   testStarted(): void {
@@ -31,7 +35,8 @@ class TestTerminal extends Terminal implements TestOutput {
   }
 
   override printed(node: PackageNode, text: string, failed: boolean): void {
-    if (this.json) this.printBuildEvents(node, `# ${node.listed.ImportPath}\n${withShortNames(node, text)}`, failed);
+    if (this.json)
+      this.printBuildEvents(node, `# ${node.listed.ImportPath}\n${withShortNames(this.caller, node, text)}`, failed);
     else super.printed(node, text);
   }
 
@@ -47,15 +52,16 @@ class TestTerminal extends Terminal implements TestOutput {
   }
 }
 
-export function test(words: string[]): Promise<number> {
+export function test(words: string[], invocation: Invocation): Promise<number> {
   const given = parseTestCommandLine(words);
-  const terminal = new TestTerminal(given.flags.json ?? false);
+  // Here -trace is the test binary's flag.
+  const flags = { ...given.flags, trace: undefined };
+  const newTerminal = (caller: Caller): TestTerminal => new TestTerminal(caller, flags.json ?? false);
   // With -e, one package that cannot be loaded does not keep the others from being tested.
   const listWords = ["-e", "-test", "--", ...given.packages];
-  return building({ flags: given.flags, listWords, trimByDefault: false, terminal }, async (build, pool) => {
+  return building(invocation, { flags, listWords, trimByDefault: false, newTerminal }, async (build, terminal) => {
     const commandLine = withDefaults(given, build.session.toolchain.GOFLAGS);
-    const passed = await new TestRun(build, commandLine, terminal, pool.threads).run();
-    writeReport(given.flags.report, build);
+    const passed = await new TestRun(build, commandLine, terminal).run();
     return passed ? ExitCode.success : ExitCode.failure;
   });
 }

@@ -3,7 +3,7 @@
 import { quote } from "../compiler/syntax/text.ts";
 import { fromByteString, toByteString } from "../worker/byte-strings.ts";
 import type { ListedPackage } from "../worker/go-list.ts";
-import { runProcess } from "../worker/process.ts";
+import { type Origin, runProcess } from "../worker/process.ts";
 import type { PackageNode } from "./graph.ts";
 import type { Session } from "./session.ts";
 
@@ -20,7 +20,7 @@ function moduleLines(word: string, { Path, Version, Sum, Replace }: Module): str
   return `${line}\n=>\t${Replace.Path}\t${Replace.Version || "(devel)"}\t${Replace.Sum}\n\n`;
 }
 
-function settingsOf({ settings, toolchain }: Session, main: PackageNode): Setting[] {
+function settingsOf({ settings, toolchain, caller }: Session, main: PackageNode): Setting[] {
   const optional = (key: string, value: string): Setting[] => (value === "" ? [] : [[key, value]]);
   const showsCgoFlags = toolchain.CGO_ENABLED === "1" && !settings.trimpath;
   const cgoFlags = showsCgoFlags ? ["CGO_CFLAGS", "CGO_CPPFLAGS", "CGO_CXXFLAGS", "CGO_LDFLAGS"] : [];
@@ -34,7 +34,7 @@ function settingsOf({ settings, toolchain }: Session, main: PackageNode): Settin
     ...optional("-trimpath", settings.trimpath ? "true" : ""),
     ...optional("DefaultGODEBUG", main.listed.DefaultGODEBUG),
     ["CGO_ENABLED", toolchain.CGO_ENABLED],
-    ...cgoFlags.map((name): Setting => [name, process.env[name] ?? ""]),
+    ...cgoFlags.map((name): Setting => [name, caller.environment[name] ?? ""]),
     ["GOARCH", toolchain.GOARCH],
     ...optional("GOEXPERIMENT", toolchain.GOEXPERIMENT),
     ...optional("GOFIPS140", toolchain.GOFIPS140 === "off" ? "" : toolchain.GOFIPS140),
@@ -44,9 +44,9 @@ function settingsOf({ settings, toolchain }: Session, main: PackageNode): Settin
 }
 
 /** The state of the Git checkout that holds a folder. Nothing if there is none, or no `git`. */
-export async function revisionSettings(folder: string): Promise<Setting[]> {
+export async function revisionSettings(folder: string, origin: Origin): Promise<Setting[]> {
   const git = (...words: string[]): Promise<string | null> =>
-    runProcess("git", words, { folder }).then(
+    runProcess("git", words, { folder, origin }).then(
       (result) => (result.exitCode === 0 ? result.stdout.trim() : null),
       () => null,
     );

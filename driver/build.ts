@@ -12,28 +12,32 @@ function isFolder(name: string): boolean {
 }
 
 /** Guards against `-o main.go` and the like. */
-export function checkOverwrite(output: string): void {
-  const status = statSync(output, { throwIfNoEntry: false });
+export function checkOverwrite(folder: string, output: string): void {
+  const status = statSync(resolve(folder, output), { throwIfNoEntry: false });
   const problem = `build output ${JSON.stringify(output)} already exists and is`;
   if (status?.isDirectory()) throw new UserError(`${problem} a directory`);
   if (!status?.isFile() || status.size === 0) return;
-  const start = new ActionFiles(".").readStart(output).toString("latin1");
+  const start = new ActionFiles(folder).readStart(output).toString("latin1");
   if (!["\x7fELF", "!<arch>\n"].some((magic) => start.startsWith(magic)))
     throw new UserError(`${problem} not an object file`);
 }
 
 /** Whether `-o` names a folder to put programs in. */
-export function namesFolder(output: string): boolean {
-  return output.endsWith("/") || isFolder(output);
+export function namesFolder(folder: string, output: string): boolean {
+  return output.endsWith("/") || isFolder(resolve(folder, output));
 }
 
 /** The packages to build, each with the file to write, or null to build it only as a check. */
-function targetsOf(roots: readonly PackageNode[], output: string | undefined): [PackageNode, string | null][] {
+function targetsOf(
+  folder: string,
+  roots: readonly PackageNode[],
+  output: string | undefined,
+): [PackageNode, string | null][] {
   if (output === undefined) {
     return roots.map((node) => [node, roots.length === 1 && node.isProgram ? node.programName : null]);
   }
-  if (isDevice(output)) return roots.map((node) => [node, null]);
-  if (namesFolder(output)) {
+  if (isDevice(resolve(folder, output))) return roots.map((node) => [node, null]);
+  if (namesFolder(folder, output)) {
     const programs = roots.filter((node) => node.isProgram);
     if (programs.length === 0) throw new UserError("no main packages to build");
     return programs.map((node) => [node, join(output, node.programName)]);
@@ -45,8 +49,8 @@ function targetsOf(roots: readonly PackageNode[], output: string | undefined): [
 
 async function buildTarget({ builder, linker }: Build, node: PackageNode, output: string | null): Promise<boolean> {
   if (node.isProgram) {
-    if (output !== null) return linker.install(node, resolve(output));
-    return (await linker.privateProgram(node, node.programName)) !== null;
+    if (output !== null) return linker.install(node, output);
+    return (await linker.privateProgram(await linker.plan(node), node.programName)) !== null;
   }
   // An import can still fail after it has given its interface.
   const archives = await Promise.all(closureOf([node]).map((member) => builder.archiveOf(member)));
@@ -59,12 +63,16 @@ async function buildTarget({ builder, linker }: Build, node: PackageNode, output
 /** Says whether everything was built. */
 export async function buildPackages(build: Build, output: string | undefined): Promise<boolean> {
   const { roots } = build.session.graph;
+  const { folder } = build.session.caller;
   if (roots.length === 1 && !roots[0].hasCode) throw new UserError(`no non-test Go files in ${roots[0].listed.Dir}`);
   const targets = targetsOf(
+    folder,
     roots.filter((node) => node.hasCode),
     output,
   );
-  for (const [, file] of targets) if (file !== null) checkOverwrite(file);
-  const results = await Promise.all(targets.map(([node, file]) => buildTarget(build, node, file)));
+  for (const [, file] of targets) if (file !== null) checkOverwrite(folder, file);
+  const results = await Promise.all(
+    targets.map(([node, file]) => buildTarget(build, node, file && resolve(folder, file))),
+  );
   return !results.includes(false);
 }

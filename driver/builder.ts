@@ -1,23 +1,21 @@
 // Brings packages up to date. Each has two results: its interface, which importers wait for, and its archive,
-// which only the link waits for. A package whose key is in the cache is not compiled.
+// which only the link waits for. A package is compiled only if no result in the cache still holds.
 
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import * as z from "zod/mini";
 import {
   type StandardArchive,
   standardActionFor,
   standardInterfaceKey,
   standardInterfaceRecord,
 } from "../worker/standard-library.ts";
-import { type Blob, blobSchema } from "../worker/store.ts";
+import { type Blob, optionally } from "../worker/store.ts";
 import { describeFailure, UserError } from "../worker/user-error.ts";
-import { CompilePlan } from "./compile-plan.ts";
-import { closureOf, type PackageNode } from "./graph.ts";
+import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
+import { closureOf, type Graph, type PackageNode } from "./graph.ts";
+import { isEditable } from "./graph-inputs.ts";
+import { type CompileResult, PackageCache } from "./package-cache.ts";
 import type { Session } from "./session.ts";
-
-const compileRecord = z.object({ archive: blobSchema, interface: blobSchema, output: z.string(), functions: z.int() });
-type CompileRecord = z.infer<typeof compileRecord>;
 
 export interface Archive {
   readonly file: string;
@@ -41,6 +39,14 @@ interface Results {
   readonly archive: Promise<Archive | null>;
 }
 
+interface Compiled {
+  readonly plan: CompilePlan;
+  readonly result: CompileResult;
+  readonly functionsCompiled: number;
+  /** Null if it came from the cache. */
+  readonly reason: string | null;
+}
+
 /** Bytes of source that take as long as the fixed cost of an action. */
 const actionWeight = 2000;
 
@@ -49,7 +55,6 @@ export class Builder {
   readonly failed = new Set<PackageNode>();
   private readonly results = new Map<PackageNode, Results>();
   private readonly standardInterfaces = new Map<PackageNode, Promise<Blob | null>>();
-  private urgencies: Map<PackageNode, number> | null = null;
   private outputs = 0;
 
   constructor(private readonly session: Session) {}
@@ -94,7 +99,7 @@ export class Builder {
       return await work();
     } catch (error) {
       this.failed.add(node);
-      this.session.observer.printed(node, `${describeFailure(error)}\n`, true);
+      if (!this.session.caller.signal.aborted) this.session.observer.printed(node, `${describeFailure(error)}\n`, true);
       return null;
     }
   }
@@ -120,7 +125,12 @@ export class Builder {
     if (imported === null) return null;
     const files = new Map(Array.from(imported, ([path, blob]) => [path, store.pathOf(blob)]));
     const { action, contents } = standardActionFor(node.listed, archive.file, files, this.outputFile());
-    const outcome = await scheduler.run(this.urgencyOf(node), action, { contents }, () => observer.started(node));
+    const outcome = await scheduler.run({
+      title: `prepare ${node.path}`,
+      urgency: urgencyOf(this.session.graph, node),
+      onStart: () => observer.started(node),
+      prepare: () => ({ action, contents }),
+    });
     if (outcome.exitCode !== 0) throw new UserError(outcome.output.trimEnd());
     const blob = store.adopt(action.o);
     store.writeRecord(key, { interface: blob });
@@ -128,78 +138,102 @@ export class Builder {
   }
 
   private async compile(node: PackageNode, publish: (blob: Blob) => void): Promise<Archive | null> {
-    const { store, observer, settings, toolchain, objectHeader } = this.session;
+    const { store, observer, settings, toolchain, objectHeader, warm, inputs } = this.session;
     const interfaces = await this.importedInterfaces(node);
     if (interfaces === null) return null;
-    const extraFlags = settings.gcflags.for(node);
-    const plan = new CompilePlan(node, { goRoot: toolchain.GOROOT, objectHeader, store, extraFlags, interfaces });
-
-    const cached = settings.rebuildAll ? undefined : store.readRecord(plan.key, compileRecord);
-    const reused = cached !== undefined && store.has(cached.interface) && store.has(cached.archive);
-    const record = reused ? cached : await this.runCompile(node, plan, publish);
-    publish(record.interface);
-    if (record.output !== "") observer.printed(node, record.output, false);
+    const environment = {
+      goRoot: toolchain.GOROOT,
+      objectHeader,
+      store,
+      extraFlags: settings.gcflags.for(node),
+      interfaces,
+    };
+    const editable = isEditable(node.listed, toolchain);
+    const lookup = new CompilePlan(node, environment, (file) =>
+      inputs && editable ? inputs.add(file, "content") : warm.files.look(file, "content").value,
+    );
+    const cache = new PackageCache(node, store, interfaces);
+    const cached = settings.rebuildAll ? undefined : cache.find(lookup);
+    const { plan, result, functionsCompiled, reason }: Compiled = cached
+      ? { plan: lookup, result: cached, functionsCompiled: 0, reason: null }
+      : await this.runCompile(node, environment, cache, publish);
+    publish(result.interface);
+    if (editable) cache.noteUse(plan, result);
+    if (result.output !== "") observer.printed(node, result.output, false);
     observer.finished(node);
 
-    const file = store.pathOf(record.archive);
-    const miss = cached
-      ? "its cached outputs are damaged or gone"
-      : "its sources, flags or imported interfaces are new";
+    const file = store.pathOf(result.archive);
     this.reports.set(node, {
       path: node.listed.ImportPath,
       archive: file,
-      compiled: !reused,
-      reason: reused ? "cached" : settings.rebuildAll ? "-a was given" : miss,
-      functionsCompiled: reused ? 0 : record.functions,
-      functionsReused: reused ? record.functions : 0,
+      compiled: reason !== null,
+      reason: reason ?? "cached",
+      functionsCompiled,
+      functionsReused: result.functions - functionsCompiled,
     });
-    return { file, identity: record.archive.digest };
+    return { file, identity: result.archive.digest };
   }
 
   private async runCompile(
     node: PackageNode,
-    plan: CompilePlan,
+    environment: CompileEnvironment,
+    cache: PackageCache,
     publish: (blob: Blob) => void,
-  ): Promise<CompileRecord> {
-    const { store, scheduler, observer } = this.session;
+  ): Promise<Compiled> {
+    const { store, scheduler, observer, settings, toolchain, graph } = this.session;
     const [archiveFile, interfaceFile] = [this.outputFile(), this.outputFile()];
     let adopted: Blob | undefined;
     const adoptInterface = (): Blob => {
       adopted ??= store.adopt(interfaceFile);
       return adopted;
     };
-    const onInterface = (): void => {
-      try {
-        publish(adoptInterface());
-      } catch {
-        // It is tried again when the action ends, where a failure can be reported.
-      }
-    };
-    const action = plan.action(archiveFile, interfaceFile);
-    const options = { contents: plan.contents, onInterface };
-    const outcome = await scheduler.run(this.urgencyOf(node), action, options, () => observer.started(node));
-    if (outcome.exitCode !== 0) throw new UserError(outcome.output.trimEnd());
+    // If it fails, it is tried again when the action ends, where that can be reported.
+    const onInterface = (): void => optionally(() => publish(adoptInterface()));
+    let plan!: CompilePlan;
+    const { exitCode, output, compiled } = await scheduler.run({
+      title: `compile ${node.listed.ImportPath}`,
+      urgency: urgencyOf(graph, node),
+      onStart: () => observer.started(node),
+      prepare: () => {
+        plan = new CompilePlan(node, environment);
+        const stored = (): Uint8Array | null => (settings.rebuildAll ? null : cache.functionCache(plan));
+        const functionCache = isEditable(node.listed, toolchain) ? stored() : undefined;
+        return { action: plan.action(archiveFile, interfaceFile), contents: plan.contents, onInterface, functionCache };
+      },
+    });
+    if (exitCode !== 0 || compiled === undefined) throw new UserError(output.trimEnd());
     if (plan.assemblyChanged()) throw new UserError("its assembly changed while it was being compiled: build again");
-    const { output, functions = 0 } = outcome;
-    const record = { archive: store.adopt(archiveFile), interface: adoptInterface(), output, functions };
-    store.writeRecord(plan.key, record);
-    return record;
-  }
 
-  /** The bytes of source on the longest chain from this package through its importers. */
-  private urgencyOf(wanted: PackageNode): number {
-    if (this.urgencies === null) {
-      this.urgencies = new Map();
-      for (const node of closureOf(this.session.graph.nodes).reverse()) {
-        const urgency = (this.urgencies.get(node) ?? 0) + weightOf(node);
-        this.urgencies.set(node, urgency);
-        for (const imported of node.imports) {
-          this.urgencies.set(imported, Math.max(this.urgencies.get(imported) ?? 0, urgency));
-        }
-      }
-    }
-    return this.urgencies.get(wanted) ?? 0;
+    const { functionsCompiled, functionsReused, functionCache } = compiled;
+    const reason = settings.rebuildAll ? "-a was given" : cache.whyMissed(plan);
+    const result = cache.add(plan, {
+      archive: store.adopt(archiveFile),
+      interface: adoptInterface(),
+      reads: store.addBlob(Buffer.from(JSON.stringify(compiled.reads))),
+      output,
+      functions: functionsCompiled + functionsReused,
+    });
+    if (functionCache) cache.keepFunctionCache(plan, functionCache);
+    return { plan, result, functionsCompiled, reason };
   }
+}
+
+/** Kept while the graph is, since sizes that are out of date only make the order a little worse. */
+const urgenciesByGraph = new WeakMap<Graph, Map<PackageNode, number>>();
+
+/** The bytes of source on the longest chain from this package through its importers. */
+function urgencyOf(graph: Graph, wanted: PackageNode): number {
+  let urgencies = urgenciesByGraph.get(graph);
+  if (urgencies === undefined) {
+    urgencies = new Map();
+    for (const node of closureOf(graph.nodes).reverse()) {
+      const urgency = (urgencies.get(node) ?? 0) + weightOf(node);
+      urgencies.set(node, urgency);
+      for (const imported of node.imports) urgencies.set(imported, Math.max(urgencies.get(imported) ?? 0, urgency));
+    }
+    urgenciesByGraph.set(graph, urgencies);
+  }
+  return urgencies.get(wanted) ?? 0;
 }
 
 function weightOf({ listed }: PackageNode): number {

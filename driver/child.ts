@@ -1,6 +1,7 @@
 // Runs a program that the build has made, and describes how it ended as Go's os package does.
 
-import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
+import type { Environment } from "../worker/process.ts";
 
 const signalNames: Partial<Record<NodeJS.Signals, string>> = {
   SIGABRT: "aborted",
@@ -17,10 +18,23 @@ const signalNames: Partial<Record<NodeJS.Signals, string>> = {
   SIGTRAP: "trace/breakpoint trap",
 };
 
-export interface RunningChild {
-  readonly child: ChildProcess;
+export interface ChildRequest {
+  readonly program: string;
+  readonly words: readonly string[];
+  readonly folder: string;
+  readonly environment: Environment;
+  readonly inheritsInput: boolean;
+  readonly inheritsOutput: boolean;
+}
+
+export interface Child {
   /** Null for success, and otherwise such as "exit status 3" or "signal: killed". */
   readonly failure: Promise<string | null>;
+  /** Its output has ended. */
+  readonly drained: Promise<void>;
+  kill(signal: NodeJS.Signals): void;
+  /** Stops reading its output. */
+  abandon(): void;
 }
 
 const running = new Set<ChildProcess>();
@@ -37,8 +51,18 @@ const signalHandlers: [NodeJS.Signals, () => void][] = [
   ]),
 ];
 
-export function startChild(program: string, words: readonly string[], options: SpawnOptions): RunningChild {
-  const child = spawn(program, words, options);
+export function hasChildren(): boolean {
+  return running.size > 0;
+}
+
+export function startChild(request: ChildRequest, onOutput: (chunk: Buffer) => void = () => {}): Child {
+  const child = spawn(request.program, request.words, {
+    cwd: request.folder,
+    env: request.environment,
+    stdio: [request.inheritsInput ? "inherit" : "ignore", request.inheritsOutput ? "inherit" : "pipe", "inherit"],
+  });
+  const { stdout } = child;
+  const drained = new Promise<void>((done) => (stdout ? stdout.on("data", onOutput).on("close", done) : done()));
   if (running.size === 0) for (const [signal, handler] of signalHandlers) process.on(signal, handler);
   running.add(child);
   const failure = new Promise<string | null>((resolve) => {
@@ -50,5 +74,5 @@ export function startChild(program: string, words: readonly string[], options: S
     running.delete(child);
     if (running.size === 0) for (const [signal, handler] of signalHandlers) process.off(signal, handler);
   });
-  return { child, failure };
+  return { failure, drained, kill: (signal) => child.kill(signal), abandon: () => stdout?.destroy() };
 }

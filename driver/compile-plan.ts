@@ -1,6 +1,6 @@
 // Turns a listed package into a compile action and its cache key.
-// The action is given the very bytes that the key was made from, so an edit during the build cannot get cached
-// under the wrong key. Only the assembler reads from disk, and `assemblyChanged` covers that.
+// A plan for compiling reads its files once, and the action gets the very bytes that the key was made from, so an edit
+// during the build cannot get cached under the wrong key. Only the assembler reads from disk: see `assemblyChanged`.
 
 import { readFileSync } from "node:fs";
 import { basename, isAbsolute, resolve } from "node:path";
@@ -42,14 +42,19 @@ function refuseCgo({ CgoFiles, CFiles, SwigFiles, SwigCXXFiles, Dir }: ListedPac
 }
 
 export class CompilePlan {
+  /** Covers all but the imports' interfaces. */
   readonly key: string;
+  /** Of each file, by name. */
+  readonly digests: [name: string, digest: string][];
   readonly contents = new Map<string, Uint8Array>();
-  private readonly flags: string[];
+  readonly flags: string[];
   private readonly sources: string[];
 
+  /** With `knownDigest`, the plan reads no file and serves only for looking up. */
   constructor(
     private readonly node: PackageNode,
     private readonly environment: CompileEnvironment,
+    knownDigest?: (file: string) => string,
   ) {
     const { listed } = node;
     refuseCgo(listed);
@@ -61,16 +66,19 @@ export class CompilePlan {
       `-complete=${listed.SFiles.length + listed.SysoFiles.length === 0}`,
       ...environment.extraFlags,
     ];
-    const digests = [...this.sources, ...listed.EmbedFiles].map((name) => {
+    const readDigest = (name: string): string => {
       const content = readFileSync(resolve(listed.Dir, name));
       this.contents.set(this.fileName(name), content);
-      return [isAbsolute(name) ? basename(this.fileName(name)) : name, digestOf(content)];
-    });
-    const imports = Array.from(environment.interfaces, ([path, blob]) => [path, blob.digest]);
+      return digestOf(content);
+    };
+    this.digests = [...this.sources, ...listed.EmbedFiles].map((name) => [
+      isAbsolute(name) ? basename(this.fileName(name)) : name,
+      knownDigest?.(isAbsolute(name) ? name : `${listed.Dir}/${name}`) ?? readDigest(name),
+    ]);
     const embeds = embedPatternsOf(listed);
     // Remarks such as those of -m are cached too, and they name the real folder.
     const folder = environment.extraFlags.length > 0 ? listed.Dir : "";
-    this.key = cacheKey("compile", this.flags, node.recordedFolder, folder, digests, imports, this.importMap(), embeds);
+    this.key = cacheKey("compile", this.flags, node.recordedFolder, folder, this.digests, this.importMap(), embeds);
   }
 
   action(archive: string, interfaceFile: string): Action {

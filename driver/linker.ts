@@ -1,19 +1,32 @@
 // Links programs. Like the go command, this does not keep a copy of every program: the cache holds its digest,
 // and a program that is in place with that digest is up to date.
 
-import { linkSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { chmodSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import * as z from "zod/mini";
 import { parseAction } from "../worker/actions.ts";
 import { digestOf, temporaryNameBeside } from "../worker/files.ts";
 import { formatImportConfig } from "../worker/import-config.ts";
-import { blobSchema, cacheKey, fileMatches, publishFile } from "../worker/store.ts";
+import { cacheKey, fileMatches, optionally, publishFile, stampOf } from "../worker/store.ts";
 import { modinfoLine, revisionSettings, type Setting } from "./build-info.ts";
 import type { Archive, Builder } from "./builder.ts";
 import type { PackageNode } from "./graph.ts";
+import { withRealNames } from "./real-names.ts";
 import type { Session } from "./session.ts";
 
 /** Every compile is more urgent than a link, since something may be waiting for it. */
 const linkUrgency = 0;
+const linkRecord = z.object({ digest: z.string(), stamp: z.string() });
+
+export interface LinkPlan {
+  readonly main: PackageNode;
+  readonly nodes: readonly PackageNode[];
+  readonly archives: readonly Archive[];
+  readonly flags: readonly string[];
+  readonly modinfo: string;
+  /** Names all that goes into the program, apart from the folders of its sources. */
+  readonly identity: string;
+}
 
 export class Linker {
   hasLinked = false;
@@ -26,32 +39,51 @@ export class Linker {
   ) {}
 
   /** Builds a program for `go build`'s purposes, and says whether that worked. */
-  install(main: PackageNode, output: string): Promise<boolean> {
-    return this.link(main, output, this.revisionOf(main));
+  async install(main: PackageNode, output: string): Promise<boolean> {
+    const plan = await this.plan(main, this.revisionOf(main));
+    return plan !== null && this.link(plan, output, true);
   }
 
-  /** Builds a program for this command alone to run, and gives its file. The last one of each package is kept. */
-  async privateProgram(main: PackageNode, name: string): Promise<string | null> {
+  /** Brings the program's packages up to date. Null if one has failed. */
+  async plan(main: PackageNode, revision: Promise<Setting[]> = Promise.resolve([])): Promise<LinkPlan | null> {
+    const { session, builder } = this;
+    const nodes = session.graph.linkedInto(main);
+    const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
+    if (built.includes(null)) return null;
+    const archives = built as Archive[];
+
+    const { settings, toolchain } = session;
+    const { DefaultGODEBUG } = main.listed;
+    const flags = [
+      ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
+      ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
+      ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
+      ...["-buildmode=exe", `-extld=${toolchain.CC}`, ...settings.ldflags.for(main)],
+    ];
+    const modinfo = modinfoLine(session, main, await revision);
+    const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
+    return { main, nodes, archives, flags, modinfo, identity: digestOf(JSON.stringify([identities, flags, modinfo])) };
+  }
+
+  /** Links a program for this command alone to run, and gives its file. The last one of each package is kept. */
+  async privateProgram(plan: LinkPlan | null, name: string, folder = this.scratchName()): Promise<string | null> {
+    if (plan === null) return null;
     const { store } = this.session;
-    const kept = join(store.folder, "programs", digestOf(`${main.listed.Dir}\n${main.path}`));
-    const program = join(this.scratchName(), name);
-    mkdirSync(dirname(program));
-    try {
-      linkSync(kept, program);
-    } catch {
-      // None is kept, or the file system has no hard links.
-    }
-    if (!(await this.link(main, program, Promise.resolve([])))) return null;
+    const keptName = digestOf(`${plan.main.listed.Dir}\n${plan.main.path}`);
+    const program = join(folder, name);
+    mkdirSync(folder, { recursive: true });
+    // This fails if none is kept, or the file system has no hard links.
+    optionally(() => linkSync(store.locate("programs", keptName), program));
+    if (!(await this.link(plan, program, false))) return null;
+    const kept = join(store.folder, "programs", keptName);
     const alias = temporaryNameBeside(kept);
-    try {
-      mkdirSync(dirname(kept), { recursive: true });
+    optionally(() => {
       linkSync(program, alias);
       renameSync(alias, kept);
-    } catch {
-      // Then it is linked again next time.
-    }
+    });
     // Renaming one hard link onto another of the same file leaves both.
     rmSync(alias, { force: true });
+    store.touch(kept);
     return program;
   }
 
@@ -61,55 +93,74 @@ export class Linker {
 
   private revisionOf({ listed, isTestMain }: PackageNode): Promise<Setting[]> {
     const { Module } = listed;
-    if (!this.session.settings.stampRevision || isTestMain || !Module || Module.Version !== "")
-      return Promise.resolve([]);
-    const revision = this.revisions.get(Module.Dir) ?? revisionSettings(Module.Dir);
+    const { settings, caller } = this.session;
+    if (!settings.stampRevision || isTestMain || !Module || Module.Version !== "") return Promise.resolve([]);
+    const revision = this.revisions.get(Module.Dir) ?? revisionSettings(Module.Dir, caller);
     this.revisions.set(Module.Dir, revision);
     return revision;
   }
 
-  private async link(main: PackageNode, output: string, revision: Promise<Setting[]>): Promise<boolean> {
-    const { session, builder } = this;
-    const { settings, store, toolchain, observer } = session;
-    const nodes = session.graph.linkedInto(main);
-    const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
-    if (built.includes(null)) return false;
-    const archives = built as Archive[];
-
-    const { DefaultGODEBUG } = main.listed;
-    const flags = [
-      ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
-      ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
-      ...["-buildmode=exe", `-extld=${toolchain.CC}`, ...settings.ldflags.for(main)],
-    ];
-    const modinfo = modinfoLine(session, main, await revision);
-    const folders = settings.trimpath ? null : [toolchain.GOROOT, sourceFolders(nodes)];
-    const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
-    const buildId = digestOf(JSON.stringify([identities, flags, modinfo, folders]));
-    const key = cacheKey("link", buildId);
-    const known = settings.rebuildAll ? undefined : store.readRecord(key, blobSchema);
+  private async link(plan: LinkPlan, output: string, isInstalled: boolean): Promise<boolean> {
+    const { session } = this;
+    const { settings, store, toolchain, observer, caller } = session;
+    const { main, nodes, archives } = plan;
+    const folders = settings.trimpath ? null : nodes.map((node) => [node.recordedFolder, node.listed.Dir]);
+    const digest = digestOf(JSON.stringify([plan.identity, folders]));
+    // With an id of its own, a test binary would change with every edit, even to code that the linker drops.
+    const buildId = main.isTestMain && !isInstalled ? "test" : `${digest.slice(0, 20)}/${digest.slice(20, 40)}`;
+    const key = cacheKey("link", digest, buildId);
+    const known = settings.rebuildAll ? undefined : store.readRecord(key, linkRecord);
     if (known && fileMatches(output, known)) return true;
 
-    const config = formatImportConfig(nodes.map((node, index) => [node.path, archives[index].file])) + modinfo;
-    const contents = new Map([
-      ["importcfg", Buffer.from(config)],
-      ["sourcefolders", Buffer.from(JSON.stringify(sourceFolders(nodes)))],
-    ]);
-    const action = parseAction([
-      ...["link", `-buildid=${buildId.slice(0, 20)}/${buildId.slice(20, 40)}`, ...flags],
-      ...[`-o=${this.scratchName()}`, "-importcfg=importcfg", `-goroot=${toolchain.GOROOT}`],
-      ...(settings.trimpath ? [] : ["-sourcefolders=sourcefolders"]),
-      archives[nodes.indexOf(main)].file,
-    ]);
-    const outcome = await session.scheduler.run(linkUrgency, action, { contents }, () => observer.linking(main));
+    const linked = this.scratchName();
+    const outcome = await session.scheduler.run({
+      title: `link ${main.path}`,
+      urgency: linkUrgency,
+      onStart: () => observer.linking(main),
+      prepare: () => {
+        const files = archives.map((archive, index) =>
+          settings.trimpath ? archive.file : withRealNames(session, nodes[index], archive),
+        );
+        const config = formatImportConfig(nodes.map((node, index) => [node.path, files[index]])) + plan.modinfo;
+        const action = parseAction([
+          ...["link", `-buildid=${buildId}`, ...plan.flags],
+          ...[`-o=${linked}`, "-importcfg=importcfg", `-goroot=${toolchain.GOROOT}`, files[nodes.indexOf(main)]],
+        ]);
+        return { action, contents: new Map([["importcfg", Buffer.from(config)]]), scratch: session.scratch };
+      },
+    });
+    if (caller.signal.aborted) return false;
     if (outcome.output !== "") observer.printed(main, outcome.output, outcome.exitCode !== 0);
     if (outcome.exitCode !== 0) return false;
     this.hasLinked = true;
-    store.writeRecord(key, publishFile(action.o, output));
+    chmodSync(linked, 0o777 & ~caller.umask);
+    this.publish(key, linked, output, isInstalled);
     return true;
   }
-}
 
-function sourceFolders(nodes: readonly PackageNode[]): Record<string, string> {
-  return Object.fromEntries(nodes.map((node) => [node.recordedFolder, node.listed.Dir]));
+  /** Reading a large program for its digest takes a while, so where it can, that waits until the command has ended. */
+  private publish(key: string, linked: string, output: string, isInstalled: boolean): void {
+    const { store, warm } = this.session;
+    // This name keeps hold of the very file that was linked, whatever happens to the output.
+    const witness = join(dirname(linked), `witness${++this.scratchNames}`);
+    const canWait = isInstalled && optionally(() => linkSync(linked, witness) ?? true);
+    const digest = canWait ? null : digestOf(readFileSync(linked));
+    const stamp = publishFile(linked, output);
+    if (digest !== null) {
+      store.bytesWritten += isInstalled ? 0 : Number(stamp.split(":")[1] ?? 0);
+      store.writeRecord(key, { digest, stamp });
+      return;
+    }
+    const witnessStamp = stampOf(witness);
+    warm.later(() =>
+      optionally(() => {
+        const content = readFileSync(witness);
+        if (stampOf(witness) !== witnessStamp) return;
+        const isInPlace = stampOf(output) === stamp;
+        // That changes the output's stamp too.
+        rmSync(witness);
+        store.writeRecord(key, { digest: digestOf(content), stamp: (isInPlace && stampOf(output)) || "" });
+      }),
+    );
+  }
 }

@@ -2,6 +2,7 @@
 
 import { resolve } from "node:path";
 import { splitQuoted, usageError } from "../worker/flags.ts";
+import { escapeForRegExp } from "../worker/sources/embed-patterns.ts";
 import type { PackageNode } from "./graph.ts";
 
 interface Rule {
@@ -10,16 +11,12 @@ interface Rule {
   readonly words: string[];
 }
 
-export function escapeForRegExp(text: string): string {
-  return text.replace(/[.*+?^${}()|[\]\\/]/g, "\\$&");
-}
-
-function matches(pattern: string | null, node: PackageNode): boolean {
+function matches(pattern: string | null, node: PackageNode, folder: string): boolean {
   if (pattern === null) return !node.listed.DepOnly;
   if (pattern === "all") return true;
   const isFolder = /^\.\.?(\/|$)/.test(pattern);
   // `net/...` matches `net` too.
-  const expression = escapeForRegExp(isFolder ? resolve(pattern) : pattern)
+  const expression = escapeForRegExp(isFolder ? resolve(folder, pattern) : pattern)
     .replace(/\\\/(\\\.){3}$/, "(/.*)?")
     .replaceAll("\\.\\.\\.", ".*");
   return new RegExp(`^${expression}$`).test(isFolder ? node.listed.Dir : node.path);
@@ -30,7 +27,11 @@ export class PackageFlags {
   readonly text: string;
   private readonly rules: Rule[];
 
-  constructor(name: string, values: readonly string[]) {
+  constructor(
+    name: string,
+    values: readonly string[],
+    private readonly folder: string,
+  ) {
     this.text = values.at(-1) ?? "";
     this.rules = values.map((value) => {
       const trimmed = value.trim();
@@ -43,6 +44,6 @@ export class PackageFlags {
   }
 
   for(node: PackageNode): string[] {
-    return this.rules.findLast((rule) => matches(rule.pattern, node))?.words ?? [];
+    return this.rules.findLast((rule) => matches(rule.pattern, node, this.folder))?.words ?? [];
   }
 }

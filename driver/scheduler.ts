@@ -1,28 +1,74 @@
-// Hands actions to the pool, most urgent first, and never more than it has threads.
+// Hands one command's actions to the pool, most urgent first, and never more at once than `-p` allows.
 // The queue is here rather than in the pool because urgency is known only to the build.
 
 import type { Action, Outcome } from "../worker/actions.ts";
 import type { ActionPool, RunOptions } from "../worker/pool.ts";
+import { UserError } from "../worker/user-error.ts";
+import type { Caller } from "./caller.ts";
+import type { Timeline } from "./timeline.ts";
+
+export interface Job {
+  readonly title: string;
+  readonly urgency: number;
+  readonly onStart: () => void;
+  /** Called when the job's turn has come, so that only running jobs hold their inputs in memory. */
+  readonly prepare: () => RunOptions & { readonly action: Action };
+}
+
+/** After an interrupt, a compile has this many milliseconds to end by itself, which keeps its thread warm. */
+const grace = 500;
 
 export class Scheduler {
-  private readonly waiting: { urgency: number; start: () => void }[] = [];
-  private idle: number;
+  private readonly waiting: { urgency: number; start: (lane: number) => void }[] = [];
+  private readonly idleLanes: number[];
+  private readonly running = new Set<Promise<unknown>>();
+  private isClosed = false;
 
-  constructor(private readonly pool: ActionPool) {
-    this.idle = pool.threads;
+  constructor(
+    private readonly pool: ActionPool,
+    readonly threads: number,
+    private readonly caller: Caller,
+    private readonly timeline: Timeline,
+  ) {
+    this.idleLanes = Array.from({ length: threads }, (_, index) => threads - index);
   }
 
-  async run(urgency: number, action: Action, options: RunOptions, onStart?: () => void): Promise<Outcome> {
-    await new Promise<void>((start) => {
+  async run({ title, urgency, onStart, prepare }: Job): Promise<Outcome> {
+    const lane = await new Promise<number>((start) => {
       this.waiting.push({ urgency, start });
       this.dispatchSoon();
     });
     try {
-      onStart?.();
-      return await this.pool.run(action, options);
+      if (this.isClosed || this.caller.signal.aborted) throw new UserError("interrupted");
+      onStart();
+      const outcome = this.timeline.span(title, () => this.runNow(prepare()), lane);
+      this.running.add(outcome);
+      return await outcome.finally(() => this.running.delete(outcome));
     } finally {
-      this.idle++;
+      this.idleLanes.push(lane);
       this.dispatchSoon();
+    }
+  }
+
+  /** Starts nothing more, and waits until nothing writes to the command's scratch folder. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.allSettled(this.running);
+  }
+
+  private async runNow({ action, ...options }: ReturnType<Job["prepare"]>): Promise<Outcome> {
+    const { folder, environment, signal } = this.caller;
+    const stopping = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const stopSoon = (): void => {
+      timer = setTimeout(() => stopping.abort(), action.kind === "link" ? 0 : grace);
+    };
+    signal.addEventListener("abort", stopSoon);
+    try {
+      return await this.pool.run(action, { ...options, folder, environment, signal: stopping.signal });
+    } finally {
+      signal.removeEventListener("abort", stopSoon);
+      clearTimeout(timer);
     }
   }
 
@@ -30,7 +76,9 @@ export class Scheduler {
   private dispatchSoon(): void {
     setImmediate(() => {
       this.waiting.sort((left, right) => left.urgency - right.urgency);
-      for (; this.idle > 0 && this.waiting.length > 0; this.idle--) this.waiting.pop()?.start();
+      while (this.idleLanes.length > 0 && this.waiting.length > 0) {
+        this.waiting.pop()?.start(this.idleLanes.pop() as number);
+      }
     });
   }
 }

@@ -1,17 +1,23 @@
 // What one command's builds share: the SDK, the package graph, the cache and the threads.
 
 import { rmSync } from "node:fs";
+import { resolve } from "node:path";
 import { writeAtomically } from "../worker/files.ts";
-import { goList } from "../worker/go-list.ts";
-import type { ActionPool } from "../worker/pool.ts";
 import { objectHeaderOf, type StandardArchive, standardArchives } from "../worker/standard-library.ts";
 import { Store } from "../worker/store.ts";
-import { findToolchain, type Toolchain } from "../worker/toolchain.ts";
+import { keepWithinLimit } from "../worker/store-upkeep.ts";
+import type { Toolchain } from "../worker/toolchain.ts";
 import { Builder } from "./builder.ts";
-import { Graph, type PackageNode } from "./graph.ts";
+import type { Caller } from "./caller.ts";
+import { saveExplanation } from "./explanation.ts";
+import type { Graph, PackageNode } from "./graph.ts";
+import { limitsOf } from "./limits.ts";
 import { Linker } from "./linker.ts";
 import { Scheduler } from "./scheduler.ts";
-import { type BuildFlags, resolveSettings, type Settings } from "./settings.ts";
+import { type BuildFlags, resolveSettings, type Settings, threadCount } from "./settings.ts";
+import type { Survey } from "./survey.ts";
+import { Timeline } from "./timeline.ts";
+import type { WarmState } from "./warm-state.ts";
 
 /** Hears what a build does. */
 export interface Observer {
@@ -27,16 +33,23 @@ export interface Observer {
   printed(node: PackageNode, text: string, failed: boolean): void;
 }
 
-export interface Request {
+/** One run of a command. */
+export interface Invocation {
+  readonly caller: Caller;
+  readonly warm: WarmState;
+  /** Under `simmer watch`, collects all that the command reads. */
+  readonly inputs: Survey | null;
+}
+
+export interface Request extends Invocation {
   readonly flags: BuildFlags;
   /** Package patterns or Go files, after any flags for `go list`. */
   readonly listWords: readonly string[];
   readonly trimByDefault: boolean;
-  readonly pool: ActionPool;
   readonly observer: Observer;
 }
 
-export interface Session {
+export interface Session extends Invocation {
   readonly toolchain: Toolchain;
   readonly settings: Settings;
   readonly graph: Graph;
@@ -55,46 +68,73 @@ export interface Build {
   readonly linker: Linker;
 }
 
-async function openSession({ flags, listWords, trimByDefault, pool, observer }: Request): Promise<Session> {
-  const toolchain = await findToolchain();
-  const settings = resolveSettings(flags, toolchain.GOFLAGS, trimByDefault);
-  const store = new Store();
-  const onMessage = (text: string): void => observer.message(text);
-  const graph = new Graph(await goList(toolchain, [...settings.listFlags, ...listWords], { onMessage }));
+/** Most builds compile few packages, so only this many threads start before there is work. */
+const eagerThreads = 2;
+
+async function openSession(request: Request, store: Store, scratch: string, timeline: Timeline): Promise<Session> {
+  const { flags, listWords, trimByDefault, observer, caller, warm, inputs } = request;
+  const threads = threadCount(flags);
+  // They start up while `go list` runs.
+  const pool = warm.pool(Math.min(threads, eagerThreads));
+  const settingsFor = ({ GOFLAGS }: Toolchain): Settings =>
+    resolveSettings(flags, GOFLAGS, trimByDefault, caller.folder);
+  const { toolchain, graph } = await warm.graphs.load({
+    ...{ origin: caller, store, timeline, inputs },
+    wordsFor: (found) => [...settingsFor(found).listFlags, ...listWords],
+    onMessage: (text) => observer.message(text),
+  });
+  const settings = settingsFor(toolchain);
   const standard = graph.nodes.filter(({ listed }) => listed.Standard && listed.GoFiles.length > 0 && !listed.Error);
-  const archives = await standardArchives(toolchain, store, settings.tags, [
-    ...new Set(standard.map((node) => node.path)),
-  ]);
+  const paths = [...new Set(standard.map((node) => node.path))];
+  const archives = await timeline.span("find the standard library", () =>
+    standardArchives(toolchain, store, settings.tags, paths, caller),
+  );
   observer.planned(graph.nodes.filter((node) => !node.listed.Standard).length);
   return {
-    toolchain,
-    settings,
-    graph,
+    ...{ caller, warm, inputs, toolchain, settings, graph, store, scratch, observer },
     standardArchives: archives,
-    objectHeader: await objectHeaderOf(toolchain, store, settings.tags),
-    store,
-    scratch: store.makeScratchFolder(),
-    scheduler: new Scheduler(pool),
-    observer,
+    objectHeader:
+      archives.get(paths[0])?.objectHeader ?? (await objectHeaderOf(toolchain, store, settings.tags, caller)),
+    scheduler: new Scheduler(pool, threads, caller, timeline),
   };
 }
 
-export function writeReport(file: string | undefined, { session, builder, linker }: Build): void {
-  if (file === undefined) return;
+function writeAccounts({ session, builder, linker }: Build, flags: BuildFlags, timeline: Timeline): void {
+  const { folder } = session.caller;
   const packages = session.graph.nodes.flatMap((node) => builder.reports.get(node) ?? []);
-  writeAtomically(file, `${JSON.stringify({ packages, linked: linker.hasLinked }, null, 2)}\n`);
+  const report = { packages, linked: linker.hasLinked };
+  saveExplanation(session, report, builder.failed);
+  if (flags.report) writeAtomically(resolve(folder, flags.report), `${JSON.stringify(report, null, 2)}\n`);
+  const trace = flags.trace || flags["debug-trace"];
+  if (trace) writeAtomically(resolve(folder, trace), timeline.format());
 }
 
 export async function withBuild<Result>(request: Request, work: (build: Build) => Promise<Result>): Promise<Result> {
-  const session = await openSession(request);
-  const removeScratch = (): void => rmSync(session.scratch, { recursive: true, force: true });
+  const timeline = new Timeline();
+  const { cacheBytes } = limitsOf(request.caller.environment);
+  const store = new Store(true);
+  if (store.isReadOnly) request.observer.message("simmer: the cache is read-only, so new results are not kept\n");
+  const scratch = store.makeScratchFolder();
+  const tidy = (): void => {
+    rmSync(scratch, { recursive: true, force: true });
+    store.close();
+  };
   // An interrupt ends the process without unwinding.
-  process.once("exit", removeScratch);
+  process.once("exit", tidy);
+  let session: Session | undefined;
   try {
+    session = await openSession(request, store, scratch, timeline);
     const builder = new Builder(session);
-    return await work({ session, builder, linker: new Linker(session, builder) });
+    const build = { session, builder, linker: new Linker(session, builder) };
+    const result = await work(build);
+    if (!request.caller.signal.aborted) writeAccounts(build, request.flags, timeline);
+    return result;
   } finally {
-    process.off("exit", removeScratch);
-    removeScratch();
+    await session?.scheduler.close();
+    request.warm.later(() => {
+      process.off("exit", tidy);
+      tidy();
+      if (!store.isReadOnly) keepWithinLimit(store, cacheBytes);
+    });
   }
 }

@@ -21,6 +21,8 @@ export const buildFlags = {
   modcacherw: { kind: "switch", help: "leave new folders in the module cache writable" },
   v: { kind: "switch", help: "print the packages as they are compiled" },
   report: { kind: "text", help: "write what was compiled to this file, as JSON" },
+  trace: { kind: "text", help: "write a timeline of the threads to this file, for Perfetto" },
+  "debug-trace": { kind: "text", help: "write that timeline under test too, where -trace is the test's flag" },
   pgo: { kind: "text", help: "" },
   buildmode: { kind: "text", help: "" },
   overlay: { kind: "text", help: "" },
@@ -43,11 +45,13 @@ export interface Settings {
   readonly listFlags: string[];
 }
 
+export const mostThreads = 256;
+
 export function threadCount({ p }: BuildFlags): number {
   if (p === undefined) return availableParallelism();
   if (!/^[1-9]\d*$/.test(p))
     throw usageError(`invalid value ${JSON.stringify(p)} for flag -p: expected a positive integer`);
-  return Number(p);
+  return Math.min(Number(p), mostThreads);
 }
 
 /** As with the go command, GOFLAGS supplies defaults, and may hold flags that are meant for other commands. */
@@ -69,7 +73,7 @@ function refuseUnsupported(flags: BuildFlags): void {
   }
 }
 
-export function resolveSettings(given: BuildFlags, goflags: string, trimByDefault: boolean): Settings {
+export function resolveSettings(given: BuildFlags, goflags: string, trimByDefault: boolean, folder: string): Settings {
   const defaults = flagsFromEnvironment(goflags);
   const flags = { ...defaults, ...given };
   refuseUnsupported(flags);
@@ -81,8 +85,8 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
   return {
     rebuildAll: flags.a ?? false,
     tags,
-    gcflags: new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])]),
-    ldflags: new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])]),
+    gcflags: new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder),
+    ldflags: new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])], folder),
     trimpath: flags.trimpath ?? trimByDefault,
     stampRevision: flags.buildvcs ?? true,
     // A profile would make `go list` copy packages for each program, and Simmer has no use for one.

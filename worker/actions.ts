@@ -1,6 +1,7 @@
 // The actions that the worker runs, and their command lines. docs/worker.md is the reference.
 
 import * as z from "zod/mini";
+import type { ImportReads } from "../compiler/export/reads.ts";
 import { sdkLanguage } from "../compiler/sdk/release.ts";
 import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "./flags.ts";
 
@@ -26,6 +27,13 @@ export const compileFlags = {
   goroot: { kind: "text", help: "the SDK (default: ask the go command)" },
   objectheader: { kind: "text", help: "the first line of the SDK's objects (default: read it from one)" },
   target: { kind: "text", help: "the build target to name when an import is missing" },
+  targethints: { kind: "text", help: "a file of PATH=TARGET lines, from which to suggest the missing dependency" },
+  select: { kind: "text", help: "apply build constraints, and compile: package, internal, external or testmain" },
+  tags: { kind: "text", help: "build tags for -select, separated by commas" },
+  tested: { kind: "text", help: "for -select=testmain: the path of the package under test" },
+  embedsrc: { kind: "list", help: "with -select: a file that //go:embed may name" },
+  unusedinputs: { kind: "text", help: "write the names of the importcfg's files that were not read" },
+  O: { kind: "switch", help: "optimise across packages; has no effect on the code yet" },
   m: { kind: "switch", help: "print escape decisions" },
   e: { kind: "switch", help: "print every error, not only the first ten" },
   S: { kind: "switch", help: "print each function's intermediate form" },
@@ -50,8 +58,9 @@ const standardFlags = {
 export const linkFlags = {
   o: { kind: "text", help: "the program to write (default a.out)" },
   importcfg: { kind: "list", help: "a file of packagefile and modinfo lines" },
+  defines: { kind: "text", help: "a JSON object of values for string variables, as -X sets them" },
+  stamp: { kind: "list", help: "a file of KEY VALUE lines, for each {KEY} in -defines" },
   goroot: { kind: "text", help: "the SDK (default: ask the go command)" },
-  sourcefolders: { kind: "text", help: "a JSON object that maps recorded folders to the real ones" },
 } as const satisfies FlagTable;
 
 const required = (what: string): z.ZodMiniString<string> =>
@@ -62,34 +71,53 @@ const off = z._default(z.boolean(), false);
 
 const packageFields = { p: required("-p PATH"), o: required("-o FILE"), importcfg: list };
 
-const compileSchema = z.object({
-  kind: z.literal("compile"),
-  ...packageFields,
-  interface: optionalText,
-  lang: z._default(
-    z.string().check(
-      z.regex(/^go1(\.(0|[1-9]\d*))?$/, { error: "-lang must look like go1.22", abort: true }),
-      z.refine((lang) => Number(lang.slice(4)) <= Number(sdkLanguage.slice(4)), `-lang may be at most ${sdkLanguage}`),
+const compileSchema = z
+  .object({
+    kind: z.literal("compile"),
+    ...packageFields,
+    interface: optionalText,
+    lang: z._default(
+      z.string().check(
+        z.regex(/^go1(\.(0|[1-9]\d*))?$/, { error: "-lang must look like go1.22", abort: true }),
+        z.refine(
+          (lang) => Number(lang.slice(4)) <= Number(sdkLanguage.slice(4)),
+          `-lang may be at most ${sdkLanguage}`,
+        ),
+      ),
+      sdkLanguage,
     ),
-    sdkLanguage,
-  ),
-  I: list,
-  D: optionalText,
-  trimpath: z._default(z.string(), ""),
-  embedcfg: optionalText,
-  symabis: optionalText,
-  asmhdr: optionalText,
-  complete: off,
-  goroot: optionalText,
-  objectheader: optionalText,
-  target: optionalText,
-  m: off,
-  e: off,
-  S: off,
-  verify: off,
-  race: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
-  files: z.array(z.string()).check(z.refine((files) => files.some(isGoFile), "no Go files to compile")),
-});
+    I: list,
+    D: optionalText,
+    trimpath: z._default(z.string(), ""),
+    embedcfg: optionalText,
+    symabis: optionalText,
+    asmhdr: optionalText,
+    complete: off,
+    goroot: optionalText,
+    objectheader: optionalText,
+    target: optionalText,
+    targethints: optionalText,
+    select: z.optional(
+      z.enum(
+        ["package", "internal", "external", "testmain"],
+        "-select must be package, internal, external or testmain",
+      ),
+    ),
+    tags: z._default(z.string(), ""),
+    tested: z._default(z.string(), ""),
+    embedsrc: list,
+    unusedinputs: optionalText,
+    /** What a work request says of its inputs, by name. */
+    digests: z.optional(z.custom<ReadonlyMap<string, string>>()),
+    O: off,
+    m: off,
+    e: off,
+    S: off,
+    verify: off,
+    race: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
+    files: z.array(z.string()),
+  })
+  .check(z.refine(({ files, select }) => select !== undefined || files.some(isGoFile), "no Go files to compile"));
 
 const standardSchema = z.object({
   kind: z.literal("standard"),
@@ -103,7 +131,8 @@ const linkSchema = z.object({
   o: z._default(required("-o FILE"), "a.out"),
   importcfg: list,
   goroot: optionalText,
-  sourcefolders: optionalText,
+  defines: optionalText,
+  stamp: list,
   linkerFlags: z.array(z.string()),
   main: required("the main package's archive"),
 });
@@ -116,8 +145,15 @@ export type Action = CompileAction | StandardAction | LinkAction;
 export interface Outcome {
   readonly exitCode: number;
   readonly output: string;
-  /** The number of function declarations that a compile action generated code for. */
-  readonly functions?: number;
+  /** Set by a compile action that succeeded. */
+  readonly compiled?: {
+    readonly functionsCompiled: number;
+    readonly functionsReused: number;
+    readonly functionCache: Uint8Array | null;
+    readonly reads: readonly ImportReads[];
+    /** The imports whose export data was in memory. */
+    readonly importsRecalled: number;
+  };
 }
 
 /** Whether an operand of `compile` is Go source, rather than assembly, a header or a system object. */

@@ -10,6 +10,7 @@ import { fromByteString, toByteString } from "./byte-strings.ts";
 import { type ActionFiles, withScratchFolder } from "./files.ts";
 import { ImportFinder } from "./import-finder.ts";
 import { recordedName } from "./recorded-names.ts";
+import { declaredEmbeds, selectSources } from "./sources/selection.ts";
 import { prepareStandardInterfaces } from "./standard-action.ts";
 import { objectHeaderOf } from "./standard-library.ts";
 import { Store } from "./store.ts";
@@ -65,20 +66,22 @@ class Compilation {
   private readonly finder: ImportFinder;
 
   constructor(
-    private readonly action: CompileAction,
-    private readonly files: ActionFiles,
+    private action: CompileAction,
+    private files: ActionFiles,
     private readonly announceInterface: () => void,
+    private readonly functionCache: Uint8Array | null | undefined,
   ) {
     this.finder = new ImportFinder(action, files);
   }
 
   async run(): Promise<Outcome> {
-    const { action, files } = this;
     const objectHeader =
-      action.objectheader ??
+      this.action.objectheader ??
       this.finder.objectHeader() ??
       (await objectHeaderOf(await findToolchain(), new Store(), ""));
     checkObjectHeader(objectHeader);
+    if (this.action.select) [this.action, this.files] = selectSources(this.action, this.files, objectHeader);
+    const { action, files } = this;
     if (!action.files.some((name) => name.endsWith(".s"))) return this.compile(objectHeader, null);
     const goRoot = action.goroot === undefined ? (await findToolchain()).GOROOT : files.resolve(action.goroot);
     return withScratchFolder((scratch) =>
@@ -103,13 +106,23 @@ class Compilation {
     const assembled = (await assembler?.objects(result.assemblyHeader)) ?? [];
     if (action.asmhdr !== undefined) files.write(action.asmhdr, Buffer.from(result.assemblyHeader, "latin1"));
     files.write(action.o, writeArchive([...result.members, ...assembled, ...systemObjects]));
-    return { exitCode: ExitCode.success, output: printed(result.remarks), functions: result.functionsCompiled };
+    if (action.unusedinputs !== undefined) files.write(action.unusedinputs, finder.unreadFiles().join("\n"));
+    const { functionsCompiled, functionsReused, functionCache, reads } = result;
+    const compiled = {
+      functionsCompiled,
+      functionsReused,
+      functionCache,
+      reads,
+      importsRecalled: finder.recalledCount,
+    };
+    return { exitCode: ExitCode.success, output: printed(result.remarks), compiled };
   }
 
   private async options(objectHeader: string, assembler: Assembler | null): Promise<CompileOptions> {
     const { action, files } = this;
     const givenAbis = action.symabis === undefined ? null : files.read(action.symabis).toString("latin1");
     const interfaceFile = action.interface;
+    const declared = action.select ? declaredEmbeds(action, files) : null;
     const writeInterface = (file: string, content: Uint8Array): void => {
       files.write(file, content);
       this.announceInterface();
@@ -128,18 +141,24 @@ class Compilation {
       languageVersion: Number(action.lang.slice("go1.".length)),
       complete: action.complete,
       objectHeader,
-      embeddedFiles: action.embedcfg === undefined ? null : readEmbedConfig(action.embedcfg, files),
+      embeddedFiles: action.embedcfg === undefined ? declared : readEmbedConfig(action.embedcfg, files),
       symbolAbis: assembler ? await assembler.symbolAbis() : givenAbis,
       wantAssemblyHeader: assembler !== null || action.asmhdr !== undefined,
       printEscapes: action.m,
       printIr: action.S,
       verify: action.verify,
+      functionCache: this.functionCache,
       onInterface: interfaceFile === undefined ? null : (content) => writeInterface(interfaceFile, content),
     };
   }
 }
 
 /** Calls `announceInterface` as soon as the interface file is in place. */
-export function runCompile(action: CompileAction, files: ActionFiles, announceInterface: () => void): Promise<Outcome> {
-  return new Compilation(action, files, announceInterface).run();
+export function runCompile(
+  action: CompileAction,
+  files: ActionFiles,
+  announceInterface: () => void,
+  functionCache?: Uint8Array | null,
+): Promise<Outcome> {
+  return new Compilation(action, files, announceInterface, functionCache).run();
 }

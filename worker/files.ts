@@ -61,8 +61,11 @@ export function writeAtomically(file: string, content: Uint8Array | string, mode
   }
 }
 
-export async function withScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
-  const folder = mkdtempSync(join(tmpdir(), "simmer-"));
+export async function withScratchFolder<Result>(
+  work: (folder: string) => Promise<Result>,
+  parent: string = tmpdir(),
+): Promise<Result> {
+  const folder = mkdtempSync(join(parent, "simmer-"));
   try {
     return await work(folder);
   } finally {

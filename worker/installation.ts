@@ -5,6 +5,8 @@ import { fileURLToPath } from "node:url";
 
 export const threadBundle: string = fileURLToPath(new URL("thread.js", import.meta.url));
 
+export const commandBundle: string = fileURLToPath(new URL("simmer.js", import.meta.url));
+
 let identity: string | undefined;
 
 /** A digest of Simmer's own code. It is part of every cache key, so no result outlives the code that made it. */

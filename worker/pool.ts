@@ -1,19 +1,25 @@
-// The threads that run actions. Every action runs on one, even a single one from the command line,
-// because only there can the compiler's recursion have a large stack.
+// Runs actions. A compile always runs on a thread, even a single one from the command line, because only there can
+// the compiler's recursion have a large stack. A link only waits for the SDK's linker, and needs none.
 
 import { availableParallelism } from "node:os";
+import type { Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
-import type { Action, Outcome } from "./actions.ts";
+import type { Action, CompileAction, Outcome, StandardAction } from "./actions.ts";
 import { tuneEngine } from "./engine-tuning.ts";
-import type { FileContents } from "./files.ts";
+import { ActionFiles, type FileContents } from "./files.ts";
+import { FunctionMemory } from "./function-memory.ts";
 import { threadBundle } from "./installation.ts";
-import { ExitCode } from "./user-error.ts";
+import { runLink } from "./link-action.ts";
+import type { Environment } from "./process.ts";
+import { describeFailure, ExitCode } from "./user-error.ts";
 
 export interface Task {
   readonly id: number;
-  readonly action: Action;
+  readonly action: CompileAction | StandardAction;
   readonly folder: string;
   readonly contents: FileContents | undefined;
+  readonly environment: Environment | undefined;
+  readonly functionCache: Uint8Array | null | undefined;
 }
 
 /** What a thread posts as soon as a compile action's interface file exists. */
@@ -26,6 +32,14 @@ export interface RunOptions {
   readonly folder?: string;
   readonly contents?: FileContents;
   readonly onInterface?: () => void;
+  /** In place of this process's. */
+  readonly environment?: Environment;
+  /** The package's last function cache, or null to start one. */
+  readonly functionCache?: Uint8Array | null;
+  /** Where a link makes its program, in place of the system's temporary folder. */
+  readonly scratch?: string;
+  /** Stops the action. A compile that has begun loses its thread, and the optimised code in it. */
+  readonly signal?: AbortSignal;
 }
 
 const resourceLimits = {
@@ -41,6 +55,7 @@ export class ActionPool {
   private readonly piscina: Piscina<Task, Outcome>;
   private readonly interfaceListeners = new Map<number, () => void>();
   private lastId = 0;
+  private functionMemory: FunctionMemory | null = null;
 
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
   constructor(threads: number = availableParallelism(), eagerThreads = 1) {
@@ -59,19 +74,49 @@ export class ActionPool {
     this.piscina.on("error", () => {});
   }
 
+  /** From now on, keeps the function caches of the compile actions that bring none. */
+  rememberFunctions(): void {
+    this.functionMemory ??= new FunctionMemory();
+  }
+
   /** Never rejects: a thread that crashes or runs out of memory fails its own action alone. */
-  async run(action: Action, { folder = process.cwd(), contents, onInterface }: RunOptions = {}): Promise<Outcome> {
+  async run(action: Action, options: RunOptions = {}): Promise<Outcome> {
+    const { folder = process.cwd(), contents, onInterface, environment, signal } = options;
+    if (action.kind === "link") {
+      const origin = { folder, environment: environment ?? process.env, signal };
+      return runLink(action, new ActionFiles(folder, contents), origin, options.scratch).catch((error: unknown) => ({
+        exitCode: ExitCode.toolFailure,
+        output: signal?.aborted ? "the link was cancelled\n" : `${describeFailure(error)}\n`,
+      }));
+    }
     tuneEngine();
     const id = ++this.lastId;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
+    // Piscina rejects at once, while the thread may still be writing a file.
+    let threadsAtAbort: readonly Worker[] = [];
+    const noteThreads = (): void => {
+      threadsAtAbort = this.piscina.threads;
+    };
+    signal?.addEventListener("abort", noteThreads);
     try {
-      return await this.piscina.run({ id, action, folder, contents });
+      const task = { id, action, folder, contents, environment, functionCache: this.cacheFor(action, options) };
+      const outcome = await this.piscina.run(task, { signal });
+      const kept = outcome.compiled?.functionCache;
+      if (kept && action.kind === "compile") this.functionMemory?.set(action, kept);
+      return outcome;
     } catch (error) {
-      const subject = action.kind === "link" ? `linking ${action.o}` : `compiling ${action.p}`;
-      return { exitCode: ExitCode.toolFailure, output: `the thread ${subject} stopped: ${(error as Error).message}\n` };
+      const stopping = threadsAtAbort.filter((thread) => !this.piscina.threads.includes(thread));
+      await Promise.all(stopping.map((thread) => thread.terminate()));
+      const output = `the thread compiling ${action.p} stopped: ${(error as Error).message}\n`;
+      return { exitCode: ExitCode.toolFailure, output };
     } finally {
       this.interfaceListeners.delete(id);
+      signal?.removeEventListener("abort", noteThreads);
     }
+  }
+
+  private cacheFor(action: Action, { functionCache }: RunOptions): Uint8Array | null | undefined {
+    return functionCache === undefined && action.kind === "compile" ? this.functionMemory?.get(action) : functionCache;
   }
 
   close(): Promise<void> {

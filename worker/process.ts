@@ -2,9 +2,20 @@
 
 import { spawn } from "node:child_process";
 
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** The command on whose behalf a tool runs. In the server, that is not this process. */
+export interface Origin {
+  readonly folder: string;
+  readonly environment: Environment;
+  /** Fires when the command is interrupted. */
+  readonly signal?: AbortSignal;
+}
+
 export interface ProcessOptions {
+  readonly origin?: Origin;
   readonly folder?: string;
-  /** Added to this process's environment. */
+  /** Added to the origin's environment. */
   readonly environment?: Readonly<Record<string, string>>;
   /** Receives standard error as it arrives. */
   readonly onMessage?: (text: string) => void;
@@ -19,8 +30,9 @@ export interface ProcessResult {
 export function runProcess(program: string, words: string[], options: ProcessOptions = {}): Promise<ProcessResult> {
   return new Promise((resolve, reject) => {
     const child = spawn(program, words, {
-      cwd: options.folder,
-      env: { ...process.env, ...options.environment },
+      cwd: options.folder ?? options.origin?.folder,
+      env: { ...(options.origin?.environment ?? process.env), ...options.environment },
+      signal: options.origin?.signal,
       stdio: ["ignore", "pipe", "pipe"],
     });
     let stdout = "";

@@ -8,6 +8,7 @@ import type { StandardAction } from "./actions.ts";
 import { ActionFiles, digestOf, type FileContents } from "./files.ts";
 import { goList, type ListedPackage } from "./go-list.ts";
 import { formatImportConfig } from "./import-config.ts";
+import type { Origin } from "./process.ts";
 import { blobSchema, cacheKey, type Store } from "./store.ts";
 import { type Toolchain, toolPath } from "./toolchain.ts";
 
@@ -49,8 +50,10 @@ export async function exportStandardPackages(
   toolchain: Toolchain,
   tags: string,
   patterns: readonly string[],
+  origin?: Origin,
 ): Promise<ListedPackage[]> {
   const listed = await goList(toolchain, ["-export", `-tags=${tags}`, ...patterns], {
+    origin,
     folder: join(toolchain.GOROOT, "src"),
     environment: { GOFLAGS: "-trimpath", GOWORK: "off" },
   });
@@ -63,14 +66,21 @@ export async function standardArchives(
   store: Store,
   tags: string,
   paths: readonly string[],
+  origin?: Origin,
 ): Promise<ReadonlyMap<string, StandardArchive>> {
   const compiler = statSync(toolPath(toolchain.GOROOT, "compile"));
-  const key = cacheKey("standard archives", { ...toolchain, GOFLAGS: "" }, tags, compiler.size, compiler.mtimeMs);
+  const key = cacheKey(
+    "standard archives",
+    { ...toolchain, GOFLAGS: "", GOWORK: "" },
+    tags,
+    compiler.size,
+    compiler.mtimeMs,
+  );
   const known = new Map(Object.entries(store.readRecord(key, archivesSchema) ?? {}));
   if (paths.every((path) => existsSync(known.get(path)?.file ?? ""))) return known;
 
   const files = new ActionFiles(toolchain.GOROOT);
-  for (const { ImportPath, Export } of await exportStandardPackages(toolchain, tags, paths)) {
+  for (const { ImportPath, Export } of await exportStandardPackages(toolchain, tags, paths, origin)) {
     if (known.get(ImportPath)?.file === Export) continue;
     const objectHeader = readArchiveHeader(files.readStart(Export))?.objectHeader ?? "";
     known.set(ImportPath, { file: Export, identity: archiveIdentity(files, Export), objectHeader });
@@ -80,7 +90,12 @@ export async function standardArchives(
 }
 
 /** The first line of the SDK's objects, which the linker demands of all others. */
-export async function objectHeaderOf(toolchain: Toolchain, store: Store, tags: string): Promise<string> {
-  const archives = await standardArchives(toolchain, store, tags, [smallestPackage]);
+export async function objectHeaderOf(
+  toolchain: Toolchain,
+  store: Store,
+  tags: string,
+  origin?: Origin,
+): Promise<string> {
+  const archives = await standardArchives(toolchain, store, tags, [smallestPackage], origin);
   return (archives.get(smallestPackage) as StandardArchive).objectHeader;
 }

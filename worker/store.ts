@@ -1,99 +1,184 @@
 // The cache on disk. docs/cache.md describes its layout.
 // A damaged or missing entry is a miss. Entries of another layout version lie in another folder and are never read.
 
-import { mkdirSync, mkdtempSync, readFileSync, renameSync, statSync } from "node:fs";
-import { homedir } from "node:os";
-import { isAbsolute, join, resolve } from "node:path";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import * as z from "zod/mini";
+import { machineName, storeFolder } from "./cache-folder.ts";
 import { digestOf, moveIntoPlace, writeAtomically } from "./files.ts";
 import { compilerIdentity } from "./installation.ts";
-import { describeFailure, UserError } from "./user-error.ts";
+import { describeFailure, isSystemError, UserError } from "./user-error.ts";
 
-const layoutFolder = "simmer-v1";
+export const entryFolders = ["records", "blobs", "functions", "programs"] as const;
+type EntryFolder = (typeof entryFolders)[number];
+
+/** An entry's modification time says when it was last used, to within this many milliseconds. */
+export const usePrecision = 60_000;
+const digestLength = 64;
 
 /** A file in the store. `stamp` is its inode and change time when its digest was last known to be right. */
 export const blobSchema = z.object({ digest: z.string().check(z.regex(/^[0-9a-f]{64}$/)), stamp: z.string() });
 export type Blob = z.infer<typeof blobSchema>;
-
-export function cacheFolder(): string {
-  const { SIMMER_CACHE, XDG_CACHE_HOME } = process.env;
-  if (SIMMER_CACHE) return resolve(SIMMER_CACHE);
-  return join(XDG_CACHE_HOME && isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), ".cache"), "simmer");
-}
-
-/** The one folder inside the cache folder that Simmer writes to. */
-export function storeFolder(): string {
-  return join(cacheFolder(), layoutFolder);
-}
 
 /** The key for a result that depends on `inputs` and on Simmer's own code. */
 export function cacheKey(...inputs: unknown[]): string {
   return digestOf(JSON.stringify([compilerIdentity(), inputs]));
 }
 
-function stampOf(file: string): string | undefined {
-  const status = statSync(file, { bigint: true, throwIfNoEntry: false });
-  return status && `${status.ino}:${status.size}:${status.ctimeNs}`;
+export function stampOf(file: string): string | undefined {
+  const status = statSync(file, { throwIfNoEntry: false });
+  return status && `${status.ino}:${status.size}:${status.ctimeMs}`;
 }
 
-/** Moves a private file to a shared place, and describes it. */
-export function publishFile(finished: string, file: string): Blob {
-  const digest = digestOf(readFileSync(finished));
-  const { ino } = statSync(finished, { bigint: true });
+/** Moves a private file to a shared place. Gives its stamp there, or "" if another build may have replaced it. */
+export function publishFile(finished: string, file: string): string {
+  const { ino } = statSync(finished);
   moveIntoPlace(finished, file);
-  // If the inode is another, a second build may have written the file since, so its content must be read to be trusted.
   const stamp = stampOf(file);
-  return { digest, stamp: stamp?.startsWith(`${ino}:`) ? stamp : "" };
+  return stamp?.startsWith(`${ino}:`) ? stamp : "";
 }
 
 /** Whether `file` has the content that `blob` describes. Reads it only if something has touched it since. */
 export function fileMatches(file: string, blob: Blob): boolean {
-  const stamp = stampOf(file);
-  return stamp !== undefined && (stamp === blob.stamp || digestOf(readFileSync(file)) === blob.digest);
+  return (
+    optionally(() => {
+      const stamp = stampOf(file);
+      return stamp !== undefined && (stamp === blob.stamp || digestOf(readFileSync(file)) === blob.digest);
+    }) ?? false
+  );
+}
+
+/** For what a build can do without, such as noting a result on a disk that is full. */
+export function optionally<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (isSystemError(error)) return undefined;
+    throw error;
+  }
+}
+
+function prepare(folder: string): void {
+  for (const part of [...entryFolders, "scratch"]) {
+    mkdirSync(join(folder, part), { recursive: true });
+    accessSync(join(folder, part), constants.W_OK);
+  }
 }
 
 export class Store {
+  /** Where new entries go: the cache, or a temporary folder in front of it if the cache is read-only. */
   readonly folder: string = storeFolder();
+  bytesWritten = 0;
+  private readonly readOnlyFolder: string | null = null;
 
-  constructor() {
+  /** With `mayBeReadOnly`, the caller must call `close`. */
+  constructor(mayBeReadOnly = false) {
     try {
-      for (const part of ["records", "blobs", "scratch"]) mkdirSync(join(this.folder, part), { recursive: true });
+      prepare(this.folder);
     } catch (error) {
-      throw new UserError(`cannot use the cache: ${describeFailure(error)}\n\tset SIMMER_CACHE to a writable folder`);
+      // Where a folder cannot be made, Node may say that it does not exist.
+      if (!mayBeReadOnly || !/^(EROFS|EACCES|EPERM|ENOENT)$/.test((error as NodeJS.ErrnoException).code ?? "")) {
+        throw new UserError(`cannot use the cache: ${describeFailure(error)}\n\tset SIMMER_CACHE to a writable folder`);
+      }
+      this.readOnlyFolder = this.folder;
+      this.folder = mkdtempSync(join(tmpdir(), "simmer-"));
+      prepare(this.folder);
     }
+  }
+
+  get isReadOnly(): boolean {
+    return this.readOnlyFolder !== null;
+  }
+
+  close(): void {
+    if (this.isReadOnly) rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** The file to read for an entry. */
+  locate(kind: EntryFolder, name: string): string {
+    const file = `${this.folder}/${kind}/${name}`;
+    return this.readOnlyFolder === null || existsSync(file) ? file : `${this.readOnlyFolder}/${kind}/${name}`;
+  }
+
+  /** Notes that an entry is in use, which keeps it in the cache. */
+  touch(file: string): void {
+    optionally(() => {
+      const now = new Date();
+      if (statSync(file).mtimeMs < now.getTime() - usePrecision) utimesSync(file, now, now);
+    });
+  }
+
+  readEntry(kind: EntryFolder, name: string): Buffer | undefined {
+    const file = this.locate(kind, name);
+    const content = optionally(() => readFileSync(file));
+    if (content) this.touch(file);
+    return content;
+  }
+
+  /** An entry that cannot be written is a miss next time. */
+  writeEntry(kind: EntryFolder, name: string, content: Uint8Array | string): void {
+    optionally(() => writeAtomically(join(this.folder, kind, name), content));
+    this.bytesWritten += content.length;
   }
 
   readRecord<Value>(key: string, schema: z.ZodMiniType<Value>): Value | undefined {
-    try {
-      return schema.safeParse(JSON.parse(readFileSync(join(this.folder, "records", key), "utf8"))).data;
-    } catch {
-      return undefined;
-    }
+    const text = this.readEntry("records", key)?.toString() ?? "";
+    const json = text.slice(digestLength + 1);
+    return text.startsWith(digestOf(key + json)) ? schema.safeParse(JSON.parse(json)).data : undefined;
   }
 
   writeRecord(key: string, record: unknown): void {
-    writeAtomically(join(this.folder, "records", key), JSON.stringify(record));
+    const json = JSON.stringify(record);
+    this.writeEntry("records", key, `${digestOf(key + json)}\n${json}`);
   }
 
   pathOf(blob: Blob): string {
-    return join(this.folder, "blobs", blob.digest);
+    return this.locate("blobs", blob.digest);
   }
 
   has(blob: Blob): boolean {
     return fileMatches(this.pathOf(blob), blob);
   }
 
-  /** A private folder on the store's file system. The caller removes it. */
-  makeScratchFolder(): string {
-    return mkdtempSync(join(this.folder, "scratch", "build-"));
+  readBlob(blob: Blob): Buffer | undefined {
+    const content = optionally(() => readFileSync(this.pathOf(blob)));
+    return content && digestOf(content) === blob.digest ? content : undefined;
+  }
+
+  /** A private folder, which the caller removes. If the process `owner` dies first, the cache's upkeep does. */
+  makeScratchFolder(owner: number = process.pid): string {
+    return mkdtempSync(join(this.folder, "scratch", `${machineName()}-${owner}-`));
   }
 
   /** Moves a file from a scratch folder into the store. */
   adopt(file: string): Blob {
-    const unstamped = { digest: digestOf(readFileSync(file)), stamp: "" };
-    const path = this.pathOf(unstamped);
+    return this.add(readFileSync(file), (path) => renameSync(file, path));
+  }
+
+  addBlob(content: Uint8Array): Blob {
+    return this.add(content, (path) => writeAtomically(path, content));
+  }
+
+  private add(content: Uint8Array, write: (path: string) => void): Blob {
+    const digest = digestOf(content);
+    const path = join(this.folder, "blobs", digest);
     // Replacing an intact blob would outdate the stamps in other records.
-    if (!this.has(unstamped)) renameSync(file, path);
-    return { digest: unstamped.digest, stamp: stampOf(path) ?? "" };
+    if (!fileMatches(path, { digest, stamp: "" })) {
+      write(path);
+      this.bytesWritten += content.length;
+    }
+    return { digest, stamp: stampOf(path) ?? "" };
   }
 }

@@ -4,18 +4,19 @@ import { parentPort } from "node:worker_threads";
 import type { Outcome } from "./actions.ts";
 import { runCompile } from "./compile-action.ts";
 import { ActionFiles } from "./files.ts";
-import { runLink } from "./link-action.ts";
 import type { InterfaceWritten, Task } from "./pool.ts";
 import { runStandard } from "./standard-action.ts";
 import { describeFailure, ExitCode } from "./user-error.ts";
 
-export default async function runTask({ id, action, folder, contents }: Task): Promise<Outcome> {
+export default async function runTask(task: Task): Promise<Outcome> {
+  const { id, action, folder, contents, environment, functionCache } = task;
+  // A thread runs one task at a time, and has a copy of the environment to itself.
+  if (environment) process.env = { ...environment };
   const files = new ActionFiles(folder, contents);
   try {
-    if (action.kind === "link") return await runLink(action, files);
     if (action.kind === "standard") return runStandard(action, files);
     const announcement: InterfaceWritten = { interfaceOfTask: id };
-    return await runCompile(action, files, () => parentPort?.postMessage(announcement));
+    return await runCompile(action, files, () => parentPort?.postMessage(announcement), functionCache);
   } catch (error) {
     return { exitCode: ExitCode.toolFailure, output: `${describeFailure(error)}\n` };
   }

@@ -9,7 +9,7 @@ import {
   targetProcessor,
   targetSystem,
 } from "../compiler/sdk/release.ts";
-import { runProcess } from "./process.ts";
+import { type Origin, runProcess } from "./process.ts";
 import { isSystemError, UserError } from "./user-error.ts";
 
 const setting = z._default(z.string(), "");
@@ -23,6 +23,9 @@ const toolchainSchema = z.object({
   GOFIPS140: setting,
   GOFLAGS: setting,
   GOCACHE: setting,
+  GOMODCACHE: setting,
+  GOENV: setting,
+  GOWORK: setting,
   CC: setting,
   CGO_ENABLED: setting,
   CGO_CFLAGS: setting,
@@ -36,9 +39,9 @@ export type Toolchain = z.infer<typeof toolchainSchema>;
 /** The first release that can fetch another one. */
 const firstSwitchingMinor = 21;
 
-async function readSettings(environment: Record<string, string>): Promise<Toolchain> {
+async function readSettings(environment: Record<string, string>, origin?: Origin): Promise<Toolchain> {
   const words = ["env", "-json", ...Object.keys(toolchainSchema.shape)];
-  const result = await runProcess("go", words, { environment }).catch((error: unknown) => {
+  const result = await runProcess("go", words, { environment, origin }).catch((error: unknown) => {
     if (!isSystemError(error)) throw error;
     throw new UserError(`cannot find the go command on PATH\n\tinstall ${sdkLanguage} from https://go.dev/dl`);
   });
@@ -50,11 +53,11 @@ async function readSettings(environment: Record<string, string>): Promise<Toolch
   }
 }
 
-async function switchRelease(found: string): Promise<Toolchain> {
+async function switchRelease(found: string, origin?: Origin): Promise<Toolchain> {
   const problem = `Simmer needs ${sdkLanguage}, but the go command is ${found || "older"}`;
   const remedy = `install ${sdkLanguage} from https://go.dev/dl`;
   if (Number(/go1\.(\d+)/.exec(found)?.[1] ?? 0) < firstSwitchingMinor) throw new UserError(`${problem}\n\t${remedy}`);
-  const switched = await readSettings({ GOTOOLCHAIN: preferredToolchain }).catch((error: Error) => error);
+  const switched = await readSettings({ GOTOOLCHAIN: preferredToolchain }, origin).catch((error: Error) => error);
   if (!(switched instanceof Error) && isSupportedRelease(switched.GOVERSION)) return switched;
   const cause = switched instanceof Error ? `\n\t${switched.message.replaceAll("\n", "\n\t")}` : "";
   throw new UserError(`${problem}, and it could not switch to ${preferredToolchain}${cause}\n\t${remedy}`);
@@ -76,9 +79,11 @@ export function checkObjectHeader(objectHeader: string): void {
   checkPlatform(process.env.GOOS || system, process.env.GOARCH || processor);
 }
 
-export async function findToolchain(): Promise<Toolchain> {
-  const installed = await readSettings({});
-  const toolchain = isSupportedRelease(installed.GOVERSION) ? installed : await switchRelease(installed.GOVERSION);
+export async function findToolchain(origin?: Origin): Promise<Toolchain> {
+  const installed = await readSettings({}, origin);
+  const toolchain = isSupportedRelease(installed.GOVERSION)
+    ? installed
+    : await switchRelease(installed.GOVERSION, origin);
   checkPlatform(toolchain.GOOS, toolchain.GOARCH);
   // An experiment can change the runtime's layouts and entry points, which Simmer's code has built in.
   const experiments = toolchain.GOEXPERIMENT.split(",").filter((name) => !/^(|(no)?(jsonv2|greenteagc))$/.test(name));

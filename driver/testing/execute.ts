@@ -1,25 +1,31 @@
 // Runs one test binary, and writes the lines that `go test` adds to its output.
 
-import { once } from "node:events";
 import { delimiter, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { digestOf } from "../../worker/files.ts";
 import { splitQuoted } from "../../worker/flags.ts";
-import { startChild } from "../child.ts";
+import type { Environment } from "../../worker/process.ts";
 import type { PackageNode } from "../graph.ts";
+import type { Session } from "../session.ts";
 import { binaryArguments, type TestCommandLine, timeoutOf } from "./flags.ts";
+import type { ResultCache } from "./result-cache.ts";
 import type { Sink } from "./sinks.ts";
 
 export interface Execution {
   readonly program: string;
   readonly tested: PackageNode;
   readonly commandLine: TestCommandLine;
-  readonly goRoot: string;
+  readonly session: Session;
+  readonly results: ResultCache;
   readonly sink: Sink;
   /** The binary writes to our own standard output, as under `go test` without packages. */
   readonly inheritsOutput: boolean;
 }
 
+type Replay = Pick<Execution, "tested" | "commandLine" | "sink">;
+
 const noTestsWarning = "\ntesting: warning: no tests to run\n";
+const longestCachedOutput = 16 << 20;
 const minute = 60_000;
 const longestTimer = 2 ** 31 - 1;
 /** test2json takes a line that starts with this for the framework's own. */
@@ -33,11 +39,17 @@ function durationText(milliseconds: number): string {
   return minutes < 60 ? `${minutes}m${seconds}` : `${Math.floor(minutes / 60)}h${minutes % 60}m${seconds}`;
 }
 
-/** Follows a test's output without keeping it. */
+/** Follows a test's output, and keeps it for the cache unless it is very long. */
 class OutputWatcher {
   isEmpty = true;
   ranNoTests = false;
   private tail = "\n";
+  private chunks: Buffer[] = [];
+  private length = 0;
+
+  get output(): Buffer | null {
+    return this.length > longestCachedOutput ? null : Buffer.concat(this.chunks);
+  }
 
   get endsLine(): boolean {
     return this.tail.endsWith("\n");
@@ -45,6 +57,9 @@ class OutputWatcher {
 
   see(chunk: Buffer): void {
     const text = this.tail + chunk.toString("latin1");
+    this.length += chunk.length;
+    if (this.length > longestCachedOutput) this.chunks = [];
+    else this.chunks.push(chunk);
     this.isEmpty = false;
     this.ranNoTests ||= text.includes(noTestsWarning);
     this.tail = text.slice(-noTestsWarning.length);
@@ -57,22 +72,34 @@ interface Ending {
   readonly remark: string;
 }
 
-async function runBinary(execution: Execution, watcher: OutputWatcher): Promise<Ending> {
-  const { program, tested, commandLine, goRoot, sink, inheritsOutput } = execution;
+export function testEnvironment({ caller, toolchain }: Session, tested: PackageNode): Environment {
+  const PATH = [join(toolchain.GOROOT, "bin"), caller.environment.PATH].join(delimiter);
+  return { ...caller.environment, PWD: tested.listed.Dir, PATH };
+}
+
+async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: string | null): Promise<Ending> {
+  const { program, tested, commandLine, session, sink, inheritsOutput } = execution;
   const { flags } = commandLine;
-  const command = [...splitQuoted(flags.exec ?? ""), program, ...binaryArguments(commandLine)];
-  const folder = tested.listed.Dir;
-  // Only a shell can give both streams one pipe, which keeps their order.
-  const { child, failure } = startChild("/bin/sh", ["-c", 'exec "$@" 2>&1', "sh", ...command], {
-    cwd: folder,
-    env: { ...process.env, PWD: folder, PATH: [join(goRoot, "bin"), process.env.PATH].join(delimiter) },
-    stdio: ["ignore", inheritsOutput ? "inherit" : "pipe", "inherit"],
-  });
-  child.stdout?.on("data", (chunk: Buffer) => {
+  const logging = logFile === null ? [] : [`-test.testlogfile=${logFile}`];
+  const command = [
+    ...splitQuoted(flags.exec ?? ""),
+    program,
+    ...logging,
+    ...binaryArguments(commandLine, session.caller.folder),
+  ];
+  const request = {
+    // Only a shell can give both streams one pipe, which keeps their order.
+    program: "/bin/sh",
+    words: ["-c", 'exec "$@" 2>&1', "sh", ...command],
+    folder: tested.listed.Dir,
+    environment: testEnvironment(session, tested),
+    inheritsInput: false,
+    inheritsOutput,
+  };
+  const child = session.caller.startChild(request, (chunk) => {
     watcher.see(chunk);
     sink.write(chunk);
   });
-  const drained = child.stdout ? once(child.stdout, "close") : Promise.resolve();
 
   // The binary times itself out. These timers are for one too stuck to do so.
   const timeout = timeoutOf(flags);
@@ -85,14 +112,16 @@ async function runBinary(execution: Execution, watcher: OutputWatcher): Promise<
   };
   const isTimed = timeout > 0 && flags.bench === undefined && limit + grace < longestTimer;
   const timers = isTimed ? [setTimeout(quit, limit), setTimeout(() => child.kill("SIGKILL"), limit + grace)] : [];
-  const ended = await failure;
+  const ended = await child.failure;
   for (const timer of timers) clearTimeout(timer);
 
   // A process that the test left behind may hold the pipe open.
   const late = Symbol();
-  const patience = delay(Math.min(grace, longestTimer), late, { ref: false });
-  if ((await Promise.race([drained, patience])) !== late) return { failure: ended, remark };
-  child.stdout?.destroy();
+  const waiting = new AbortController();
+  const patience = delay(Math.min(grace, longestTimer), late, { signal: waiting.signal });
+  const first = await Promise.race([child.drained, patience]).finally(() => waiting.abort());
+  if (first !== late) return { failure: ended, remark };
+  child.abandon();
   if (ended !== null) return { failure: ended, remark };
   return {
     failure: "exec: WaitDelay expired before I/O complete",
@@ -100,21 +129,37 @@ async function runBinary(execution: Execution, watcher: OutputWatcher): Promise<
   };
 }
 
+function writePass({ tested, commandLine: { flags }, sink }: Replay, watcher: OutputWatcher, elapsed: string): void {
+  if (!watcher.endsLine) sink.write("\n");
+  if (!flags.v && flags.list === undefined) sink.discard();
+  sink.write(`ok  \t${tested.path}\t${elapsed}${watcher.ranNoTests ? " [no tests to run]" : ""}\n`);
+}
+
+/** Prints a pass from the cache. */
+export function replay(suite: Replay, output: Buffer): void {
+  const watcher = new OutputWatcher();
+  watcher.see(output);
+  suite.sink.write(output);
+  writePass(suite, watcher, "(cached)");
+}
+
 /** Says whether the tests passed. */
 export async function execute(execution: Execution): Promise<boolean> {
-  const { tested, sink } = execution;
+  const { tested, sink, session, results } = execution;
   const { flags } = execution.commandLine;
   const watcher = new OutputWatcher();
-  const start = performance.now();
-  const { failure, remark } = await runBinary(execution, watcher);
+  const isLogged = results.isEnabled || (session.inputs !== null && !flags.exec);
+  const logFile = isLogged ? join(session.scratch, `log-${digestOf(tested.listed.ImportPath)}`) : null;
+  const [start, startedAt] = [performance.now(), Date.now()];
+  const { failure, remark } = await runBinary(execution, watcher, logFile);
   const elapsed = `${((performance.now() - start) / 1000).toFixed(3)}s`;
-  if (!watcher.endsLine) sink.write("\n");
+  if (logFile !== null) results.record(logFile, startedAt, failure === null ? watcher.output : null);
 
   if (failure === null) {
-    if (!flags.v && flags.list === undefined) sink.discard();
-    sink.write(`ok  \t${tested.path}\t${elapsed}${watcher.ranNoTests ? " [no tests to run]" : ""}\n`);
+    writePass(execution, watcher, elapsed);
     return true;
   }
+  if (!watcher.endsLine) sink.write("\n");
   const speaksForItself = !watcher.isEmpty && failure.startsWith("exit status");
   sink.write(`${remark}${speaksForItself ? "" : `${failure}\n`}`);
   sink.write(`${flags.json ? framingMark : ""}FAIL\t${tested.path}\t${elapsed}\n`);

@@ -145,13 +145,13 @@ export function wantsProfile(flags: TestFlags): boolean {
   return [flags.cpuprofile, flags.memprofile, flags.blockprofile, flags.mutexprofile].some(Boolean);
 }
 
-export function binaryArguments({ flags, ownWords }: TestCommandLine): string[] {
+export function binaryArguments({ flags, ownWords }: TestCommandLine, folder: string): string[] {
   const writesFiles = wantsProfile(flags) || flags.trace || flags.artifacts;
   const values: Record<string, unknown> = {
     timeout: defaultTimeout,
     ...flags,
     // The test runs in its package's folder, but its outputs belong in the user's.
-    outputdir: writesFiles || flags.outputdir ? resolve(flags.outputdir ?? ".") : undefined,
+    outputdir: writesFiles || flags.outputdir ? resolve(folder, flags.outputdir ?? ".") : undefined,
     v: flags.json ? "test2json" : flags.v,
   };
   const forwarded = Object.keys(forwardedFlags).filter((name) => values[name] !== undefined);

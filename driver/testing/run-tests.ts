@@ -1,15 +1,17 @@
 // `simmer test`: builds each package's test binary, runs several at once, and prints their results in order.
 // `go list -test` supplies the generated main package and the variants of packages that a test compiles again.
 
+import { readFileSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
-import { isDevice } from "../../worker/files.ts";
+import { digestOf, isDevice } from "../../worker/files.ts";
 import type { ListedPackage } from "../../worker/go-list.ts";
 import { UserError } from "../../worker/user-error.ts";
 import { checkOverwrite, namesFolder } from "../build.ts";
 import { closureOf, commandLinePackage, type PackageNode } from "../graph.ts";
 import type { Build } from "../session.ts";
-import { execute } from "./execute.ts";
+import { execute, replay, testEnvironment } from "./execute.ts";
 import { type TestCommandLine, wantsProfile } from "./flags.ts";
+import { ResultCache } from "./result-cache.ts";
 import { BufferedSink, DirectSink, JsonSink, type Print, type Sink } from "./sinks.ts";
 
 export interface TestOutput {
@@ -24,9 +26,10 @@ interface Suite {
   readonly tested: PackageNode;
   /** Undefined for a package without test files. */
   readonly main: PackageNode | undefined;
+  readonly results: ResultCache;
 }
 
-type Built = { readonly program: string | null } | { readonly failedBuild: string };
+type Built = { readonly program: string | null } | { readonly cachedOutput: Buffer } | { readonly failedBuild: string };
 
 function describeLoadError({ Pos, Err, ImportStack }: NonNullable<ListedPackage["Error"]>): string {
   if (Pos !== "") return `${Pos}: ${Err}`;
@@ -41,17 +44,26 @@ export class TestRun {
   private failed = false;
   private testFailed = false;
   private readonly suites: Suite[];
+  private readonly parallelism: number;
+  private readonly folder: string;
 
   constructor(
     private readonly build: Build,
     private readonly commandLine: TestCommandLine,
     private readonly output: TestOutput,
-    private readonly parallelism: number,
   ) {
-    const { graph } = build.session;
+    const { session } = build;
+    const { graph } = session;
+    this.parallelism = session.scheduler.threads;
+    this.folder = session.caller.folder;
     this.suites = graph.roots
       .filter((node) => node.listed.ForTest === "" && !node.isTestMain)
-      .map((tested) => ({ tested, main: graph.find(`${tested.path}.test`), order: this.orderOf(tested) }))
+      .map((tested) => ({
+        tested,
+        main: graph.find(`${tested.path}.test`),
+        results: new ResultCache(session, tested, commandLine, testEnvironment(session, tested)),
+        order: this.orderOf(tested),
+      }))
       .sort((left, right) => (left.order < right.order ? -1 : 1));
   }
 
@@ -63,6 +75,8 @@ export class TestRun {
     for (const suite of this.suites) if (await this.isLoaded(suite)) suites.push(suite);
 
     const builds = suites.map((suite) => this.buildSuite(suite));
+    // Each failure is thrown below, in its turn.
+    for (const pending of builds) pending.catch(() => {});
     // A benchmark has the machine to itself.
     if (flags.bench !== undefined) await Promise.all(builds);
     const slots = flags.bench === undefined ? this.parallelism : 1;
@@ -71,15 +85,16 @@ export class TestRun {
     for (const [index, suite] of suites.entries()) {
       const built = await builds[index];
       while (running.size >= slots) await Promise.race(running);
-      if (this.testFailed && flags.failfast) continue;
+      if ((this.testFailed && flags.failfast) || this.build.session.caller.signal.aborted) continue;
       const result = this.runSuite(suite, built);
       printed = Promise.all([result, printed]).then(([rest]) => this.output.print(rest));
       const slot: Promise<unknown> = (slots === 1 ? printed : result).finally(() => running.delete(slot));
       running.add(slot);
+      for (const pending of [slot, printed]) pending.catch(() => {});
     }
     await printed;
     if (this.failed && !flags.json && packages.length > 0) this.output.print("FAIL\n");
-    return !this.failed;
+    return !this.failed && !this.build.session.caller.signal.aborted;
   }
 
   /** The listing is in the order of imports, but results come in that of the command line. */
@@ -96,11 +111,12 @@ export class TestRun {
     const standard = suites.find(({ tested }) => tested.listed.Standard);
     if (standard)
       throw new UserError(`${standard.tested.path} is in the standard library: test it with the go command`);
-    for (const kept of suites.map((suite) => this.keptBinary(suite))) if (kept !== null) checkOverwrite(kept);
+    for (const kept of suites.map((suite) => this.keptBinary(suite)))
+      if (kept !== null) checkOverwrite(this.folder, kept);
     if (suites.length === 1) return;
     if (wantsProfile(flags) || flags.trace) throw new UserError("cannot use a profile flag with multiple packages");
-    if ((!flags.c && !flags.o) || (flags.o && isDevice(flags.o))) return;
-    if (flags.o && !namesFolder(flags.o)) {
+    if ((!flags.c && !flags.o) || (flags.o && isDevice(resolve(this.folder, flags.o)))) return;
+    if (flags.o && !namesFolder(this.folder, flags.o)) {
       throw new UserError("with multiple packages, -o must refer to a directory or /dev/null");
     }
     const names = suites.map(binaryName);
@@ -124,23 +140,39 @@ export class TestRun {
   private keptBinary(suite: Suite): string | null {
     const { flags } = this.commandLine;
     if (!flags.o) return flags.c || wantsProfile(flags) ? binaryName(suite) : null;
-    if (isDevice(flags.o)) return null;
-    return namesFolder(flags.o) ? join(flags.o, binaryName(suite)) : flags.o;
+    if (isDevice(resolve(this.folder, flags.o))) return null;
+    return namesFolder(this.folder, flags.o) ? join(flags.o, binaryName(suite)) : flags.o;
   }
 
   private async buildSuite(suite: Suite): Promise<Built> {
-    const { builder, linker } = this.build;
+    const { builder } = this.build;
     const { tested, main } = suite;
     const members = closureOf([main ?? tested]).filter((node) => node !== tested || main || node.hasCode);
     if (main === undefined) {
       if (!(await Promise.all(members.map((node) => builder.archiveOf(node)))).includes(null)) return { program: null };
     } else {
-      const kept = this.keptBinary(suite);
-      if (kept !== null && (await linker.install(main, resolve(kept)))) return { program: resolve(kept) };
-      const program = kept === null ? await linker.privateProgram(main, binaryName(suite)) : null;
-      if (program !== null) return { program };
+      const built = await this.buildBinary(suite, main);
+      if (built !== null) return built;
     }
     return { failedBuild: (members.find((node) => builder.failed.has(node)) ?? main ?? tested).listed.ImportPath };
+  }
+
+  /** A cached pass is looked for by what goes into the binary, which saves the link, and then by its bytes. */
+  private async buildBinary(suite: Suite, main: PackageNode): Promise<Built | null> {
+    const { linker } = this.build;
+    const kept = this.keptBinary(suite);
+    if (kept !== null) {
+      const program = resolve(this.folder, kept);
+      return (await linker.install(main, program)) ? { program } : null;
+    }
+    const { results } = suite;
+    const plan = await linker.plan(main);
+    const byInputs = plan && results.find(plan.identity);
+    if (byInputs) return { cachedOutput: byInputs };
+    const program = await linker.privateProgram(plan, binaryName(suite));
+    if (program === null) return null;
+    const byBytes = results.isEnabled && results.find(digestOf(readFileSync(program)));
+    return byBytes ? { cachedOutput: byBytes } : { program };
   }
 
   private get inheritsOutput(): boolean {
@@ -150,21 +182,26 @@ export class TestRun {
 
   private newSink(tested: PackageNode): Sink {
     const { flags } = this.commandLine;
-    if (flags.json) return new JsonSink(this.build.session.toolchain, tested.path, this.output.print);
+    const { toolchain, caller } = this.build.session;
+    if (flags.json) return new JsonSink(toolchain, caller.environment, tested.path, this.output.print);
     const isAlone = this.suites.length === 1 || this.parallelism === 1;
     const streams = this.inheritsOutput || (isAlone && (flags.v || flags.list !== undefined));
     return streams ? new DirectSink(this.output.print) : new BufferedSink();
   }
 
   /** Gives the output that waits for its turn. */
-  private async runSuite({ tested }: Suite, built: Built): Promise<Buffer> {
+  private async runSuite({ tested, results }: Suite, built: Built): Promise<Buffer> {
     const { commandLine, inheritsOutput } = this;
     if ("failedBuild" in built) this.failed = true;
-    if (commandLine.flags.c && ("failedBuild" in built || built.program !== null)) return Buffer.alloc(0);
+    if (commandLine.flags.c && (!("program" in built) || built.program !== null)) return Buffer.alloc(0);
     const sink = this.newSink(tested);
     if ("failedBuild" in built) {
       sink.write(`FAIL\t${tested.path} [build failed]\n`);
       return sink.close("fail", built.failedBuild);
+    }
+    if ("cachedOutput" in built) {
+      replay({ tested, commandLine, sink }, built.cachedOutput);
+      return sink.close("pass");
     }
     const { program } = built;
     if (program === null) {
@@ -172,8 +209,8 @@ export class TestRun {
       return sink.close("skip");
     }
     this.output.testStarted();
-    const goRoot = this.build.session.toolchain.GOROOT;
-    const passed = await execute({ program, tested, commandLine, goRoot, sink, inheritsOutput });
+    const { session } = this.build;
+    const passed = await execute({ program, tested, commandLine, session, results, sink, inheritsOutput });
     this.failed ||= !passed;
     this.testFailed ||= !passed;
     return sink.close(passed ? "pass" : "fail");

@@ -4,6 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import type { Environment } from "../../worker/process.ts";
 import type { Toolchain } from "../../worker/toolchain.ts";
 import { UserError } from "../../worker/user-error.ts";
 
@@ -52,17 +53,18 @@ export class JsonSink implements Sink {
 
   constructor(
     toolchain: Toolchain,
+    environment: Environment,
     private readonly path: string,
     private readonly print: Print,
   ) {
     this.converter = spawn(join(toolchain.GOROOT, "bin", "go"), ["tool", "test2json", "-t", "-p", path], {
       cwd: toolchain.GOROOT,
-      env: { ...process.env, GOTOOLCHAIN: "local", GOFLAGS: "-buildvcs=false" },
+      env: { ...environment, GOTOOLCHAIN: "local", GOFLAGS: "-buildvcs=false" },
       stdio: ["pipe", "pipe", "inherit"],
     });
     // Its exit code tells of that failure.
     this.converter.stdin.on("error", () => {});
-    this.ended = once(this.converter, "close");
+    this.ended = once(this.converter, "close").catch(() => []);
     // Reading from a pipe, test2json can only guess the package's verdict, so its guess is replaced.
     const packageVerdict = /^\{"Time":"[^"]*","Action":"(pass|fail|skip)","Package":"[^"]*"(,"Elapsed":[^,]*)?\}$/;
     createInterface({ input: this.converter.stdout }).on("line", (line) => {

@@ -9,6 +9,9 @@ export const simmerBin = process.env.SIMMER_TEST_BIN ?? join(projectRoot, "dist/
 /** Shared by the tests that do not count compiles, so that the standard library is prepared once. */
 export const sharedCache = join(projectRoot, "node_modules/.cache/simmer-tests");
 
+// A test that wants a server asks for one, and stops it.
+process.env.SIMMER_SERVER = "off";
+
 export interface Result {
   exitCode: number | null;
   stdout: string;

@@ -1,0 +1,157 @@
+// The client of a building command. It hands the command to the server, prints what comes back, and runs the user's
+// programs and tests as its own children. Its start-up is in every build's time, so it loads almost nothing.
+
+import { setMaxListeners } from "node:events";
+import { rmSync } from "node:fs";
+import type { Socket } from "node:net";
+import { constants } from "node:os";
+import { isatty } from "node:tty";
+import type { Caller, CallerFacts, Stream } from "../driver/caller.ts";
+import { type Child, hasChildren, startChild } from "../driver/child.ts";
+import type { WarmState } from "../driver/warm-state.ts";
+import { ExitCode, UserError } from "../worker/user-error.ts";
+import type { Ending } from "./commands.ts";
+import { ownVersion, receive, type ServerMessage, send } from "./messages.ts";
+import { connectToServer, startServer } from "./server-link.ts";
+
+const endingSignals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** In the server, these names would mean its own streams. */
+const ownStream = /\/dev\/(std|fd\/|tty)|\/proc\/self\//;
+const attempts = 3;
+
+function write(stream: Stream, output: Uint8Array | string): void {
+  process[stream].write(output);
+}
+
+function ownFacts(): CallerFacts {
+  const umask = process.umask(0o022);
+  process.umask(umask);
+  // Making the stream costs milliseconds, and a build that has nothing to do prints nothing.
+  const columns = isatty(2) ? process.stderr.columns || 80 : null;
+  return { folder: process.cwd(), environment: { ...process.env }, pid: process.pid, umask, columns };
+}
+
+function wantsServer(words: readonly string[]): boolean {
+  const { SIMMER_SERVER = "" } = process.env;
+  if (!["", "on", "off"].includes(SIMMER_SERVER))
+    throw new UserError(`SIMMER_SERVER=${SIMMER_SERVER}: expected on or off`);
+  return SIMMER_SERVER !== "off" && !words.some((word) => ownStream.test(word));
+}
+
+export class Client {
+  /** The exit code for the signal that has come, if one has. */
+  interruption: number | null = null;
+  private readonly interrupted = new AbortController();
+  private warm: WarmState | null = null;
+
+  constructor() {
+    setMaxListeners(0, this.signal);
+    for (const signal of endingSignals) {
+      process.on(signal, () => {
+        this.interruption = 128 + constants.signals[signal];
+        this.interrupted.abort();
+        // Children get the signal too, and are waited for. The server notices when the connection closes.
+        if (!hasChildren()) process.exit(this.interruption);
+      });
+    }
+  }
+
+  get signal(): AbortSignal {
+    return this.interrupted.signal;
+  }
+
+  async perform(words: readonly string[], isWatched = false): Promise<Ending> {
+    for (let attempt = 0; wantsServer(words) && attempt < attempts; attempt++) {
+      const socket = (await connectToServer()) ?? (await startServer().then(connectToServer));
+      if (socket === null) break;
+      const ending = await this.converse(socket, words, isWatched);
+      if (typeof ending !== "string") return ending;
+      if (ending === "lost" && attempt > 0) break;
+    }
+    return this.performHere(words, isWatched);
+  }
+
+  /** Frees the threads of a build in this process. */
+  async close(): Promise<void> {
+    await this.warm?.close();
+    this.warm = null;
+  }
+
+  private async performHere(words: readonly string[], isWatched: boolean): Promise<Ending> {
+    const [{ perform }, { WarmState }] = await Promise.all([
+      import("./building.ts"),
+      import("../driver/warm-state.ts"),
+    ]);
+    this.warm ??= new WarmState();
+    const caller: Caller = { ...ownFacts(), signal: this.signal, write, startChild };
+    const ending = await perform(words, caller, this.warm, isWatched);
+    this.warm.doChores();
+    return ending;
+  }
+
+  /** A command that is lost with its server can be repeated, unless it has begun to give results. */
+  private converse(
+    socket: Socket,
+    words: readonly string[],
+    isWatched: boolean,
+  ): Promise<Ending | "outdated" | "lost"> {
+    const children = new Map<number, Child>();
+    const interrupt = (): void => send(socket, { kind: "interrupt" });
+    this.signal.addEventListener("abort", interrupt);
+    let hasResults = false;
+    let outcome: Ending | "outdated" | undefined;
+    receive(socket, (received) => {
+      const message = received as ServerMessage;
+      hasResults ||= message.kind === "start child" || (message.kind === "write" && message.stream === "stdout");
+      if (message.kind === "write") write(message.stream, Buffer.from(message.base64, "base64"));
+      else if (message.kind === "kill child") children.get(message.id)?.kill(message.signal);
+      else if (message.kind === "abandon child") children.get(message.id)?.abandon();
+      else if (message.kind === "start child") {
+        const { id } = message;
+        const child = startChild(message.request, (chunk) =>
+          send(socket, { kind: "child output", id, base64: chunk.toString("base64") }),
+        );
+        children.set(id, child);
+        child.failure.then((failure) => send(socket, { kind: "child ended", id, failure }));
+        child.drained.then(() => send(socket, { kind: "child drained", id }));
+      } else {
+        outcome = message.kind === "ended" ? message.ending : "outdated";
+        socket.destroy();
+      }
+    });
+    send(socket, { kind: "command", version: ownVersion(), words, facts: ownFacts(), isWatched });
+    return new Promise((done) => {
+      socket.on("close", () => {
+        this.signal.removeEventListener("abort", interrupt);
+        for (const child of children.values()) {
+          child.kill("SIGKILL");
+          child.abandon();
+        }
+        if (outcome !== undefined || !hasResults) return done(outcome ?? "lost");
+        write("stderr", "simmer: the server stopped in the middle of the command: run it again\n");
+        done({ exitCode: ExitCode.failure });
+      });
+    });
+  }
+}
+
+/** Starts the program that `run` has built, and removes it when it has ended. */
+export function startProgram({ child, scratch }: NonNullable<Ending["toRun"]>): Child {
+  const remove = (): void => rmSync(scratch, { recursive: true, force: true });
+  process.once("exit", remove);
+  const running = startChild(child);
+  running.failure.then(() => {
+    process.off("exit", remove);
+    remove();
+  });
+  return running;
+}
+
+export async function runBuildingCommand(words: readonly string[]): Promise<number> {
+  const client = new Client();
+  const { exitCode, toRun } = await client.perform(words).finally(() => client.close());
+  if (toRun === undefined) return exitCode;
+  const failure = await startProgram(toRun).failure;
+  if (failure !== null) write("stderr", `${failure}\n`);
+  return failure === null ? ExitCode.success : ExitCode.failure;
+}

@@ -1,0 +1,105 @@
+// Looks at files and folders, and reads one again only if it may have changed.
+// That is judged by inode and change time, which no editor can keep or set, unlike size and modification time.
+
+import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
+import { digestOf } from "../worker/files.ts";
+import { globExpression } from "../worker/sources/embed-patterns.ts";
+import { isSystemError } from "../worker/user-error.ts";
+import { shapeOf } from "./source-shape.ts";
+
+/**
+ * What is of interest about a path. Of a folder: `sources` is the names that the go command might build from,
+ * `folders` those that `...` enters, and `entries:GLOB` all that match. `kind` tells files, folders and links apart,
+ * `status` adds the size, and `stamp` changes whenever anything does.
+ */
+export type Aspect =
+  "content" | "shape" | "test shape" | "sources" | "folders" | `entries:${string}` | "kind" | "status" | "stamp";
+
+export interface Sight {
+  /** Empty for what is not there, and a list joined by slashes for a folder. */
+  readonly value: string;
+  readonly status: Stats | undefined;
+}
+
+const sourceName = /^[^._].*\.(go|s|S|sx|c|cc|cpp|cxx|h|hh|hpp|hxx|m|f|F|for|f90|swig|swigcxx|syso)$|^go\.mod$/s;
+const mostRemembered = 400_000;
+
+/** File times advance in ticks, so a second change within the tick of the first may leave no trace. */
+export function clockTick({ ctimeMs }: Stats): number {
+  return ctimeMs % 1000 === 0 ? 2000 : 20;
+}
+
+export function namesIn(value: string): string[] {
+  return value === "" ? [] : value.split("/");
+}
+
+function listed(folder: string, wanted: (entry: Dirent) => boolean): string {
+  const entries = readdirSync(folder, { withFileTypes: true }).filter(wanted);
+  return entries
+    .map((entry) => entry.name)
+    .sort()
+    .join("/");
+}
+
+function describeStatus(path: string, withSize: boolean): string {
+  const own = lstatSync(path, { throwIfNoEntry: false });
+  if (own === undefined) return "";
+  const status = own.isSymbolicLink() ? statSync(path, { throwIfNoEntry: false }) : own;
+  const kind = status?.isFile()
+    ? `file ${withSize ? [status.size, status.mode & 0o700] : ""}`
+    : status?.isDirectory()
+      ? "folder"
+      : "other";
+  return own.isSymbolicLink() ? `link ${readlinkSync(path)} ${kind}` : kind;
+}
+
+function read(path: string, aspect: Aspect, status: Stats): string {
+  if (aspect === "stamp") return `${status.ino}:${status.ctimeMs}`;
+  if (aspect === "content" || aspect === "shape" || aspect === "test shape") {
+    if (!status.isFile()) return "no file";
+    const content = readFileSync(path);
+    return digestOf(
+      aspect === "content" ? content : shapeOf(path, content.toString("latin1"), aspect === "test shape"),
+    );
+  }
+  if (!status.isDirectory()) return "";
+  if (aspect === "sources") return listed(path, ({ name }) => sourceName.test(name));
+  if (aspect === "folders") return listed(path, (entry) => entry.isDirectory() && !/^[._]|^testdata$/.test(entry.name));
+  const glob = globExpression(aspect.slice("entries:".length));
+  return listed(path, ({ name }) => glob.test(name));
+}
+
+interface Remembered {
+  readonly value: string;
+  readonly inode: number;
+  readonly size: number;
+  readonly changedAt: number;
+}
+
+export class FileMemory {
+  private readonly aspects = new Map<Aspect, Map<string, Remembered>>();
+
+  look(path: string, aspect: Aspect): Sight {
+    try {
+      const status = statSync(path, { throwIfNoEntry: false });
+      if (aspect === "status" || aspect === "kind") return { value: describeStatus(path, aspect === "status"), status };
+      return { value: status === undefined ? "" : this.valueOf(path, aspect, status), status };
+    } catch (error) {
+      if (!isSystemError(error)) throw error;
+      // No name starts with a dot and a null, so this cannot pass for a list.
+      return { value: error.code === "ENOTDIR" ? "" : `.\0${error.code}`, status: undefined };
+    }
+  }
+
+  private valueOf(path: string, aspect: Aspect, status: Stats): string {
+    const known = this.aspects.get(aspect) ?? new Map<string, Remembered>();
+    const last = known.get(path);
+    if (last?.changedAt === status.ctimeMs && last.inode === status.ino && last.size === status.size) return last.value;
+    const isSettled = status.ctimeMs < Date.now() - clockTick(status);
+    const value = read(path, aspect, status);
+    if (known.size >= mostRemembered) known.clear();
+    if (isSettled) known.set(path, { value, inode: status.ino, size: status.size, changedAt: status.ctimeMs });
+    this.aspects.set(aspect, known);
+    return value;
+  }
+}

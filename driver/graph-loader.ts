@@ -1,0 +1,156 @@
+// Asks the go command for the SDK's settings and the package graph, and keeps its answers for as long as they hold.
+
+import { statSync } from "node:fs";
+import * as z from "zod/mini";
+import { digestOf } from "../worker/files.ts";
+import { goList, type ListedPackage } from "../worker/go-list.ts";
+import type { Origin } from "../worker/process.ts";
+import { cacheKey, optionally, type Store } from "../worker/store.ts";
+import { findToolchain, type Toolchain } from "../worker/toolchain.ts";
+import { workingFolder } from "./caller.ts";
+import type { FileMemory } from "./file-memory.ts";
+import { commandLinePackage, Graph } from "./graph.ts";
+import { GraphInputs, surveyCommand } from "./graph-inputs.ts";
+import { firstOutdated, type Observation, Survey } from "./survey.ts";
+import type { Timeline } from "./timeline.ts";
+
+export interface GraphRequest {
+  readonly origin: Origin;
+  readonly store: Store;
+  readonly timeline: Timeline;
+  /** The words for `go list`, which depend on GOFLAGS. */
+  readonly wordsFor: (toolchain: Toolchain) => string[];
+  readonly onMessage: (text: string) => void;
+  /** Receives what the graph was made from, also when that fails. */
+  readonly inputs: Survey | null;
+}
+
+export interface LoadedGraph {
+  readonly toolchain: Toolchain;
+  readonly graph: Graph;
+}
+
+interface KnownToolchain {
+  readonly toolchain: Toolchain;
+  /** Null if it must be asked for every time. */
+  readonly observations: readonly Observation[] | null;
+}
+
+interface KnownGraph {
+  readonly graph: Graph;
+  readonly warnings: string;
+  readonly observations: readonly Observation[];
+}
+
+const shapingVariable = /^(GO|CGO_|GCCGO|PKG_CONFIG|XDG_)|^(PATH|HOME|CC|CXX|FC|AR)$/;
+const mostKept = 12;
+/** The go command indexes a folder once its files are this many milliseconds old, and then trusts size and time. */
+const goIndexDelay = 2000;
+
+/** Keeps those used last. */
+function keep<Value>(map: Map<string, Value>, key: string, value: Value): Value {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > mostKept) map.delete(map.keys().next().value as string);
+  return value;
+}
+
+export class GraphLoader {
+  private readonly toolchains = new Map<string, KnownToolchain>();
+  private readonly graphs = new Map<string, KnownGraph>();
+
+  constructor(private readonly files: FileMemory) {}
+
+  async load(request: GraphRequest): Promise<LoadedGraph> {
+    const { origin, timeline } = request;
+    const variables = Object.entries(origin.environment).filter(([name]) => shapingVariable.test(name));
+    const place = JSON.stringify([origin.folder, workingFolder(origin), variables.sort()]);
+    const toolchain = await this.toolchain(place, request);
+    const words = request.wordsFor(toolchain);
+    const key = JSON.stringify([place, toolchain, words]);
+    const known = this.graphs.get(key);
+    const holds = await timeline.span("check the graph", () => known && !firstOutdated(known.observations, this.files));
+    if (known && holds) {
+      if (known.warnings !== "") request.onMessage(known.warnings);
+      for (const observation of request.inputs ? known.observations : []) request.inputs?.note(observation);
+      return { toolchain, graph: keep(this.graphs, key, known).graph };
+    }
+    this.graphs.delete(key);
+    return { toolchain, graph: await timeline.span("go list", () => this.list(key, toolchain, words, request)) };
+  }
+
+  private async toolchain(place: string, { origin, timeline, inputs }: GraphRequest): Promise<Toolchain> {
+    const known = this.toolchains.get(place);
+    if (known?.observations && !firstOutdated(known.observations, this.files)) return known.toolchain;
+    const survey = new Survey(this.files);
+    const isSdkCommand = surveyCommand(survey, origin);
+    // go.mod and go.work can ask for another release.
+    const graphInputs = new GraphInputs(survey, origin);
+    for (const observation of survey.observations) inputs?.note(observation);
+    const toolchain = await timeline.span("go env", () => findToolchain(origin));
+    graphInputs.toolchain(toolchain);
+    keep(this.toolchains, place, { toolchain, observations: isSdkCommand ? survey.observations : null });
+    return toolchain;
+  }
+
+  private async list(key: string, toolchain: Toolchain, words: string[], request: GraphRequest): Promise<Graph> {
+    const { origin } = request;
+    const survey = new Survey(this.files);
+    const inputs = new GraphInputs(survey, origin);
+    inputs.toolchain(toolchain);
+    inputs.moduleFile(words);
+    let messages = "";
+    const onMessage = (text: string): void => {
+      messages += text;
+      request.onMessage(text);
+    };
+    let isSound = false;
+    try {
+      const indexed = await goList(toolchain, words, { origin, onMessage });
+      inputs.listing(indexed, words, toolchain);
+      const listing = await this.withoutIndexIfDoubtful(indexed, survey, toolchain, words, request);
+      if (listing !== indexed) inputs.listing(listing, words, toolchain);
+      isSound = listing.every((listed) => !listed.Error);
+      // Outside module mode, an import could come to mean a folder that is not surveyed.
+      const isInModules = listing.every(
+        ({ Standard, Module, ImportPath }) => Standard || Module || ImportPath.startsWith(commandLinePackage),
+      );
+      const graph = new Graph(listing);
+      const warnings = messages.match(/^go: warning.*\n/gm)?.join("") ?? "";
+      if (isSound && isInModules) keep(this.graphs, key, { graph, warnings, observations: survey.observations });
+      return graph;
+    } finally {
+      if (request.inputs && !isSound) inputs.everything(words.includes("-test"));
+      for (const observation of request.inputs ? survey.observations : []) request.inputs?.note(observation);
+    }
+  }
+
+  /**
+   * The go command's own index misses an edit that keeps a file's size and time. Where a file was changed later than
+   * its time says, the listing is made once more without the index, and it is noted if both agree.
+   */
+  private async withoutIndexIfDoubtful(
+    listing: ListedPackage[],
+    survey: Survey,
+    toolchain: Toolchain,
+    words: string[],
+    { origin, store, onMessage }: GraphRequest,
+  ): Promise<ListedPackage[]> {
+    const doubtful = survey.observations.filter(([path, aspect]) => {
+      const status = aspect.endsWith("shape") ? optionally(() => statSync(path)) : undefined;
+      return status !== undefined && status.ctimeMs - status.mtimeMs >= goIndexDelay;
+    });
+    if (doubtful.length === 0) return listing;
+    const text = JSON.stringify(listing);
+    const key = cacheKey("sound listing", digestOf(text), doubtful);
+    if (survey.isCertain && store.readRecord(key, z.boolean())) return listing;
+    const GODEBUG = [origin.environment.GODEBUG, "goindex=0"].filter(Boolean).join(",");
+    const direct = await goList(toolchain, words, { origin, environment: { GODEBUG } }).catch((error: Error) => {
+      onMessage(`${error.message}\n`);
+      throw Object.assign(error, { message: "" });
+    });
+    if (JSON.stringify(direct) !== text) return direct;
+    if (survey.isCertain) store.writeRecord(key, true);
+    return listing;
+  }
+}

@@ -1,0 +1,166 @@
+// Remembers the tests that passed, by content: the binary, its flags, and the files and variables that it read.
+// The testing package logs those reads. Paths are stored from the package's folder, so another checkout can use them.
+
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import * as z from "zod/mini";
+import { digestOf } from "../../worker/files.ts";
+import type { Environment } from "../../worker/process.ts";
+import { cacheKey, optionally } from "../../worker/store.ts";
+import { type Aspect, clockTick, namesIn } from "../file-memory.ts";
+import type { PackageNode } from "../graph.ts";
+import { ancestorsOf, checkoutOf, isInside } from "../graph-inputs.ts";
+import type { Session } from "../session.ts";
+import { firstOutdated, type Observation, Survey } from "../survey.ts";
+import { binaryArguments, type TestCommandLine } from "./flags.ts";
+
+const passSchema = z.object({
+  variables: z.array(z.tuple([z.string(), z.string()])),
+  files: z.array(z.tuple([z.string(), z.enum(["content", "status", "entries:*"]), z.string()])),
+  /** A character for each byte. */
+  output: z.string(),
+});
+type Pass = z.infer<typeof passSchema>;
+
+/** As for the go command. */
+const cacheableFlag =
+  /^-test\.(paniconexit0$|(benchtime|cpu|list|parallel|run|short|skip|timeout|failfast|v|fullpath)=)/;
+/** The runtime reads these without logging it. */
+const runtimeVariables = ["GODEBUG", "GOGC", "GOMAXPROCS", "GOMEMLIMIT"];
+const logStart = "# test log\n";
+const mostPasses = 4;
+
+export class ResultCache {
+  readonly isEnabled: boolean;
+  private readonly keys: string[] = [];
+  private readonly words: string[];
+  private readonly folder: string;
+
+  /** `environment` is the test binary's. */
+  constructor(
+    private readonly session: Session,
+    tested: PackageNode,
+    commandLine: TestCommandLine,
+    private readonly environment: Environment,
+  ) {
+    const { flags, packages } = commandLine;
+    this.folder = tested.listed.Dir;
+    this.words = binaryArguments(commandLine, session.caller.folder);
+    this.isEnabled =
+      packages.length > 0 &&
+      !flags.exec &&
+      !flags.c &&
+      !flags.o &&
+      this.words.every((word) => cacheableFlag.test(word));
+  }
+
+  /** The output of an earlier pass that still holds. `binary` is one name for the binary's content, of several. */
+  find(binary: string): Buffer | undefined {
+    if (!this.isEnabled) return undefined;
+    const key = cacheKey("test", binary, this.words);
+    const pass = this.passesUnder(key).find(
+      (candidate) =>
+        candidate.variables.every(([name, digest]) => this.variableDigest(name) === digest) &&
+        !firstOutdated(this.observationsOf(candidate), this.session.warm.files),
+    );
+    if (pass === undefined) {
+      this.keys.push(key);
+      return undefined;
+    }
+    this.save(pass);
+    this.watch(this.observationsOf(pass));
+    return Buffer.from(pass.output, "latin1");
+  }
+
+  /** Takes note of a run that began at `startedAt`. `output` is null if it is not to be cached. */
+  record(logFile: string, startedAt: number, output: Buffer | null): void {
+    const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
+    if (!log.startsWith(logStart) || !log.endsWith("\n")) return;
+    const checkout = checkoutOf(this.folder);
+    const survey = new Survey(this.session.warm.files);
+    const variables = new Set(runtimeVariables);
+    let isCertain = true;
+    let folder = this.folder;
+    const lines = log.slice(logStart.length).split("\n").slice(0, -1);
+    // After a change of folder, the same line means another file.
+    for (const line of log.includes("\nchdir ") ? lines : new Set(lines)) {
+      const [, operation, name] = /^(getenv|chdir|stat|open) (.*)$/s.exec(line) ?? [];
+      if (operation === undefined) return;
+      if (operation === "getenv") variables.add(name);
+      else
+        isCertain = this.observe(survey, resolve(folder, name), operation === "open", checkout, startedAt) && isCertain;
+      if (operation === "chdir") folder = name;
+    }
+    const { observations } = survey;
+    this.watch(observations.map(([path, aspect]) => [path, aspect, survey.files.look(path, aspect).value]));
+    if (output === null || !isCertain || !survey.isCertain) return;
+    // It is always the package's folder.
+    variables.delete("PWD");
+    this.save({
+      variables: Array.from(variables, (name) => [name, this.variableDigest(name)]),
+      files: observations.flatMap(([path, aspect, value]) =>
+        this.storedNames(path, checkout).map((name) => [name, aspect, value] as Pass["files"][number]),
+      ),
+      output: output.toString("latin1"),
+    });
+  }
+
+  /** Says false for a path that may have been removed during the run. */
+  private observe(survey: Survey, path: string, isOpened: boolean, checkout: string, startedAt: number): boolean {
+    const isOwn = isInside(path, checkout);
+    const temporary = resolve(this.environment.TMPDIR || "/tmp");
+    if (!isOwn && (path === temporary || /^\/(proc|sys|dev)(\/|$)/.test(path))) return true;
+    const status = optionally(() => statSync(path));
+    if (status === undefined) {
+      const holder = ancestorsOf(dirname(path)).find((ancestor) => existsSync(ancestor)) as string;
+      // The test's own temporary files, whose names differ in every run.
+      if (!isOwn && holder === temporary) return true;
+      survey.add(path, "status");
+      const holderStatus = statSync(holder);
+      return holderStatus.ctimeMs < startedAt - clockTick(holderStatus);
+    }
+    survey.add(path, "status", status.isDirectory() ? undefined : startedAt);
+    if (!isOpened) return true;
+    const aspect: Aspect = status.isDirectory() ? "entries:*" : "content";
+    const value = survey.add(path, aspect, startedAt);
+    // Reading a folder tells the kind and size of its entries, and that is not logged.
+    for (const name of status.isDirectory() && isOwn && !value.includes("\0") ? namesIn(value) : []) {
+      this.observe(survey, join(path, name), false, checkout, startedAt);
+    }
+    return true;
+  }
+
+  /** A path beside the checkout may have been reached from the package's folder or by its full name: both must hold. */
+  private storedNames(path: string, checkout: string): string[] {
+    const fromPackage = relative(this.folder, path);
+    if (isInside(path, checkout)) return [fromPackage];
+    const isAncestor = isInside(checkout, path);
+    return !isAncestor && path.split("/")[1] === checkout.split("/")[1] ? [path, fromPackage] : [path];
+  }
+
+  private observationsOf({ files }: Pass): Observation[] {
+    return files.map(([name, aspect, value]) => [isAbsolute(name) ? name : join(this.folder, name), aspect, value]);
+  }
+
+  private watch(observations: readonly Observation[]): void {
+    const { inputs } = this.session;
+    if (inputs === null) return;
+    const checkout = checkoutOf(this.folder);
+    for (const observation of observations) if (isInside(observation[0], checkout)) inputs.note(observation);
+  }
+
+  /** Variables hold secrets, so the cache gets only digests. */
+  private variableDigest(name: string): string {
+    return digestOf(JSON.stringify([name, Object.hasOwn(this.environment, name) ? this.environment[name] : null]));
+  }
+
+  private passesUnder(key: string): Pass[] {
+    return this.session.store.readRecord(key, z.array(passSchema)) ?? [];
+  }
+
+  /** Stores it under each name of the binary that was tried in vain. */
+  private save(pass: Pass): void {
+    for (const key of this.keys)
+      this.session.store.writeRecord(key, [pass, ...this.passesUnder(key)].slice(0, mostPasses));
+  }
+}

@@ -1,0 +1,40 @@
+// Where the cache lies. The client loads this file, so it imports little.
+
+import { readlinkSync } from "node:fs";
+import { homedir, hostname } from "node:os";
+import { isAbsolute, join, resolve } from "node:path";
+
+const layoutFolder = "simmer-v1";
+
+export function cacheFolder(): string {
+  const { SIMMER_CACHE, XDG_CACHE_HOME } = process.env;
+  if (SIMMER_CACHE) return resolve(SIMMER_CACHE);
+  return join(XDG_CACHE_HOME && isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), ".cache"), "simmer");
+}
+
+/** The one folder inside the cache folder that Simmer writes to. */
+export function storeFolder(): string {
+  return join(cacheFolder(), layoutFolder);
+}
+
+/** Processes with the same name here see the same files and process ids, though others may share their cache. */
+export function machineName(): string {
+  const namespaces = ["mnt", "pid"].map((kind) => {
+    try {
+      return readlinkSync(`/proc/self/ns/${kind}`);
+    } catch {
+      return "";
+    }
+  });
+  let hash = 0;
+  for (const byte of Buffer.from([hostname(), ...namespaces].join())) hash = (hash * 257 + byte) % 2 ** 44;
+  return hash.toString(36);
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
