@@ -1,4 +1,5 @@
 // Measures one command: its time, how many processors it kept busy, and the memory of all its processes together.
+// A server that works for it counts as one of them.
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -13,10 +14,11 @@ export interface Measurement {
 const ticksPerSecond = 100;
 const samplingMilliseconds = 50;
 
-/** The processor time of this process's finished descendants. */
-function childSeconds(): number {
-  const fields = readFileSync("/proc/self/stat", "utf8").split(") ")[1].split(" ");
-  return (Number(fields[13]) + Number(fields[14])) / ticksPerSecond;
+/** The processor time of a process's finished descendants, and its own if that is asked for. */
+function processorSeconds(pid: number | undefined, withOwn: boolean): number {
+  if (pid === undefined) return 0;
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
+  return fields.slice(withOwn ? 11 : 13, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / ticksPerSecond;
 }
 
 function residentKilobytes(pid: string): number {
@@ -32,18 +34,31 @@ function residentKilobytes(pid: string): number {
   }
 }
 
-export async function measure(command: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<Measurement> {
-  const before = childSeconds();
+export function residentMegabytes(pid: number | undefined): number {
+  return residentKilobytes(String(pid)) / 1024;
+}
+
+export async function measure(
+  command: string[],
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+  findServer: () => number | undefined,
+): Promise<Measurement> {
+  const earlierServer = findServer();
+  const usedSeconds = (server: number | undefined): number =>
+    processorSeconds(process.pid, false) + processorSeconds(server, true);
+  const before = usedSeconds(earlierServer);
   const start = performance.now();
   const child = spawn(command[0], command.slice(1), { cwd, env, stdio: ["ignore", "ignore", "pipe"] });
-  child.stderr.pipe(process.stderr);
+  child.stderr.pipe(process.stderr, { end: false });
   let peak = 0;
+  // A server that the command has started is its child.
   const sampler = setInterval(() => {
-    peak = Math.max(peak, residentKilobytes(String(child.pid)));
+    peak = Math.max(peak, residentMegabytes(child.pid) + residentMegabytes(earlierServer));
   }, samplingMilliseconds);
   const [exitCode] = await once(child, "exit");
   const seconds = (performance.now() - start) / 1000;
   clearInterval(sampler);
   if (exitCode !== 0) throw new Error(`${command.join(" ")} failed`);
-  return { seconds, busyProcessors: (childSeconds() - before) / seconds, peakMegabytes: peak / 1024 };
+  return { seconds, busyProcessors: (usedSeconds(findServer()) - before) / seconds, peakMegabytes: peak };
 }

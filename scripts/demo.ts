@@ -7,13 +7,16 @@ import { join, resolve } from "node:path";
 
 const root = resolve(import.meta.dirname, "..");
 const folder = mkdtempSync(join(tmpdir(), "simmer-example-"));
-process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+// A cache of its own, so that every run shows a first build.
+const env = { ...process.env, SIMMER_CACHE: join(folder, ".cache"), GOWORK: "off" };
+process.on("exit", () => {
+  spawnSync(process.execPath, [join(root, "dist/simmer.js"), "shutdown"], { env });
+  rmSync(folder, { recursive: true, force: true });
+});
 
 function show(label: string, program: string, words: string[]): void {
   console.log(`$ ${[label, ...words].join(" ")}`);
   const simmer = label === "simmer" ? [join(root, "dist/simmer.js")] : [];
-  // A cache of its own, so that every run shows a first build.
-  const env = { ...process.env, SIMMER_CACHE: join(folder, ".cache"), GOWORK: "off" };
   const { status } = spawnSync(program, [...simmer, ...words], { cwd: folder, env, stdio: "inherit" });
   if (status !== 0) process.exit(status ?? 1);
 }
@@ -32,3 +35,4 @@ buildAndRun("The first build prepares the standard library and compiles every pa
 const library = join(folder, "links/links.go");
 writeFileSync(library, readFileSync(library, "utf8").replace('" -> "', '" leads to "'));
 buildAndRun("After an edit to a function in links/links.go, only that package is compiled, not its three importers.");
+show("simmer", process.execPath, ["explain"]);

@@ -158,6 +158,38 @@ func Here[T any]() string {
   t.is(await repository.run(), real);
 });
 
+test("under run, the standard library's files have their real names", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": `package main
+
+import (
+	"runtime"
+	"slices"
+	"sort"
+)
+
+func show() bool {
+	for depth := 2; ; depth++ {
+		_, file, _, ok := runtime.Caller(depth)
+		if !ok {
+			return true
+		}
+		println(file)
+	}
+}
+
+func main() {
+	println(runtime.GOROOT())
+	sort.Search(1, func(int) bool { return show() })
+	slices.IndexFunc([]int{1}, func(int) bool { return show() })
+}
+`,
+  });
+  const expected = await repository.go("run", ".");
+  t.regex(expected.stderr, /^\/.*\/src\/runtime\/asm_amd64.s$/m);
+  t.deepEqual(await repository.simmer("run", "."), expected);
+});
+
 test("programs get go build's names and places", async (t) => {
   const program = "package main\n\nfunc main() {}\n";
   const repository = new Repository(t, { "a/v2/x.go": program, "b/y.go": program, "lib/lib.go": "package lib\n" });

@@ -1,5 +1,6 @@
 // Real programs, with gc's builds of them as the oracle.
 
+import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { copyForEditing, corpusFolder, insertLine, programs } from "../support/corpus.ts";
@@ -34,28 +35,37 @@ test.serial("starlark runs scripts as gc's build does", async (t) => {
   ]);
 });
 
-test.serial("esbuild bundles as gc's build does, and an edit to its logger compiles one package", async (t) => {
-  const { esbuild } = programs;
-  const repository = new Repository(t, {}).withOwnCache();
-  copyForEditing(esbuild, repository.folder);
-  const cold = await repository.build(esbuild.main);
-  const listed = await succeeds(
-    repository.go("list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", esbuild.main),
-  );
-  t.deepEqual(cold.compiled.toSorted(), listed.stdout.trim().split("\n").sort());
+test.serial(
+  "esbuild bundles as gc's build does, and an edit to its logger compiles at most one function",
+  async (t) => {
+    const { esbuild } = programs;
+    const repository = new Repository(t, {}).withServer();
+    copyForEditing(esbuild, repository.folder);
+    const cold = await repository.build(esbuild.main);
+    const listed = await succeeds(
+      repository.go("list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", esbuild.main),
+    );
+    t.deepEqual(cold.compiled.toSorted(), listed.stdout.trim().split("\n").sort());
 
-  await behavesAlike(t, repository.program, await builtByGc(t, esbuild.main), [
-    ["worker/thread.ts", "--bundle", "--platform=node", "--minify", "--sourcemap=inline", "--log-level=error"],
-    ["node_modules/zod/mini/index.js", "--bundle", "--target=es2017", "--format=cjs", "--log-level=error"],
-    ["test/corpus/workout.star", "--loader:.star=js"],
-  ]);
+    await behavesAlike(t, repository.program, await builtByGc(t, esbuild.main), [
+      ["worker/thread.ts", "--bundle", "--platform=node", "--minify", "--sourcemap=inline", "--log-level=error"],
+      ["node_modules/zod/mini/index.js", "--bundle", "--target=es2017", "--format=cjs", "--log-level=error"],
+      ["test/corpus/workout.star", "--loader:.star=js"],
+    ]);
 
-  t.like(await repository.build(esbuild.main), { compiled: [], linked: false });
-  const logger = ["github.com/evanw/esbuild/internal/logger"];
-  insertLine(esbuild, repository.folder, "// A comment.");
-  t.deepEqual((await repository.build(esbuild.main)).compiled, logger);
-  insertLine(esbuild, repository.folder, 'println("edited")');
-  t.deepEqual((await repository.build(esbuild.main)).compiled, logger);
-  // The edited function runs when a flag is refused.
-  t.regex((await execute(repository.program, ["--unknown"])).stderr, /^edited$/m);
-});
+    t.like(await repository.build(esbuild.main), { compiled: [], linked: false });
+    const logger = "github.com/evanw/esbuild/internal/logger";
+    const functionsCompiled = async () => {
+      const compiled = (await repository.build(esbuild.main)).packages.filter((entry) => entry.compiled);
+      return Object.fromEntries(compiled.map((entry) => [entry.path, entry.functionsCompiled]));
+    };
+    insertLine(esbuild, repository.folder, "// A comment.");
+    t.deepEqual(await functionsCompiled(), { [logger]: 0 });
+    insertLine(esbuild, repository.folder, 'println("edited")');
+    t.deepEqual(await functionsCompiled(), { [logger]: 1 });
+    appendFileSync(repository.path(`edited/${esbuild.file}`), "\nfunc Added() int { return 1 }\n");
+    t.deepEqual(await functionsCompiled(), { [logger]: 1 });
+    // The edited function runs when a flag is refused.
+    t.regex((await execute(repository.program, ["--unknown"])).stderr, /^edited$/m);
+  },
+);

@@ -9,6 +9,7 @@ export const corpusFolder: string = resolve(import.meta.dirname, "../corpus");
 export interface CorpusProgram {
   readonly module: string;
   readonly main: string;
+  readonly mainFile: string;
   /** A file low in the program's graph, and a function in it, for edits. */
   readonly file: string;
   readonly edited: string;
@@ -18,18 +19,21 @@ export const programs = {
   starlark: {
     module: "go.starlark.net",
     main: "go.starlark.net/cmd/starlark",
+    mainFile: "cmd/starlark/starlark.go",
     file: "syntax/quote.go",
     edited: "Quote",
   },
   esbuild: {
     module: "github.com/evanw/esbuild",
     main: "github.com/evanw/esbuild/cmd/esbuild",
+    mainFile: "cmd/esbuild/main.go",
     file: "internal/logger/logger.go",
     edited: "OutputOptionsForArgs",
   },
   caddy: {
     module: "github.com/caddyserver/caddy/v2",
     main: "github.com/caddyserver/caddy/v2/cmd/caddy",
+    mainFile: "cmd/caddy/main.go",
     file: "caddy.go",
     edited: "ParseDuration",
   },

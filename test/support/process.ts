@@ -23,11 +23,17 @@ export interface Options {
   env?: Record<string, string>;
 }
 
+export function environmentWith(env: Options["env"]): NodeJS.ProcessEnv {
+  // With extra certificates, Node takes more than twice as long to start.
+  const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
+  return { ...inherited, SIMMER_CACHE: sharedCache, GOFLAGS: "-buildvcs=false", GOWORK: "off", ...env };
+}
+
 export function execute(program: string, words: string[], { cwd, env }: Options = {}): Promise<Result> {
   return new Promise((fulfil, reject) => {
     const child = spawn(program, words, {
       cwd,
-      env: { ...process.env, SIMMER_CACHE: sharedCache, GOFLAGS: "-buildvcs=false", GOWORK: "off", ...env },
+      env: environmentWith(env),
       stdio: ["ignore", "pipe", "pipe"],
     });
     const output = { stdout: "", stderr: "" };

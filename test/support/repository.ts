@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { ExecutionContext } from "ava";
 import { execute, simmer, succeeds } from "./process.ts";
+import { Running } from "./running.ts";
 
 export function temporaryFolder(t: ExecutionContext): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "simmer-test-")));
@@ -16,10 +17,13 @@ export class Repository {
   readonly folder: string;
   readonly program: string;
   readonly env: Record<string, string> = {};
-  private readonly outside: string;
+  readonly outside: string;
 
   /** The module is `example.com` unless `files` has a go.mod. */
-  constructor(t: ExecutionContext, files: Record<string, string>) {
+  constructor(
+    private readonly t: ExecutionContext,
+    files: Record<string, string>,
+  ) {
     this.outside = temporaryFolder(t);
     this.folder = join(this.outside, "repository");
     this.program = join(this.outside, "program");
@@ -32,6 +36,20 @@ export class Repository {
   withOwnCache(): this {
     this.env.SIMMER_CACHE = join(this.outside, "cache");
     return this;
+  }
+
+  /** Builds through a server of its own, which is stopped when the test ends. */
+  withServer(): this {
+    this.withOwnCache().env.SIMMER_SERVER = "on";
+    this.t.teardown(() => this.simmer("shutdown"));
+    return this;
+  }
+
+  /** Starts a command and leaves it running. */
+  start(...words: string[]): Running {
+    const running = new Running(words, { cwd: this.folder, env: this.env });
+    this.t.teardown(() => running.stop("SIGTERM"));
+    return running;
   }
 
   path(name: string): string {
@@ -64,12 +82,19 @@ export class Repository {
     return execute("go", words, { cwd: this.folder, env: this.env });
   }
 
-  /** Builds `program`, and gives the report with the paths of the packages that were compiled. */
+  /** Builds `program`, and gives the report with the packages that were compiled and whether `go list` ran. */
   async build(...words: string[]) {
     const reportFile = join(this.outside, "report.json");
-    await succeeds(this.simmer("build", "-o", this.program, "-report", reportFile, ...words));
+    const traceFile = join(this.outside, "trace.json");
+    await succeeds(this.simmer("build", "-o", this.program, "-report", reportFile, "-trace", traceFile, ...words));
+    const steps = JSON.parse(readFileSync(traceFile, "utf8")).traceEvents.map((event) => event.name);
     const report = JSON.parse(readFileSync(reportFile, "utf8"));
-    return { ...report, compiled: report.packages.filter((entry) => entry.compiled).map((entry) => entry.path) };
+    return {
+      ...report,
+      steps,
+      listed: steps.includes("go list"),
+      compiled: report.packages.filter((entry) => entry.compiled).map((entry) => entry.path),
+    };
   }
 
   /** Runs `program`, and gives all that it printed. */

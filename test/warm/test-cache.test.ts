@@ -1,0 +1,93 @@
+// Which runs of `simmer test` come from the cache.
+
+import { cpSync, rmSync, statSync, utimesSync } from "node:fs";
+import test from "ava";
+import { Repository } from "../support/repository.ts";
+
+const files = {
+  "lib/lib.go": "package lib\n\nfunc Used() int { return 1 }\n\nfunc Unused() int { return 1 }\n",
+  "lib/testdata/verdict": "pass",
+  "lib/lib_test.go": `package lib
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+	"time"
+)
+
+func TestReads(t *testing.T) {
+	os.WriteFile(t.TempDir()+"/own", nil, 0o600)
+	_, file, _, _ := runtime.Caller(0)
+	text, _ := os.ReadFile(filepath.Dir(file) + "/testdata/verdict")
+	_, missing := os.Stat("testdata/absent")
+	entries, _ := os.ReadDir("testdata")
+	t.Log("read", Used(), os.Getenv("FLAVOUR"), len(entries))
+	for os.Getenv("WAIT") != "" && exists("/proc/self/root"+os.Getenv("WAIT")) {
+		time.Sleep(10 * time.Millisecond)
+	}
+	if string(text) != "pass" || missing == nil {
+		t.Fail()
+	}
+}
+
+func exists(name string) bool { _, err := os.Stat(name); return err == nil }
+`,
+};
+
+async function outcome(repository, ...words) {
+  const { stdout, stderr } = await repository.simmer("test", ...words);
+  return /^FAIL/m.test(stdout)
+    ? "failed"
+    : stdout.includes("(cached)")
+      ? "cached"
+      : /^ok/m.test(stdout)
+        ? "ran"
+        : stderr;
+}
+
+test.serial("a pass is cached by the binary, its flags, and the files and variables that it read", async (t) => {
+  const repository = new Repository(t, files).withServer();
+  const after = async (edit, expected, ...words) => {
+    edit();
+    t.is(await outcome(repository, ...words, "./lib"), expected, String(edit));
+  };
+  const verdict = repository.path("lib/testdata/verdict");
+  await after(() => {}, "ran");
+  await after(() => utimesSync(verdict, 1e9, 1e9), "cached");
+  await after(() => Object.assign(repository.env, { UNREAD: "1" }), "cached");
+  await after(() => Object.assign(repository.env, { FLAVOUR: "1" }), "ran");
+  await after(() => {}, "ran", "-count=1");
+  await after(() => {}, "ran", "-v");
+  t.regex((await repository.simmer("test", "-v", "./lib")).stdout, /read 1 1 1\n--- PASS.*\nPASS\nok .*\(cached\)\n$/);
+  await after(() => repository.replace("lib/lib.go", "Unused() int { return 1", "Unused() int { return 2"), "cached");
+  await after(() => repository.replace("lib/lib.go", "return 1", "return 3"), "ran");
+  await after(() => repository.write("lib/testdata/more", ""), "ran");
+  await after(() => repository.write("lib/testdata/absent", ""), "failed");
+  await after(() => rmSync(repository.path("lib/testdata/absent")), "cached");
+  const { mtime } = statSync(verdict);
+  repository.write("lib/testdata/verdict", "fail");
+  await after(() => utimesSync(verdict, mtime, mtime), "failed");
+  await after(() => repository.write("lib/testdata/verdict", "pass"), "cached");
+  t.is(await outcome(repository, "-C", "lib"), "ran");
+
+  const checkout = new Repository(t, {});
+  cpSync(repository.folder, checkout.path("deeper"), { recursive: true });
+  Object.assign(checkout.env, repository.env);
+  t.is(await outcome(checkout, "-C", "deeper", "./lib"), "cached");
+  checkout.write("deeper/lib/testdata/verdict", "fail");
+  t.is(await outcome(checkout, "-C", "deeper", "./lib"), "failed");
+
+  for (const edit of [() => repository.write("lib/testdata/verdict", "fail"), () => rmSync(verdict)]) {
+    repository.write("lib/testdata/verdict", "pass");
+    repository.write("../waiting", "");
+    repository.env.WAIT = repository.path("../waiting");
+    const running = repository.start("test", "-v", "./lib");
+    await running.sees(/read 3/);
+    edit();
+    rmSync(repository.env.WAIT);
+    t.is(await running.exitCode, 0);
+    t.is(await outcome(repository, "-v", "./lib"), "failed", "data that is edited during a run");
+  }
+});
