@@ -44,7 +44,7 @@ export function lowerBuiltin(frame: Frame, call: Call): Value[] {
       const types = operandTypes(frame, call);
       const operands = evaluateList(frame, call.args, types);
       frame.at(call.position);
-      return [applyBuiltin(frame, call, types, operands)];
+      return [applyBuiltin(frame, call, types, operands, frame.isInFrame(call))];
     }
   }
 }
@@ -68,7 +68,13 @@ export function operandTypes(frame: Frame, call: Call): readonly Type[] {
 }
 
 /** A built-in function whose operands are all values. */
-export function applyBuiltin(emitter: Emitter, call: Call, types: readonly Type[], operands: readonly Value[]): Value {
+export function applyBuiltin(
+  emitter: Emitter,
+  call: Call,
+  types: readonly Type[],
+  operands: readonly Value[],
+  isInFrame = false,
+): Value {
   const { builder } = emitter;
   const [first, second] = operands;
   const [type] = types;
@@ -78,7 +84,7 @@ export function applyBuiltin(emitter: Emitter, call: Call, types: readonly Type[
       return [measure(emitter, type, first, call.builtin === Builtin.Cap)];
     case Builtin.Append:
       if (call.spread !== 0) return appendSlice(emitter, elementOf(type), first, second);
-      return appendValues(emitter, elementOf(type), first, operands.slice(1));
+      return appendValues(emitter, elementOf(type), first, operands.slice(1), isInFrame);
     case Builtin.Copy:
       return [copySlice(emitter, elementOf(type), first, second)];
     case Builtin.Clear:

@@ -149,6 +149,25 @@ export class Emitter {
     return variables.map((variable) => builder.read(variable));
   }
 
+  /** The scalars of whichever of the two the condition selects. */
+  choose(condition: ValueId, whenTrue: () => Value, whenFalse: () => Value): Value {
+    const { builder } = this;
+    const [otherwise, done] = [builder.newBlock(), builder.newBlock()];
+    this.require(condition, otherwise);
+    const variables = whenTrue().map((scalar) => {
+      const variable = builder.newVariable(builder.typeOf(scalar));
+      builder.write(variable, scalar);
+      return variable;
+    });
+    builder.jump(done);
+    builder.startBlock(otherwise);
+    whenFalse().forEach((scalar, index) => {
+      builder.write(variables[index], scalar);
+    });
+    builder.startBlock(done);
+    return variables.map((variable) => builder.read(variable));
+  }
+
   /** Runs `body` for each index below `count`. */
   repeat(count: ValueId, body: (index: ValueId) => void): void {
     const { builder } = this;

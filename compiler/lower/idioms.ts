@@ -95,11 +95,12 @@ export function appendInPlace(frame: Frame, target: Expression, node: Expression
   const slice = place.read(frame);
   frame.at(node.position);
   const layout = layoutOf(element);
-  const grown = extend(frame, element, slice, frame.word(1), ([start, , capacity]) => {
+  const onGrowth = ([start, , capacity]: Value): void => {
     if (!place.isInMemory) return;
     frame.store(pointerLayout, place.address(frame), 0, [start]);
     builder.store(place.address(frame), 2 * wordSize, capacity);
-  });
+  };
+  const grown = extend(frame, element, slice, frame.word(1), { isInFrame: frame.isInFrame(node), onGrowth });
   frame.store(layout, builder.element(grown[0], builder.offset(grown[1], -1), layout.size), 0, value);
   if (place.isInMemory) builder.store(place.address(frame), wordSize, grown[1]);
   else place.write(frame, grown);

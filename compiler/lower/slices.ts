@@ -1,8 +1,8 @@
 // Indexing and slicing, with their bounds checks, and the built-in functions that make, grow and copy slices.
 
-import { elementOf, layoutOf, repeatedLayout } from "../abi/layout.ts";
+import { elementOf, layoutOf, repeatedLayout, wordLayout } from "../abi/layout.ts";
 import { toInteger } from "../constant/value.ts";
-import { BinaryOperator, Comparison, type ValueId } from "../ir/model.ts";
+import { BinaryOperator, Comparison, type ValueId, ValueType } from "../ir/model.ts";
 import type { BoundsPanic } from "../sdk/runtime.ts";
 import type { Call, Expression, SliceExpression } from "../syntax/ast.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
@@ -31,7 +31,7 @@ export interface IndexValue {
   readonly isUnsigned: boolean;
 }
 
-/** The bytes that a `make` of unknown length gets in the frame, when the slice does not escape. */
+/** The bytes that an `append`, or a `make` of unknown length, gets in the frame, when the slice does not escape. */
 const smallSliceBytes = 32;
 
 export function sequenceOf(emitter: Emitter, place: Place): Sequence {
@@ -121,33 +121,64 @@ export function makeSlice(frame: Frame, call: Call): Value {
   return [start, length, capacity];
 }
 
+export interface Growth {
+  /** The result does not escape, so an empty slice may grow into a small buffer in the frame, once. */
+  readonly isInFrame?: boolean;
+  readonly onGrowth?: (grown: Value) => void;
+}
+
 /** The slice with `extra` more elements, which hold nothing yet. */
 export function extend(
   emitter: Emitter,
   element: Type,
   [start, length, capacity]: Value,
   extra: ValueId,
-  onGrowth?: (grown: Value) => void,
+  growth: Growth = {},
 ): Value {
   const { builder } = emitter;
+  const layout = layoutOf(element);
   const newLength = builder.binary(BinaryOperator.Add, length, extra);
-  const isFull = builder.compare(Comparison.LessUnsigned, capacity, newLength);
   // The runtime hands the new length back, so that the old one need not outlive the call.
+  const onHeap = (): Value =>
+    emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));
+  const room = growth.isInFrame && layout.size > 0 ? Math.floor(smallSliceBytes / layout.size) : 0;
+  const inBuffer = (): Value => {
+    // A pinned slot is clear when the function starts.
+    const isUsed = builder.newSlot(wordLayout);
+    builder.pinSlot(isUsed);
+    const flag = builder.slotAddress(isUsed);
+    const needsHeap = builder.binary(BinaryOperator.Or, builder.load(ValueType.I8, flag, 0), emitter.isNotZero(length));
+    return emitter.choose(needsHeap, onHeap, () => {
+      builder.store(flag, 0, emitter.bool(true));
+      return [emitter.reserveZeroed(repeatedLayout(layout, room)), newLength, emitter.word(room)];
+    });
+  };
   const grow = (): Value => {
-    const grown = emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));
-    onGrowth?.(grown);
+    const grown = (builder.constantOf(extra) ?? Number.POSITIVE_INFINITY) <= room ? inBuffer() : onHeap();
+    growth.onGrowth?.(grown);
     return grown;
   };
-  return emitter.replaceIf([start, newLength, capacity], isFull, grow, true);
+  return emitter.replaceIf(
+    [start, newLength, capacity],
+    builder.compare(Comparison.LessUnsigned, capacity, newLength),
+    grow,
+    true,
+  );
 }
 
-export function appendValues(emitter: Emitter, element: Type, slice: Value, values: readonly Value[]): Value {
+export function appendValues(
+  emitter: Emitter,
+  element: Type,
+  slice: Value,
+  values: readonly Value[],
+  isInFrame: boolean,
+): Value {
   if (values.length === 0) return slice;
   const { builder } = emitter;
   const layout = layoutOf(element);
   // One of several values may be an element that an earlier one overwrites.
   const stable = values.length > 1 ? values.map((value) => emitter.snapshot(layout, value)) : values;
-  const result = extend(emitter, element, slice, emitter.word(values.length));
+  const result = extend(emitter, element, slice, emitter.word(values.length), { isInFrame });
   const first = builder.element(result[0], builder.offset(result[1], -values.length), layout.size);
   stable.forEach((value, index) => {
     emitter.store(layout, first, index * layout.size, value);

@@ -245,6 +245,11 @@ function flowBuiltin(body: BodyAnalysis, call: Call, sink: Location, dereference
       graph.connect(contentsOf(type), old, 0);
       if (call.spread !== 0) flowOperands(body, args, (index) => (index === 0 ? old : contentsOf(type)));
       else {
+        // The first array may be a buffer in the frame. That is used at most once, so no loop shortens its life.
+        const depth = body.depth;
+        body.depth = body.scope.depth;
+        body.allocate(call, 0, sink, dereferences);
+        body.depth = depth;
         const targets = instance.typesOf(args).map((_, index) => (index === 0 ? type : elementOf(type)));
         flowValues(
           body,

@@ -3,6 +3,7 @@
 import { type Expression, NodeKind } from "../../syntax/ast.ts";
 import type { Position } from "../../syntax/positions.ts";
 import { expressionString } from "../../syntax/print.ts";
+import { Builtin } from "../../types/entities.ts";
 import { parametersOf } from "./analysis.ts";
 import type { BodyAnalysis } from "./body.ts";
 import { VariableFact } from "./escapes.ts";
@@ -37,5 +38,6 @@ export function reportDecisions(body: BodyAnalysis, report: (position: Position,
 
 function describe(node: Expression, isVariadic: boolean): string {
   if (isVariadic) return "... argument";
+  if (node.kind === NodeKind.Call && node.builtin === Builtin.Append) return "append";
   return node.kind === NodeKind.FunctionLiteral ? "func literal" : expressionString(node);
 }

@@ -41,6 +41,24 @@ func main() {
 		func() { var digits [20]byte; sink = len(strconv.AppendInt(digits[:0], 12345, 10)) },
 		func() { list := make([]int, 9); sink = sort.Search(9, func(i int) bool { return list[i] > 0 }) },
 		func() {
+			var small []*point
+			for i := range 3 {
+				small = append(small, kept)
+				sink = cap(small) + i
+			}
+		},
+		func() {
+			var rows [2][]int
+			for i := range rows {
+				var row []int
+				row = append(row, i)
+				rows[i] = row
+			}
+			if rows[0][0] == rows[1][0] {
+				panic("two slices share a buffer")
+			}
+		},
+		func() {
 			var last *point
 			for i := range 3 {
 				p := point{x: i}
