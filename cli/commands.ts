@@ -67,6 +67,13 @@ export const commands: readonly Command[] = [
     run: async (words) => (await import("./upkeep-commands.ts")).explain(words),
   },
   {
+    name: "affected",
+    operands: "-base REV [flags] [PACKAGES]",
+    summary: "print the packages whose tests a change can reach",
+    flags: async () => (await import("./affected-command.ts")).affectedFlags,
+    run: async (words) => (await import("./affected-command.ts")).affected(words),
+  },
+  {
     name: "api",
     operands: "[-json] [flags] PACKAGE",
     summary: "print a package's export data, with the owner of each field and method",

@@ -11,6 +11,7 @@ import { Terminal, withShortNames } from "./terminal.ts";
 
 class TestTerminal extends Terminal implements TestOutput {
   private testsBegun = false;
+  private readonly errors = new Map<string, string>();
 
   constructor(
     caller: Caller,
@@ -29,12 +30,18 @@ class TestTerminal extends Terminal implements TestOutput {
     this.testsBegun = true;
   }
 
+  errorsOf(importPath: string): string {
+    return this.errors.get(importPath) ?? "";
+  }
+
   setupFailed(tested: PackageNode, culprit: PackageNode, text: string): void {
+    this.errors.set(culprit.listed.ImportPath, text);
     if (this.json) this.printBuildEvents(culprit, `# ${tested.path}\n${text}`, true);
     else this.message(`# ${tested.path}\n${text}`);
   }
 
   override printed(node: PackageNode, text: string, failed: boolean): void {
+    if (failed) this.errors.set(node.listed.ImportPath, withShortNames(this.caller, node, text));
     if (this.json)
       this.printBuildEvents(node, `# ${node.listed.ImportPath}\n${withShortNames(this.caller, node, text)}`, failed);
     else super.printed(node, text);

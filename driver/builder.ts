@@ -115,11 +115,19 @@ export class Builder {
   }
 
   private async prepareStandard(node: PackageNode): Promise<Blob | null> {
-    const { store, scheduler, observer } = this.session;
+    const { store, remote, scheduler, observer } = this.session;
     const archive = this.standardArchive(node);
     const key = standardInterfaceKey(node.path, archive.identity);
     const cached = store.readRecord(key, standardInterfaceRecord);
-    if (cached && store.has(cached.interface)) return cached.interface;
+    if (cached && store.has(cached.interface)) {
+      if (remote?.mayLack(key)) remote.share(key, cached);
+      return cached.interface;
+    }
+    const fetched = await remote?.fetch(key, standardInterfaceRecord);
+    if (fetched) {
+      store.writeRecord(key, fetched);
+      return fetched.interface;
+    }
 
     const imported = await this.importedInterfaces(node);
     if (imported === null) return null;
@@ -134,11 +142,12 @@ export class Builder {
     if (outcome.exitCode !== 0) throw new UserError(outcome.output.trimEnd());
     const blob = store.adopt(action.o);
     store.writeRecord(key, { interface: blob });
+    remote?.share(key, { interface: blob });
     return blob;
   }
 
   private async compile(node: PackageNode, publish: (blob: Blob) => void): Promise<Archive | null> {
-    const { store, observer, settings, toolchain, objectHeader, warm, inputs } = this.session;
+    const { store, remote, observer, settings, toolchain, objectHeader, warm, inputs } = this.session;
     const interfaces = await this.importedInterfaces(node);
     if (interfaces === null) return null;
     const environment = {
@@ -153,11 +162,13 @@ export class Builder {
       inputs && editable ? inputs.add(file, "content") : warm.files.look(file, "content").value,
     );
     const cache = new PackageCache(node, store, interfaces);
-    const cached = settings.rebuildAll ? undefined : cache.find(lookup);
+    const local = settings.rebuildAll ? undefined : cache.find(lookup);
+    const cached = local ?? (remote && !settings.rebuildAll ? await cache.fetch(lookup, remote) : undefined);
     const { plan, result, functionsCompiled, reason }: Compiled = cached
       ? { plan: lookup, result: cached, functionsCompiled: 0, reason: null }
       : await this.runCompile(node, environment, cache, publish);
     publish(result.interface);
+    if (remote) cache.share(plan, result, remote, !cached);
     if (editable) cache.noteUse(plan, result);
     if (result.output !== "") observer.printed(node, result.output, false);
     observer.finished(node);
@@ -167,7 +178,7 @@ export class Builder {
       path: node.listed.ImportPath,
       archive: file,
       compiled: reason !== null,
-      reason: reason ?? "cached",
+      reason: reason ?? (local ? "cached" : "downloaded"),
       functionsCompiled,
       functionsReused: result.functions - functionsCompiled,
     });
@@ -213,7 +224,7 @@ export class Builder {
       output,
       functions: functionsCompiled + functionsReused,
     });
-    if (functionCache) cache.keepFunctionCache(plan, functionCache);
+    if (functionCache) cache.keepFunctionCache(plan, result, functionCache);
     return { plan, result, functionsCompiled, reason };
   }
 }

@@ -8,7 +8,8 @@ import { openExportData } from "../compiler/front-end.ts";
 import { fromByteString } from "../worker/byte-strings.ts";
 import { type Blob, blobSchema, cacheKey, optionally, type Store } from "../worker/store.ts";
 import type { CompilePlan } from "./compile-plan.ts";
-import { type PackageNode, withoutVariant } from "./graph.ts";
+import { commandLinePackage, type PackageNode, withoutVariant } from "./graph.ts";
+import type { RemoteCache } from "./remote/remote-cache.ts";
 
 const pairs = z.array(z.tuple([z.string(), z.string()]));
 const resultSchema = z.object({
@@ -46,6 +47,12 @@ function describeFiles(before: ReadonlyMap<string, string>, after: ReadonlyMap<s
   return [...changes.slice(0, mostNamed), ...(others > 0 ? [`and ${others} more`] : [])].join(", ");
 }
 
+function historyKeyOf({ listed, path }: PackageNode, importPath: string): string {
+  // Files named on the command line all have one import path.
+  const file = path.startsWith(commandLinePackage) ? basename(listed.GoFiles[0] ?? "") : "";
+  return cacheKey("history", listed.Dir, importPath, file);
+}
+
 export class PackageCache {
   private readonly imports: string;
   private readonly historyKey: string;
@@ -56,10 +63,7 @@ export class PackageCache {
     private readonly interfaces: ReadonlyMap<string, Blob>,
   ) {
     this.imports = cacheKey(Array.from(interfaces, ([path, blob]) => [path, blob.digest]));
-    const { Dir, ImportPath, GoFiles } = node.listed;
-    // Files named on the command line all have one import path.
-    const files = ImportPath.startsWith("command-line-arguments") ? basename(GoFiles[0] ?? "") : "";
-    this.historyKey = cacheKey("history", Dir, ImportPath, files);
+    this.historyKey = historyKeyOf(node, node.listed.ImportPath);
   }
 
   find(plan: CompilePlan): CompileResult | undefined {
@@ -70,6 +74,20 @@ export class PackageCache {
     if (exact) return exact;
     const holding = results.find((result) => this.outdatedBy(result) === null && intact(result));
     return holding && this.add(plan, holding);
+  }
+
+  /** Asks for the result with these very imports, and then for the latest with any, which may still hold. */
+  async fetch(plan: CompilePlan, remote: RemoteCache): Promise<CompileResult | undefined> {
+    const exact = await remote.fetch(cacheKey(plan.key, this.imports), resultSchema);
+    const result = exact ?? (await remote.fetch(plan.key, resultSchema));
+    return result && (exact || this.outdatedBy(result) === null) ? this.add(plan, result) : undefined;
+  }
+
+  share(plan: CompilePlan, result: CompileResult, remote: RemoteCache, isNew: boolean): void {
+    const exactKey = cacheKey(plan.key, this.imports);
+    if (!isNew && !remote.mayLack(exactKey)) return;
+    remote.share(exactKey, result);
+    remote.share(plan.key, result);
   }
 
   add(plan: CompilePlan, made: Omit<CompileResult, "imports">): CompileResult {
@@ -102,12 +120,17 @@ export class PackageCache {
     return (previous && this.outdatedBy(previous)) ?? "its cached outputs are damaged or gone";
   }
 
+  /** That of the result which this checkout used last, wherever it was compiled. A test's variant starts from the plain one. */
   functionCache(plan: CompilePlan): Uint8Array | null {
-    return this.store.readEntry("functions", cacheKey(this.historyKey, plan.flags)) ?? null;
+    const last =
+      this.store.readRecord(this.historyKey, historySchema) ??
+      this.store.readRecord(historyKeyOf(this.node, this.node.path), historySchema);
+    if (last === undefined || last.flags.join("\n") !== plan.flags.join("\n")) return null;
+    return this.store.readEntry("functions", cacheKey(last.key, last.reads)) ?? null;
   }
 
-  keepFunctionCache(plan: CompilePlan, cache: Uint8Array): void {
-    this.store.writeEntry("functions", cacheKey(this.historyKey, plan.flags), cache);
+  keepFunctionCache(plan: CompilePlan, { reads }: CompileResult, cache: Uint8Array): void {
+    this.store.writeEntry("functions", cacheKey(plan.key, reads.digest), cache);
   }
 
   private resultsFor(plan: CompilePlan): CompileResult[] {

@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { writeAtomically } from "../worker/files.ts";
 import { objectHeaderOf, type StandardArchive, standardArchives } from "../worker/standard-library.ts";
-import { Store } from "../worker/store.ts";
+import { optionally, Store } from "../worker/store.ts";
 import { keepWithinLimit } from "../worker/store-upkeep.ts";
 import type { Toolchain } from "../worker/toolchain.ts";
 import { Builder } from "./builder.ts";
@@ -13,6 +13,8 @@ import { saveExplanation } from "./explanation.ts";
 import type { Graph, PackageNode } from "./graph.ts";
 import { limitsOf } from "./limits.ts";
 import { Linker } from "./linker.ts";
+import { openRemoteCache } from "./remote/open.ts";
+import type { RemoteCache } from "./remote/remote-cache.ts";
 import { Scheduler } from "./scheduler.ts";
 import { type BuildFlags, resolveSettings, type Settings, threadCount } from "./settings.ts";
 import type { Survey } from "./survey.ts";
@@ -56,6 +58,7 @@ export interface Session extends Invocation {
   readonly standardArchives: ReadonlyMap<string, StandardArchive>;
   readonly objectHeader: string;
   readonly store: Store;
+  readonly remote: RemoteCache | null;
   /** A folder beside the cache's blobs, which is removed when the command ends. */
   readonly scratch: string;
   readonly scheduler: Scheduler;
@@ -95,6 +98,7 @@ async function openSession(request: Request, store: Store, scratch: string, time
     standardArchives: archives,
     objectHeader:
       archives.get(paths[0])?.objectHeader ?? (await objectHeaderOf(toolchain, store, settings.tags, caller)),
+    remote: await openRemoteCache(caller, store, (text) => observer.message(text)),
     scheduler: new Scheduler(pool, threads, caller, timeline),
   };
 }
@@ -131,9 +135,10 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
     return result;
   } finally {
     await session?.scheduler.close();
+    await session?.remote?.finish();
     request.warm.later(() => {
       process.off("exit", tidy);
-      tidy();
+      optionally(tidy);
       if (!store.isReadOnly) keepWithinLimit(store, cacheBytes);
     });
   }

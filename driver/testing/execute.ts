@@ -6,6 +6,7 @@ import { digestOf } from "../../worker/files.ts";
 import { splitQuoted } from "../../worker/flags.ts";
 import type { Environment } from "../../worker/process.ts";
 import type { PackageNode } from "../graph.ts";
+import { withoutCredentials } from "../remote/open.ts";
 import type { Session } from "../session.ts";
 import { binaryArguments, type TestCommandLine, timeoutOf } from "./flags.ts";
 import type { ResultCache } from "./result-cache.ts";
@@ -74,7 +75,7 @@ interface Ending {
 
 export function testEnvironment({ caller, toolchain }: Session, tested: PackageNode): Environment {
   const PATH = [join(toolchain.GOROOT, "bin"), caller.environment.PATH].join(delimiter);
-  return { ...caller.environment, PWD: tested.listed.Dir, PATH };
+  return { ...withoutCredentials(caller.environment), PWD: tested.listed.Dir, PATH };
 }
 
 async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: string | null): Promise<Ending> {

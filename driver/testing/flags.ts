@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../../worker/flags.ts";
 import { UserError } from "../../worker/user-error.ts";
 import { buildFlags } from "../settings.ts";
+import { parseShard } from "./shards.ts";
 
 const profile = { kind: "text", help: "write this profile to a file" } as const;
 const rarelyUsed = { kind: "text", help: "" } as const;
@@ -46,6 +47,8 @@ export const testFlags = {
   c: { kind: "switch", help: "write the test binary instead of running it" },
   o: { kind: "text", help: "the test binary to write, or a folder for several" },
   json: { kind: "switch", help: "print events as JSON" },
+  junit: { kind: "text", help: "write the results to this file too, as JUnit XML" },
+  shard: { kind: "text", help: "I/N: test only the Ith of N shares of the packages" },
   exec: { kind: "text", help: "run each test binary through this command" },
   vet: { kind: "text", help: "accepted for go test's sake; Simmer does not run vet" },
 } as const satisfies FlagTable;
@@ -97,6 +100,8 @@ function validate({ flags, ownWords }: TestCommandLine): void {
     throw usageError(`invalid value ${JSON.stringify(flags.count)} for flag -count: expected a number`);
   }
   timeoutOf(flags);
+  parseShard(flags.shard);
+  if (flags.c && flags.junit) throw usageError("-junit cannot be used with -c, which runs no tests");
   const unknown = ownWords.find((word) => splitFlag(word) !== null);
   if (flags.c && unknown) throw usageError(`unknown flag ${unknown} cannot be used with -c`);
 }

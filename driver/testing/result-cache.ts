@@ -55,14 +55,16 @@ export class ResultCache {
   }
 
   /** The output of an earlier pass that still holds. `binary` is one name for the binary's content, of several. */
-  find(binary: string): Buffer | undefined {
+  async find(binary: string): Promise<Buffer | undefined> {
     if (!this.isEnabled) return undefined;
     const key = cacheKey("test", binary, this.words);
-    const pass = this.passesUnder(key).find(
-      (candidate) =>
-        candidate.variables.every(([name, digest]) => this.variableDigest(name) === digest) &&
-        !firstOutdated(this.observationsOf(candidate), this.session.warm.files),
-    );
+    const holds = (candidate: Pass): boolean =>
+      candidate.variables.every(([name, digest]) => this.variableDigest(name) === digest) &&
+      !firstOutdated(this.observationsOf(candidate), this.session.warm.files);
+    const local = this.passesUnder(key).find(holds);
+    const { remote } = this.session;
+    if (local && remote?.mayLack(key)) remote.share(key, this.passesUnder(key));
+    const pass = local ?? (await this.fetch(key)).find(holds);
     if (pass === undefined) {
       this.keys.push(key);
       return undefined;
@@ -75,7 +77,8 @@ export class ResultCache {
   /** Takes note of a run that began at `startedAt`. `output` is null if it is not to be cached. */
   record(logFile: string, startedAt: number, output: Buffer | null): void {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
-    if (!log.startsWith(logStart) || !log.endsWith("\n")) return;
+    // Node cannot name a file with a null or with bytes that are not UTF-8.
+    if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
     const checkout = checkoutOf(this.folder);
     const survey = new Survey(this.session.warm.files);
     const variables = new Set(runtimeVariables);
@@ -158,9 +161,25 @@ export class ResultCache {
     return this.session.store.readRecord(key, z.array(passSchema)) ?? [];
   }
 
+  /** The remote cache's passes join ours, so that an upload keeps those of other machines. */
+  private async fetch(key: string): Promise<Pass[]> {
+    const fetched = (await this.session.remote?.fetch(key, z.array(passSchema))) ?? [];
+    if (fetched.length > 0) this.prepend(key, fetched);
+    return fetched;
+  }
+
+  private prepend(key: string, latest: readonly Pass[]): Pass[] {
+    const distinct = new Map([...latest, ...this.passesUnder(key)].map((pass) => [JSON.stringify(pass), pass]));
+    const passes = [...distinct.values()].slice(0, mostPasses);
+    this.session.store.writeRecord(key, passes);
+    return passes;
+  }
+
   /** Stores it under each name of the binary that was tried in vain. */
   private save(pass: Pass): void {
-    for (const key of this.keys)
-      this.session.store.writeRecord(key, [pass, ...this.passesUnder(key)].slice(0, mostPasses));
+    for (const key of this.keys) {
+      const passes = this.prepend(key, [pass]);
+      this.session.remote?.share(key, passes);
+    }
   }
 }

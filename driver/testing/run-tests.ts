@@ -11,13 +11,17 @@ import { closureOf, commandLinePackage, type PackageNode } from "../graph.ts";
 import type { Build } from "../session.ts";
 import { execute, replay, testEnvironment } from "./execute.ts";
 import { type TestCommandLine, wantsProfile } from "./flags.ts";
+import { JunitReport } from "./junit.ts";
 import { ResultCache } from "./result-cache.ts";
+import { inShard, parseShard } from "./shards.ts";
 import { BufferedSink, DirectSink, JsonSink, type Print, type Sink } from "./sinks.ts";
 
 export interface TestOutput {
   readonly print: Print;
   /** Prints why a package's tests could not even be listed. */
   setupFailed(tested: PackageNode, culprit: PackageNode, text: string): void;
+  /** What was printed about a package that failed. */
+  errorsOf(importPath: string): string;
   /** From now on, a test binary may write to the terminal. */
   testStarted(): void;
 }
@@ -46,6 +50,9 @@ export class TestRun {
   private readonly suites: Suite[];
   private readonly parallelism: number;
   private readonly folder: string;
+  private readonly junit: JunitReport | null;
+  /** What the binaries run with. A JUnit report needs their events. */
+  private readonly binaryLine: TestCommandLine;
 
   constructor(
     private readonly build: Build,
@@ -56,12 +63,17 @@ export class TestRun {
     const { graph } = session;
     this.parallelism = session.scheduler.threads;
     this.folder = session.caller.folder;
+    const { flags } = commandLine;
+    this.junit = flags.junit
+      ? new JunitReport(resolve(this.folder, flags.junit), (path) => output.errorsOf(path))
+      : null;
+    this.binaryLine = this.junit ? { ...commandLine, flags: { ...flags, json: true } } : commandLine;
     this.suites = graph.roots
       .filter((node) => node.listed.ForTest === "" && !node.isTestMain)
       .map((tested) => ({
         tested,
         main: graph.find(`${tested.path}.test`),
-        results: new ResultCache(session, tested, commandLine, testEnvironment(session, tested)),
+        results: new ResultCache(session, tested, this.binaryLine, testEnvironment(session, tested)),
         order: this.orderOf(tested),
       }))
       .sort((left, right) => (left.order < right.order ? -1 : 1));
@@ -72,7 +84,8 @@ export class TestRun {
     const { flags, packages } = this.commandLine;
     this.validate();
     const suites: Suite[] = [];
-    for (const suite of this.suites) if (await this.isLoaded(suite)) suites.push(suite);
+    for (const suite of inShard(this.suites, parseShard(flags.shard)))
+      if (await this.isLoaded(suite)) suites.push(suite);
 
     const builds = suites.map((suite) => this.buildSuite(suite));
     // Each failure is thrown below, in its turn.
@@ -93,6 +106,7 @@ export class TestRun {
       for (const pending of [slot, printed]) pending.catch(() => {});
     }
     await printed;
+    this.junit?.write();
     if (this.failed && !flags.json && packages.length > 0) this.output.print("FAIL\n");
     return !this.failed && !this.build.session.caller.signal.aborted;
   }
@@ -129,9 +143,9 @@ export class TestRun {
     if (broken.length === 0) return true;
     const texts = new Set(broken.flatMap(({ listed }) => (listed.Error ? describeLoadError(listed.Error) : [])));
     this.output.setupFailed(tested, broken[0], `${[...texts].join("\n")}\n`);
-    const sink = this.commandLine.flags.json ? this.newSink(tested) : new DirectSink(this.output.print);
+    const sink = this.newSink(tested);
     sink.write(`FAIL\t${tested.path} [setup failed]\n`);
-    await sink.close("fail", broken[0].listed.ImportPath);
+    this.output.print(await sink.close("fail", broken[0].listed.ImportPath));
     this.failed = true;
     return false;
   }
@@ -167,23 +181,31 @@ export class TestRun {
     }
     const { results } = suite;
     const plan = await linker.plan(main);
-    const byInputs = plan && results.find(plan.identity);
+    const byInputs = plan && (await results.find(plan.identity));
     if (byInputs) return { cachedOutput: byInputs };
     const program = await linker.privateProgram(plan, binaryName(suite));
     if (program === null) return null;
-    const byBytes = results.isEnabled && results.find(digestOf(readFileSync(program)));
+    const byBytes = results.isEnabled && (await results.find(digestOf(readFileSync(program))));
     return byBytes ? { cachedOutput: byBytes } : { program };
   }
 
   private get inheritsOutput(): boolean {
-    const { flags, packages } = this.commandLine;
+    const { flags, packages } = this.binaryLine;
     return !flags.json && (packages.length === 0 || flags.bench !== undefined);
   }
 
   private newSink(tested: PackageNode): Sink {
     const { flags } = this.commandLine;
     const { toolchain, caller } = this.build.session;
-    if (flags.json) return new JsonSink(toolchain, caller.environment, tested.path, this.output.print);
+    const convert = (print: Print): Sink => new JsonSink(toolchain, caller.environment, tested.path, print);
+    if (this.junit === null) return flags.json ? convert(this.output.print) : this.textSink();
+    if (flags.json) return this.junit.sinkFor(tested.path, "events", new DirectSink(this.output.print), convert);
+    const showsAll = flags.v || flags.list !== undefined || flags.bench !== undefined;
+    return this.junit.sinkFor(tested.path, showsAll ? "everything" : "failures", this.textSink(), convert);
+  }
+
+  private textSink(): Sink {
+    const { flags } = this.commandLine;
     const isAlone = this.suites.length === 1 || this.parallelism === 1;
     const streams = this.inheritsOutput || (isAlone && (flags.v || flags.list !== undefined));
     return streams ? new DirectSink(this.output.print) : new BufferedSink();
@@ -191,7 +213,7 @@ export class TestRun {
 
   /** Gives the output that waits for its turn. */
   private async runSuite({ tested, results }: Suite, built: Built): Promise<Buffer> {
-    const { commandLine, inheritsOutput } = this;
+    const { binaryLine: commandLine, inheritsOutput } = this;
     if ("failedBuild" in built) this.failed = true;
     if (commandLine.flags.c && (!("program" in built) || built.program !== null)) return Buffer.alloc(0);
     const sink = this.newSink(tested);

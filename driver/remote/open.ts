@@ -1,0 +1,26 @@
+// What a command needs whether or not it has a remote cache. The client is loaded only if it has.
+
+import type { Environment } from "../../worker/process.ts";
+import type { Store } from "../../worker/store.ts";
+import type { Caller } from "../caller.ts";
+import type { RemoteCache } from "./remote-cache.ts";
+
+export async function openRemoteCache(
+  { environment, signal }: Caller,
+  store: Store,
+  warn: (text: string) => void,
+): Promise<RemoteCache | null> {
+  if (!environment.SIMMER_REMOTE_CACHE) return null;
+  const [{ RemoteCache }, { remoteSettings }] = await Promise.all([
+    import("./remote-cache.ts"),
+    import("./settings.ts"),
+  ]);
+  const settings = remoteSettings(environment);
+  return settings && new RemoteCache(settings, store, signal, warn);
+}
+
+/** For tests, which may print their environment into a log, a report or the cache. */
+export function withoutCredentials(environment: Environment): Environment {
+  const { SIMMER_REMOTE_CACHE: _url, SIMMER_REMOTE_CACHE_AUTH: _header, ...rest } = environment;
+  return rest;
+}

@@ -1,0 +1,197 @@
+// SIMMER_REMOTE_CACHE through real commands, against nginx.
+
+import { once } from "node:events";
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { basename } from "node:path";
+import test from "ava";
+import { ActionResult } from "../../driver/remote/generated/action-result.js";
+import { digestOf } from "../../worker/files.ts";
+import { execute, succeeds } from "../support/process.ts";
+import { Repository } from "../support/repository.ts";
+import { freePort, nginxTest, startNginx, token } from "./nginx.ts";
+
+// No package imports the standard library, so that a build from an empty cache is quick.
+const program = {
+  "base/base.go": "package base\n\nconst Size = 2\n\nfunc One() int { return 1 }\n",
+  "middle/middle.go": `package middle
+
+import "example.com/base"
+
+func Total() int { return base.Size*10 + base.One() }
+`,
+  "main.go": 'package main\n\nimport "example.com/middle"\n\nfunc main() { println(middle.Total()) }\n',
+};
+const all = ["example.com/base", "example.com/middle", "example.com"];
+
+const tests = {
+  "data/testdata/input.txt": "good",
+  "data/data_test.go": `package data
+
+import (
+	"os"
+	"testing"
+)
+
+func TestInput(t *testing.T) {
+	t.Log(os.Environ())
+	if text, _ := os.ReadFile("testdata/input.txt"); string(text) != "good" || os.Getenv("MOOD") == "bad" {
+		t.Fatal("bad")
+	}
+}
+`,
+};
+
+/** Each has a folder of its own, and an empty local cache. */
+function checkout(t, url, env = {}, files = program) {
+  const repo = new Repository(t, files).withOwnCache();
+  Object.assign(repo.env, { SIMMER_REMOTE_CACHE: url, ...env });
+  return repo;
+}
+
+async function buildsWithOneWarning(t, repo, warning) {
+  const { stderr } = await succeeds(repo.simmer("build", "-o", repo.program));
+  t.regex(stderr, /^simmer: warning: the remote cache at 127\.0\.0\.1:\d+ .*\n$/);
+  t.regex(stderr, warning);
+  t.is(await repo.run(), "21\n");
+  return stderr;
+}
+
+nginxTest("a second checkout compiles nothing, and an edit is never served stale", async (t) => {
+  const nginx = await startNginx(t);
+  const first = checkout(t, nginx.url);
+  t.deepEqual((await first.build()).compiled, all);
+  const sizes = new Map(nginx.files("cas").map((file) => [basename(file), readFileSync(file).length]));
+  for (const file of nginx.files("cas")) {
+    t.is(digestOf(readFileSync(file)), basename(file));
+    t.false(readFileSync(file).includes(first.folder));
+  }
+  const outputs = nginx.files("ac").flatMap((file) => ActionResult.decode(readFileSync(file)).outputFiles);
+  t.true(outputs.length > 0 && outputs.every(({ digest }) => sizes.get(digest.hash) === Number(digest.sizeBytes)));
+
+  nginx.requests();
+  const second = checkout(t, nginx.url);
+  t.deepEqual((await second.build()).compiled, []);
+  t.deepEqual(readFileSync(second.program), readFileSync(first.program));
+  t.true(nginx.requests().every((request) => /^GET .* 200$/.test(request)));
+  await second.build();
+  t.deepEqual(nginx.requests(), []);
+
+  const added = checkout(t, nginx.url);
+  added.replace("base/base.go", "const", "func Unused() {}\n\nconst");
+  t.deepEqual((await added.build()).compiled, ["example.com/base"]);
+  const changed = checkout(t, nginx.url);
+  changed.replace("base/base.go", "Size = 2", "Size = 3");
+  t.deepEqual((await changed.build()).compiled, ["example.com/base", "example.com/middle"]);
+  t.is(await changed.run(), "31\n");
+  const original = checkout(t, nginx.url);
+  t.deepEqual((await original.build()).compiled, []);
+  t.is(await original.run(), "21\n");
+});
+
+nginxTest("read-only uploads nothing, and what is cached locally is uploaded later", async (t) => {
+  const nginx = await startNginx(t);
+  const readOnly = { SIMMER_REMOTE_CACHE_READONLY: "1" };
+  const first = checkout(t, `${nginx.url}/team`, readOnly);
+  await first.build();
+  t.deepEqual([...new Set(nginx.requests().map((request) => request.split(" ")[0]))], ["GET"]);
+  first.env.SIMMER_REMOTE_CACHE_READONLY = "0";
+  t.deepEqual((await first.build()).compiled, []);
+  t.deepEqual((await checkout(t, `${nginx.url}/team/`, readOnly).build()).compiled, []);
+});
+
+const isArchive = (file) => readFileSync(file, "latin1").startsWith("!<arch>");
+const damages = {
+  "an altered archive": [
+    /does not match its digest/,
+    (nginx) => {
+      for (const file of nginx.files("cas").filter(isArchive)) writeFileSync(file, readFileSync(file).reverse());
+    },
+  ],
+  "an answer that is no action result": [
+    /something other than/,
+    (nginx) => {
+      for (const file of nginx.files("ac")) writeFileSync(file, "<html>Sign in</html>");
+    },
+  ],
+  "another action's result": [
+    /belongs to another action/,
+    (nginx) => {
+      const [source, ...others] = nginx.files("ac");
+      for (const file of others) copyFileSync(source, file);
+    },
+  ],
+};
+
+for (const [name, [warning, damage]] of Object.entries(damages)) {
+  nginxTest(`${name} costs one warning, and is repaired`, async (t) => {
+    const nginx = await startNginx(t);
+    await checkout(t, nginx.url).build();
+    damage(nginx);
+    await buildsWithOneWarning(t, checkout(t, nginx.url), warning);
+    const last = checkout(t, nginx.url);
+    t.like(await last.simmer("build", "-v", "-o", last.program), { exitCode: 0, stderr: "" });
+  });
+}
+
+nginxTest("an evicted file is a plain miss", async (t) => {
+  const nginx = await startNginx(t);
+  await checkout(t, nginx.url).build();
+  for (const file of nginx.files("cas").filter(isArchive)) rmSync(file);
+  const repo = checkout(t, nginx.url);
+  t.like(await repo.simmer("build", "-v", "-o", repo.program), { exitCode: 0, stderr: `${all.join("\n")}\n` });
+});
+
+nginxTest("a refused header costs one warning that does not show it", async (t) => {
+  const { url } = await startNginx(t);
+  const repo = checkout(t, `${url.replace("//", "//me:hunter2@")}/private`, { SIMMER_REMOTE_CACHE_AUTH: "hunter2" });
+  t.notRegex(await buildsWithOneWarning(t, repo, /status 401 \(check SIMMER_REMOTE_CACHE_AUTH/), /hunter2/);
+});
+
+nginxTest("a pass is shared while its inputs hold, and the header is written nowhere", async (t) => {
+  const nginx = await startNginx(t);
+  const open = (env) => checkout(t, `${nginx.url}/private`, { SIMMER_REMOTE_CACHE_AUTH: token, ...env }, tests);
+  const [first, second] = [open(), open({ SIMMER_SERVER: "on" })];
+  const ran = await succeeds(first.simmer("test", "-v", "./data"));
+  t.notRegex(ran.stdout + ran.stderr, /\(cached\)|s3cr3t|warning/);
+  try {
+    const replayed = await succeeds(second.simmer("test", "-v", "-report", "report.json", "./data"));
+    t.regex(replayed.stdout, /--- PASS: TestInput.*\(cached\)\n$/s);
+    const report = JSON.parse(second.read("report.json"));
+    t.deepEqual([report.linked, [...new Set(report.packages.map(({ reason }) => reason))]], [false, ["downloaded"]]);
+  } finally {
+    await second.simmer("shutdown");
+  }
+  const stored = [first.env.SIMMER_CACHE, second.env.SIMMER_CACHE, ...nginx.files("private/cas")];
+  t.like(await execute("grep", ["-rl", "s3cr3t", ...stored]), { exitCode: 1, stdout: "" });
+
+  const edited = open();
+  edited.write("data/testdata/input.txt", "evil");
+  for (const repo of [edited, open({ MOOD: "bad" })]) {
+    t.regex((await repo.simmer("test", "-v", "./data")).stdout, /--- FAIL: TestInput/);
+  }
+});
+
+test.serial("a cache that is down costs one warning", async (t) => {
+  await buildsWithOneWarning(t, checkout(t, `http://127.0.0.1:${await freePort()}`), /ECONNREFUSED/);
+});
+
+const faults = {
+  "never answers": [/too slow/, () => {}],
+  "never finishes an upload": [/too slow/, ({ method }, response) => method === "GET" && response.writeHead(404).end()],
+  "refuses uploads": [
+    /PUT with status 403/,
+    ({ method }, response) => response.writeHead(method === "GET" ? 404 : 403).end(),
+  ],
+  fails: [/status 500/, (_, response) => response.writeHead(500).end()],
+};
+
+for (const [name, [warning, handler]] of Object.entries(faults)) {
+  test.serial(`a cache that ${name} costs one warning`, async (t) => {
+    const server = createServer(handler).listen(0, "127.0.0.1");
+    t.teardown(() => server.close().closeAllConnections());
+    await once(server, "listening");
+    const repo = checkout(t, `http://127.0.0.1:${server.address().port}`, { SIMMER_REMOTE_CACHE_TIMEOUT: "1" });
+    await buildsWithOneWarning(t, repo, warning);
+  });
+}
