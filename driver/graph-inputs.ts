@@ -103,15 +103,16 @@ export class GraphInputs {
     this.sources(this.folder, withTests);
     for (const folder of this.modules.keys()) this.tree(folder, withTests);
     for (const [path, aspect] of this.survey.observations) {
+      if (!aspect.endsWith("shape")) continue;
+      this.survey.add(path, "content", this.startedAt);
       // An embed pattern may be waiting for its file.
-      if (aspect === "shape" && optionally(() => readFileSync(path).includes("//go:embed")))
-        this.embedded(dirname(path), ["*"], 2);
+      if (optionally(() => readFileSync(path).includes("//go:embed"))) this.embedded(dirname(path), ["*"], 2);
     }
   }
 
   private textOf(file: string): string {
     if (this.survey.add(file, "content") === "") return "";
-    return (optionally(() => readFileSync(file, "utf8")) ?? "").replace(/(^|\s)\/\/.*/g, "");
+    return (optionally(() => readFileSync(file, "utf8")) ?? "").replace(/(^|\s)\/\/.*|\0/g, "");
   }
 
   private workspace(file: string): void {

@@ -50,12 +50,21 @@ export function publishFile(finished: string, file: string): string {
   return stamp?.startsWith(`${ino}:`) ? stamp : "";
 }
 
+/** By digest. In a cache that was copied or restored, no record has the right stamp. */
+const verifiedStamps = new Map<string, string>();
+const mostVerified = 100_000;
+
 /** Whether `file` has the content that `blob` describes. Reads it only if something has touched it since. */
 export function fileMatches(file: string, blob: Blob): boolean {
   return (
     optionally(() => {
       const stamp = stampOf(file);
-      return stamp !== undefined && (stamp === blob.stamp || digestOf(readFileSync(file)) === blob.digest);
+      if (stamp === undefined) return false;
+      if (stamp === blob.stamp || verifiedStamps.get(blob.digest) === stamp) return true;
+      if (digestOf(readFileSync(file)) !== blob.digest) return false;
+      if (verifiedStamps.size >= mostVerified) verifiedStamps.clear();
+      verifiedStamps.set(blob.digest, stamp);
+      return true;
     }) ?? false
   );
 }
@@ -70,10 +79,10 @@ export function optionally<Result>(work: () => Result): Result | undefined {
   }
 }
 
-function prepare(folder: string): void {
+function prepare(folder: string, checksAccess = false): void {
   for (const part of [...entryFolders, "scratch"]) {
     mkdirSync(join(folder, part), { recursive: true });
-    accessSync(join(folder, part), constants.W_OK);
+    if (checksAccess) accessSync(join(folder, part), constants.W_OK);
   }
 }
 
@@ -86,7 +95,7 @@ export class Store {
   /** With `mayBeReadOnly`, the caller must call `close`. */
   constructor(mayBeReadOnly = false) {
     try {
-      prepare(this.folder);
+      prepare(this.folder, mayBeReadOnly);
     } catch (error) {
       // Where a folder cannot be made, Node may say that it does not exist.
       if (!mayBeReadOnly || !/^(EROFS|EACCES|EPERM|ENOENT)$/.test((error as NodeJS.ErrnoException).code ?? "")) {

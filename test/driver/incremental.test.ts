@@ -54,6 +54,7 @@ test("a comment edit compiles only its own package", edit, "var kept", "// More.
 test("a comment in a generic body is no part of the interface", edit, "Doubles it", "Adds it to itself", [base], 23);
 test("a new unexported function stays in its package", edit, "var kept", "func unused() {}\n\nvar kept", [base], 23);
 test("an edit to a helper of a generic body stays in its package", edit, "return 2", "return 3", [base], 33);
+test("a new exported function stays in its package", edit, "var kept", "func New() {}\n\nvar kept", [base], 23);
 test("a changed constant reaches the importer and stops there", edit, "Size = 2", "Size = 3", [base, middle], 24);
 test("a changed generic body reaches the importer", edit, "x * T", "x + T", [base, middle], 15);
 test(
@@ -64,6 +65,24 @@ test(
   [base, middle],
   23,
 );
+
+test("functions are reused after an edit is undone, and in another checkout", async (t) => {
+  const first = await built(t);
+  first.replace("base/base.go", "return 1", "return 5");
+  await first.build();
+  first.replace("base/base.go", "return 5", "return 1");
+  const second = new Repository(t, threeLayers);
+  second.env.SIMMER_CACHE = first.env.SIMMER_CACHE;
+  for (const repository of [first, second]) {
+    t.deepEqual((await repository.build()).compiled, []);
+    repository.replace("base/base.go", "var kept", `// In ${repository.folder}.\nvar kept`);
+    t.like((await repository.build()).packages[0], {
+      reason: "base.go changed",
+      functionsCompiled: 0,
+      functionsReused: 3,
+    });
+  }
+});
 
 test("a second build compiles and links nothing, and a missing program is linked again", async (t) => {
   const repository = await built(t);
