@@ -2,6 +2,8 @@
 
 load("//rules/private:binary.bzl", _go_binary = "go_binary")
 load("//rules/private:library.bzl", _go_library = "go_library")
+load("//rules/private:test.bzl", _go_test = "go_test")
 
 go_binary = _go_binary
 go_library = _go_library
+go_test = _go_test

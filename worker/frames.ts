@@ -2,7 +2,7 @@
 
 import { UserError } from "./user-error.ts";
 
-const largestFrame = 256 << 20;
+export const largestFrame: number = 256 << 20;
 const longestPrefix = 5;
 
 /** The size of the length prefix and of the message, or null if the prefix is not all there yet. */

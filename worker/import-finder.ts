@@ -7,6 +7,7 @@ import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
 import type { CompileAction } from "./actions.ts";
 import type { ActionFiles } from "./files.ts";
 import { type ImportConfig, readImportConfig } from "./import-config.ts";
+import { recallImport, rememberImport } from "./import-memory.ts";
 import { cachedStandardInterface } from "./standard-action.ts";
 import { archiveIdentity } from "./standard-library.ts";
 import { Store } from "./store.ts";
@@ -15,7 +16,9 @@ import { describeFailure, isSystemError } from "./user-error.ts";
 export class ImportFinder {
   /** gc's archives, by import path, whose interfaces are not in the cache yet. */
   readonly unprepared = new Map<string, string>();
+  recalledCount = 0;
   private readonly config: ImportConfig;
+  private readonly opened = new Set<string>();
 
   constructor(
     private readonly action: CompileAction,
@@ -34,8 +37,9 @@ export class ImportFinder {
       const { target } = this.action;
       return target === undefined
         ? `could not import ${path} (it is not in the importcfg)`
-        : `import ${JSON.stringify(path)} is not a dependency of ${target}\n\tadd the library with that importpath to its deps`;
+        : `import ${JSON.stringify(path)} is not a dependency of ${target}\n\tadd ${this.remedy(path)} to its deps`;
     }
+    this.opened.add(file);
     try {
       return this.read(path, file);
     } catch (error) {
@@ -50,14 +54,39 @@ export class ImportFinder {
     return archive && readArchiveHeader(this.files.readStart(archive))?.objectHeader;
   }
 
+  /** The inputs whose content cannot have reached the outputs. */
+  unreadFiles(): string[] {
+    const files = [...this.config.packageFiles.values(), this.action.targethints ?? []].flat();
+    return [...new Set(files)].filter((file) => !this.opened.has(file));
+  }
+
+  private remedy(path: string): string {
+    const { targethints } = this.action;
+    const hints = targethints === undefined ? [] : this.files.readText(targethints).split("\n");
+    const target = hints.find((line) => line.startsWith(`${path}=`))?.slice(path.length + 1);
+    return target === undefined ? "the library with that importpath" : JSON.stringify(target);
+  }
+
   private search(path: string): string | undefined {
+    // A build target must declare its imports, whatever lies beside its headers.
+    if (this.action.target !== undefined) return undefined;
     return this.action.I.map((folder) => join(folder, `${path}.a`)).find((file) =>
       existsSync(this.files.resolve(file)),
     );
   }
 
   private read(path: string, file: string): Uint8Array | string {
-    if (readArchiveHeader(this.files.readStart(file))?.producer !== "gc") return this.files.read(file);
+    const digest = this.action.digests?.get(file);
+    const recalled = digest === undefined ? undefined : recallImport(file, digest);
+    if (recalled !== undefined) {
+      this.recalledCount++;
+      return recalled;
+    }
+    if (readArchiveHeader(this.files.readStart(file))?.producer !== "gc") {
+      const content = this.files.read(file);
+      if (digest !== undefined) rememberImport(file, digest, content);
+      return content;
+    }
     const prepared = cachedStandardInterface(new Store(), path, archiveIdentity(this.files, file));
     if (prepared !== undefined) return this.files.read(prepared);
     this.unprepared.set(path, this.files.resolve(file));

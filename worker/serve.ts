@@ -1,36 +1,31 @@
-// The persistent worker: Bazel's protobuf protocol, singleplex and multiplex, on standard input and output.
+// The persistent worker: Bazel's protocol, singleplex and multiplex, on standard input and output.
 
 import { resolve } from "node:path";
-import * as z from "zod/mini";
 import { type Outcome, parseAction } from "./actions.ts";
 import { expandArgumentFiles } from "./argument-files.ts";
 import { ActionFiles } from "./files.ts";
-import { readFrames } from "./frames.ts";
-import { WorkRequest, WorkResponse } from "./generated/protocol.js";
 import { ActionPool } from "./pool.ts";
+import type { Malformed, Protocol, Request, Response } from "./protocol/messages.ts";
 import { describeFailure, ExitCode, UserError } from "./user-error.ts";
 
-const requestSchema = z.object({
-  arguments: z.array(z.string()),
-  requestId: z.int(),
-  cancel: z.boolean(),
-  sandboxDir: z.string(),
-});
-type Request = z.infer<typeof requestSchema>;
+/** How long a cancelled action may run on. Stopping a compile costs its thread, and the optimised code in it. */
+const graceMilliseconds = 1000;
 
-function decodeRequest(frame: Uint8Array): Request {
-  try {
-    return requestSchema.parse(WorkRequest.decode(frame));
-  } catch (error) {
-    // Without its id, an answer could be taken for another request's.
-    throw new UserError(`the input is not a WorkRequest: ${(error as Error).message}`);
-  }
+interface ArgumentOptions {
+  readonly digests?: ReadonlyMap<string, string>;
+  readonly signal?: AbortSignal;
 }
 
 /** Runs one action's command line, as a request or the command line gives it. */
-export async function runArguments(pool: ActionPool, words: readonly string[], folder: string): Promise<Outcome> {
+export async function runArguments(
+  pool: ActionPool,
+  words: readonly string[],
+  folder: string,
+  { digests, signal }: ArgumentOptions = {},
+): Promise<Outcome> {
   try {
-    return await pool.run(parseAction(expandArgumentFiles(words, new ActionFiles(folder))), { folder });
+    const action = parseAction(expandArgumentFiles(words, new ActionFiles(folder)));
+    return await pool.run(action.kind === "compile" ? { ...action, digests } : action, { folder, signal });
   } catch (error) {
     return { exitCode: ExitCode.usage, output: `${describeFailure(error)}\n` };
   }
@@ -43,31 +38,115 @@ function claimStandardOutput(): (bytes: Uint8Array) => Promise<void> {
   return (bytes) => new Promise((done) => write(bytes, () => done()));
 }
 
-/** Serves until standard input ends, and answers every request that it has accepted by then. */
-export async function serve(): Promise<void> {
-  const send = claimStandardOutput();
-  const pool = new ActionPool();
-  const unanswered = new Set<Promise<void>>();
-  let lastSingleplex = Promise.resolve();
+/** For Bazel's worker log. */
+function logWork(request: Request, { exitCode, compiled }: Outcome, milliseconds: number): void {
+  const functions =
+    compiled && `, ${compiled.functionsCompiled} functions compiled, ${compiled.functionsReused} reused`;
+  const imports = compiled && `, ${compiled.importsRecalled} imports known by digest`;
+  const summary = `exit code ${exitCode} in ${Math.round(milliseconds)} ms${functions ?? ""}${imports ?? ""}`;
+  process.stderr.write(`request ${request.requestId}: ${request.arguments.join(" ")}\n\t${summary}\n`);
+}
 
-  const answer = async (request: Request): Promise<void> => {
-    const { exitCode, output } = await runArguments(pool, request.arguments, resolve(request.sandboxDir));
-    await send(WorkResponse.encodeDelimited({ exitCode, output, requestId: request.requestId }).finish());
-  };
+/** A request that has had no response yet. */
+interface Job {
+  readonly request: Request | Malformed;
+  readonly stop: AbortController;
+  isCancelled: boolean;
+  timer?: NodeJS.Timeout;
+}
 
-  try {
-    for await (const frame of readFrames(process.stdin)) {
-      const request = decodeRequest(frame);
-      // The protocol lets a worker finish the cancelled request instead, which then gets its ordinary response.
-      if (request.cancel) continue;
+/** Requests wait here, not in the pool, so that cancelling one that has not begun costs nothing. */
+class Worker {
+  private readonly waiting = new Set<Job>();
+  private readonly running = new Map<Job, Promise<void>>();
+  private readonly latestById = new Map<number, Job>();
+  private isSingleplexBusy = false;
+
+  constructor(
+    private readonly pool: ActionPool,
+    private readonly send: (response: Response) => Promise<void>,
+  ) {}
+
+  accept(request: Request | Malformed): void {
+    const job = { request, stop: new AbortController(), isCancelled: false };
+    this.waiting.add(job);
+    this.latestById.set(request.requestId ?? 0, job);
+    this.startMore();
+  }
+
+  /** A cancellation that comes after the response finds no job. */
+  cancel(requestId: number): void {
+    const job = this.latestById.get(requestId);
+    if (job === undefined || job.isCancelled) return;
+    job.isCancelled = true;
+    if (this.running.has(job)) job.timer = setTimeout(() => job.stop.abort(), graceMilliseconds);
+    else if (requestId !== 0) this.start(job);
+  }
+
+  async finish(): Promise<void> {
+    while (this.running.size > 0) await Promise.all(this.running.values());
+  }
+
+  private startMore(): void {
+    for (const job of this.waiting) {
+      if (this.running.size >= this.pool.threads) return;
       // Only their order tells singleplex responses apart.
-      if (request.requestId === 0) lastSingleplex = lastSingleplex.then(() => answer(request));
-      const response = request.requestId === 0 ? lastSingleplex : answer(request);
-      unanswered.add(response);
-      response.then(() => unanswered.delete(response));
+      if (job.request.requestId || !this.isSingleplexBusy) this.start(job);
+    }
+  }
+
+  private start(job: Job): void {
+    const requestId = job.request.requestId ?? 0;
+    this.waiting.delete(job);
+    if (requestId === 0) this.isSingleplexBusy = true;
+    const answered = this.perform(job).then(async (result) => {
+      clearTimeout(job.timer);
+      if (this.latestById.get(requestId) === job) this.latestById.delete(requestId);
+      await this.send({ requestId, ...result });
+      this.running.delete(job);
+      if (requestId === 0) this.isSingleplexBusy = false;
+      this.startMore();
+    });
+    this.running.set(job, answered);
+  }
+
+  private async perform({ request, stop: { signal }, isCancelled }: Job): Promise<Omit<Response, "requestId">> {
+    const cancelled = { exitCode: ExitCode.success, output: "", wasCancelled: true } as const;
+    if (isCancelled) return cancelled;
+    if ("problem" in request) return { exitCode: ExitCode.usage, output: `${complaintAbout(request)}\n` };
+    const started = performance.now();
+    const folder = resolve(request.sandboxDir);
+    const outcome = await runArguments(this.pool, request.arguments, folder, { digests: request.digests, signal });
+    if (request.verbosity > 0) logWork(request, outcome, performance.now() - started);
+    return signal.aborted ? cancelled : { exitCode: outcome.exitCode, output: outcome.output };
+  }
+}
+
+function complaintAbout({ problem }: Malformed): string {
+  return `the input is not a WorkRequest: ${problem}`;
+}
+
+/** Serves until standard input ends, and answers every request that it has accepted by then. */
+export async function serve(protocol: Protocol): Promise<void> {
+  const write = claimStandardOutput();
+  const pool = new ActionPool();
+  pool.rememberFunctions();
+  const worker = new Worker(pool, (response) => write(protocol.encode(response)));
+  let isMultiplex = false;
+  try {
+    for await (const frame of protocol.frames(process.stdin)) {
+      const request = protocol.decode(frame);
+      if ("problem" in request && request.requestId === null) {
+        // The answer is right if the request was singleplex. If it was not, only an exit keeps Bazel from waiting.
+        if (!isMultiplex) worker.accept(request);
+        throw new UserError(complaintAbout(request));
+      }
+      isMultiplex ||= request.requestId !== 0;
+      if ("cancel" in request && request.cancel) worker.cancel(request.requestId);
+      else worker.accept(request);
     }
   } finally {
-    await Promise.all(unanswered);
+    await worker.finish();
     await pool.close();
   }
 }

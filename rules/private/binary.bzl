@@ -1,45 +1,37 @@
 """The go_binary rule."""
 
-load(":compile.bzl", "PACKAGE_ATTRIBUTES", "compile_package", "runfiles_of")
-load(":toolchain.bzl", "TOOLCHAIN_ATTRIBUTES", "action_arguments", "run_on_worker", "toolchain_of", "write_import_config")
-
-def _archives_by_path(main):
-    members = {}
-    for member in main.linked.to_list():
-        first = members.setdefault(member.importpath, member)
-        if first.archive != member.archive:
-            fail("%s and %s both have the importpath %r: a program can depend on only one of them" %
-                 (first.label, member.label, member.importpath))
-    return {path: member.archive for path, member in members.items()}
+load(":attributes.bzl", "PROGRAM_ATTRIBUTES", "check_attributes")
+load(":compile.bzl", "compile_package")
+load(":link.bzl", "environment_providers", "link_program")
+load(":package.bzl", "SimmerPackageInfo", "describe_package", "runfiles_of")
 
 def _go_binary_impl(ctx):
-    toolchain = toolchain_of(ctx)
-    main = compile_package(ctx, "main")
-    archives = _archives_by_path(main)
-    config = write_import_config(ctx, ".link.importcfg", archives)
-    program = ctx.actions.declare_file(ctx.label.name)
+    check_attributes(ctx)
+    fields, deps = describe_package(ctx)
+    main = compile_package(ctx, ctx.label.name, dict(fields, importmap = "main", x_defs = ()), deps)
 
-    arguments = action_arguments(ctx, "link")
-    arguments.add_all(ctx.attr.gc_linkopts)
-    arguments.add("-o", program)
-    arguments.add_all([toolchain.standard_archives.config, config], before_each = "-importcfg")
-    arguments.add(main.archive)
-    run_on_worker(
-        ctx,
-        arguments,
-        inputs = depset(archives.values() + [config, toolchain.linker], transitive = [toolchain.standard_archives.files]),
-        outputs = [program],
-        mnemonic = "SimmerLink",
-        progress_message = "Linking Go program %s" % ctx.label,
-    )
-    return [DefaultInfo(executable = program, runfiles = runfiles_of(ctx))]
+    # In a folder of its own, the program cannot clash with the outputs of a package that has its name.
+    program = ctx.actions.declare_file(ctx.attr.out or "%s_/%s" % (ctx.label.name, ctx.attr.basename or ctx.label.name))
+    x_defs = {}
+    for name, value in fields["x_defs"]:
+        path, _, variable = name.rpartition(".")
+        x_defs["main." + variable if path == fields["importmap"] else name] = value
+    link_program(ctx, main, program, x_defs)
+
+    # A test may embed a binary, and then knows it by its importpath.
+    package = struct(**dict(fields, imports = main.package.imports, archive = main.package.archive, interface = main.package.interface))
+    return [
+        SimmerPackageInfo(package = package, deps = deps, closure = main.closure),
+        DefaultInfo(executable = program, runfiles = runfiles_of(ctx)),
+    ] + environment_providers(ctx, is_test = False)
 
 go_binary = rule(
     implementation = _go_binary_impl,
     attrs = dict(
-        PACKAGE_ATTRIBUTES,
-        gc_linkopts = attr.string_list(doc = "More flags for the linker, such as `-X=main.version=1`."),
-        **TOOLCHAIN_ATTRIBUTES
+        PROGRAM_ATTRIBUTES,
+        basename = attr.string(doc = "The program's file name. The default is the target's name."),
+        out = attr.string(doc = "The program's path within the package's output folder."),
+        pgoprofile = attr.label(allow_files = True, doc = "Not supported: setting it is an error."),
     ),
     executable = True,
     doc = "Compiles a main package and links it into a program.",

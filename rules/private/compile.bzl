@@ -1,102 +1,97 @@
-"""The compile action, and the attributes that feed it.
+"""The compile action.
 
 A package's compile action reads its direct imports' interface files, never their archives.
 An edit that leaves an interface's bytes alone therefore compiles nothing but its own package.
 """
 
-load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_import_config")
+load(":package.bzl", "SimmerPackageInfo")
+load(":settings.bzl", "merged_tags")
+load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_lines")
 
-SimmerPackageInfo = provider(
-    doc = "A compiled Go package.",
-    fields = {
-        "importpath": "The path by which it is imported.",
-        "interface": "The file that importers read.",
-        "archive": "The file that the linker reads.",
-        "linked": "A depset of struct(importpath, archive, label) for it and all that it imports.",
-        "sources": "A struct(srcs, deps, gc_goopts), for a target that embeds this one.",
-    },
-)
+def _import_lines(package):
+    mapped = [path for path in (package.importpath,) + package.aliases if path != package.importmap]
+    return ["importmap %s=%s" % (path, package.importmap) for path in mapped] + [
+        "packagefile %s=%s" % (package.importmap, package.interface.path),
+    ]
 
-PACKAGE_ATTRIBUTES = {
-    "srcs": attr.label_list(allow_files = [".go", ".s", ".h", ".syso"], doc = "The package's Go and assembly files."),
-    "deps": attr.label_list(providers = [SimmerPackageInfo], doc = "The libraries that it imports directly."),
-    "embed": attr.label_list(providers = [SimmerPackageInfo], doc = "Libraries whose sources and deps become part of this package."),
-    "data": attr.label_list(allow_files = True, doc = "Files that a program needs at run time."),
-    "gc_goopts": attr.string_list(doc = "More flags for the compiler, such as `-lang=go1.21`."),
-    "importpath": attr.string(doc = "The path by which it is imported. The default is that of the first library in `embed`."),
-}
+def _hint_line(package):
+    return "%s=%s" % (package.importpath, package.label)
 
-def _sources(ctx):
-    embedded = [target[SimmerPackageInfo].sources for target in ctx.attr.embed]
-    return struct(
-        # By name, as the go command orders them, since that is the order of initialisation.
-        srcs = sorted(depset(ctx.files.srcs + [file for part in embedded for file in part.srcs]).to_list(), key = _short_path),
-        deps = [target[SimmerPackageInfo] for target in ctx.attr.deps] + [dep for part in embedded for dep in part.deps],
-        gc_goopts = [flag for part in embedded for flag in part.gc_goopts] + ctx.attr.gc_goopts,
-    )
+def _check_distinct(ctx, imports):
+    by_path = {}
+    for package in imports:
+        for path in (package.importpath,) + package.aliases:
+            first = by_path.setdefault(path, package)
+            if first.archive != package.archive:
+                fail("%s: its deps %s and %s both have the importpath %r" % (ctx.label, first.label, package.label, path))
 
-def _short_path(file):
-    return file.short_path
-
-def runfiles_of(ctx):
-    runfiles = ctx.runfiles(files = ctx.files.data)
-    for target in ctx.attr.data + ctx.attr.deps + ctx.attr.embed:
-        runfiles = runfiles.merge(target[DefaultInfo].default_runfiles)
-    return runfiles
-
-def compile_package(ctx, importpath):
-    """Declares the action that compiles the target's package.
+def compile_package(ctx, name, fields, deps, select = "package", tested = None):
+    """Declares the action that compiles a package.
 
     Args:
-      ctx: The context of a rule with PACKAGE_ATTRIBUTES.
-      importpath: The package's path, or "main".
+      ctx: The rule's context.
+      name: What the outputs' names start with.
+      fields: The package, as describe_package gives it.
+      deps: The SimmerPackageInfo of each direct dependency.
+      select: Which of the files to compile, as the action's flag of that name says.
+      tested: For a test's main package: the path of the package under test.
 
     Returns:
       A SimmerPackageInfo.
     """
     toolchain = toolchain_of(ctx)
-    sources = _sources(ctx)
-    extensions = [file.extension for file in sources.srcs]
-    if "go" not in extensions:
-        fail("%s has no Go files: list them in srcs, or embed a library that has some" % ctx.label)
+    imports = depset([dep.package for dep in deps]).to_list()
+    _check_distinct(ctx, imports)
+    package = struct(**dict(
+        fields,
+        imports = tuple([imported.archive for imported in imports]),
+        archive = ctx.actions.declare_file(name + ".a"),
+        interface = ctx.actions.declare_file(name + ".x"),
+    ))
+    unused = ctx.actions.declare_file(name + ".unused")
+    config = write_lines(ctx, name + ".compile.importcfg", imports, _import_lines)
 
-    archive = ctx.actions.declare_file(ctx.label.name + ".a")
-    interface = ctx.actions.declare_file(ctx.label.name + ".x")
-    interfaces = {dep.importpath: dep.interface for dep in sources.deps}
-    config = write_import_config(ctx, ".compile.importcfg", interfaces)
+    # An import that is missing from deps is usually of a package that one of them imports.
+    hints = write_lines(ctx, name + ".hints", [further.package for dep in deps for further in dep.deps], _hint_line)
+    standard = [toolchain.standard_interfaces] + ([toolchain.test_interfaces] if tested else [])
 
     arguments = action_arguments(ctx, "compile")
-    arguments.add(importpath, format = "-p=%s")
-    arguments.add(str(ctx.label), format = "-target=%s")
-    arguments.add("-o", archive)
-    arguments.add("-interface", interface)
-    arguments.add_all([toolchain.standard_interfaces.config, config], before_each = "-importcfg")
+    arguments.add(package.importmap, format = "-p=%s")
+    arguments.add(str(package.label), format = "-target=%s")
+    arguments.add("-targethints", hints)
+    arguments.add("-o", package.archive)
+    arguments.add("-interface", package.interface)
+    arguments.add("-unusedinputs", unused)
+    arguments.add_all([group.config for group in standard] + [config], before_each = "-importcfg")
     arguments.add("-objectheader", toolchain.object_header)
+    arguments.add("-select", select)
+    if tested:
+        arguments.add(tested, format = "-tested=%s")
+    arguments.add_joined(merged_tags(toolchain.tags, getattr(ctx.attr, "gotags", [])), join_with = ",", format_joined = "-tags=%s")
+    arguments.add_all(package.embedsrcs, format_each = "-embedsrc=%s")
 
     # A generated file's recorded name must not depend on the configuration.
-    arguments.add("-trimpath", ctx.bin_dir.path)
-    if "s" not in extensions and "syso" not in extensions:
-        arguments.add("-complete")
-    arguments.add_all(sources.gc_goopts)
+    roots = [file.root.path for file in package.srcs + package.embedsrcs if not file.is_source]
+    arguments.add_joined("-trimpath", roots, join_with = ";", uniquify = True)
+    arguments.add_all([file.dirname for file in package.srcs if file.extension == "h"], format_each = "-I=%s", uniquify = True)
+    if ctx.var["COMPILATION_MODE"] == "opt":
+        arguments.add("-O")
+    arguments.add_all(package.gc_goopts)
     arguments.add("--")
-    arguments.add_all(sources.srcs)
+    arguments.add_all(package.srcs)
 
-    tools = [toolchain.assembler] if "s" in extensions else []
+    has_assembly = any([file.extension == "s" for file in package.srcs])
     run_on_worker(
         ctx,
         arguments,
-        inputs = depset(sources.srcs + interfaces.values() + [config], transitive = [toolchain.standard_interfaces.files] + tools),
-        outputs = [archive, interface],
-        mnemonic = "SimmerCompile",
-        progress_message = "Compiling Go package %s" % ctx.label,
-    )
-    return SimmerPackageInfo(
-        importpath = importpath,
-        interface = interface,
-        archive = archive,
-        linked = depset(
-            [struct(importpath = importpath, archive = archive, label = ctx.label)],
-            transitive = [dep.linked for dep in sources.deps],
+        inputs = depset(
+            list(package.srcs + package.embedsrcs) + [imported.interface for imported in imports] + [config, hints],
+            transitive = [group.files for group in standard] + ([toolchain.assembler] if has_assembly else []),
         ),
-        sources = sources,
+        outputs = [package.archive, package.interface, unused],
+        unused_inputs_list = unused,
+        mnemonic = "SimmerCompile",
+        progress_message = "Compiling Go package %s" % package.label,
     )
+    closure = depset([package], transitive = [dep.closure for dep in deps], order = "postorder")
+    return SimmerPackageInfo(package = package, deps = deps, closure = closure)

@@ -1,20 +1,18 @@
 """The go_library rule."""
 
-load(":compile.bzl", "PACKAGE_ATTRIBUTES", "SimmerPackageInfo", "compile_package", "runfiles_of")
-load(":toolchain.bzl", "TOOLCHAIN_ATTRIBUTES")
+load(":attributes.bzl", "LIBRARY_ATTRIBUTES", "check_attributes")
+load(":compile.bzl", "compile_package")
+load(":package.bzl", "SimmerPackageInfo", "describe_package", "runfiles_of")
 
 def _go_library_impl(ctx):
-    importpath = ctx.attr.importpath
-    if not importpath and ctx.attr.embed:
-        importpath = ctx.attr.embed[0][SimmerPackageInfo].importpath
-    if not importpath:
-        fail("%s needs an importpath: set it to the path that Go files import it by" % ctx.label)
-    package = compile_package(ctx, importpath)
-    return [package, DefaultInfo(files = depset([package.archive]), runfiles = runfiles_of(ctx))]
+    check_attributes(ctx)
+    fields, deps = describe_package(ctx)
+    library = compile_package(ctx, ctx.label.name, fields, deps)
+    return [library, DefaultInfo(files = depset([library.package.archive]), runfiles = runfiles_of(ctx))]
 
 go_library = rule(
     implementation = _go_library_impl,
-    attrs = dict(PACKAGE_ATTRIBUTES, **TOOLCHAIN_ATTRIBUTES),
+    attrs = LIBRARY_ATTRIBUTES,
     provides = [SimmerPackageInfo],
     doc = "Compiles a Go package that others can import.",
 )

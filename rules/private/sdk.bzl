@@ -4,6 +4,8 @@ The standard library is prepared here rather than by an action, so it is done on
 targets and configurations, and can use the caches of the go command and of Simmer.
 """
 
+load(":repository.bzl", "quoted_label", "run")
+
 # A worker's executable must not lie in its repository's root folder.
 _LAUNCHER = """#!/bin/sh
 root="${0%/bin/simmer}"
@@ -11,6 +13,11 @@ exec "$root/bin/node" "$root/bundle/simmer.js" "$@"
 """
 
 _BUILD = """load({toolchain_file}, "simmer_toolchain")
+
+config_setting(
+    name = "stamped",
+    values = {{"stamp": "true"}},
+)
 
 simmer_toolchain(
     name = "toolchain",
@@ -21,14 +28,20 @@ simmer_toolchain(
     object_header = {object_header},
     standard_archives = {archives},
     standard_interfaces = {interfaces},
+    test_interfaces = {test_interfaces},
+    stamp = select({{":stamped": True, "//conditions:default": False}}),
     visibility = ["//visibility:public"],
 )
 """
 
-def _run(ctx, arguments):
-    result = ctx.execute(arguments, timeout = 3600)
-    if result.return_code != 0:
-        fail("could not set up Simmer's toolchain:\n" + result.stderr)
+_TEST_DEPENDENCIES = "testing/internal/testdeps"
+
+def _run(ctx, arguments, **kwargs):
+    return run(ctx, "set up Simmer's toolchain", arguments, **kwargs)
+
+def _is_bazel_6_or_later(ctx):
+    # Some builds of Bazel, such as Debian's, have no version.
+    return hasattr(ctx, "workspace_root")
 
 def _simmer_sdk_impl(ctx):
     node = ctx.which("node")
@@ -42,8 +55,10 @@ def _simmer_sdk_impl(ctx):
     # Reading it by label makes Bazel set this repository up again whenever the bundle changes.
     ctx.read(Label("//:dist/identity"))
 
+    # Without cgo, no archive depends on this machine's C compiler, and no program on its C library.
     ctx.report_progress("Preparing the standard library")
-    _run(ctx, [node, bundle.get_child("simmer.js"), "stdlib", "std"])
+    environment = {"CGO_ENABLED": "0", "GOFLAGS": "-buildvcs=false", "GOWORK": "off", "SIMMER_SERVER": "off"}
+    _run(ctx, [node, bundle.get_child("simmer.js"), "stdlib", "std"], environment = environment)
     sdk = json.decode(ctx.read("std/sdk.json"))
 
     # These are copies, so that they stay in step with the archives when Go or Simmer is upgraded.
@@ -54,23 +69,22 @@ def _simmer_sdk_impl(ctx):
     _run(ctx, ["cp", "-RL", "--no-preserve=mode", bundle, "bundle"])
 
     # A version manager's shim would not work in an action's empty environment.
-    ctx.symlink(ctx.execute([node, "-p", "process.execPath"]).stdout.strip(), "bin/node")
+    ctx.symlink(_run(ctx, [node, "-p", "process.execPath"]).strip(), "bin/node")
     ctx.file("bin/simmer", _LAUNCHER, executable = True)
+
+    # A file that names an unknown global does not load, so the rules get it from here.
+    ctx.file("features.bzl", "run_environment = %s\n" % ("RunEnvironmentInfo" if _is_bazel_6_or_later(ctx) else "None"))
     ctx.file("BUILD.bazel", _BUILD.format(
-        toolchain_file = repr(_absolute(Label("//rules/private:toolchain.bzl"))),
+        toolchain_file = quoted_label(Label("//rules/private:toolchain.bzl")),
         object_header = repr(sdk["objectHeader"]),
         archives = repr({"std/%s.a" % path: path for path in sdk["archives"]}),
-        interfaces = repr({"std/%s.x" % path: path for path in sdk["interfaces"]}),
+        interfaces = repr({"std/%s.x" % path: path for path in sdk["interfaces"] if path != _TEST_DEPENDENCIES}),
+        test_interfaces = repr({"std/%s.x" % _TEST_DEPENDENCIES: _TEST_DEPENDENCIES}),
     ))
-
-def _absolute(label):
-    """Before Bazel 6, a label of the main repository prints without its `@`."""
-    text = str(label)
-    return text if text.startswith("@") else "@" + text
 
 simmer_sdk = repository_rule(
     implementation = _simmer_sdk_impl,
     configure = True,
-    environ = ["CGO_ENABLED", "GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"],
+    environ = ["GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"],
     doc = "Makes a toolchain of the `go` and `node` on PATH.",
 )

@@ -4,6 +4,8 @@ The rules name the toolchain by label. There is only one to choose from, and on 
 resolution loads the Java and C++ toolchains too, which downloads their rules.
 """
 
+load(":settings.bzl", "SettingInfo")
+
 SimmerToolchainInfo = provider(
     doc = "Everything that Simmer's actions need besides the user's sources.",
     fields = {
@@ -15,6 +17,10 @@ SimmerToolchainInfo = provider(
         "object_header": "The first line of the SDK's objects.",
         "standard_archives": "A struct(config, files) for the link action.",
         "standard_interfaces": "A struct(config, files) for the compile action.",
+        "test_interfaces": "A struct(config, files) that only a test's main package may import.",
+        "stamp": "Whether --stamp is set.",
+        "tags": "The build tags of this configuration.",
+        "worker_protocol": "json or proto.",
     },
 )
 
@@ -47,6 +53,10 @@ def _simmer_toolchain_impl(ctx):
         object_header = ctx.attr.object_header,
         standard_archives = _import_config(ctx, ".link.importcfg", ctx.attr.standard_archives),
         standard_interfaces = _import_config(ctx, ".compile.importcfg", ctx.attr.standard_interfaces),
+        test_interfaces = _import_config(ctx, ".test.importcfg", ctx.attr.test_interfaces),
+        stamp = ctx.attr.stamp,
+        tags = ctx.attr._tags[SettingInfo].value,
+        worker_protocol = ctx.attr._worker_protocol[SettingInfo].value,
     )]
 
 simmer_toolchain = rule(
@@ -59,6 +69,10 @@ simmer_toolchain = rule(
         "object_header": attr.string(mandatory = True, doc = "The first line of the SDK's objects."),
         "standard_archives": attr.label_keyed_string_dict(allow_files = True, doc = "gc's archives, with their import paths."),
         "standard_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "Simmer's interfaces for them."),
+        "test_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "The interfaces that only tests' main packages need."),
+        "stamp": attr.bool(doc = "Whether --stamp is set."),
+        "_tags": attr.label(default = Label("//rules/config:tags")),
+        "_worker_protocol": attr.label(default = Label("//rules/config:worker_protocol")),
     },
     doc = "Gathers the files of the simmer_sdk repository.",
 )
@@ -73,17 +87,30 @@ def action_arguments(ctx, action):
     return arguments
 
 def run_on_worker(ctx, arguments, **kwargs):
+    """Declares an action that a persistent worker may run."""
     toolchain = toolchain_of(ctx)
+    requirements = {"supports-worker-cancellation": "1", "supports-workers": "1"}
+    startup = []
+    if toolchain.worker_protocol == "json":
+        # Bazel 4 multiplexes only protobuf.
+        requirements["requires-worker-protocol"] = "json"
+        startup.append("--worker_protocol=json")
+    else:
+        requirements["supports-multiplex-sandboxing"] = "1"
+        requirements["supports-multiplex-workers"] = "1"
     ctx.actions.run(
         executable = toolchain.launcher,
         tools = toolchain.runtime,
-        arguments = [arguments],
-        execution_requirements = {"supports-multiplex-workers": "1", "supports-workers": "1"},
+        arguments = startup + [arguments],
+        execution_requirements = requirements,
         **kwargs
     )
 
-def write_import_config(ctx, suffix, packages):
-    """Writes an importcfg for a dict from import paths to files."""
-    config = ctx.actions.declare_file(ctx.label.name + suffix)
-    ctx.actions.write(config, "".join(["packagefile %s=%s\n" % (path, file.path) for path, file in packages.items()]))
-    return config
+def write_lines(ctx, name, items, map_each):
+    """Writes a file whose lines are made only if the action that reads it runs."""
+    lines = ctx.actions.args()
+    lines.set_param_file_format("multiline")
+    lines.add_all(items, map_each = map_each)
+    file = ctx.actions.declare_file(name)
+    ctx.actions.write(file, lines)
+    return file

@@ -1,122 +1,103 @@
-// The rules on real Bazel, in a copy of the checkout and in a workspace that uses that copy.
+// The rules on real Bazel, in a workspace outside the checkout.
 
-import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import test from "ava";
-import { execute, projectRoot, simmerBin, succeeds } from "../support/process.ts";
+import { chmodSync } from "node:fs";
+import ava from "ava";
+import { execute, succeeds } from "../support/process.ts";
+import { files, refusals } from "./fixture.ts";
+import { canRunBazel, Workspace } from "./workspace.ts";
 
-const hasBazel = spawnSync("sh", ["-c", "command -v bazel"]).status === 0;
-// In CI the tests run regardless, and fail.
-const bazelTest = hasBazel || process.env.CI ? test.serial : test.serial.skip;
-if (!hasBazel) console.error("Bazel is not installed: `apt-get install bazel-bootstrap` lets its tests run.");
+const test = canRunBazel ? ava.serial : ava.serial.skip;
+const workspace = new Workspace(files);
+ava.after.always(() => canRunBazel && workspace.close());
 
-const scratch = mkdtempSync(join(tmpdir(), "simmer-bazel-"));
-const checkout = join(scratch, "checkout");
-const consumer = join(scratch, "consumer");
+const run = async (...words) => (await succeeds(workspace.bazel("run", ...words))).stdout;
+const report = (name) => workspace.read(`bazel-testlogs/shape/${name}/test.xml`);
+const casesIn = (name) =>
+  [...report(name).matchAll(/<testcase .*? name="(.*?)".*?>\s*<(\w*)/g)].map(([, test, result]) =>
+    `${test} ${result}`.trim(),
+  );
 
-function bazel(workspace, command, ...words) {
-  const startup = ["--nohome_rc", `--output_user_root=${join(scratch, "output")}`, "--max_idle_secs=120"];
-  const offline = command === "shutdown" ? [] : ["--experimental_repository_disable_download"];
-  return execute("bazel", [...startup, command, ...offline, ...words], { cwd: workspace });
-}
-
-/** Builds, and gives the runner of each compile action that ran. */
-async function compileRunners(workspace, ...words) {
-  const log = join(scratch, "actions.json");
-  await succeeds(bazel(workspace, "build", `--execution_log_json_file=${log}`, ...words));
-  const actions = JSON.parse(`[${readFileSync(log, "utf8").replace(/^\}\s*\{/gm, "},{")}]`);
-  return actions.filter(({ mnemonic }) => mnemonic === "SimmerCompile").map(({ runner }) => runner);
-}
-
-function write(folder, files) {
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), text);
-  }
-}
-
-function edit(file, from, to) {
-  writeFileSync(file, readFileSync(file, "utf8").replace(from, to));
-}
-
-test.before(() => {
-  for (const name of ["WORKSPACE", "BUILD.bazel", "package.json", "rules", "examples"]) {
-    cpSync(join(projectRoot, name), join(checkout, name), { recursive: true });
-  }
-  cpSync(dirname(simmerBin), join(checkout, "dist"), { recursive: true });
-  write(consumer, {
-    WORKSPACE: `local_repository(name = "rules_simmer", path = ${JSON.stringify(checkout)})
-load("@rules_simmer//rules:repositories.bzl", "simmer_toolchain")
-simmer_toolchain()
-`,
-    "app/BUILD.bazel": `load("@rules_simmer//rules:defs.bzl", "go_binary", "go_library")
-genrule(name = "generate", outs = ["generated.go"], cmd = "echo 'package sum; const step = 40' > $@")
-go_library(name = "sum", srcs = ["sum.go", "sum_amd64.s", "generated.go"], importpath = "example.com/sum")
-go_library(name = "app_lib", srcs = ["main.go"], importpath = "example.com/app", deps = [":sum"])
-go_binary(name = "app", embed = [":app_lib"], data = ["note.txt"], gc_linkopts = ["-X", "main.version=1.2"])
-go_binary(name = "undeclared", srcs = ["main.go"])
-`,
-    "app/note.txt": "note",
-    "app/sum.go": "package sum\n\nfunc Add(x int) int\n",
-    "app/sum_amd64.s": `#include "textflag.h"
-#include "go_asm.h"
-
-TEXT ·Add(SB), NOSPLIT, $0-16
-	MOVQ x+0(FP), AX
-	ADDQ $const_step, AX
-	MOVQ AX, ret+8(FP)
-	RET
-`,
-    "app/main.go": `package main
-
-import (
-	"fmt"
-	"os"
-
-	"example.com/sum"
-)
-
-var version string
-
-func main() {
-	note, _ := os.ReadFile("app/note.txt")
-	fmt.Println(sum.Add(2), version, string(note))
-}
-`,
-  });
+test("assembly, constraints, generated sources and embedsrcs, importmap, x_defs and data work together", async (t) => {
+  t.is(
+    await run("//app"),
+    '42 1.2 note [assets/kept.txt assets/made.txt] made "a\\n\\"b\\"" quiet vendor/old unstamped\n',
+  );
 });
 
-test.after.always(async () => {
-  if (hasBazel) for (const workspace of [checkout, consumer]) await bazel(workspace, "shutdown");
-  spawnSync("chmod", ["-R", "u+w", scratch]);
-  rmSync(scratch, { recursive: true, force: true });
+test("a change to an interface that was never read compiles nothing else", async (t) => {
+  workspace.replace("app/spare.go", "1", "2");
+  t.deepEqual(await workspace.compiles("//app"), [{ archive: "app/spare.a", runner: "worker" }]);
+  workspace.replace("app/main.go", 'old "example', '"example.com/spare"; old "example');
+  workspace.replace("app/main.go", "sum.Add(2)", "sum.Add(spare.Unread)");
+  t.regex(await run("//app"), /^42 /);
+  workspace.replace("app/spare.go", "2", "3");
+  t.regex(await run("//app"), /^43 /);
+  workspace.write({ "app/main.go": files["app/main.go"] });
 });
 
-const shorten = join(checkout, "bazel-bin/examples/cmd/shorten/shorten");
-
-bazelTest("the examples are compiled on the worker, and a body edit runs one compile action", async (t) => {
-  t.deepEqual(await compileRunners(checkout, "//examples/..."), Array(6).fill("worker"));
-  t.regex((await succeeds(execute(shorten, []))).stdout, /^\w+ -> https:/);
-  edit(join(checkout, "examples/links/links.go"), '" -> "', '" leads to "');
-  t.deepEqual(await compileRunners(checkout, "//examples/..."), ["worker"]);
-  t.regex((await succeeds(execute(shorten, []))).stdout, /^\w+ leads to https:/);
+test("after an error and its revert, the program is built again", async (t) => {
+  workspace.replace("app/old.go", "struct{}", "missing");
+  t.regex((await workspace.bazel("build", "//app")).stderr, /app\/old.go:3:8: undefined: missing/);
+  workspace.replace("app/old.go", "missing", "struct{}");
+  t.regex(await run("//app"), /^42 /);
 });
 
-bazelTest("the program has the same bytes without a worker", async (t) => {
-  const fromWorker = readFileSync(shorten);
-  await succeeds(bazel(checkout, "clean"));
-  t.false((await compileRunners(checkout, "--spawn_strategy=sandboxed", "//examples/cmd/shorten")).includes("worker"));
-  t.true(readFileSync(shorten).equals(fromWorker));
+test("gotags reach the dependencies, and out names the program", async (t) => {
+  await succeeds(workspace.bazel("build", "//app:tagged"));
+  t.regex((await execute(workspace.path("bazel-bin/app/bin/loud"), [])).stdout, /made .* loud /);
 });
 
-bazelTest("another workspace builds assembly, generated sources, embed, data and linker flags", async (t) => {
-  t.is((await succeeds(bazel(consumer, "run", "//app"))).stdout, "42 1.2 note\n");
-});
-
-bazelTest("an import that is not in deps says what to add", async (t) => {
-  const { exitCode, stderr } = await bazel(consumer, "build", "//app:undeclared");
+test("a missing dependency or embedded file says what to add, though the worker has seen it", async (t) => {
+  const { exitCode, stderr } = await workspace.bazel("build", "-k", "//app:undeclared", "//app:unembedded");
   t.is(exitCode, 1);
-  t.regex(stderr, /app\/main.go:7:2: import "example.com\/sum" is not a dependency of @*\/\/app:undeclared\n\tadd /);
+  t.regex(
+    stderr,
+    /main.go:11:2: import "example.com\/sum" is not a dependency of \/\/app:undeclared\n\tadd "\/\/app:sum" to/,
+  );
+  t.regex(stderr, /go:embed assets: no matching files\n\tadd them to the embedsrcs of \/\/app:unembedded/);
+});
+
+test("an attribute that cannot be honoured fails with the reason", async (t) => {
+  const { stderr } = await workspace.bazel("build", "-k", "//refused:all");
+  for (const [index, [, , reason]] of refusals.entries())
+    t.true(stderr.includes(`//refused:r${index}: cannot honour ${reason}`), reason);
+});
+
+test("go.mod gives targets for modules, with their own language versions", async (t) => {
+  t.is(await run("//user"), "15154266338359012955 2\n");
+});
+
+test("internal and external tests run in their folder, from before any init, and are reported", async (t) => {
+  await succeeds(workspace.bazel("test", "--test_output=errors", "//shape:shape_test", "//shape:sharded_test"));
+  t.deepEqual(casesIn("shape_test"), ["TestSetting", "TestChild", "FuzzNothing skipped", "Example"]);
+  const shards = [1, 2, 3].map((shard) => casesIn(`sharded_test/shard_${shard}_of_3`));
+  t.deepEqual(shards, [["TestA", "TestD"], ["TestB"], ["TestC"]]);
+});
+
+const failing = (...words) => workspace.bazel("test", "//shape:failing_test", ...words);
+
+test("failures and an early exit are reported, whatever the test prints", async (t) => {
+  t.is((await failing()).exitCode, 3);
+  t.deepEqual(casesIn("failing_test"), ["TestFirst failure", "TestSecond", "TestSecond/sub", "TestExit error"]);
+  t.regex(report("failing_test"), /\uFFFD no newline.*a &lt; b \]\]&gt;/);
+});
+
+test("filters select and skip, and fail-fast stops", async (t) => {
+  await succeeds(failing("--test_filter=First,Second,-TestFirst"));
+  t.deepEqual(casesIn("failing_test"), ["TestSecond", "TestSecond/sub"]);
+  await failing("--test_runner_fail_fast");
+  t.deepEqual(casesIn("failing_test"), ["TestFirst failure"]);
+});
+
+test("a test that times out shows where it hangs", async (t) => {
+  t.regex((await failing("--test_filter=Hang", "--test_timeout=1")).stdout, /TIMEOUT/);
+  t.regex(workspace.read("bazel-testlogs/shape/failing_test/test.log"), /TestHang.*\n\tshape\/failing_test.go:13/);
+  t.deepEqual(casesIn("failing_test"), ["TestHang error"]);
+});
+
+test("--stamp fills in the workspace status, and -c opt means -O", async (t) => {
+  chmodSync(workspace.path("status.sh"), 0o755);
+  const flags = ["-c", "opt", "--stamp", `--workspace_status_command=${workspace.path("status.sh")}`, "//app"];
+  t.regex(await run(...flags), /^42 .* abc 123\n$/);
+  t.regex((await workspace.bazel("aquery", ...flags)).stdout, /^ +-O \\$/m);
 });

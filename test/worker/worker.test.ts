@@ -1,15 +1,14 @@
 // The persistent worker and the one-shot actions, driven as a build system drives them.
 
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import test from "ava";
 import fc from "fast-check";
 import { readFrames } from "../../worker/frames.ts";
-import { WorkRequest, WorkResponse } from "../../worker/generated/protocol.js";
-import { sharedCache, simmerBin, succeeds } from "../support/process.ts";
+import { WorkRequest } from "../../worker/generated/protocol.js";
+import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
+import { frame, startWorker } from "./client.ts";
 
 const files = {
   "lib.go": "package lib\n\nfunc Answer() int { return 42 }\n",
@@ -17,27 +16,7 @@ const files = {
   "main.go": 'package main\n\nimport (\n\t"fmt"\n\n\t"lib"\n)\n\nfunc main() { fmt.Println(lib.Answer()) }\n',
 };
 
-const frame = (request) => WorkRequest.encodeDelimited(request).finish();
 const compile = (source, output) => ["compile", "-p", "lib", "-o", output, source];
-
-function startWorker(t, repository) {
-  const env = { ...process.env, SIMMER_CACHE: sharedCache, ...repository.env };
-  const child = spawn(process.execPath, [simmerBin, "--persistent_worker"], { cwd: repository.folder, env });
-  t.teardown(() => child.kill());
-  const frames = readFrames(child.stdout);
-  const send = (request) => child.stdin.write(frame(request));
-  const receive = async () => {
-    const { value } = await frames.next();
-    if (value === undefined) return undefined;
-    const { exitCode, output, requestId } = WorkResponse.decode(value);
-    return { exitCode, output, requestId };
-  };
-  const ask = (words) => {
-    send({ arguments: words });
-    return receive();
-  };
-  return { child, send, receive, ask };
-}
 
 async function writeImportConfig(repository) {
   const format = "{{if .Export}}packagefile {{.ImportPath}}={{.Export}}{{end}}";
@@ -69,7 +48,6 @@ test("each multiplex request gets exactly one answer, and a warm worker's bytes 
   const ids = Array.from({ length: 40 }, (_, index) => index + 1);
   for (const requestId of ids) {
     send({ requestId, arguments: compile(requestId % 4 === 0 ? "bad.go" : "lib.go", `${requestId}.a`) });
-    if (requestId % 5 === 0) send({ requestId, cancel: true });
   }
   child.stdin.end();
   const answers = [];
@@ -105,20 +83,6 @@ test("sandbox_dir is the prefix of every file, and does not reach the output", a
   await ask(compile("lib.go", "out.a"));
   t.true(readFileSync(repository.path("box/out.a")).equals(readFileSync(repository.path("out.a"))));
 });
-
-for (const [name, bytes, message] of [
-  ["an oversized frame", [0xff, 0xff, 0xff, 0xff, 0x7f], /its length is over/],
-  ["a truncated frame", [10, 1, 2], /ended in the middle/],
-  ["a frame that is no request", [2, 0x0a, 0x7f], /is not a WorkRequest/],
-]) {
-  test(`${name} ends the worker with a message`, async (t) => {
-    const { child } = startWorker(t, new Repository(t, {}));
-    const exited = once(child, "exit");
-    child.stdin.end(Buffer.from(bytes));
-    t.regex(String(await once(child.stderr, "data")), message);
-    t.is((await exited)[0], 1);
-  });
-}
 
 test("frames are found however the stream is cut", async (t) => {
   const texts = fc.array(fc.string({ maxLength: 300, size: "max" }), { maxLength: 6 });

@@ -1,0 +1,84 @@
+"""The attributes of rules_go, and the refusal of those that Simmer cannot honour."""
+
+load(":package.bzl", "GO_EXTENSIONS", "SimmerPackageInfo")
+load(":settings.bzl", "with_gotags")
+load(":toolchain.bzl", "TOOLCHAIN_ATTRIBUTES")
+
+_C_EXTENSIONS = ["S", "c", "cc", "cpp", "cxx", "hh", "hpp", "hxx", "inc", "m", "mm"]
+_CGO_OPTIONS = ["clinkopts", "copts", "cppopts", "cxxopts"]
+_NO_CGO = "Simmer does not support cgo"
+_REFUSED = "Not supported: setting it is an error."
+
+# The values that Simmer can honour, the default first, and the reason for refusing others.
+_MODES = {
+    "asan": (["auto", "off"], "Simmer has no address sanitizer"),
+    "goarch": (["auto", "amd64"], "Simmer compiles only for linux/amd64"),
+    "goos": (["auto", "linux"], "Simmer compiles only for linux/amd64"),
+    "linkmode": (["auto", "normal"], "Simmer links only ordinary executables"),
+    "msan": (["auto", "off"], "Simmer has no memory sanitizer"),
+    "pure": (["auto", "on"], _NO_CGO),
+    "race": (["auto", "off"], "Simmer has no race detector"),
+    "static": (["auto", "on", "off"], "the values are auto, on and off"),
+}
+
+# The standard library is compiled once, without the user's tags.
+_STANDARD_TAGS = {
+    "netcgo": _NO_CGO,
+    "timetzdata": "import time/tzdata instead",
+}
+
+def _package_attributes(cfg):
+    attributes = {
+        "srcs": attr.label_list(
+            allow_files = ["." + extension for extension in GO_EXTENSIONS + _C_EXTENSIONS],
+            doc = "The package's Go and assembly files, for every platform.",
+        ),
+        "deps": attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = "The libraries that it imports directly."),
+        "embed": attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = "Libraries that become part of this package."),
+        "embedsrcs": attr.label_list(allow_files = True, doc = "The files that //go:embed may name."),
+        "data": attr.label_list(allow_files = True, doc = "Files that a program needs at run time."),
+        "gc_goopts": attr.string_list(doc = "More flags for the compiler, such as `-lang=go1.21`."),
+        "importpath": attr.string(doc = "The path by which it is imported. The default comes from `embed`, or else from the label."),
+        "x_defs": attr.string_dict(doc = "Values for string variables. Under --stamp, `{KEY}` is that key of the workspace status."),
+        "cgo": attr.bool(doc = _REFUSED),
+        "cdeps": attr.label_list(doc = _REFUSED),
+    }
+    attributes.update({name: attr.string_list(doc = _REFUSED) for name in _CGO_OPTIONS})
+    attributes.update(TOOLCHAIN_ATTRIBUTES)
+    return attributes
+
+LIBRARY_ATTRIBUTES = dict(
+    _package_attributes("target"),
+    importmap = attr.string(doc = "The package's path in the program, where two packages have one importpath."),
+    importpath_aliases = attr.string_list(doc = "Other paths by which it may be imported."),
+)
+
+PROGRAM_ATTRIBUTES = dict(
+    _package_attributes(with_gotags),
+    env = attr.string_dict(doc = "Environment variables for `bazel run` or `bazel test`. `$(location)` is expanded."),
+    gc_linkopts = attr.string_list(doc = "More flags for the linker, such as `-s`."),
+    gotags = attr.string_list(doc = "Build tags for this package and all that it imports."),
+    _allowlist_function_transition = attr.label(default = "@bazel_tools//tools/allowlists/function_transition_allowlist"),
+    **{name: attr.string(default = "auto", doc = "One of: %s." % ", ".join(values)) for name, (values, _) in _MODES.items()}
+)
+
+def refuse(ctx, what, reason):
+    fail("%s: cannot honour %s: %s" % (ctx.label, what, reason))
+
+def check_attributes(ctx):
+    """Fails for any attribute whose value Simmer would otherwise have to ignore."""
+    for name in ["cgo", "cdeps"] + _CGO_OPTIONS:
+        if getattr(ctx.attr, name):
+            refuse(ctx, name, _NO_CGO)
+    for file in ctx.files.srcs:
+        if file.extension in _C_EXTENSIONS:
+            refuse(ctx, file.short_path + " in srcs", _NO_CGO)
+    for name, (values, reason) in _MODES.items():
+        value = getattr(ctx.attr, name, "auto")
+        if value not in values:
+            refuse(ctx, "%s = %r" % (name, value), reason)
+    for tag in getattr(ctx.attr, "gotags", []):
+        if tag in _STANDARD_TAGS:
+            refuse(ctx, tag + " in gotags", _STANDARD_TAGS[tag])
+    if getattr(ctx.attr, "pgoprofile", None):
+        refuse(ctx, "pgoprofile", "Simmer has no profile-guided optimisation")

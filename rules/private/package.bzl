@@ -1,0 +1,74 @@
+"""Gathers what a target's attributes, and the libraries that it embeds, say about its package."""
+
+GO_EXTENSIONS = ["go", "h", "s", "syso"]
+
+SimmerPackageInfo = provider(
+    doc = "A compiled Go package.",
+    fields = {
+        "package": "Its struct(label, importpath, importmap, aliases, srcs, embedsrcs, gc_goopts, x_defs, imports, " +
+                   "archive, interface). It holds no other package, so that it is cheap to put in a depset.",
+        "deps": "The SimmerPackageInfo of each direct dependency.",
+        "closure": "A depset of the structs of it and of all that it imports, each after its imports.",
+    },
+)
+
+def expanded_flags(ctx, attribute):
+    """The flags in an attribute, with their Make variables expanded."""
+    flags = getattr(ctx.attr, attribute)
+    for flag in flags:
+        if "\n" in flag:
+            fail("%s: a flag in %s cannot hold a line break" % (ctx.label, attribute))
+    return [ctx.expand_make_variables(attribute, flag, {}) if "$(" in flag else flag for flag in flags]
+
+def _file_order(file):
+    """As the go command orders files, since that is the order of initialisation."""
+    return (file.basename.endswith("_test.go"), file.basename, file.short_path)
+
+def _inferred_path(label):
+    if label.name == "go_default_library" or label.package.rpartition("/")[2] == label.name:
+        return label.package or label.name
+    return (label.package + "/" + label.name).lstrip("/")
+
+def _qualified(name, importmap):
+    return name if "." in name else importmap + "." + name
+
+def describe_package(ctx):
+    """Reads the attributes that all three rules have.
+
+    Args:
+      ctx: The rule's context.
+
+    Returns:
+      The fields of the package's struct that need no action, as a dict, and its direct dependencies.
+    """
+    embedded = [target[SimmerPackageInfo] for target in ctx.attr.embed]
+    parts = [info.package for info in embedded]
+    importpath = ctx.attr.importpath or (parts[0].importpath if parts else _inferred_path(ctx.label))
+    inherited = [part for part in parts if part.importpath == importpath]
+    importmap = getattr(ctx.attr, "importmap", "") or (inherited[0].importmap if inherited else importpath)
+
+    # A variable of an embedded library is a variable of this package now.
+    x_defs = [
+        (importmap + name[len(part.importmap):] if name.rpartition(".")[0] == part.importmap else name, value)
+        for part in parts
+        for name, value in part.x_defs
+    ]
+    x_defs += [(_qualified(name, importmap), ctx.expand_location(value, ctx.attr.data)) for name, value in ctx.attr.x_defs.items()]
+    srcs = depset(ctx.files.srcs + [file for part in parts for file in part.srcs]).to_list()
+    fields = dict(
+        label = ctx.label,
+        importpath = importpath,
+        importmap = importmap,
+        aliases = tuple(getattr(ctx.attr, "importpath_aliases", []) + [alias for part in inherited for alias in part.aliases]),
+        srcs = tuple(sorted(srcs, key = _file_order)),
+        embedsrcs = tuple(ctx.files.embedsrcs + [file for part in parts for file in part.embedsrcs]),
+        gc_goopts = tuple([flag for part in parts for flag in part.gc_goopts] + expanded_flags(ctx, "gc_goopts")),
+        x_defs = tuple(x_defs),
+    )
+    return fields, [target[SimmerPackageInfo] for target in ctx.attr.deps] + [dep for info in embedded for dep in info.deps]
+
+def runfiles_of(ctx):
+    runfiles = ctx.runfiles(files = ctx.files.data)
+    for target in ctx.attr.data + ctx.attr.deps + ctx.attr.embed:
+        runfiles = runfiles.merge(target[DefaultInfo].default_runfiles)
+    return runfiles

@@ -1,0 +1,59 @@
+// The examples on real Bazel, in a copy of the checkout, with every kind of worker.
+
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import ava from "ava";
+import { execute, succeeds } from "../support/process.ts";
+import { canRunBazel, Workspace } from "./workspace.ts";
+
+const test = canRunBazel ? ava.serial : ava.serial.skip;
+const workspace = new Workspace();
+ava.after.always(() => canRunBazel && workspace.close());
+
+const shorten = () => succeeds(execute(workspace.path("bazel-bin/examples/cmd/shorten/shorten_/shorten"), []));
+
+/** The archives, interfaces and programs. */
+function outputs() {
+  const folder = workspace.path("bazel-bin/examples");
+  const names = readdirSync(folder, { recursive: true }).filter((name) => /\.[ax]$|_\/\w+$/.test(name));
+  return names.sort().map((name) => [name, readFileSync(`${folder}/${name}`)]);
+}
+
+const digests = () => outputs().map(([name, bytes]) => `${name} ${createHash("sha256").update(bytes).digest("hex")}`);
+
+test("the examples' tests pass, and no output names a folder of this machine", async (t) => {
+  t.regex((await succeeds(workspace.bazel("test", "//examples/..."))).stdout, /2 tests pass/);
+  const goRoot = (await execute("go", ["env", "GOROOT"])).stdout.trim();
+  t.true(outputs().length > 20);
+  for (const [name, bytes] of outputs())
+    t.false(
+      [workspace.scratch, "bazel-out", `${goRoot}/src`].some((text) => bytes.includes(text)),
+      name,
+    );
+});
+
+test("a body edit runs one compile action, on the worker", async (t) => {
+  t.regex((await shorten()).stdout, /^\w+ -> https:/);
+  workspace.replace("examples/links/links.go", '" -> "', '" leads to "');
+  t.deepEqual(await workspace.compiles("//examples/..."), [{ archive: "examples/links/links.a", runner: "worker" }]);
+  t.regex((await shorten()).stdout, /^\w+ leads to https:/);
+});
+
+const singleplex = "--noexperimental_worker_multiplex";
+const json = ["--experimental_worker_allow_json_protocol", "--//rules/config:worker_protocol=json"];
+
+for (const [mode, flags, announcement] of [
+  ["singleplex workers", [singleplex], /Created new non-sandboxed SimmerCompile worker/],
+  ["JSON workers", json, /Created new non-sandboxed SimmerCompile worker/],
+  ["sandboxed workers", [singleplex, "--worker_sandboxing"], /Created new sandboxed SimmerCompile worker/],
+  ["no worker", [...json, "--spawn_strategy=sandboxed"], /\d+ \w+-sandbox/],
+]) {
+  test(`the outputs have the same bytes with ${mode}`, async (t) => {
+    const before = digests();
+    await succeeds(workspace.bazel("clean"));
+    const { stderr } = await succeeds(workspace.bazel("build", "--worker_verbose", ...flags, "//examples/..."));
+    t.regex(stderr, announcement);
+    t.notRegex(stderr, /Created new .*multiplex/);
+    t.deepEqual(digests(), before);
+  });
+}
