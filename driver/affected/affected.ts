@@ -6,7 +6,8 @@ import { basename, dirname, join, resolve } from "node:path";
 import type { ListedPackage } from "../../worker/go-list.ts";
 import { optionally } from "../../worker/store.ts";
 import type { Graph, PackageNode } from "../graph.ts";
-import { type Changes, isWithin } from "./changes.ts";
+import { ancestorsOf, isInside } from "../graph-inputs.ts";
+import type { Changes } from "./changes.ts";
 import { mayReadRepository, namedPaths } from "./named-paths.ts";
 
 const sourceFile = /\.(go|s|S|sx|h|hh|hpp|hxx|c|cc|cpp|cxx|m|f|F|for|f90|swig|swigcxx|syso)$/;
@@ -24,11 +25,6 @@ class Folder {
     readonly path: string,
     readonly node: PackageNode,
   ) {}
-}
-
-/** `path` and the folders above it, nearest first. */
-function ancestry(path: string): string[] {
-  return path === dirname(path) ? [path] : [path, ...ancestry(dirname(path))];
 }
 
 function realFolder(folder: string): string {
@@ -68,13 +64,13 @@ class Reach {
       const { Dir, Standard, ForTest } = node.listed;
       if (Standard || Dir === "" || ForTest !== "" || node.isTestMain) continue;
       const folder = new Folder(realFolder(Dir), node);
-      if (!isWithin(folder.path, changes.root)) continue;
+      if (!isInside(folder.path, changes.root)) continue;
       this.folders.set(folder.path, folder);
       this.byListedFolder.set(Dir, folder);
     }
-    this.packageTree = new Set([...this.folders.keys()].flatMap(ancestry));
+    this.packageTree = new Set([...this.folders.keys()].flatMap(ancestorsOf));
     this.changedPaths = new Set(changes.paths);
-    this.changedTree = new Set(changes.paths.flatMap(ancestry));
+    this.changedTree = new Set(changes.paths.flatMap(ancestorsOf));
     for (const path of changes.paths) this.markOwners(path);
     for (const folder of this.folders.values()) this.markReader(folder);
   }
@@ -113,7 +109,7 @@ class Reach {
   }
 
   private markOwners(path: string): void {
-    const owners = ancestry(dirname(path)).flatMap((folder) => this.folders.get(folder) ?? []);
+    const owners = ancestorsOf(dirname(path)).flatMap((folder) => this.folders.get(folder) ?? []);
     const [nearest] = owners;
     if (nearest) {
       nearest.testsChanged = true;
@@ -129,7 +125,7 @@ class Reach {
     const isIncluded = includedFile.test(path);
     if (!isIncluded && !this.packageTree.has(path)) return;
     for (const folder of this.folders.values()) {
-      folder.codeChanged ||= isWithin(folder.path, path) || (isIncluded && includesFiles(folder.node.listed));
+      folder.codeChanged ||= isInside(folder.path, path) || (isIncluded && includesFiles(folder.node.listed));
     }
   }
 
@@ -154,7 +150,7 @@ class Reach {
     if (tool && named.includes("/")) reader.tools.add(tool);
     // A plain word that happens to be the name of a package's folder is rarely a path.
     if (this.packageTree.has(path) && basename(named) === named && named !== "..") return;
-    if (!this.changedTree.has(path) && !ancestry(path).some((above) => this.changedPaths.has(above))) return;
+    if (!this.changedTree.has(path) && !ancestorsOf(path).some((above) => this.changedPaths.has(above))) return;
     if (inTest) reader.testsChanged = true;
     else reader.codeChanged = true;
   }

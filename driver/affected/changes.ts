@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import { type Origin, runProcess } from "../../worker/process.ts";
 import { optionally } from "../../worker/store.ts";
 import { isSystemError, UserError } from "../../worker/user-error.ts";
+import { isInside } from "../graph-inputs.ts";
 
 export interface Changes {
   /** The top folder of the repository. */
@@ -14,11 +15,6 @@ export interface Changes {
 }
 
 const linkMode = "120000";
-
-/** Whether `path` is `folder` or lies below it. */
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
-}
 
 class Git {
   constructor(private readonly origin: Origin) {}
@@ -58,8 +54,8 @@ function withAliases(paths: readonly string[], links: readonly string[]): string
     // A link that leads nowhere may have lost its target in this change.
     if (target === undefined) return paths.length > 0 ? [link] : [];
     return paths.flatMap((path) => {
-      if (isWithin(path, target)) return link + path.slice(target.length);
-      return isWithin(target, path) ? link : [];
+      if (isInside(path, target)) return link + path.slice(target.length);
+      return isInside(target, path) ? link : [];
     });
   });
   return [...new Set([...paths, ...aliases])];

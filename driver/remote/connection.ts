@@ -4,6 +4,7 @@
 
 import * as http from "node:http";
 import * as https from "node:https";
+import { createSecureContext, rootCertificates } from "node:tls";
 import type { RemoteSettings } from "./settings.ts";
 
 /** Its message continues "the remote cache ...". It holds nothing that the server wrote, which could echo a secret. */
@@ -45,7 +46,9 @@ export class Connection {
 
   constructor(private readonly settings: RemoteSettings) {
     this.protocol = settings.url.protocol === "https:" ? https : http;
-    this.agent = new this.protocol.Agent({ keepAlive: true });
+    const extra = this.protocol === https && settings.extraCertificates;
+    const trust = extra ? { secureContext: createSecureContext({ ca: [...rootCertificates, extra] }) } : {};
+    this.agent = new this.protocol.Agent({ keepAlive: true, ...trust });
     this.patience = settings.patience;
     // Counting ticks leaves out the time for which this process itself was too busy to listen.
     this.clock = setInterval(() => this.tick(), tickMilliseconds).unref();

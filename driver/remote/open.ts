@@ -6,17 +6,17 @@ import type { Caller } from "../caller.ts";
 import type { RemoteCache } from "./remote-cache.ts";
 
 export async function openRemoteCache(
-  { environment, signal }: Caller,
+  caller: Caller,
   store: Store,
   warn: (text: string) => void,
 ): Promise<RemoteCache | null> {
-  if (!environment.SIMMER_REMOTE_CACHE) return null;
+  if (!caller.environment.SIMMER_REMOTE_CACHE) return null;
   const [{ RemoteCache }, { remoteSettings }] = await Promise.all([
     import("./remote-cache.ts"),
     import("./settings.ts"),
   ]);
-  const settings = remoteSettings(environment);
-  return settings && new RemoteCache(settings, store, signal, warn);
+  const settings = remoteSettings(caller);
+  return settings && new RemoteCache(settings, store, caller.signal, warn);
 }
 
 /** For tests, which may print their environment into a log, a report or the cache. */

@@ -1,13 +1,18 @@
 // The environment variables of the remote cache. No message repeats their values, which may hold credentials.
 
+import { readFileSync } from "node:fs";
 import { validateHeaderValue } from "node:http";
-import type { Environment } from "../../worker/process.ts";
+import { resolve } from "node:path";
+import type { Origin } from "../../worker/process.ts";
+import { optionally } from "../../worker/store.ts";
 import { UserError } from "../../worker/user-error.ts";
 
 export interface RemoteSettings {
   /** Without credentials, and with a path that ends in a slash. */
   readonly url: URL;
   readonly authorization: string | undefined;
+  /** Those of NODE_EXTRA_CA_CERTS. Node reads it only as it starts, and the server starts without it. */
+  readonly extraCertificates: string | undefined;
   readonly isReadOnly: boolean;
   /** For how many milliseconds, in all, a command waits for answers that are late. */
   readonly patience: number;
@@ -42,7 +47,7 @@ function authorizationOf(given: string, { username, password }: URL): string | u
 }
 
 /** Null when no remote cache is set. */
-export function remoteSettings(environment: Environment): RemoteSettings | null {
+export function remoteSettings({ folder, environment }: Origin): RemoteSettings | null {
   const setting = (suffix: string): string => environment[`SIMMER_REMOTE_CACHE${suffix}`]?.trim() ?? "";
   if (setting("") === "") return null;
   const url = parseUrl(setting(""));
@@ -57,5 +62,13 @@ export function remoteSettings(environment: Environment): RemoteSettings | null 
   if (!(seconds > 0 && Number.isFinite(seconds))) {
     throw new UserError("SIMMER_REMOTE_CACHE_TIMEOUT must be a positive number of seconds");
   }
-  return { url, authorization, isReadOnly: /^(1|true)$/i.test(setting("_READONLY")), patience: seconds * 1000 };
+  const { NODE_EXTRA_CA_CERTS: certificates } = environment;
+  const extraCertificates = certificates && optionally(() => readFileSync(resolve(folder, certificates), "utf8"));
+  return {
+    url,
+    authorization,
+    extraCertificates,
+    isReadOnly: /^(1|true)$/i.test(setting("_READONLY")),
+    patience: seconds * 1000,
+  };
 }

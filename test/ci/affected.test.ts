@@ -1,8 +1,9 @@
 // `simmer affected`, on real Git repositories.
 
-import { renameSync, rmSync, symlinkSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import test from "ava";
-import { execute, succeeds } from "../support/process.ts";
+import { execute, projectRoot, simmerBin, succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
 const testFile = (name, body = "", imports = "") =>
@@ -140,6 +141,24 @@ test.serial("a replaced module in the repository is followed", async (t) => {
   });
   append("base/base.go")(repo);
   t.deepEqual(await affected(repo, "-C", "service"), ["service/a"]);
+});
+
+test.serial("the manual's workflow tests what is affected, and everything if it has no base", async (t) => {
+  const repo = await committed(t);
+  const [, script] = /- name: Test\n.*?run: \|\n(.*?)\n +- /s.exec(
+    readFileSync(join(projectRoot, "docs/ci.md"), "utf8"),
+  );
+  const passed = async (BASE) => {
+    const words = ["-ec", `simmer() { "$NODE" "$SIMMER" "$@"; }\n${script}`];
+    const env = { BASE, SHARD: "1/1", NODE: process.execPath, SIMMER: simmerBin, RUNNER_TEMP: repo.path("..") };
+    const { stdout } = await succeeds(execute("bash", words, { cwd: repo.folder, env }));
+    return Array.from(stdout.matchAll(/^ok\s+example.com\/(\w+)/gm), ([, name]) => name);
+  };
+  t.deepEqual(await passed("main"), []);
+  append("base/base.go")(repo);
+  t.deepEqual(await passed("main"), ["base"]);
+  t.regex(repo.read("../junit.xml"), /<testcase classname="example.com\/base" name="TestIt"/);
+  t.deepEqual(await passed(""), ["alone", "base"]);
 });
 
 test.serial("a mistake is an error, never an empty list", async (t) => {

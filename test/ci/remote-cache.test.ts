@@ -3,6 +3,7 @@
 import { once } from "node:events";
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import { basename } from "node:path";
 import test from "ava";
 import { ActionResult } from "../../driver/remote/generated/action-result.js";
@@ -174,6 +175,29 @@ nginxTest("a pass is shared while its inputs hold, and the header is written now
 
 test.serial("a cache that is down costs one warning", async (t) => {
   await buildsWithOneWarning(t, checkout(t, `http://127.0.0.1:${await freePort()}`), /ECONNREFUSED/);
+});
+
+test.serial("the header goes only to an HTTPS server that the caller trusts", async (t) => {
+  const repo = checkout(t, "", { SIMMER_REMOTE_CACHE_AUTH: token, SIMMER_SERVER: "on" });
+  const request =
+    "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
+  await succeeds(execute("openssl", request.split(" "), { cwd: repo.folder }));
+  const headers = new Set();
+  const server = createSecureServer({ key: repo.read("key"), cert: repo.read("cert") }, (received, response) => {
+    headers.add(received.headers.authorization);
+    received.resume().on("end", () => response.writeHead(received.method === "GET" ? 404 : 201).end());
+  }).listen(0, "127.0.0.1");
+  t.teardown(async () => {
+    await repo.simmer("shutdown");
+    server.close().closeAllConnections();
+  });
+  await once(server, "listening");
+  repo.env.SIMMER_REMOTE_CACHE = `https://127.0.0.1:${server.address().port}`;
+  await buildsWithOneWarning(t, repo, /SELF_SIGNED/);
+  t.is(headers.size, 0);
+  repo.env.NODE_EXTRA_CA_CERTS = "cert";
+  t.like(await repo.simmer("build", "-o", repo.program), { exitCode: 0, stderr: "" });
+  t.deepEqual([...headers], [token]);
 });
 
 const faults = {

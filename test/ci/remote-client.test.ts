@@ -9,11 +9,13 @@ import { decodeRecord, decodeResult, encodeRecord, encodeResult } from "../../dr
 import { remoteSettings } from "../../driver/remote/settings.ts";
 import { blobSchema } from "../../worker/store.ts";
 
+const settingsOf = (environment) => remoteSettings({ folder: ".", environment });
+
 async function connectTo(t, handler) {
   const server = createServer(handler).listen(0, "127.0.0.1");
   await once(server, "listening");
   const url = `http://127.0.0.1:${server.address().port}`;
-  const connection = new Connection(remoteSettings({ SIMMER_REMOTE_CACHE: url, SIMMER_REMOTE_CACHE_TIMEOUT: "0.5" }));
+  const connection = new Connection(settingsOf({ SIMMER_REMOTE_CACHE: url, SIMMER_REMOTE_CACHE_TIMEOUT: "0.5" }));
   t.teardown(() => {
     connection.close();
     server.close().closeAllConnections();
@@ -89,11 +91,11 @@ test("a record needs its own key and all of its blobs", (t) => {
 });
 
 test("credentials leave the URL, and no error repeats a setting", (t) => {
-  const { url, authorization } = remoteSettings({ SIMMER_REMOTE_CACHE: "https://me:p%40ss@cache.example/team" });
+  const { url, authorization } = settingsOf({ SIMMER_REMOTE_CACHE: "https://me:p%40ss@cache.example/team" });
   t.deepEqual([url.href, authorization], ["https://cache.example/team/", `Basic ${btoa("me:p@ss")}`]);
   for (const suffix of ["", "_AUTH", "_READONLY", "_TIMEOUT"]) {
     const name = `SIMMER_REMOTE_CACHE${suffix}`;
-    const { message } = t.throws(() => remoteSettings({ SIMMER_REMOTE_CACHE: url.href, [name]: "s3cr3t\nx" }));
+    const { message } = t.throws(() => settingsOf({ SIMMER_REMOTE_CACHE: url.href, [name]: "s3cr3t\nx" }));
     t.true(message.startsWith(`${name} must`) && !message.includes("s3cr3t"), message);
   }
 });
