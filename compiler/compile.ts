@@ -92,7 +92,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
   return {
     members: [
       { name: definitionMember, data: frameExportData(options.objectHeader, isMain, exportData) },
-      { name: objectMember, data: frameObject(options.objectHeader, isMain, object) },
+      { name: objectMember, data: frameObject(options.objectHeader, isMain, object, checked.linkerDirectives) },
     ],
     assemblyHeader: options.wantAssemblyHeader ? generator.assemblyHeader() : "",
     remarks: [...inSourceOrder(decisions), ...listings],

@@ -63,6 +63,8 @@ export interface CheckedPackage {
   /** The defined types, generic and local ones included. */
   readonly namedTypes: readonly Named[];
   readonly bodies: Bodies;
+  /** The words of each directive that is meant for the linker. */
+  readonly linkerDirectives: readonly (readonly string[])[];
   /** In source order. */
   readonly diagnostics: readonly Diagnostic[];
 }

@@ -53,6 +53,7 @@ export class Checker {
   readonly diagnostics: Diagnostic[] = [];
   /** In source order. */
   readonly declared = new Map<Entity, Declared>();
+  readonly linkerDirectives: string[][] = [];
   readonly namedTypes: Named[] = [];
   /** The entities whose declarations are being resolved, outermost first. */
   readonly resolving: Entity[] = [];

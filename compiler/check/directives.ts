@@ -74,6 +74,15 @@ function applyDirective(
     !/(^|\/)_cgo_[^/]*$/.test(file.source.name)
   ) {
     checker.error(position, `//${text} only allowed in cgo-generated code`);
+  } else if (verb === "go:cgo_import_dynamic") {
+    const match = /^\S+((?:\s+[^\s"]+){1,2})(?:\s+"([^"]*)")?\s*$/.exec(text);
+    if (match === null) checker.error(position, 'usage: //go:cgo_import_dynamic local [remote ["library"]]');
+    else
+      checker.linkerDirectives.push([
+        "cgo_import_dynamic",
+        ...match[1].trim().split(/\s+/),
+        ...match.slice(2).filter((library) => library !== undefined),
+      ]);
   } else if (pragma !== undefined) {
     ((owner as FunctionDeclaration).name.entity as Func).pragmas |= pragma;
   }

@@ -48,6 +48,7 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
     initializers: none,
     imports: none,
     namedTypes: none,
+    linkerDirectives: none,
   };
   if (!areWhole || files.length === 0) {
     return { ...empty, pkg, fileSet, files, initializerVariableCount: 0, diagnostics: tidy(fileSet, syntaxErrors) };
@@ -69,6 +70,7 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
     initializerVariableCount: checker.initializerNumbering.count,
     imports: [...imports].filter((imported): imported is Package => imported !== null && imported !== unsafePackage),
     namedTypes: checker.namedTypes,
+    linkerDirectives: checker.linkerDirectives,
     bodies,
     diagnostics: tidy(fileSet, checker.diagnostics),
   };

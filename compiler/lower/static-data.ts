@@ -1,7 +1,7 @@
 // Writes expressions as data, where their value is known before the program starts.
 
 import { bytesOf, DataWriter, staticClosure } from "../abi/data.ts";
-import { componentsOf, elementOf, isFloatType, layoutOf, valueTypeSizes } from "../abi/layout.ts";
+import { componentsOf, elementOf, fieldOffset, isFloatType, layoutOf, valueTypeSizes } from "../abi/layout.ts";
 import type { Constant } from "../constant/value.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolKind } from "../object/symbol.ts";
 import { CallKind, type CompositeLiteral, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
@@ -87,7 +87,7 @@ export class StaticData {
       }
       case NodeKind.Unary:
         if (node.operator !== Operator.Address) return false;
-        if (node.operand.kind !== NodeKind.CompositeLiteral) return globalOf(node.operand) !== null;
+        if (node.operand.kind !== NodeKind.CompositeLiteral) return globalPart(node.operand) !== null;
         return this.isStaticAllocation(node.operand, elementOf(type));
       case NodeKind.FunctionLiteral:
         return this.isEvaluatedOnce;
@@ -96,9 +96,10 @@ export class StaticData {
         const [operand] = node.args;
         if (isBytesOfConstant(operand, type)) return this.isEvaluatedOnce;
         const from = underlying(instance.typeOf(operand)).kind;
+        const to = underlying(type).kind;
+        const keepsBytes = from === to || (addressKinds.includes(from) && addressKinds.includes(to));
         return (
-          (isInterface(type) || from === TypeKind.UntypedNil || from === underlying(type).kind) &&
-          this.isStatic(operand, type)
+          (keepsBytes || to === TypeKind.Interface || from === TypeKind.UntypedNil) && this.isStatic(operand, type)
         );
       }
       default:
@@ -151,7 +152,7 @@ export class StaticData {
       if (kind === TypeKind.Slice) data.slice(offset, this.allocation(node, type), 0, node.length);
       else if (kind === TypeKind.Pointer) data.address(offset, this.allocation(node, elementOf(type)));
       else this.writeElements(data, offset, node, type);
-    } else if (node.kind === NodeKind.Unary) data.address(offset, this.pointee(node.operand));
+    } else if (node.kind === NodeKind.Unary) this.writeAddress(data, offset, node.operand);
     else if (node.kind === NodeKind.FunctionLiteral) data.address(offset, staticLiteral(this.context, node));
     else if (node.kind !== NodeKind.Call)
       data.address(offset, staticClosure(unit.symbols, functionOf(this.context, node) as LinkSymbol));
@@ -160,9 +161,14 @@ export class StaticData {
     else this.write(data, offset, node.args[0], type);
   }
 
-  private pointee(node: Expression): LinkSymbol {
+  private writeAddress(data: DataWriter, offset: number, node: Expression): void {
+    const part = globalPart(node);
+    if (part === null) data.address(offset, this.pointee(node as CompositeLiteral));
+    else data.address(offset, this.context.unit.variableSymbol(part.variable), part.offset);
+  }
+
+  private pointee(node: CompositeLiteral): LinkSymbol {
     const { instance, unit } = this.context;
-    if (node.kind !== NodeKind.CompositeLiteral) return unit.variableSymbol(globalOf(node) as Variable);
     const type = instance.typeOf(node);
     if (underlying(type).kind !== TypeKind.Slice) return this.allocation(node, type);
     const header = newStatic(unit, type, true);
@@ -210,7 +216,28 @@ function backingType(node: CompositeLiteral, type: Type): Type {
   return structure.kind === TypeKind.Slice ? new ArrayOf(structure.element, node.length) : type;
 }
 
-function globalOf(node: Expression): Variable | null {
+/** The kinds between which a conversion keeps an address as it is. */
+const addressKinds = [TypeKind.Pointer, TypeKind.UnsafePointer, TypeKind.Uintptr];
+
+/** A package-level variable, or a field or element at a fixed offset in one. */
+function globalPart(node: Expression): { variable: Variable; offset: number } | null {
   const entity = entityOf(node);
-  return entity?.kind === EntityKind.Variable && entity.index < 0 ? entity : null;
+  if (entity !== null)
+    return entity.kind === EntityKind.Variable && entity.index < 0 ? { variable: entity, offset: 0 } : null;
+  if (node.kind !== NodeKind.Selector && node.kind !== NodeKind.Index) return null;
+  const whole = globalPart(node.operand);
+  if (whole === null) return null;
+  let type = underlying(node.operand.type);
+  if (node.kind === NodeKind.Index) {
+    const index = node.index.constant;
+    return type.kind === TypeKind.Array && typeof index === "number"
+      ? { ...whole, offset: whole.offset + index * sizeOf(type.element) }
+      : null;
+  }
+  for (const index of node.selection?.path ?? []) {
+    if (type.kind !== TypeKind.Struct) return null;
+    whole.offset += fieldOffset(type, index);
+    type = underlying(type.fields[index].type);
+  }
+  return whole;
 }

@@ -51,6 +51,14 @@ export function frameExportData(objectHeader: string, isMain: boolean, exportDat
 
 export const objectStart = "\n!\n";
 
-export function frameObject(objectHeader: string, isMain: boolean, object: Uint8Array): Uint8Array {
-  return Buffer.concat([Buffer.from(headerLines(objectHeader, isMain) + objectStart, "latin1"), object]);
+export function frameObject(
+  objectHeader: string,
+  isMain: boolean,
+  object: Uint8Array,
+  linkerDirectives: readonly (readonly string[])[] = [],
+): Uint8Array {
+  // The linker looks for them after an export section, even an empty one.
+  const directives =
+    linkerDirectives.length === 0 ? "" : `\n$$\n\n$$\n\n\n$$  // cgo\n${JSON.stringify(linkerDirectives)}\n\n$$\n\n`;
+  return Buffer.concat([Buffer.from(headerLines(objectHeader, isMain) + directives + objectStart, "latin1"), object]);
 }

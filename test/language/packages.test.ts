@@ -1,5 +1,6 @@
 // What crosses between packages, or depends on the module: each program must print what `go run` prints.
 
+import { readFileSync } from "node:fs";
 import test from "ava";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
@@ -138,6 +139,14 @@ func main() {
 }`,
   },
 );
+
+test("//go:cgo_import_dynamic reaches the linker", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": 'package main\n\n//go:cgo_import_dynamic _ _ "libm.so.6"\n\nfunc main() {}\n',
+  });
+  await repository.build();
+  t.true(readFileSync(repository.program).includes("libm.so.6"));
+});
 
 test("-gcflags=-m says what escapes", async (t) => {
   const repository = new Repository(t, {

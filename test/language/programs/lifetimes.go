@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"unique"
+	"unsafe"
 	"weak"
 )
 
@@ -18,12 +19,23 @@ var (
 	static = []map[int]*block{nil}
 )
 
+// An address is data, so it is right even for code that runs first and reaches it in a way that orders nothing.
+var (
+	early = any(reader{}).(interface{ read() uintptr }).read() - uintptr(unsafe.Pointer(&zeroed))
+	late  = uintptr(unsafe.Pointer(&zeroed.held[1]))
+)
+
+type reader struct{}
+
+func (reader) read() uintptr { return late }
+
 func alive(pointer weak.Pointer[block]) bool {
 	runtime.GC()
 	return pointer.Value() != nil
 }
 
 func main() {
+	fmt.Println(early)
 	zeroed.held[1] = new(block)
 	static[0] = map[int]*block{1: {}}
 	first, second := weak.Make(zeroed.held[1]), weak.Make(static[0][1])
