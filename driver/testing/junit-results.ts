@@ -58,9 +58,10 @@ export class PackageResults {
   private end(failed: boolean, seconds: number): void {
     this.failed = failed;
     this.seconds = seconds;
-    // A benchmark that succeeds has no event to say so.
+    // A benchmark that succeeds has no event to say so, but they run one at a time.
     for (const test of this.tests) {
-      if (test.state === "running" && (!failed || /^Benchmark.*\t *\d+\t/m.test(test.output))) test.state = "pass";
+      const hasEnded = test.name.startsWith("Benchmark") && test !== this.tests.at(-1);
+      if (test.state === "running" && (!failed || hasEnded)) test.state = "pass";
     }
   }
 

@@ -1,5 +1,6 @@
 // `-junit FILE`. The binaries run as under -json, and the terminal's text is made again from their events.
 
+import { appendFileSync, lstatSync, readlinkSync } from "node:fs";
 import { writeAtomically } from "../../worker/files.ts";
 import { PackageResults, parseEvent } from "./junit-results.ts";
 import { junitXml } from "./junit-xml.ts";
@@ -42,6 +43,12 @@ class JunitSink implements Sink {
   }
 }
 
+/** Such as /dev/stdout, which looks like an ordinary file when it is redirected to one, but must not be replaced. */
+function namesStream(file: string): boolean {
+  const isLink = lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() ?? false;
+  return isLink && [file, readlinkSync(file)].some((name) => /^\/(dev|proc)\//.test(name));
+}
+
 export class JunitReport {
   private readonly packages = new Map<string, PackageResults>();
 
@@ -59,6 +66,8 @@ export class JunitReport {
 
   write(): void {
     const paths = [...this.packages.keys()].sort();
-    writeAtomically(this.file, junitXml(paths.map((path) => this.packages.get(path) as PackageResults)));
+    const xml = junitXml(paths.map((path) => this.packages.get(path) as PackageResults));
+    if (namesStream(this.file)) appendFileSync(this.file, xml);
+    else writeAtomically(this.file, xml);
   }
 }

@@ -1,8 +1,9 @@
 // `simmer test -junit` and `-shard`.
 
+import { lstatSync, symlinkSync } from "node:fs";
 import test from "ava";
 import { SaxesParser } from "saxes";
-import { succeeds } from "../support/process.ts";
+import { execute, simmerBin, succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
 const testFile = (body, imports = "") => `package p\n\nimport "testing"\n${imports}\n${body}\n`;
@@ -91,6 +92,24 @@ test.serial("a cached pass is reported too, under -v and -json", async (t) => {
   for (const file of ["first.xml", "second.xml"]) {
     t.deepEqual([...casesOf(parseXml(repo.read(file))).keys()], ["pass TestPass"]);
   }
+});
+
+test.serial("only the benchmark that failed is a failure", async (t) => {
+  const repo = new Repository(t, {
+    "a_test.go": testFile(`func BenchmarkGood(b *testing.B) { b.Run("part", func(b *testing.B) {}) }
+func BenchmarkBad(b *testing.B) { b.Fatal("bad") }`),
+  });
+  await repo.simmer("test", "-junit=r.xml", "-bench=.", "-benchtime=1x");
+  t.like(parseXml(repo.read("r.xml")), { tests: "3", failures: "1" });
+});
+
+test.serial("a link to a redirected stream is written through", async (t) => {
+  const repo = new Repository(t, { "a.go": "package p\n" });
+  symlinkSync("/proc/self/fd/1", repo.path("stream"));
+  const command = [process.execPath, simmerBin, "test", "-junit=stream"];
+  await succeeds(execute("sh", ["-c", '"$@" > log', "sh", ...command], { cwd: repo.folder }));
+  t.true(lstatSync(repo.path("stream")).isSymbolicLink());
+  t.regex(repo.read("log"), /no test files\]\n<\?xml/);
 });
 
 test.serial("shards cover each package once, and build only their own", async (t) => {
