@@ -2,7 +2,7 @@
 // the compiler's recursion have a large stack. A link only waits for the SDK's linker, and needs none.
 
 import { availableParallelism } from "node:os";
-import type { Worker } from "node:worker_threads";
+import type { ResourceLimits, Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Action, CompileAction, Outcome, StandardAction } from "./actions.ts";
 import { tuneEngine } from "./engine-tuning.ts";
@@ -58,7 +58,7 @@ export class ActionPool {
   private functionMemory: FunctionMemory | null = null;
 
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
-  constructor(threads: number = availableParallelism(), eagerThreads = 1) {
+  constructor(threads: number = availableParallelism(), eagerThreads = 1, limits: ResourceLimits = {}) {
     this.threads = threads;
     this.piscina = new Piscina({
       filename: threadBundle,
@@ -66,7 +66,7 @@ export class ActionPool {
       maxThreads: threads,
       // A thread that ends takes its optimised code with it.
       idleTimeout: Number.POSITIVE_INFINITY,
-      resourceLimits,
+      resourceLimits: { ...resourceLimits, ...limits },
       recordTiming: false,
     });
     this.piscina.on("message", (message: InterfaceWritten) => this.interfaceListeners.get(message.interfaceOfTask)?.());

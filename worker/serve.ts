@@ -1,6 +1,7 @@
 // The persistent worker: Bazel's protocol, singleplex and multiplex, on standard input and output.
 
 import { resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { type Outcome, parseAction } from "./actions.ts";
 import { expandArgumentFiles } from "./argument-files.ts";
 import { ActionFiles } from "./files.ts";
@@ -10,6 +11,9 @@ import { describeFailure, ExitCode, UserError } from "./user-error.ts";
 
 /** How long a cancelled action may run on. Stopping a compile costs its thread, and the optimised code in it. */
 const graceMilliseconds = 1000;
+
+/** A quarter of a build's, since a worker stays for days beside Bazel's own server. */
+const youngGenerationMegabytes = 48;
 
 interface ArgumentOptions {
   readonly digests?: ReadonlyMap<string, string>;
@@ -129,7 +133,9 @@ function complaintAbout({ problem }: Malformed): string {
 /** Serves until standard input ends, and answers every request that it has accepted by then. */
 export async function serve(protocol: Protocol): Promise<void> {
   const write = claimStandardOutput();
-  const pool = new ActionPool();
+  // V8 would creep up to this size over thousands of requests. From the start, it keeps memory level and saves copying.
+  setFlagsFromString(`--min-semi-space-size=${youngGenerationMegabytes / 3}`);
+  const pool = new ActionPool(undefined, 1, { maxYoungGenerationSizeMb: youngGenerationMegabytes });
   pool.rememberFunctions();
   const worker = new Worker(pool, (response) => write(protocol.encode(response)));
   let isMultiplex = false;

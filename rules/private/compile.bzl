@@ -14,8 +14,12 @@ def _import_lines(package):
         "packagefile %s=%s" % (package.importmap, package.interface.path),
     ]
 
+def _as_written(label):
+    """From Bazel 6 on, a label of the main repository prints with `@` in front."""
+    return str(label) if label.workspace_root else str(label).lstrip("@")
+
 def _hint_line(package):
-    return "%s=%s" % (package.importpath, package.label)
+    return "%s=%s" % (package.importpath, _as_written(package.label))
 
 def _check_distinct(ctx, imports):
     by_path = {}
@@ -57,7 +61,7 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
 
     arguments = action_arguments(ctx, "compile")
     arguments.add(package.importmap, format = "-p=%s")
-    arguments.add(str(package.label), format = "-target=%s")
+    arguments.add(_as_written(package.label), format = "-target=%s")
     arguments.add("-targethints", hints)
     arguments.add("-o", package.archive)
     arguments.add("-interface", package.interface)

@@ -67,7 +67,7 @@ def _runfiles_path(ctx, short_path):
 def _run_folder(ctx):
     if ctx.attr.rundir.startswith("/"):
         return ctx.attr.rundir
-    repository = "../%s/" % ctx.label.workspace_name if ctx.label.workspace_name else ""
+    repository = "../%s/" % ctx.label.workspace_root.rpartition("/")[2] if ctx.label.workspace_root else ""
     return _runfiles_path(ctx, repository + (ctx.attr.rundir or ctx.label.package))
 
 def _go_test_impl(ctx):

@@ -11,14 +11,14 @@ const app = {
   "app/BUILD.bazel": `${head}
 genrule(name = "generate", outs = ["generated.go"], cmd = "echo 'package sum; const step = 40' > $@")
 genrule(name = "asset", outs = ["assets/made.txt"], cmd = "printf made > $@")
-go_library(name = "sum", srcs = glob(["sum*"]) + ["generated.go"], importpath = "example.com/sum", x_defs = {"Note": "a\\n\\"b\\""})
+go_library(name = "sum", srcs = glob(["sum*"]) + ["generated.go"], importpath = "example.com/sum", x_defs = {"Note": "é\\n\\"b\\""})
 go_library(name = "old", srcs = ["old.go"], importpath = "example.com/old", importmap = "vendor/old", importpath_aliases = ["example.com/older"])
 go_library(name = "spare", srcs = ["spare.go"], importpath = "example.com/spare")
 go_library(name = "elsewhere", srcs = ["sum_windows.go"], importpath = "example.com/elsewhere")
 go_library(
     name = "app_lib",
     srcs = ["main.go"],
-    embedsrcs = ["assets/kept.txt", "assets/.hidden", "assets/made.txt"],
+    embedsrcs = ["assets/kept", "assets/.hidden", "assets/made.txt"],
     importpath = "example.com/app",
     x_defs = {"commit": "{STABLE_COMMIT}"},
     deps = [":old", ":spare", ":elsewhere"] + select({
@@ -28,13 +28,23 @@ go_library(
     }),
 )
 go_binary(name = "app", embed = [":app_lib"], data = ["note.txt"], gc_linkopts = ["-X", "main.version=1.2"], pure = "on", static = "on")
+go_test(name = "app_test", srcs = ["main_test.go"], embed = [":app"], gotags = ["loud"])
 go_binary(name = "tagged", embed = [":app_lib"], gotags = ["loud"], out = "bin/loud")
 go_binary(name = "undeclared", srcs = ["main.go"], deps = [":app_lib"])
 go_binary(name = "unembedded", srcs = ["main.go"], deps = [":old", ":sum"])
 `,
   "status.sh": "echo STABLE_COMMIT abc 123\n",
+  "app/main_test.go": `package main
+
+import ("fmt"; "example.com/sum")
+
+func Example() {
+	fmt.Println(sum.Volume, commit)
+	// Output: loud unstamped
+}
+`,
   "app/note.txt": "note",
-  "app/assets/kept.txt": "kept",
+  "app/assets/kept/a.txt": "kept",
   "app/assets/.hidden": "hidden",
   "app/spare.go": "package spare\n\nconst Unread = 1\n",
   "app/old.go": "package old\n\ntype T struct{}\n",

@@ -18,10 +18,7 @@ const casesIn = (name) =>
   );
 
 test("assembly, constraints, generated sources and embedsrcs, importmap, x_defs and data work together", async (t) => {
-  t.is(
-    await run("//app"),
-    '42 1.2 note [assets/kept.txt assets/made.txt] made "a\\n\\"b\\"" quiet vendor/old unstamped\n',
-  );
+  t.is(await run("//app"), '42 1.2 note [assets/kept assets/made.txt] made "é\\n\\"b\\"" quiet vendor/old unstamped\n');
 });
 
 test("a change to an interface that was never read compiles nothing else", async (t) => {
@@ -42,8 +39,8 @@ test("after an error and its revert, the program is built again", async (t) => {
   t.regex(await run("//app"), /^42 /);
 });
 
-test("gotags reach the dependencies, and out names the program", async (t) => {
-  await succeeds(workspace.bazel("build", "//app:tagged"));
+test("gotags reach the dependencies, a test may embed a binary, and out names the program", async (t) => {
+  await succeeds(workspace.bazel("test", "//app:tagged", "//app:app_test"));
   t.regex((await execute(workspace.path("bazel-bin/app/bin/loud"), [])).stdout, /made .* loud /);
 });
 

@@ -69,7 +69,10 @@ go_repositories()
   async compiles(...words: string[]): Promise<{ archive: string; runner: string }[]> {
     const log = join(this.scratch, "actions.json");
     await succeeds(this.bazel("build", `--execution_log_json_file=${log}`, ...words));
-    return JSON.parse(`[${readFileSync(log, "utf8").replace(/^\}\s*\{/gm, "},{")}]`)
+    const actions: { mnemonic: string; listedOutputs: string[]; runner: string }[] = JSON.parse(
+      `[${readFileSync(log, "utf8").replace(/^\}\s*\{/gm, "},{")}]`,
+    );
+    return actions
       .filter(({ mnemonic }) => mnemonic === "SimmerCompile")
       .map(({ listedOutputs, runner }) => ({ archive: listedOutputs[0].replace(/.*\/bin\//, ""), runner }));
   }

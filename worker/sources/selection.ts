@@ -1,5 +1,6 @@
 // `compile -select`: turns a Bazel target's files into those of one package, which `go list` does for the go command.
 
+import { readdirSync, statSync } from "node:fs";
 import { posix } from "node:path";
 import type { EmbeddedFiles } from "../../compiler/generate-options.ts";
 import type { File } from "../../compiler/syntax/ast.ts";
@@ -74,6 +75,13 @@ export function selectSources(
   ];
 }
 
+/** A label may name a whole folder of the source tree. */
+function filesUnder(name: string, files: ActionFiles): string[] {
+  const location = files.resolve(name);
+  if (!statSync(location).isDirectory()) return [name];
+  return readdirSync(location).flatMap((entry) => filesUnder(`${name}/${entry}`, files));
+}
+
 /** Matches patterns against `-embedsrc`. By their recorded names, generated files lie beside the sources. */
 export function declaredEmbeds(action: CompileAction, files: ActionFiles): EmbeddedFiles {
   const recorded = (name: string): string => recordedName(name, files.resolve(name), action.trimpath);
@@ -82,9 +90,9 @@ export function declaredEmbeds(action: CompileAction, files: ActionFiles): Embed
     const embedding = action.files.filter((name) => /^\s*\/\/go:embed\s/m.test(files.read(name).toString("latin1")));
     const folders = [...new Set(embedding.map((name) => posix.dirname(recorded(name))))];
     if (folders.length > 1) throw new UserError(`files with //go:embed must share a folder: ${embedding.join(", ")}`);
-    const pairs = action.embedsrc.map(
-      (file) => [posix.relative(`/${folders[0]}`, `/${recorded(file)}`), file] as const,
-    );
+    const pairs = action.embedsrc
+      .flatMap((name) => filesUnder(name, files))
+      .map((file) => [posix.relative(`/${folders[0]}`, `/${recorded(file)}`), file] as const);
     return new Map(pairs.filter(([name]) => !name.startsWith("../")));
   };
   return {
