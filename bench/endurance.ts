@@ -12,7 +12,7 @@ import { Workbench } from "./workbench.ts";
 const changes: readonly [pattern: RegExp, replacement: (serial: number) => string][] = [
   [/^func .*\{\n/gm, (serial) => `$&\t// Edit ${serial}.\n`],
   [/^func .*\{\n/gm, (serial) => `$&\tif len(make(chan int)) == 1 { panic(${serial}) }\n`],
-  [/^func \w+\((\w+) \*.*\{\n/gm, (serial) => `var kept${serial} any\n\n$&\tkept${serial} = $1\n`],
+  [/^func \w+\((\w+) \*.*\{\n/gm, (serial) => `var kept${serial} interface{}\n\n$&\tkept${serial} = $1\n`],
   [/^func /gm, (serial) => `func Added${serial}() int { return ${serial} }\n\n$&`],
   [/^func /gm, (serial) => `func init() { _ = make(chan int, ${serial}) }\n\n$&`],
   [/^type (\w+) struct \{\n/gm, (serial) => `func (*$1) Added${serial}() {}\n\n$&`],

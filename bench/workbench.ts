@@ -14,6 +14,9 @@ const simmer = [process.execPath, process.env.SIMMER_TEST_BIN ?? join(root, "dis
 /** Holds only the standard library. It is kept between runs, since filling it takes gc a minute. */
 const standardGoCache = join(root, "node_modules/.cache/simmer-bench");
 
+// So that servers and folders are cleared away.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
 export type Tool = "simmer" | "go";
 export type EditKind = "comment" | "body" | "new function" | "main package";
 

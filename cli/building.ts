@@ -9,6 +9,9 @@ import { describeFailure, ExitCode, UserError } from "../worker/user-error.ts";
 import { commands, type Ending } from "./commands.ts";
 import { Terminal } from "./terminal.ts";
 
+// For the client, which loads this file only to build in its own process.
+export { WarmState } from "../driver/warm-state.ts";
+
 export interface BuildingRequest<Screen> extends Pick<Request, "flags" | "listWords" | "trimByDefault"> {
   readonly newTerminal: (caller: Caller) => Screen;
 }

@@ -2,15 +2,15 @@
 // programs and tests as its own children. Its start-up is in every build's time, so it loads almost nothing.
 
 import { setMaxListeners } from "node:events";
-import { rmSync } from "node:fs";
+import { fstatSync, rmSync } from "node:fs";
 import type { Socket } from "node:net";
 import { constants } from "node:os";
-import { isatty } from "node:tty";
 import type { Caller, CallerFacts, Stream } from "../driver/caller.ts";
 import { type Child, hasChildren, startChild } from "../driver/child.ts";
 import type { WarmState } from "../driver/warm-state.ts";
 import { ExitCode, UserError } from "../worker/user-error.ts";
 import type { Ending } from "./commands.ts";
+import { standardOutput } from "./exit.ts";
 import { ownVersion, receive, type ServerMessage, send } from "./messages.ts";
 import { connectToServer, startServer } from "./server-link.ts";
 
@@ -20,14 +20,14 @@ const ownStream = /\/dev\/(std|fd\/|tty)|\/proc\/self\//;
 const attempts = 3;
 
 function write(stream: Stream, output: Uint8Array | string): void {
-  process[stream].write(output);
+  (stream === "stdout" ? standardOutput() : process.stderr).write(output);
 }
 
 function ownFacts(): CallerFacts {
   const umask = process.umask(0o022);
   process.umask(umask);
   // Making the stream costs milliseconds, and a build that has nothing to do prints nothing.
-  const columns = isatty(2) ? process.stderr.columns || 80 : null;
+  const columns = fstatSync(2).isCharacterDevice() && process.stderr.isTTY ? process.stderr.columns || 80 : null;
   return { folder: process.cwd(), environment: { ...process.env }, pid: process.pid, umask, columns };
 }
 
@@ -78,10 +78,7 @@ export class Client {
   }
 
   private async performHere(words: readonly string[], isWatched: boolean): Promise<Ending> {
-    const [{ perform }, { WarmState }] = await Promise.all([
-      import("./building.ts"),
-      import("../driver/warm-state.ts"),
-    ]);
+    const { perform, WarmState } = await import("./building.ts");
     this.warm ??= new WarmState();
     const caller: Caller = { ...ownFacts(), signal: this.signal, write, startChild };
     const ending = await perform(words, caller, this.warm, isWatched);

@@ -1,8 +1,7 @@
-#!/usr/bin/env node
-// The `simmer` command. Each command's code is loaded only when it is used.
+// Chooses the command. Each command's code is loaded only when it is used.
 
-import { describeFailure, ExitCode, UserError } from "../worker/user-error.ts";
 import { commands } from "./commands.ts";
+import { exitAfter, standardOutput } from "./exit.ts";
 
 async function main(words: string[]): Promise<number> {
   // Bazel puts this flag last, after any startup arguments.
@@ -22,13 +21,5 @@ async function main(words: string[]): Promise<number> {
   return "run" in command ? command.run(own) : (await import("./client.ts")).runBuildingCommand([name, ...own]);
 }
 
-// A reader that has seen enough, such as `head`, is no failure.
-process.stdout.on("error", () => process.exit(ExitCode.failure));
-
-try {
-  process.exitCode = await main(process.argv.slice(2));
-} catch (error) {
-  const text = describeFailure(error);
-  if (text !== "") process.stderr.write(`simmer: ${text}\n`);
-  process.exitCode = error instanceof UserError ? error.exitCode : ExitCode.failure;
-}
+standardOutput();
+await exitAfter(main(process.argv.slice(2)));

@@ -1,6 +1,5 @@
 // Finds, starts and stops the cache's server. Its socket lies in the cache, in a folder that only its user can enter.
 
-import { spawn } from "node:child_process";
 import { closeSync, lstatSync, openSync, readFileSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { basename, dirname, join } from "node:path";
@@ -53,7 +52,7 @@ export async function connectToServer(): Promise<Socket | null> {
 export function startServer(): Promise<void> {
   // Each command brings its own environment, and this one's must not show through.
   const { PATH, HOME, TMPDIR } = process.env;
-  const server = spawn(process.execPath, [commandBundle, "--server"], {
+  const server = process.getBuiltinModule("node:child_process").spawn(process.execPath, [commandBundle, "--server"], {
     cwd: "/",
     env: { PATH, HOME, TMPDIR, SIMMER_CACHE: cacheFolder() },
     detached: true,

@@ -1,6 +1,6 @@
 // Runs a program that the build has made, and describes how it ended as Go's os package does.
 
-import { type ChildProcess, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import type { Environment } from "../worker/process.ts";
 
 const signalNames: Partial<Record<NodeJS.Signals, string>> = {
@@ -56,6 +56,8 @@ export function hasChildren(): boolean {
 }
 
 export function startChild(request: ChildRequest, onOutput: (chunk: Buffer) => void = () => {}): Child {
+  // Loading it takes milliseconds, and most builds start no child.
+  const { spawn } = process.getBuiltinModule("node:child_process");
   const child = spawn(request.program, request.words, {
     cwd: request.folder,
     env: request.environment,

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 
 const root = resolve(import.meta.dirname, "..");
 const outdir = resolve(process.argv[2] ?? join(root, "dist"));
@@ -29,9 +29,19 @@ const shared: BuildOptions = {
   banner: { js: prelude },
 };
 
+/** Keeps the client's bundle small: what it loads only on demand comes from the split bundles. */
+const lazyPartsApart: Plugin = {
+  name: "lazy parts apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\.ts$/ }, ({ kind, path }) =>
+      kind === "dynamic-import" ? { path: path.replace(/\.ts$/, ".js"), external: true } : undefined,
+    ),
+};
+
 const results = await Promise.all([
+  build({ ...shared, entryPoints: { simmer: "cli/start.ts" }, banner: {}, plugins: [lazyPartsApart] }),
   // Split, so that a command loads only its own code.
-  build({ ...shared, entryPoints: { simmer: "cli/main.ts" }, splitting: true }),
+  build({ ...shared, entryPoints: { main: "cli/main.ts", building: "cli/building.ts" }, splitting: true }),
   // Not split, so that the compiler's calls never cross modules.
   build({ ...shared, entryPoints: { thread: "worker/thread.ts", worker: "node_modules/piscina/dist/worker.js" } }),
 ]).catch(() => process.exit(1));
