@@ -97,8 +97,8 @@ export class Graph {
   }
 
   /** Every package that goes into a program. */
-  linkedInto(main: PackageNode): PackageNode[] {
-    const runtime = this.find("runtime");
-    return closureOf(runtime ? [runtime, main] : [main]);
+  linkedInto(main: PackageNode, withCgo = false): PackageNode[] {
+    const implicit = ["runtime", ...(withCgo ? ["runtime/cgo"] : [])].flatMap((path) => this.find(path) ?? []);
+    return closureOf([...implicit, main]);
   }
 }

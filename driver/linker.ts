@@ -47,7 +47,7 @@ export class Linker {
   /** Brings the program's packages up to date. Null if one has failed. */
   async plan(main: PackageNode, revision: Promise<Setting[]> = Promise.resolve([])): Promise<LinkPlan | null> {
     const { session, builder } = this;
-    const nodes = session.graph.linkedInto(main);
+    const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
     const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
     if (built.includes(null)) return null;
     const archives = built as Archive[];

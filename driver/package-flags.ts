@@ -43,6 +43,12 @@ export class PackageFlags {
     });
   }
 
+  /** Whether any package gets this flag, as `-NAME=VALUE` or as two words. */
+  includes(name: string, value: string): boolean {
+    const flag = new RegExp(`(^| )--?${name}[= ]${value}( |$)`);
+    return this.rules.some(({ words }) => flag.test(words.join(" ")));
+  }
+
   for(node: PackageNode): string[] {
     return this.rules.findLast((rule) => matches(rule.pattern, node, this.folder))?.words ?? [];
   }

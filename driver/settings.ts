@@ -39,6 +39,8 @@ export interface Settings {
   readonly tags: string;
   readonly gcflags: PackageFlags;
   readonly ldflags: PackageFlags;
+  /** Then every program needs runtime/cgo. */
+  readonly linksExternally: boolean;
   readonly trimpath: boolean;
   readonly stampRevision: boolean;
   /** The flags that shape the package graph, for `go list`. */
@@ -82,14 +84,22 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
     .filter((tag) => tag !== "")
     .join(",");
   const passedOn = (["mod", "modfile", "modcacherw"] as const).filter((name) => flags[name] !== undefined);
+  const ldflags = new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])], folder);
+  const linksExternally = ldflags.includes("linkmode", "external");
   return {
+    linksExternally,
     rebuildAll: flags.a ?? false,
     tags,
     gcflags: new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder),
-    ldflags: new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])], folder),
+    ldflags,
     trimpath: flags.trimpath ?? trimByDefault,
     stampRevision: flags.buildvcs ?? true,
     // A profile would make `go list` copy packages for each program, and Simmer has no use for one.
-    listFlags: ["-pgo=off", `-tags=${tags}`, ...passedOn.map((name) => `-${name}=${flags[name]}`)],
+    listFlags: [
+      "-pgo=off",
+      `-tags=${tags}`,
+      ...(linksExternally ? ["-ldflags=all=-linkmode=external"] : []),
+      ...passedOn.map((name) => `-${name}=${flags[name]}`),
+    ],
   };
 }

@@ -3,11 +3,14 @@
 import { createHash, randomUUID } from "node:crypto";
 import {
   closeSync,
+  lstatSync,
   mkdirSync,
   mkdtempSync,
   openSync,
   readFileSync,
+  readlinkSync,
   readSync,
+  realpathSync,
   renameSync,
   rmSync,
   statSync,
@@ -39,15 +42,22 @@ export function moveIntoPlace(finished: string, file: string): void {
   writeAtomically(file, readFileSync(finished), statSync(finished).mode);
 }
 
+/** Whether a name leads to an open descriptor, as /dev/stdout does, which may be redirected to an ordinary file. */
+function namesDescriptor(file: string): boolean {
+  if (!lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink()) return false;
+  const folder = realpathSync(dirname(file));
+  return /^\/proc\/.*\/fd$/.test(folder) || namesDescriptor(resolve(folder, readlinkSync(file)));
+}
+
 export function isDevice(file: string): boolean {
   const status = statSync(file, { throwIfNoEntry: false });
-  return status !== undefined && !status.isFile() && !status.isDirectory();
+  return status !== undefined && !status.isDirectory() && (!status.isFile() || namesDescriptor(file));
 }
 
 /** A device such as /dev/null is written to, never replaced. */
 export function writeAtomically(file: string, content: Uint8Array | string, mode?: number): void {
   if (isDevice(file)) {
-    writeFileSync(file, content);
+    writeFileSync(file, content, { flag: "a" });
     return;
   }
   mkdirSync(dirname(file), { recursive: true });

@@ -1,9 +1,9 @@
 // The features of `go build` that reach the program, mostly with `go build` as the oracle.
 
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, lstatSync, symlinkSync } from "node:fs";
 import test from "ava";
-import { succeeds } from "../support/process.ts";
+import { execute, simmerBin, succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
 async function runsAsGoBuilds(t, repository, ...flags) {
@@ -188,6 +188,28 @@ func main() {
   const expected = await repository.go("run", ".");
   t.regex(expected.stderr, /^\/.*\/src\/runtime\/asm_amd64.s$/m);
   t.deepEqual(await repository.simmer("run", "."), expected);
+});
+
+test("an external link brings in runtime/cgo", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": 'package main\n\nfunc main() { println("linked") }\n',
+    "main_test.go": "package main\n",
+  });
+  for (const words of [
+    ["run", "-ldflags=-linkmode=external", "."],
+    ["test", "-c", "-ldflags=-linkmode external"],
+  ]) {
+    t.deepEqual(await repository.simmer(...words), await repository.go(...words));
+  }
+});
+
+test("a name for a descriptor is written through, even if that is redirected to a file", async (t) => {
+  const repository = new Repository(t, { "lib.go": "package lib\n" });
+  symlinkSync("/proc/self/fd/1", repository.path("out"));
+  const words = ["-c", '"$0" "$1" build -report out > redirected', process.execPath, simmerBin];
+  await succeeds(execute("sh", words, { cwd: repository.folder }));
+  t.true(lstatSync(repository.path("out")).isSymbolicLink());
+  t.like(JSON.parse(repository.read("redirected")), { linked: false });
 });
 
 test("programs get go build's names and places", async (t) => {
