@@ -23,7 +23,9 @@ function verdicts(program: string, leading: string[], pattern: string): Map<stri
   for (const line of stdout.split("\n").filter((text) => text.startsWith("{"))) {
     const { Action, Package, Test, Output } = JSON.parse(line);
     if (Action === "build-output") process.stderr.write(Output);
-    if (["pass", "fail", "skip"].includes(Action)) found.set(`corpus/${Package}${Test ? `/${Test}` : ""}`, Action);
+    // Some tests put addresses into the names of their subtests.
+    const name = `corpus/${Package}${Test ? `/${Test.replace(/0x[0-9a-f]{6,}/g, "0x")}` : ""}`;
+    if (["pass", "fail", "skip"].includes(Action) && found.get(name) !== "fail") found.set(name, Action);
   }
   return found;
 }

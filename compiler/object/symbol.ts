@@ -16,13 +16,10 @@ export const enum SymbolFlag {
   DuplicateOk = 1 << 0,
   Local = 1 << 1,
   TypeLink = 1 << 2,
-  Leaf = 1 << 3,
   NoSplit = 1 << 4,
   ReflectMethod = 1 << 5,
   GoType = 1 << 6,
-  UsedInInterface = 1 << 8,
   Itab = 1 << 9,
-  PackageInit = 1 << 11,
   LinkName = 1 << 12,
   AbiWrapper = 1 << 13,
 }
