@@ -3,7 +3,7 @@
 import { resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { type Outcome, parseAction } from "./actions.ts";
-import { expandArgumentFiles } from "./argument-files.ts";
+import { expandArgumentFiles, withoutDoubleEncoding } from "./argument-files.ts";
 import { ActionFiles } from "./files.ts";
 import { ActionPool } from "./pool.ts";
 import type { Malformed, Protocol, Request, Response } from "./protocol/messages.ts";
@@ -119,8 +119,9 @@ class Worker {
     if (isCancelled) return cancelled;
     if ("problem" in request) return { exitCode: ExitCode.usage, output: `${complaintAbout(request)}\n` };
     const started = performance.now();
+    const words = request.arguments.map(withoutDoubleEncoding);
     const folder = resolve(request.sandboxDir);
-    const outcome = await runArguments(this.pool, request.arguments, folder, { digests: request.digests, signal });
+    const outcome = await runArguments(this.pool, words, folder, { digests: request.digests, signal });
     if (request.verbosity > 0) logWork(request, outcome, performance.now() - started);
     return signal.aborted ? cancelled : { exitCode: outcome.exitCode, output: outcome.output };
   }

@@ -25,6 +25,7 @@ simmer_toolchain(
     runtime = ["bin/node"] + glob(["bundle/*"], exclude = ["bundle/*.map"]),
     assembler = ["go/pkg/tool/linux_amd64/asm"] + glob(["go/pkg/include/*.h"]),
     linker = "go/pkg/tool/linux_amd64/link",
+    identity = {identity},
     object_header = {object_header},
     standard_archives = {archives},
     standard_interfaces = {interfaces},
@@ -53,7 +54,7 @@ def _simmer_sdk_impl(ctx):
         fail("Simmer is not bundled yet: run `npm ci && npm run build` in %s" % checkout)
 
     # Reading it by label makes Bazel set this repository up again whenever the bundle changes.
-    ctx.read(Label("//:dist/identity"))
+    identity = ctx.read(Label("//:dist/identity"))
 
     # Without cgo, no archive depends on this machine's C compiler, and no program on its C library.
     ctx.report_progress("Preparing the standard library")
@@ -76,6 +77,7 @@ def _simmer_sdk_impl(ctx):
     ctx.file("features.bzl", "run_environment = %s\n" % ("RunEnvironmentInfo" if _is_bazel_6_or_later(ctx) else "None"))
     ctx.file("BUILD.bazel", _BUILD.format(
         toolchain_file = quoted_label(Label("//rules/private:toolchain.bzl")),
+        identity = repr(identity),
         object_header = repr(sdk["objectHeader"]),
         archives = repr({"std/%s.a" % path: path for path in sdk["archives"]}),
         interfaces = repr({"std/%s.x" % path: path for path in sdk["interfaces"] if path != _TEST_DEPENDENCIES}),

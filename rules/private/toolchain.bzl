@@ -11,6 +11,7 @@ SimmerToolchainInfo = provider(
     fields = {
         "launcher": "The script that starts Simmer.",
         "runtime": "A depset of the files that the launcher needs.",
+        "identity": "A digest of Simmer's bundle.",
         "assembler": "A depset of the SDK's assembler and its headers.",
         "linker": "The SDK's linker.",
         "go_root": "The folder that holds those tools.",
@@ -47,6 +48,7 @@ def _simmer_toolchain_impl(ctx):
     return [SimmerToolchainInfo(
         launcher = ctx.file.launcher,
         runtime = depset([ctx.file.launcher] + ctx.files.runtime),
+        identity = ctx.attr.identity,
         assembler = depset(ctx.files.assembler),
         linker = ctx.file.linker,
         go_root = ctx.file.linker.path.rpartition("/pkg/tool/")[0],
@@ -64,6 +66,7 @@ simmer_toolchain = rule(
     attrs = {
         "launcher": attr.label(allow_single_file = True, mandatory = True, doc = "The script that starts Simmer."),
         "runtime": attr.label_list(allow_files = True, doc = "Node and Simmer's bundle."),
+        "identity": attr.string(mandatory = True, doc = "A digest of the bundle."),
         "assembler": attr.label_list(allow_files = True, doc = "The SDK's assembler and its headers."),
         "linker": attr.label(allow_single_file = True, mandatory = True, doc = "The SDK's linker."),
         "object_header": attr.string(mandatory = True, doc = "The first line of the SDK's objects."),
@@ -102,6 +105,8 @@ def run_on_worker(ctx, arguments, **kwargs):
         executable = toolchain.launcher,
         tools = toolchain.runtime,
         arguments = startup + [arguments],
+        # Bazel 4 keeps a multiplex worker whose files have changed, but not one whose environment has.
+        env = {"SIMMER_IDENTITY": toolchain.identity},
         execution_requirements = requirements,
         **kwargs
     )

@@ -27,7 +27,7 @@ go_library(
         "@io_bazel_rules_go//go/platform:windows": [":missing"],
     }),
 )
-go_binary(name = "app", embed = [":app_lib"], data = ["note.txt"], gc_linkopts = ["-X", "main.version=1.2"], pure = "on", static = "on")
+go_binary(name = "app", embed = [":app_lib"], data = ["note.txt"], gc_linkopts = ["-X", "main.version=1.2✓"], pure = "on", static = "on")
 go_test(name = "app_test", srcs = ["main_test.go"], embed = [":app"], gotags = ["loud"])
 go_binary(name = "tagged", embed = [":app_lib"], gotags = ["loud"], out = "bin/loud")
 go_binary(name = "undeclared", srcs = ["main.go"], deps = [":app_lib"])
@@ -51,7 +51,7 @@ func Example() {
   "app/sum.go": "package sum\n\nvar Note string\n\nfunc Add(x int) int\n",
   "app/sum_windows.go": "not even Go",
   "app/sum_arm64.s": "not even assembly",
-  "app/sum_quiet.go": '//go:build !loud && (linux || plan9)\n\npackage sum\n\nconst Volume = "quiet"\n',
+  "app/sum_quièt.go": '//go:build !loud && (linux || plan9)\n\npackage sum\n\nconst Volume = "quiet"\n',
   "app/sum_loud.go": '// +build loud\n\npackage sum\n\nconst Volume = "loud"\n',
   "app/sum_amd64.s": `#include "textflag.h"
 #include "go_asm.h"

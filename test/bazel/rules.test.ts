@@ -18,7 +18,10 @@ const casesIn = (name) =>
   );
 
 test("assembly, constraints, generated sources and embedsrcs, importmap, x_defs and data work together", async (t) => {
-  t.is(await run("//app"), '42 1.2 note [assets/kept assets/made.txt] made "é\\n\\"b\\"" quiet vendor/old unstamped\n');
+  t.is(
+    await run("//app"),
+    '42 1.2✓ note [assets/kept assets/made.txt] made "é\\n\\"b\\"" quiet vendor/old unstamped\n',
+  );
 });
 
 test("a change to an interface that was never read compiles nothing else", async (t) => {
@@ -97,4 +100,10 @@ test("--stamp fills in the workspace status, and -c opt means -O", async (t) => 
   const flags = ["-c", "opt", "--stamp", `--workspace_status_command=${workspace.path("status.sh")}`, "//app"];
   t.regex(await run(...flags), /^42 .* abc 123\n$/);
   t.regex((await workspace.bazel("aquery", ...flags)).stdout, /^ +-O \\$/m);
+});
+
+test("an upgrade of Simmer replaces the running worker", async (t) => {
+  workspace.replace("../checkout/dist/thread.js", "no matching files", "upgraded");
+  workspace.write({ "../checkout/dist/identity": "upgraded" });
+  t.regex((await workspace.bazel("build", "//app:unembedded")).stderr, /go:embed assets: upgraded/);
 });
