@@ -12,6 +12,7 @@ import { SymbolFlag } from "./object/symbol.ts";
 import { writeObject } from "./object/writer.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
 import type { Func } from "./types/entities.ts";
+import type { Named } from "./types/types.ts";
 
 export class PackageGenerator {
   readonly diagnostics: Diagnostic[];
@@ -19,6 +20,8 @@ export class PackageGenerator {
   private readonly assembly: AssemblySymbols;
   /** Those that are not generic. */
   private readonly functions: readonly Instance[];
+  /** Those at package level that are not generic. */
+  private readonly types: readonly Named[];
   private readonly initialization: Initialization;
 
   constructor(
@@ -28,6 +31,9 @@ export class PackageGenerator {
     this.unit = new Unit(checked, options);
     this.diagnostics = this.unit.diagnostics;
     this.assembly = parseSymbolAbis(options.symbolAbis ?? "");
+    this.types = checked.namedTypes.filter(
+      ({ ordinal, typeParameters, entity }) => ordinal === 0 && typeParameters.length === 0 && entity.name !== "_",
+    );
     this.initialization = new Initialization(this.unit);
     const declared = checked.functions.filter((func) => func.typeParameters.length === 0);
     this.functions = [...declared.map((func) => this.unit.instances.of(func)), ...this.initialization.functions];
@@ -57,6 +63,7 @@ export class PackageGenerator {
   generate(): Uint8Array {
     const { unit } = this;
     const { functionCache } = this.options;
+    functionCache?.keepDescriptors(unit, this.types);
     this.initialization.generate();
     for (const instance of this.functions) {
       whileCompiling(instance.name, () => {
@@ -69,11 +76,7 @@ export class PackageGenerator {
       });
     }
     // Importers refer to these descriptors, and through them to the wrappers, without defining them.
-    for (const type of this.checked.namedTypes) {
-      if (type.ordinal === 0 && type.typeParameters.length === 0 && type.entity.name !== "_") {
-        unit.roots.push(unit.descriptors.of(type));
-      }
-    }
+    for (const type of this.types) unit.roots.push(unit.descriptors.of(type));
     whileCompiling(`the types of ${this.checked.pkg.path}`, () => unit.drain());
     if (this.diagnostics.length > 0) return new Uint8Array(0);
     functionCache?.restoreCode(unit);
@@ -82,7 +85,7 @@ export class PackageGenerator {
 
   /** The function cache for the package's next compilation. */
   storeFunctions(object: Uint8Array): Uint8Array | null {
-    return this.options.functionCache?.store(this.unit, this.functions, object) ?? null;
+    return this.options.functionCache?.store(this.unit, this.functions, this.types, object) ?? null;
   }
 
   assemblyHeader(): string {

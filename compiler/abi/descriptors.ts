@@ -116,6 +116,13 @@ export class Descriptors {
     return symbol;
   }
 
+  /** The descriptors of a declared type and of its pointer type, which the caller will define. */
+  reserve(type: Named): LinkSymbol[] {
+    const symbols = [type, new Pointer(type)].map((each) => this.symbols.named(`type:${linkString(each)}`, Abi.Zero));
+    for (const symbol of symbols) this.requested.add(symbol);
+    return symbols;
+  }
+
   /** As an unsigned number. */
   hashOf(type: Type): number {
     const symbol = this.of(type);

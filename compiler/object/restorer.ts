@@ -1,4 +1,4 @@
-// Copies functions from an object that writer.ts wrote into a new symbol table, with all that only they may need.
+// Copies symbols from an object that writer.ts wrote into a new symbol table, with all that only they may need.
 
 import {
   Auxiliary,
@@ -25,6 +25,7 @@ const stackObjectsEntry = 3;
 export class Restorer {
   private readonly restored = new Map<number, LinkSymbol>();
   private readonly functions = new Map<string, number>();
+  private readonly data = new Map<string, number>();
 
   constructor(
     private readonly object: Buffer,
@@ -33,14 +34,15 @@ export class Restorer {
   ) {
     for (let index = this.firstOf(Block.Named); index < this.firstOf(Block.References); index++) {
       const at = this.recordOf(index);
-      if (object.readUInt16LE(at + 8) === Abi.Internal) this.functions.set(this.stringAt(at), index);
+      (object.readUInt16LE(at + 8) === Abi.Internal ? this.functions : this.data).set(this.stringAt(at), index);
     }
   }
 
-  /** Defines the function as it was, but with new lines for it and its closures. */
-  restore(symbol: LinkSymbol, line: Renumbering): void {
-    const index = this.functions.get(symbol.name);
-    if (index === undefined) throw new Error("its code is missing from the function cache");
+  /** Defines the symbol as it was, but with new lines for a function and its closures. */
+  restore(symbol: LinkSymbol, line: Renumbering = unchanged): void {
+    if (symbol.kind !== SymbolKind.Undefined) return;
+    const index = (symbol.abi === Abi.Internal ? this.functions : this.data).get(symbol.name);
+    if (index === undefined) throw new Error(`${symbol.name} is missing from the function cache`);
     this.define(symbol, index, line);
   }
 

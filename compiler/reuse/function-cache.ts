@@ -11,8 +11,10 @@ import { counted, digest, type Fingerprints } from "../export/fingerprints.ts";
 import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
 import { Restorer } from "../object/restorer.ts";
+import type { LinkSymbol } from "../object/symbol.ts";
 import type { FunctionDeclaration } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func } from "../types/entities.ts";
+import type { Named } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
 import { type Outline, outlineOf } from "./outline.ts";
 
@@ -27,6 +29,8 @@ interface Entry extends BodySummary {
 /** Stored as a magic line, a checksum and this index's length, then the index as JSON, then the object. */
 interface Index {
   readonly entries: readonly (readonly [id: string, entry: Entry])[];
+  /** The declared types, with their fingerprints. */
+  readonly types: readonly (readonly [name: string, fingerprint: string])[];
   /** The package's own functions whose notes any specialised function in the object used. */
   readonly calledByGenerics: readonly string[];
 }
@@ -50,6 +54,8 @@ function plainCallees(callers: Iterable<Instance>): Instance[] {
 export class FunctionCache {
   private readonly previous = new Map<string, Entry>();
   private readonly calledByGenerics: readonly string[] = [];
+  private readonly types = new Map<string, string>();
+  private readonly keptDescriptors: LinkSymbol[] = [];
   private readonly object: Buffer | null = null;
   private readonly outlines = new Map<Func, Outline>();
   private readonly initIds = new Map<Func, string>();
@@ -71,6 +77,7 @@ export class FunctionCache {
     const indexEnd = indexStart + bytes.readUInt32LE(magic.length + 4);
     const index: Index = JSON.parse(bytes.toString("latin1", indexStart, indexEnd));
     this.previous = new Map(index.entries);
+    this.types = new Map(index.types);
     this.calledByGenerics = index.calledByGenerics;
     this.object = bytes.subarray(indexEnd);
   }
@@ -125,7 +132,11 @@ export class FunctionCache {
     }
     for (const instance of uncertain) instance.notes = (entryOf(instance) as Entry).notes;
 
-    if (this.calledByGenerics.some((id) => changed.has(id))) return;
+    // A descriptor, too, can lead to a specialised function.
+    if (this.calledByGenerics.some((id) => changed.has(id))) {
+      this.types.clear();
+      return;
+    }
     for (const instance of functions) {
       if (entryOf(instance)?.callees.every((id) => !changed.has(id))) this.reused.add(instance);
     }
@@ -135,10 +146,19 @@ export class FunctionCache {
     return this.reused.has(instance);
   }
 
+  /** Call it before any code is generated. An unchanged type keeps its descriptors, and the wrappers that they list. */
+  keepDescriptors(unit: Unit, types: readonly Named[]): void {
+    for (const type of types) {
+      if (this.types.get(type.entity.name) === this.fingerprints.of(type.entity))
+        this.keptDescriptors.push(...unit.descriptors.reserve(type));
+    }
+  }
+
   /** Call it once all new code exists, so that only what is still missing is copied. */
   restoreCode(unit: Unit): void {
     if (this.object === null) return;
     const restorer = new Restorer(this.object, unit.symbols, (text) => unit.stringData(text));
+    for (const symbol of this.keptDescriptors) restorer.restore(symbol);
     for (const instance of this.reused) {
       const func = instance.func as Func;
       const { lines } = this.outlineOf(func);
@@ -153,7 +173,7 @@ export class FunctionCache {
     }
   }
 
-  store(unit: Unit, functions: readonly Instance[], object: Uint8Array): Uint8Array {
+  store(unit: Unit, functions: readonly Instance[], declaredTypes: readonly Named[], object: Uint8Array): Uint8Array {
     const { bodies } = unit.checked;
     const idsOf = (instances: readonly Instance[]): string[] => instances.map(({ func }) => this.idOf(func as Func));
     const entries = functions.flatMap((instance): Index["entries"] => {
@@ -170,9 +190,10 @@ export class FunctionCache {
         ],
       ];
     });
-    const inherited = this.reused.size > 0 ? this.calledByGenerics : [];
+    const inherited = this.reused.size + this.keptDescriptors.length > 0 ? this.calledByGenerics : [];
     const calledByGenerics = [...new Set([...inherited, ...idsOf(plainCallees(unit.instances.specialisations()))])];
-    const index = JSON.stringify({ entries, calledByGenerics } satisfies Index);
+    const types = declaredTypes.map(({ entity }) => [entity.name, this.fingerprints.of(entity)] as const);
+    const index = JSON.stringify({ entries, types, calledByGenerics } satisfies Index);
     const bytes = Buffer.concat([Buffer.from(magic + fixed32(0) + fixed32(index.length) + index, "latin1"), object]);
     bytes.writeUInt32LE(crc32(bytes.subarray(magic.length + 4)), magic.length);
     return bytes;
