@@ -43,14 +43,25 @@ const packageSchema = z.object({
 
 export type ListedPackage = z.infer<typeof packageSchema>;
 
+/** The go command reads the top of each file before the compiler does, and does not say what a bad encoding may be. */
+function withEncodingHints(message: string): string {
+  return message.replace(/^.*(unexpected NUL in input|illegal character NUL|illegal UTF-8 encoding).*$/gm, (line) => {
+    const encoding = /NUL|UTF-16/.test(line) ? "UTF-16" : "Latin-1";
+    return `${line}: the file may be in ${encoding}; save it as UTF-8`;
+  });
+}
+
 /** Lists packages with all their dependencies, each after those that it imports. */
 export async function goList(toolchain: Toolchain, words: string[], options: ProcessOptions): Promise<ListedPackage[]> {
   const fields = Object.keys(packageSchema.shape).join(",");
   const result = await runProcess(join(toolchain.GOROOT, "bin", "go"), ["list", "-deps", `-json=${fields}`, ...words], {
     ...options,
+    onMessage: (message) => options.onMessage?.(withEncodingHints(message)),
     environment: { GOTOOLCHAIN: "local", GOROOT: toolchain.GOROOT, ...options.environment },
   });
-  if (result.exitCode !== 0) throw new UserError(options.onMessage ? "" : result.stderr.trim());
+  if (result.exitCode !== 0) throw new UserError(options.onMessage ? "" : withEncodingHints(result.stderr.trim()));
   // Only the brace that closes a package stands at the start of a line.
-  return z.array(packageSchema).parse(JSON.parse(`[${result.stdout.replaceAll("\n}\n{", "\n},{")}]`));
+  const listing = z.array(packageSchema).parse(JSON.parse(`[${result.stdout.replaceAll("\n}\n{", "\n},{")}]`));
+  for (const { Error: error } of listing) if (error) error.Err = withEncodingHints(error.Err);
+  return listing;
 }

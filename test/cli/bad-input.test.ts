@@ -130,3 +130,20 @@ test("the caret stands under a column that counts bytes", (t) => {
   const message = `${file}:2:13: undefined: x\n`;
   t.is(withSourceLines(message), `${message}    \t_ = "é" + x\n    \t          ^\n`);
 });
+
+for (const [encoding, content] of [
+  ["UTF-16", Buffer.from("\ufeffpackage main\n\nfunc main() {}\n", "utf16le")],
+  ["UTF-16", Buffer.from("\ufeffpackage main\n\nfunc main() {}\n", "utf16le").swap16()],
+  ["Latin-1", Buffer.from("// Grüße\npackage main\n\nfunc main() {}\n", "latin1")],
+  ["Latin-1", Buffer.from('package main\n\nfunc main() {\n\tprintln("Grüße")\n}\n', "latin1")],
+] as const) {
+  test(`a file in ${encoding} that starts with ${content.toString("hex", 0, 2)} has its encoding named`, async (t) => {
+    const repository = new Repository(t, {});
+    repository.write("main.go", content);
+    for (const words of [["build"], ["run", "main.go"], ["test", "."]]) {
+      const { exitCode, stderr } = await repository.simmer(...words);
+      t.is(exitCode, 1);
+      t.regex(stderr, new RegExp(`main\\.go.*in ${encoding}; save it as UTF-8`));
+    }
+  });
+}
