@@ -23,6 +23,7 @@ export const buildFlags = {
   report: { kind: "text", help: "write what was compiled to this file, as JSON" },
   trace: { kind: "text", help: "write a timeline of the threads to this file, for Perfetto" },
   "debug-trace": { kind: "text", help: "write that timeline under test too, where -trace is the test's flag" },
+  O: { kind: "switch", help: "optimise across packages (no effect yet)" },
   pgo: { kind: "text", help: "" },
   buildmode: { kind: "text", help: "" },
   overlay: { kind: "text", help: "" },

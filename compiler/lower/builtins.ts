@@ -8,6 +8,7 @@ import { type Call, Mode, type Selector } from "../syntax/ast.ts";
 import { Builtin } from "../types/entities.ts";
 import type { Selection } from "../types/lookup.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
+import { typeString } from "../types/print.ts";
 import { alignmentOf, sizeOf } from "../types/sizes.ts";
 import { type MapOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 import { anyType } from "../types/universe.ts";
@@ -116,6 +117,13 @@ export function applyBuiltin(
       return emitter.runtime("gorecover");
     case Builtin.Print:
     case Builtin.Println:
+      // The checker refuses these, except where they come from a type parameter.
+      for (const printed of types.filter((each) => [TypeKind.Struct, TypeKind.Array].includes(underlying(each).kind))) {
+        emitter.unit.diagnostics.push({
+          position: call.position,
+          message: `illegal types for operand: print\n\t${typeString(printed)}`,
+        });
+      }
       print(emitter, types, operands, call.builtin === Builtin.Println);
       return [];
     case Builtin.Add:

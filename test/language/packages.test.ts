@@ -174,3 +174,12 @@ func main() { println(table["k99999"][0], sum(len(table)), pick(7*9876), pick(8)
   await repository.build();
   t.is(await repository.run(), "99999 2000000000 9876 -1\n");
 });
+
+test("printing a struct through a type parameter is an error", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": "package main\n\nfunc show[T any](v T) { println(v) }\n\nfunc main() { show(struct{}{}) }\n",
+  });
+  const { exitCode, stderr } = await repository.simmer("build");
+  t.is(exitCode, 1);
+  t.regex(stderr, /main\.go:3:\d+: illegal types for operand: print/);
+});
