@@ -1,11 +1,13 @@
 // Defines a function's symbol from its laid-out pieces: the code, the relocations and the runtime's tables.
 
 import type { FunctionAttributes } from "../ir/model.ts";
+import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import { ByteBuffer, copyBytes, putInt32 } from "../object/byte-buffer.ts";
-import { Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
+import { PcTable } from "../object/pc-table.ts";
+import { type InlinedCall, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import type { Layout } from "./layout.ts";
 import type { Machine } from "./machine.ts";
-import { PcTable } from "./pc-table.ts";
+import { Byte } from "./opcodes.ts";
 import { Mark, wholeFrame } from "./pieces.ts";
 import { needsStackCheck } from "./prologue.ts";
 import { StackMaps, stackObjectTable } from "./stack-maps.ts";
@@ -14,6 +16,11 @@ import { StackMaps, stackObjectTable } from "./stack-maps.ts";
 const wrapperFunctionId = 23;
 const safePoint = -1;
 const unsafePoint = -2;
+/**
+ * After the code, each inlined call has bytes that never run and stand for the place of the call. The runtime hands out
+ * their address plus one, as if it were a return address.
+ */
+const callMarkSize = 2;
 
 class TableWriter {
   private machine!: Machine;
@@ -24,13 +31,21 @@ class TableWriter {
   private readonly lines = new PcTable();
   private readonly unsafePoints = new PcTable();
   private readonly stackMapIndexes = new PcTable();
+  private readonly inlinedIndexes = new PcTable();
+  /** The IR's inlined calls that left any code, each after its parent, and each one's place among them. */
+  private readonly keptCalls = new IntegerList();
+  private keptIndexes: Int32Array = new Int32Array(0);
+  private readonly keptIndexStorage = new ScratchArray();
   private readonly output = new ByteBuffer();
   private usedFiles: number[] = [];
   private file: string | null = null;
 
-  /** Also adds the code's relocations, which are among the same marks. */
-  write(machine: Machine, layout: Layout, attributes: FunctionAttributes): void {
+  /** Also adds the code's relocations, which are among the same marks. Returns the function's size. */
+  write(machine: Machine, layout: Layout, attributes: FunctionAttributes): number {
     this.machine = machine;
+    this.keptCalls.length = 0;
+    this.keptIndexes = this.keptIndexStorage.filled(machine.ir.inlinedAt.length, -1);
+    this.inlinedIndexes.reset(-1);
     this.isNeverPreempted = attributes.noSplit;
     this.usedFiles = [];
     this.file = null;
@@ -44,7 +59,40 @@ class TableWriter {
       const piece = layout.order.items[index];
       this.readPiece(piece, layout.address[piece]);
     }
-    this.store(layout.size, attributes);
+    const inlinedCalls = this.markInlinedCalls(layout.size);
+    const size = layout.size + inlinedCalls.length * callMarkSize;
+    this.store(size, attributes, inlinedCalls);
+    return size;
+  }
+
+  private keep(call: number): number {
+    if (call < 0) return -1;
+    if (this.keptIndexes[call] < 0) {
+      const { inlinedIn, inlinedAt } = this.machine.ir;
+      this.keep(inlinedIn.items[inlinedAt.items[call]]);
+      this.keptIndexes[call] = this.keptCalls.length;
+      this.keptCalls.push(call);
+    }
+    return this.keptIndexes[call];
+  }
+
+  private markInlinedCalls(codeSize: number): InlinedCall[] {
+    const { ir, symbols } = this.machine;
+    const calls: InlinedCall[] = [];
+    for (let index = 0; index < this.keptCalls.length; index++) {
+      const call = this.keptCalls.items[index];
+      const location = ir.inlinedAt.items[call];
+      const parentAddress = codeSize + index * callMarkSize;
+      this.apply(parentAddress, Mark.Location, location);
+      calls.push({
+        parent: this.keep(ir.inlinedIn.items[location]),
+        file: symbols.fileIndex(ir.files[location]),
+        line: ir.lines.items[location],
+        callee: ir.inlinedCallees[call],
+        parentAddress,
+      });
+    }
+    return calls;
   }
 
   private readPiece(piece: number, address: number): void {
@@ -64,6 +112,7 @@ class TableWriter {
     switch (mark) {
       case Mark.Location:
         this.lines.set(address, machine.ir.lines.items[value]);
+        this.inlinedIndexes.set(address, this.keep(machine.ir.inlinedIn.items[value]));
         if (machine.ir.files[value] !== this.file) this.enterFile(address, machine.ir.files[value]);
         break;
       case Mark.IsUnsafe:
@@ -91,7 +140,7 @@ class TableWriter {
   }
 
   /** In the order of `FunctionTable`. */
-  private store(codeSize: number, attributes: FunctionAttributes): void {
+  private store(codeSize: number, attributes: FunctionAttributes, inlinedCalls: readonly InlinedCall[]): void {
     const { output, machine } = this;
     output.length = 0;
     this.writeFunctionInfo(attributes);
@@ -100,13 +149,15 @@ class TableWriter {
       table.finish(codeSize, output);
       tableEnds.push(output.length);
     }
+    if (inlinedCalls.length > 0) this.inlinedIndexes.finish(codeSize, output);
+    tableEnds.push(output.length);
     this.stackMaps.writeArgumentMaps(output);
     tableEnds.push(output.length);
     this.stackMaps.writeLocalMaps(output);
     tableEnds.push(output.length);
     const tables = machine.symbols.allocateBytes(output.length);
     copyBytes(tables, 0, output.bytes, 0, output.length);
-    machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine) };
+    machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine), inlinedCalls };
   }
 
   private writeFunctionInfo(attributes: FunctionAttributes): void {
@@ -118,8 +169,7 @@ class TableWriter {
     output.int32(attributes.startLine);
     output.int32(this.usedFiles.length);
     for (const file of this.usedFiles) output.int32(file);
-    // The size of the inline tree.
-    output.int32(0);
+    output.int32(this.keptCalls.length);
   }
 }
 
@@ -145,11 +195,11 @@ export function defineFunction(machine: Machine, layout: Layout, attributes: Fun
     putInt32(assembler.bytes, localSizeFields.items[index], machine.frame.localSize);
   }
   symbol.kind = SymbolKind.Text;
-  symbol.size = layout.size;
-  symbol.data = machine.symbols.allocateBytes(layout.size);
   // The linker checks that chains of functions with this flag fit below the stack guard.
   if (!needsStackCheck(machine, attributes)) symbol.flags |= SymbolFlag.NoSplit;
-  layout.write(assembler.pieces, assembler.bytes, symbol.data);
   defineJumpTables(machine, layout);
-  tableWriter.write(machine, layout, attributes);
+  symbol.size = tableWriter.write(machine, layout, attributes);
+  symbol.data = machine.symbols.allocateBytes(symbol.size);
+  layout.write(assembler.pieces, assembler.bytes, symbol.data);
+  if (symbol.size > layout.size) symbol.data.fill(Byte.Trap, layout.size);
 }

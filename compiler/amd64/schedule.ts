@@ -117,6 +117,7 @@ function isCheckedByAccess(ir: FunctionIr, check: number): boolean {
     ir.aux[access] >= 0 &&
     ir.aux[access] < guardPageSize - 8 &&
     ir.lines.items[here] === ir.lines.items[there] &&
-    ir.files[here] === ir.files[there]
+    ir.files[here] === ir.files[there] &&
+    ir.inlinedIn.items[here] === ir.inlinedIn.items[there]
   );
 }

@@ -34,6 +34,7 @@ export class Builder {
   private location = -1;
   private file = "";
   private line = -1;
+  private inlinedCall = -1;
   private readonly firstArgument: number;
   private readonly symbolIndexes = new Map<LinkSymbol, number>();
   /** For each variable, its latest Read or Write. It counts only in that instruction's block. */
@@ -72,6 +73,22 @@ export class Builder {
     this.location = this.ir.lines.length;
     this.ir.lines.push(line);
     this.ir.files.push(file);
+    this.ir.inlinedIn.push(this.inlinedCall);
+  }
+
+  /** Until `leaveInlined`, locations are in `callee`, which is called at the current one. Set one at once. */
+  enterInlined(callee: LinkSymbol): void {
+    this.inlinedCall = this.ir.inlinedCallees.push(callee) - 1;
+    this.ir.inlinedAt.push(this.location);
+    this.line = -1;
+  }
+
+  leaveInlined(): void {
+    const { ir } = this;
+    this.location = ir.inlinedAt.items[this.inlinedCall];
+    this.inlinedCall = ir.inlinedIn.items[this.location];
+    this.file = ir.files[this.location];
+    this.line = ir.lines.items[this.location];
   }
 
   // Blocks are laid out in the order in which they are started, cold ones last. Each is started once.

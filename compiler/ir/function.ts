@@ -24,7 +24,7 @@ export class FunctionIr {
   aux = new Int32Array(initialCapacity);
   aux2 = new Int32Array(initialCapacity);
   block = new Int32Array(initialCapacity);
-  /** An index in `lines` and `files`. */
+  /** An index in `lines`, `files` and `inlinedIn`. */
   location = new Int32Array(initialCapacity);
   operandStart = new Int32Array(initialCapacity);
   operandEnd = new Int32Array(initialCapacity);
@@ -49,6 +49,11 @@ export class FunctionIr {
   readonly variableTypes = new IntegerList();
   readonly lines = new IntegerList();
   files: string[] = [];
+  /** The inlined call that each location belongs to, or -1. */
+  readonly inlinedIn = new IntegerList();
+  /** Per inlined call, the function and the location of the call. */
+  inlinedCallees: LinkSymbol[] = [];
+  readonly inlinedAt = new IntegerList();
   slots: Slot[] = [];
   symbols: LinkSymbol[] = [];
   shapes: CallShape[] = [];
@@ -63,6 +68,8 @@ export class FunctionIr {
   reset(): void {
     this.valueCount = this.operandCount = this.blockCount = this.recoveryBlock = this.floatingCount = 0;
     this.successors.length = this.layout.length = this.variableTypes.length = this.lines.length = 0;
+    this.inlinedIn.length = this.inlinedAt.length = 0;
+    this.inlinedCallees = [];
     this.files = [];
     this.slots = [];
     this.symbols = [];
@@ -222,5 +229,6 @@ export function acquireFunction(): FunctionIr {
 
 export function releaseFunction(ir: FunctionIr): void {
   ir.symbols = [];
+  ir.inlinedCallees = [];
   if (ir.op.length <= largestKept && idle.length < 16) idle.push(ir);
 }

@@ -5,6 +5,7 @@ export const blockOffsetsStart = magic.length + 8 + 4;
 export const symbolSize = 21;
 export const relocationSize = 23;
 export const auxiliarySize = 9;
+export const inlinedCallSize = 24;
 export const stringPrefix = "go:string.";
 
 /** The blocks that anything here reads back, by their place among all of them. */
@@ -37,5 +38,6 @@ export const enum Auxiliary {
   StackPointerTable = 7,
   FileTable = 8,
   LineTable = 9,
+  InlinedCallTable = 10,
   PcData = 11,
 }

@@ -1,13 +1,18 @@
 // Renumbers the files and lines in a function's tables.
 
 import { ByteBuffer } from "./byte-buffer.ts";
-import { type FunctionMetadata, FunctionTable } from "./symbol.ts";
+import { PcRuns, PcTable } from "./pc-table.ts";
+import { type FunctionMetadata, FunctionTable, type LinkSymbol } from "./symbol.ts";
 
 export type Renumbering = (old: number) => number;
+/** `inlined` is the inlined function that the line belongs to, or null for the function's own. */
+export type LineRenumbering = (old: number, inlined: LinkSymbol | null) => number;
 
 /** Offsets in the function's info. */
 const startLineOffset = 12;
 const fileCountOffset = 16;
+
+const rewritten = new PcTable();
 
 function int32At(bytes: Uint8Array, offset: number): number {
   return bytes[offset] | (bytes[offset + 1] << 8) | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24);
@@ -19,45 +24,60 @@ export function filesOf({ tables }: FunctionMetadata): number[] {
   );
 }
 
-/** Neither renumbering may give two numbers the same one. */
-export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: Renumbering): FunctionMetadata {
-  const { tables } = metadata;
+/** Where the count of inlined calls is in a function's info. The calls follow it. */
+export function inlinedCountOffset(info: Uint8Array): number {
+  return fileCountOffset + 4 * (int32At(info, fileCountOffset) + 1);
+}
+
+export function runsOf({ tables, tableEnds }: FunctionMetadata, table: FunctionTable): PcRuns {
+  return new PcRuns(tables, tableEnds[table - 1]);
+}
+
+export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: LineRenumbering): FunctionMetadata {
+  const { tables, stackObjects } = metadata;
   const output = new ByteBuffer();
   const tableEnds = metadata.tableEnds.map((end, table) => {
-    const start = table === 0 ? 0 : metadata.tableEnds[table - 1];
-    if (table === FunctionTable.File) renumberRuns(tables, start, file, output);
-    else if (table === FunctionTable.Line) renumberRuns(tables, start, line, output);
-    else if (table !== FunctionTable.Info) output.append(tables, start, end);
+    if (table === FunctionTable.File) renumberRuns(metadata, table, file, output);
+    else if (table === FunctionTable.Line) renumberRuns(metadata, table, line, output);
+    else if (table !== FunctionTable.Info) output.append(tables, metadata.tableEnds[table - 1], end);
     else {
       const files = filesOf(metadata);
       output.append(tables, 0, startLineOffset);
-      output.int32(line(int32At(tables, startLineOffset)));
+      output.int32(line(int32At(tables, startLineOffset), null));
       output.int32(files.length);
       for (const index of files) output.int32(file(index));
-      output.append(tables, fileCountOffset + 4 * (files.length + 1), end);
+      output.append(tables, inlinedCountOffset(tables), end);
     }
     return output.length;
   });
-  return { tables: output.bytes.subarray(0, output.length), tableEnds, stackObjects: metadata.stackObjects };
+  const inlinedCalls = metadata.inlinedCalls.map((call) => ({
+    ...call,
+    file: file(call.file),
+    line: line(call.line, calleeAt(metadata, call.parent)),
+  }));
+  return { tables: output.bytes.subarray(0, output.length), tableEnds, stackObjects, inlinedCalls };
 }
 
-/** See amd64/pc-table.ts for the encoding. */
-function renumberRuns(bytes: Uint8Array, start: number, renumber: Renumbering, output: ByteBuffer): void {
-  let offset = start;
-  const varint = (): number => {
-    let value = 0;
-    for (let shift = 0; ; shift += 7) {
-      value |= (bytes[offset] & 0x7f) << shift;
-      if (bytes[offset++] < 0x80) return value;
+function calleeAt({ inlinedCalls }: FunctionMetadata, call: number): LinkSymbol | null {
+  return call < 0 ? null : inlinedCalls[call].callee;
+}
+
+/** A run is split where it passes from one inlined function to another, since each moves by itself. */
+function renumberRuns(
+  metadata: FunctionMetadata,
+  table: FunctionTable,
+  renumber: LineRenumbering,
+  output: ByteBuffer,
+): void {
+  const runs = runsOf(metadata, table);
+  const calls = metadata.inlinedCalls.length === 0 ? null : runsOf(metadata, FunctionTable.InlinedCall);
+  rewritten.reset(0);
+  for (let address = 0; runs.next(); ) {
+    while (address < runs.end) {
+      if (calls?.end === address) calls.next();
+      rewritten.set(address, renumber(runs.value, calleeAt(metadata, calls?.value ?? -1)));
+      address = Math.min(runs.end, calls?.end ?? runs.end);
     }
-  };
-  let [value, written] = [-1, -1];
-  for (let zigzag = varint(); zigzag !== 0; zigzag = varint()) {
-    value += (zigzag >>> 1) ^ -(zigzag & 1);
-    const change = renumber(value) - written;
-    written += change;
-    output.varint((change << 1) ^ (change >> 31));
-    output.varint(varint());
   }
-  output.uint8(0);
+  rewritten.finish(runs.end, output);
 }

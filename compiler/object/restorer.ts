@@ -6,12 +6,21 @@ import {
   Block,
   blockOffsetsStart,
   Group,
+  inlinedCallSize,
   relocationSize,
   stringPrefix,
   symbolSize,
 } from "./format.ts";
-import { type Renumbering, renumbered } from "./function-tables.ts";
-import { Abi, FunctionTable, type LinkSymbol, SymbolFlag, SymbolKind, type SymbolTable } from "./symbol.ts";
+import { inlinedCountOffset, type LineRenumbering, type Renumbering, renumbered } from "./function-tables.ts";
+import {
+  Abi,
+  FunctionTable,
+  type InlinedCall,
+  type LinkSymbol,
+  SymbolFlag,
+  SymbolKind,
+  type SymbolTable,
+} from "./symbol.ts";
 
 const unchanged: Renumbering = (line) => line;
 
@@ -19,8 +28,10 @@ const unchanged: Renumbering = (line) => line;
 const tableOrder = [
   ...[FunctionTable.Info, FunctionTable.ArgumentMaps, FunctionTable.LocalMaps, FunctionTable.StackPointer],
   ...[FunctionTable.File, FunctionTable.Line, FunctionTable.UnsafePoint, FunctionTable.StackMapIndex],
+  FunctionTable.InlinedCall,
 ];
 const stackObjectsEntry = 3;
+const noBytes = Buffer.alloc(0);
 
 export class Restorer {
   private readonly restored = new Map<number, LinkSymbol>();
@@ -31,6 +42,8 @@ export class Restorer {
     private readonly object: Buffer,
     private readonly symbols: SymbolTable,
     private readonly stringData: (text: string) => LinkSymbol,
+    /** How the lines of an inlined function have moved. */
+    private readonly movedLines: (inlined: LinkSymbol) => Renumbering = () => unchanged,
   ) {
     for (let index = this.firstOf(Block.Named); index < this.firstOf(Block.References); index++) {
       const at = this.recordOf(index);
@@ -131,18 +144,42 @@ export class Restorer {
   }
 
   private defineTables(symbol: LinkSymbol, references: number[], line: Renumbering): void {
-    const stackObjects =
-      references.length > tableOrder.length ? this.symbolAt(references.splice(stackObjectsEntry, 1)[0], line) : null;
-    const parts: Buffer[] = [];
+    const hasStackObjects = this.object[references[stackObjectsEntry] - 1] === Auxiliary.FunctionData;
+    const stackObjects = hasStackObjects ? this.symbolAt(references.splice(stackObjectsEntry, 1)[0], line) : null;
+    const parts = tableOrder.map((): Buffer => noBytes);
     references.forEach((reference, position) => {
       parts[tableOrder[position]] = this.dataOf(this.indexAt(reference));
     });
+    const infoSize = inlinedCountOffset(parts[FunctionTable.Info]) + 4;
+    parts[FunctionTable.Info] = parts[FunctionTable.Info].subarray(0, infoSize);
+    const [infoStart, infoEnd] = this.rangeOf(this.indexAt(references[0]), Block.DataIndex, Block.Data, 1);
+    const inlinedCalls = this.inlinedCallsIn(infoStart + infoSize, infoEnd);
     let length = 0;
     const tableEnds = parts.map((part) => {
       length += part.length;
       return length;
     });
     const file: Renumbering = (old) => this.symbols.fileIndex(this.stringAt(this.start(Block.Files) + 8 * old));
-    symbol.metadata = renumbered({ tables: Buffer.concat(parts), tableEnds, stackObjects }, file, line);
+    const anyLine: LineRenumbering = (old, inlined) => (inlined === null ? line : this.movedLines(inlined))(old);
+    symbol.metadata = renumbered(
+      { tables: Buffer.concat(parts), tableEnds, stackObjects, inlinedCalls },
+      file,
+      anyLine,
+    );
+  }
+
+  private inlinedCallsIn(start: number, end: number): InlinedCall[] {
+    const { object } = this;
+    const calls: InlinedCall[] = [];
+    for (let at = start; at < end; at += inlinedCallSize) {
+      calls.push({
+        parent: object.readInt32LE(at),
+        file: object.readInt32LE(at + 4),
+        line: object.readInt32LE(at + 8),
+        callee: this.symbolAt(at + 12, unchanged),
+        parentAddress: object.readInt32LE(at + 20),
+      });
+    }
+    return calls;
   }
 }

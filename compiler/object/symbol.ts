@@ -65,8 +65,23 @@ export const enum FunctionTable {
   Line,
   UnsafePoint,
   StackMapIndex,
+  /** An index in `inlinedCalls`, or -1. The table is empty if there are none. */
+  InlinedCall,
   ArgumentMaps,
   LocalMaps,
+}
+
+/** A call whose callee's code is a part of the function's. */
+export interface InlinedCall {
+  /** The earlier call in whose callee this one is written, or -1. */
+  readonly parent: number;
+  /** Where the call is written. */
+  readonly file: number;
+  readonly line: number;
+  /** The linker takes the name from it, so some object must define it. */
+  readonly callee: LinkSymbol;
+  /** An address that the tables attribute to the call itself. */
+  readonly parentAddress: number;
 }
 
 export interface FunctionMetadata {
@@ -74,6 +89,8 @@ export interface FunctionMetadata {
   readonly tables: Uint8Array;
   readonly tableEnds: readonly number[];
   readonly stackObjects: LinkSymbol | null;
+  /** The object holds these at the end of the `Info` table. */
+  readonly inlinedCalls: readonly InlinedCall[];
 }
 
 export class LinkSymbol {

@@ -97,7 +97,9 @@ function reachableFrom(roots: readonly LinkSymbol[], symbols: SymbolTable): Link
         for (let index = 0; index < relocations.length; index++) reach(relocations[index].target);
       }
       reach(goType);
-      reach(metadata?.stackObjects);
+      if (metadata === null) continue;
+      reach(metadata.stackObjects);
+      for (const { callee } of metadata.inlinedCalls) reach(callee);
     }
   }
   return reached;
@@ -134,6 +136,8 @@ class ObjectWriter {
   private readonly shortTables = new Map<number, number>();
   /** Tables are numbered after the symbols, so those that are private wait here: bytes, start, end, alignment. */
   private readonly longTables: [Uint8Array, number, number, number][] = [];
+  /** The infos of the functions with inlined calls, which refer to symbols. */
+  private readonly extendedInfos = new ByteBuffer();
   private privateCount = 0;
   private namedCount = 0;
   private blocksWritten = 0;
@@ -295,7 +299,9 @@ class ObjectWriter {
   }
 
   private putMetadata(record: ByteBuffer, metadata: FunctionMetadata): void {
-    this.putTable(record, Auxiliary.FunctionInfo, metadata, FunctionTable.Info);
+    const hasInlinedCalls = metadata.inlinedCalls.length > 0;
+    if (hasInlinedCalls) this.putInfoWithCalls(record, metadata);
+    else this.putTable(record, Auxiliary.FunctionInfo, metadata, FunctionTable.Info);
     this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.ArgumentMaps);
     this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.LocalMaps);
     if (metadata.stackObjects !== null) {
@@ -307,6 +313,28 @@ class ObjectWriter {
     this.putTable(record, Auxiliary.LineTable, metadata, FunctionTable.Line);
     this.putTable(record, Auxiliary.PcData, metadata, FunctionTable.UnsafePoint);
     this.putTable(record, Auxiliary.PcData, metadata, FunctionTable.StackMapIndex);
+    if (hasInlinedCalls) this.putTable(record, Auxiliary.InlinedCallTable, metadata, FunctionTable.InlinedCall);
+  }
+
+  private putInfoWithCalls(record: ByteBuffer, { tables, tableEnds, inlinedCalls }: FunctionMetadata): void {
+    const { extendedInfos } = this;
+    const start = extendedInfos.length;
+    extendedInfos.append(tables, 0, tableEnds[FunctionTable.Info]);
+    for (const { parent, file, line, callee, parentAddress } of inlinedCalls) {
+      extendedInfos.int32(parent);
+      extendedInfos.int32(file);
+      extendedInfos.int32(line);
+      this.putReference(extendedInfos, callee);
+      extendedInfos.int32(parentAddress);
+    }
+    record.uint8(Auxiliary.FunctionInfo);
+    this.putLongTable(record, extendedInfos.bytes, start, extendedInfos.length, 1);
+  }
+
+  private putLongTable(record: ByteBuffer, bytes: Uint8Array, start: number, end: number, alignment: number): void {
+    record.int32(Group.Private);
+    record.int32(this.privateCount++);
+    this.longTables.push([bytes, start, end, alignment]);
   }
 
   /** Short tables recur and are shared by content. Long ones hardly do, so they are not worth hashing. */
@@ -317,9 +345,7 @@ class ObjectWriter {
     const alignment = type === Auxiliary.FunctionData ? 4 : 1;
     record.uint8(type);
     if (end - start > longestLiteralHash) {
-      record.int32(Group.Private);
-      record.int32(this.privateCount++);
-      this.longTables.push([tables, start, end, alignment]);
+      this.putLongTable(record, tables, start, end, alignment);
       return;
     }
     const section = type === Auxiliary.FunctionData ? Section.FunctionData : Section.PcTables;

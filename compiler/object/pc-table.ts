@@ -1,7 +1,7 @@
 // Encodes a table from code addresses to values, as the runtime reads it: for each run, the change in value
 // (zigzag) and the run's length as varints, starting from -1, and a zero at the end.
 
-import { ByteBuffer } from "../object/byte-buffer.ts";
+import { ByteBuffer } from "./byte-buffer.ts";
 
 export class PcTable {
   private readonly encoded = new ByteBuffer();
@@ -46,5 +46,35 @@ export class PcTable {
     this.endRun(codeSize);
     output.append(this.encoded.bytes, 0, this.encoded.length);
     output.uint8(0);
+  }
+}
+
+/** Steps through the runs of an encoded table. */
+export class PcRuns {
+  value = -1;
+  /** The address after the current run. */
+  end = 0;
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private offset: number,
+  ) {}
+
+  /** False after the last run. */
+  next(): boolean {
+    const zigzag = this.varint();
+    if (zigzag === 0 && this.end > 0) return false;
+    this.value += (zigzag >>> 1) ^ -(zigzag & 1);
+    this.end += this.varint();
+    return true;
+  }
+
+  private varint(): number {
+    let value = 0;
+    for (let shift = 0; ; shift += 7) {
+      const byte = this.bytes[this.offset++];
+      value |= (byte & 0x7f) << shift;
+      if (byte < 0x80) return value;
+    }
   }
 }
