@@ -5,7 +5,8 @@ import { fingerprintSize } from "./export/format.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
 import { PackageGenerator } from "./generate.ts";
-import type { EmbeddedFiles } from "./generate-options.ts";
+import type { CoverageConfig, EmbeddedFiles } from "./generate-options.ts";
+import { linkerDirectivesOf } from "./lower/cgo.ts";
 import type { ArchiveMember } from "./object/archive.ts";
 import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
@@ -18,6 +19,7 @@ export interface CompileOptions extends PackageSource {
   /** The first line of the SDK's own objects. */
   readonly objectHeader: string;
   readonly embeddedFiles: EmbeddedFiles | null;
+  readonly coverage?: CoverageConfig;
   readonly symbolAbis: string | null;
   readonly wantAssemblyHeader: boolean;
   readonly printEscapes: boolean;
@@ -70,6 +72,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     loadBody: (generic) => frontEnd.loadBody(generic),
     recordedFileName: (fileName) => frontEnd.recordedFileName(fileName),
     embeddedFiles: options.embeddedFiles,
+    coverage: options.coverage,
     symbolAbis: options.symbolAbis,
     onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
     verify: options.verify,
@@ -92,7 +95,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
   return {
     members: [
       { name: definitionMember, data: frameExportData(options.objectHeader, isMain, exportData) },
-      { name: objectMember, data: frameObject(options.objectHeader, isMain, object, checked.linkerDirectives) },
+      { name: objectMember, data: frameObject(options.objectHeader, isMain, object, linkerDirectivesOf(checked)) },
     ],
     assemblyHeader: options.wantAssemblyHeader ? generator.assemblyHeader() : "",
     remarks: [...inSourceOrder(decisions), ...listings],

@@ -17,6 +17,17 @@ export interface EmbeddedFiles {
   read(name: string): Uint8Array;
 }
 
+/** What `go tool cover` writes for `-coveragecfg`. */
+export interface CoverageConfig {
+  readonly MetaVar: string;
+  readonly MetaLen: number;
+  readonly MetaHash: string;
+  readonly CounterPrefix: string;
+  readonly PkgIdVar: string;
+  readonly CounterMode: string;
+  readonly CounterGranularity: string;
+}
+
 export interface GenerateOptions {
   /** The package's path in symbol names: "main" for a command. */
   readonly packagePath: string;
@@ -27,6 +38,7 @@ export interface GenerateOptions {
   /** The name of a source file as tracebacks show it. */
   readonly recordedFileName: (fileName: string) => string;
   readonly embeddedFiles: EmbeddedFiles | null;
+  readonly coverage?: CoverageConfig;
   /** The output of `go tool asm -gensymabis`, for a package with assembly. */
   readonly symbolAbis: string | null;
   /** Receives each escape decision, for `-m`. */

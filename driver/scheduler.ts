@@ -33,7 +33,15 @@ export class Scheduler {
     this.idleLanes = Array.from({ length: threads }, (_, index) => threads - index);
   }
 
-  async run({ title, urgency, onStart, prepare }: Job): Promise<Outcome> {
+  run(job: Job): Promise<Outcome> {
+    return this.inTurn(job, () => this.runNow(job.prepare()));
+  }
+
+  /** Gives a lane to any work, such as a run of the C compiler. */
+  async inTurn<Result>(
+    { title, urgency, onStart }: Omit<Job, "prepare">,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
     const lane = await new Promise<number>((start) => {
       this.waiting.push({ urgency, start });
       this.dispatchSoon();
@@ -41,7 +49,7 @@ export class Scheduler {
     try {
       if (this.isClosed || this.caller.signal.aborted) throw new UserError("interrupted");
       onStart();
-      const outcome = this.timeline.span(title, () => this.runNow(prepare()), lane);
+      const outcome = this.timeline.span(title, work, lane);
       this.running.add(outcome);
       return await outcome.finally(() => this.running.delete(outcome));
     } finally {

@@ -1,5 +1,6 @@
 // The actions that the worker runs, and their command lines. docs/worker.md is the reference.
 
+import { basename } from "node:path";
 import * as z from "zod/mini";
 import type { ImportReads } from "../compiler/export/reads.ts";
 import { sdkLanguage } from "../compiler/sdk/release.ts";
@@ -21,6 +22,7 @@ export const compileFlags = {
   D: { kind: "text", help: "the path that relative imports start from" },
   trimpath: { kind: "text", help: "rewrites of recorded file names: FROM=>TO;FROM=>TO" },
   embedcfg: { kind: "text", help: "a JSON file that resolves //go:embed patterns" },
+  coveragecfg: { kind: "text", help: "the JSON file that go tool cover wrote for these sources" },
   symabis: { kind: "text", help: "the output of go tool asm -gensymabis" },
   asmhdr: { kind: "text", help: "write go_asm.h to this file" },
   complete: { kind: "switch", help: "the package has no assembly, so every function needs a body" },
@@ -90,6 +92,7 @@ const compileSchema = z
     D: optionalText,
     trimpath: z._default(z.string(), ""),
     embedcfg: optionalText,
+    coveragecfg: optionalText,
     symabis: optionalText,
     asmhdr: optionalText,
     complete: off,
@@ -156,9 +159,12 @@ export interface Outcome {
   };
 }
 
+/** An empty member of this name tells the linker that only the C compiler's linker can link the package. */
+export const externalLinkMark = "dynimportfail";
+
 /** Whether an operand of `compile` is Go source, rather than assembly, a header or a system object. */
 export function isGoFile(name: string): boolean {
-  return !/\.(s|h|syso)$/.test(name);
+  return !/\.(s|h|o|syso)$/.test(name) && basename(name) !== externalLinkMark;
 }
 
 function validated<Value>(schema: z.ZodMiniType<Value>, fields: { kind: string } & Record<string, unknown>): Value {

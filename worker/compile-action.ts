@@ -1,10 +1,11 @@
 // The compile action: reads a package's inputs, runs the compiler and the assembler, and writes the outputs.
 
+import { basename, extname } from "node:path";
 import * as z from "zod/mini";
 import { type CompiledPackage, type CompileErrors, type CompileOptions, compilePackage } from "../compiler/compile.ts";
-import type { EmbeddedFiles } from "../compiler/generate-options.ts";
-import { writeArchive } from "../compiler/object/archive.ts";
-import { type CompileAction, isGoFile, type Outcome } from "./actions.ts";
+import type { CoverageConfig, EmbeddedFiles } from "../compiler/generate-options.ts";
+import { type ArchiveMember, writeArchive } from "../compiler/object/archive.ts";
+import { type CompileAction, externalLinkMark, isGoFile, type Outcome } from "./actions.ts";
 import { Assembler } from "./assembler.ts";
 import { fromByteString, toByteString } from "./byte-strings.ts";
 import { type ActionFiles, withScratchFolder } from "./files.ts";
@@ -39,6 +40,34 @@ function readEmbedConfig(name: string, files: ActionFiles): EmbeddedFiles {
   };
 }
 
+const coverageConfigSchema = z.object({
+  MetaVar: z.string(),
+  MetaLen: z.int(),
+  MetaHash: z.string().check(z.regex(/^[0-9a-f]{32}$/)),
+  CounterPrefix: z.string(),
+  PkgIdVar: z.string(),
+  CounterMode: z.enum(["set", "count", "atomic", "regonly", "testmain"]),
+  CounterGranularity: z.enum(["perblock", "perfunc"]),
+});
+
+function readCoverageConfig(name: string, files: ActionFiles): CoverageConfig {
+  const config = coverageConfigSchema.safeParse(files.readJson(name)).data;
+  if (!config) throw new UserError(`${name}: expected what go tool cover writes for -coveragecfg`);
+  return config;
+}
+
+function systemObjects({ files: names }: CompileAction, files: ActionFiles): ArchiveMember[] {
+  return names.flatMap((name, index) => {
+    if (basename(name) === externalLinkMark) return { name: externalLinkMark, data: new Uint8Array(0) };
+    return /\.(o|syso)$/.test(name) ? { name: `system${index}${extname(name)}`, data: files.read(name) } : [];
+  });
+}
+
+/** Spells cgo's names for what C declares as the user wrote them. */
+function withCNames(text: string): string {
+  return text.replace(/\b_C2?(type|func|var|macro)_\B/g, "C.");
+}
+
 function printed(lines: readonly string[]): string {
   return fromByteString(lines.map((line) => (line.endsWith("\n") ? line : `${line}\n`)).join(""));
 }
@@ -48,7 +77,7 @@ function failure({ errors }: CompileErrors, showAll: boolean): Outcome {
   // Like gc, this gives the position of the last error that it shows.
   const ending =
     shown === errors ? [] : [`${/^.*?:\d+(:\d+)?: /.exec(shown[errorsShown - 1])?.[0] ?? ""}too many errors`];
-  return { exitCode: ExitCode.toolFailure, output: printed([...shown, ...ending]) };
+  return { exitCode: ExitCode.toolFailure, output: withCNames(printed([...shown, ...ending])) };
 }
 
 function compileOrExplain(options: CompileOptions): CompiledPackage | CompileErrors {
@@ -100,12 +129,9 @@ class Compilation {
     }
     if ("errors" in result) return failure(result, action.e);
 
-    const systemObjects = action.files
-      .filter((name) => name.endsWith(".syso"))
-      .map((name, index) => ({ name: `system${index}.syso`, data: files.read(name) }));
     const assembled = (await assembler?.objects(result.assemblyHeader)) ?? [];
     if (action.asmhdr !== undefined) files.write(action.asmhdr, Buffer.from(result.assemblyHeader, "latin1"));
-    files.write(action.o, writeArchive([...result.members, ...assembled, ...systemObjects]));
+    files.write(action.o, writeArchive([...result.members, ...assembled, ...systemObjects(action, files)]));
     if (action.unusedinputs !== undefined) files.write(action.unusedinputs, finder.unreadFiles().join("\n"));
     const { functionsCompiled, functionsReused, functionCache, reads } = result;
     const compiled = {
@@ -142,6 +168,7 @@ class Compilation {
       complete: action.complete,
       objectHeader,
       embeddedFiles: action.embedcfg === undefined ? declared : readEmbedConfig(action.embedcfg, files),
+      coverage: action.coveragecfg === undefined ? undefined : readCoverageConfig(action.coveragecfg, files),
       symbolAbis: assembler ? await assembler.symbolAbis() : givenAbis,
       wantAssemblyHeader: assembler !== null || action.asmhdr !== undefined,
       printEscapes: action.m,

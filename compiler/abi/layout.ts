@@ -1,6 +1,7 @@
 // How a type's values are held: as machine scalars or in memory, and where the collector finds their pointers.
 
 import { type SlotDescription, ValueType } from "../ir/model.ts";
+import { isNotInHeap } from "../types/not-in-heap.ts";
 import { alignmentOf, sizeOf, layoutOf as structLayout, wordSize } from "../types/sizes.ts";
 import { type ArrayOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 
@@ -86,7 +87,7 @@ for (const [layout, ...kinds] of [
   [scalarsLayout(ValueType.F32, ValueType.F32), TypeKind.Complex64],
   [scalarsLayout(ValueType.F64, ValueType.F64), TypeKind.Complex128, TypeKind.UntypedComplex],
   [stringLayout, TypeKind.String, TypeKind.UntypedString],
-  [pointerLayout, TypeKind.Pointer, TypeKind.UnsafePointer, TypeKind.Map, TypeKind.Channel, TypeKind.Signature],
+  [pointerLayout, TypeKind.UnsafePointer, TypeKind.Map, TypeKind.Channel, TypeKind.Signature],
   [pointerLayout, TypeKind.UntypedNil],
   [sliceLayout, TypeKind.Slice],
   [interfaceLayout, TypeKind.Interface],
@@ -98,6 +99,7 @@ const aggregateLayouts = new WeakMap<Struct | ArrayOf, Layout>();
 
 export function layoutOf(type: Type): Layout {
   const structure = type.kind === TypeKind.Named ? type.underlying : type;
+  if (structure.kind === TypeKind.Pointer) return isNotInHeap(structure.element) ? wordLayout : pointerLayout;
   if (structure.kind !== TypeKind.Struct && structure.kind !== TypeKind.Array) {
     const fixed = fixedLayouts[structure.kind];
     if (fixed === undefined) throw new Error("a type has no layout");

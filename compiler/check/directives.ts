@@ -11,6 +11,7 @@ import { FileSet, type Position } from "../syntax/positions.ts";
 import { Scanner } from "../syntax/scanner.ts";
 import { EntityKind, type Func, Pragma, type Variable } from "../types/entities.ts";
 import { none, type Type, TypeKind, underlying } from "../types/types.ts";
+import { applyLinkerDirective, isGeneratedByCgo } from "./cgo-directives.ts";
 import type { Checker } from "./checker.ts";
 
 const functionPragmas = new Map<string, Pragma>([
@@ -67,24 +68,12 @@ function applyDirective(
     checker.error(position, `//${verb} only allowed in runtime`);
   } else if (!isStandard && verb === "go:uintptrkeepalive") {
     checker.error(position, `//${verb} is only allowed in the standard library`);
-  } else if (
-    !isStandard &&
-    verb.startsWith("go:cgo_") &&
-    verb !== "go:cgo_import_dynamic" &&
-    !/(^|\/)_cgo_[^/]*$/.test(file.source.name)
-  ) {
+  } else if (!isStandard && verb.startsWith("go:cgo_") && verb !== "go:cgo_import_dynamic" && !isGeneratedByCgo(file)) {
     checker.error(position, `//${text} only allowed in cgo-generated code`);
-  } else if (verb === "go:cgo_import_dynamic") {
-    const match = /^\S+((?:\s+[^\s"]+){1,2})(?:\s+"([^"]*)")?\s*$/.exec(text);
-    if (match === null) checker.error(position, 'usage: //go:cgo_import_dynamic local [remote ["library"]]');
-    else
-      checker.linkerDirectives.push([
-        "cgo_import_dynamic",
-        ...match[1].trim().split(/\s+/),
-        ...match.slice(2).filter((library) => library !== undefined),
-      ]);
   } else if (pragma !== undefined) {
     ((owner as FunctionDeclaration).name.entity as Func).pragmas |= pragma;
+  } else if (verb.startsWith("go:cgo_")) {
+    applyLinkerDirective(checker, directive);
   }
 }
 

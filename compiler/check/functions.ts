@@ -181,6 +181,7 @@ function checkReceiver(checker: Checker, func: Func, receiver: FieldSyntax): voi
       if (kind === TypeKind.Pointer || kind === TypeKind.Interface)
         report("invalid receiver type % (pointer or interface type)");
       else if (kind === TypeKind.UnsafePointer) report("invalid receiver type % (unsafe.Pointer)");
+      else if (func.receiver.entity.name.startsWith("_Ctype_")) report("cannot define new methods on non-local type %");
     } else if (target.kind === TypeKind.Named && target.entity.pkg === checker.pkg) {
       report("cannot define new methods on instantiated type %");
     } else {

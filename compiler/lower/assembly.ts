@@ -11,6 +11,7 @@ import { quote } from "../syntax/text.ts";
 import { EntityKind } from "../types/entities.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { TypeKind, underlying } from "../types/types.ts";
+import { isExportedToC } from "./cgo.ts";
 import { direct, Emitter } from "./emitter.ts";
 import { receiverLayout } from "./functions.ts";
 import type { Instance } from "./instance.ts";
@@ -38,6 +39,8 @@ export function bridgeConventions(unit: Unit, instance: Instance, assembly: Asse
   const isAssembly = assembly.defined.has(name);
   // Assembly in any package may call a function that has a link name.
   if (!isAssembly && !assembly.referenced.has(name) && !(hasBody && func?.linkName != null)) return;
+  // C finds an exported function by its plain name, which a second function of that name would take from it.
+  if (isExportedToC(unit.checked, name)) return;
   const [inGo, inAssembly] = [unit.symbols.named(name, Abi.Internal), unit.symbols.named(name, Abi.Zero)];
   const layout = callLayoutOf(instance.signature, receiverLayout(instance));
   if (!isAssembly) writeBridge(unit, inAssembly, layout.onStack(), inGo, layout);

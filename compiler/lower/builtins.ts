@@ -1,7 +1,7 @@
 // The built-in functions, and those of package unsafe.
 
 import { isEmptyInterface } from "../abi/itabs.ts";
-import { elementOf, fieldOffset } from "../abi/layout.ts";
+import { elementOf, fieldOffset, layoutOf, pointerLayout } from "../abi/layout.ts";
 import { BinaryOperator, Comparison, Conversion, type ValueId, ValueType } from "../ir/model.ts";
 import type { RuntimeFunction } from "../sdk/runtime.ts";
 import { type Call, Mode, type Selector } from "../syntax/ast.ts";
@@ -10,8 +10,9 @@ import type { Selection } from "../types/lookup.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import { typeString } from "../types/print.ts";
 import { alignmentOf, sizeOf } from "../types/sizes.ts";
-import { type MapOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
+import { type MapOf, Pointer, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 import { anyType } from "../types/universe.ts";
+import { addressAs } from "./cgo.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
 import { appendOfMake, countOfRunes } from "./idioms.ts";
@@ -100,8 +101,9 @@ export function applyBuiltin(
       return [];
     case Builtin.Complex:
       return [first[0], second[0]];
-    case Builtin.Real:
     case Builtin.SliceData:
+      return [addressAs(emitter, layoutOf(new Pointer(elementOf(type))), first[0])];
+    case Builtin.Real:
     case Builtin.StringData:
       return [first[0]];
     case Builtin.Imag:
@@ -136,7 +138,7 @@ export function applyBuiltin(
         widen(emitter, second[0], types[1]),
         sizeOf(elementOf(type)),
       );
-      return [first[0], length, length];
+      return [addressAs(emitter, pointerLayout, first[0]), length, length];
     }
     case Builtin.String:
       return [first[0], checkedLength(emitter, "string", first[0], widen(emitter, second[0], types[1]), 1)];

@@ -5,6 +5,7 @@ import { Comparison, Conversion, ValueType } from "../ir/model.ts";
 import { type Call, CallKind, type Expression, NodeKind } from "../syntax/ast.ts";
 import { isInterface, Trait, traitOf } from "../types/predicates.ts";
 import { type ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
+import { addressAs } from "./cgo.ts";
 import type { Value } from "./emitter.ts";
 import { constantValue, evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
@@ -58,6 +59,10 @@ export function lowerConversion(frame: Frame, call: Call): Value {
   const from = underlying(frame.typeOf(operand));
   if (to.kind === TypeKind.Interface || from.kind === TypeKind.UntypedNil) return evaluateAs(frame, operand, target);
   const value = evaluate(frame, operand);
+  if (to.kind === TypeKind.Pointer || to.kind === TypeKind.UnsafePointer) {
+    if (from.kind === TypeKind.Pointer || from.kind === TypeKind.UnsafePointer)
+      return [addressAs(frame, layoutOf(to), value[0])];
+  }
   if (from.kind === to.kind) return value;
   if ((traitOf(from) & Trait.Numeric) !== 0 && (traitOf(to) & Trait.Numeric) !== 0)
     return convertNumber(frame, value, from, to);
@@ -79,7 +84,9 @@ export function lowerConversion(frame: Frame, call: Call): Value {
       length,
       value[1],
     );
-    return to.kind === TypeKind.Array ? frame.load(layoutOf(array), value[0]) : [value[0]];
+    return to.kind === TypeKind.Array
+      ? frame.load(layoutOf(array), value[0])
+      : [addressAs(frame, layoutOf(to), value[0])];
   }
   if (to.kind === TypeKind.Uintptr) return [builder.convert(Conversion.PointerToInteger, ValueType.I64, value[0])];
   if (from.kind === TypeKind.Uintptr)

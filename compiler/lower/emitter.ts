@@ -8,6 +8,8 @@ import { type BlockId, type CallShape, Comparison, type SlotId, type ValueId, Va
 import { Abi, type LinkSymbol, Relocation } from "../object/symbol.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
 import type { Position, SourceFile } from "../syntax/positions.ts";
+import { isNotInHeap } from "../types/not-in-heap.ts";
+import { typeString } from "../types/print.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none, type Type } from "../types/types.ts";
 import { Temporaries } from "./temporaries.ts";
@@ -39,6 +41,7 @@ export class Emitter {
   readonly temporaries: Temporaries;
   private sourceFile: SourceFile | null = null;
   private fileName = "";
+  private lastPosition: Position = 0;
   private marked: Set<LinkSymbol> | null = null;
 
   constructor(
@@ -57,6 +60,7 @@ export class Emitter {
 
   /** What follows belongs to this place in the source. */
   at(position: Position): void {
+    this.lastPosition = position;
     let file = this.sourceFile;
     if (file === null || position < file.base || position > file.base + file.bytes.length) {
       file = this.sourceFile = this.unit.checked.fileSet.file(position);
@@ -104,6 +108,13 @@ export class Emitter {
 
   descriptor(type: Type): ValueId {
     return this.wordOf(this.unit.descriptors.of(type));
+  }
+
+  /** The collector would not see the pointers to such a variable. */
+  requireAllocatable(type: Type): void {
+    if (!isNotInHeap(type)) return;
+    const message = `${typeString(type, (pkg) => (pkg === this.unit.checked.pkg ? "" : pkg.name))} can't be allocated in Go; it is incomplete (or unallocatable)`;
+    this.unit.diagnostics.push({ position: this.lastPosition || this.options.position, message });
   }
 
   memoryDescriptor(type: Type): ValueId {
@@ -234,6 +245,7 @@ export class Emitter {
 
   /** A zeroed variable of the type, in the frame or on the heap. */
   allocate(type: Type, isInFrame: boolean): ValueId {
+    this.requireAllocatable(type);
     const layout = layoutOf(type);
     if (isInFrame) return this.reserveZeroed(layout);
     return layout.size === 0

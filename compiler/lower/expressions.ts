@@ -13,6 +13,7 @@ import { Trait, traitOf } from "../types/predicates.ts";
 import { type Type, TypeKind, underlying } from "../types/types.ts";
 import { byteType } from "../types/universe.ts";
 import { lowerCall, lowerMethodValue, markReflectiveUse } from "./calls.ts";
+import { addressAs } from "./cgo.ts";
 import { receive } from "./channels.ts";
 import { allocateLiteral, lowerCompositeLiteral } from "./composites.ts";
 import { lowerConversion } from "./conversions.ts";
@@ -117,7 +118,8 @@ function evaluateUnary(frame: Frame, node: Unary): Value {
     case Operator.Receive:
       return receive(frame, node, false)[0];
     case Operator.Address:
-      if (operand.kind !== NodeKind.CompositeLiteral) return [placeOf(frame, operand).address(frame)];
+      if (operand.kind !== NodeKind.CompositeLiteral)
+        return [addressAs(frame, layoutOf(frame.typeOf(node)), placeOf(frame, operand).address(frame))];
       return [allocateLiteral(frame, operand, frame.typeOf(operand))];
     default:
       return lowerUnary(frame, node);

@@ -94,6 +94,7 @@ export class Frame extends Emitter implements Context {
   declare(variable: Variable, value: Value | null): Place {
     const type = this.typeOf(variable);
     const layout = layoutOf(type);
+    this.requireAllocatable(type);
     let place: Place;
     if (this.isInRegisters(variable)) {
       place = Place.inVariables(

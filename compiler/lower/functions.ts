@@ -13,6 +13,7 @@ import { type Func, Pragma, type Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { instantiate } from "../types/substitute.ts";
 import { type Named, Pointer, type Signature } from "../types/types.ts";
+import { declareContiguously } from "./cgo.ts";
 import type { Value } from "./emitter.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
 import type { Instance } from "./instance.ts";
@@ -30,7 +31,16 @@ export function lowerFunction(unit: Unit, instance: Instance, symbol: LinkSymbol
   const context = { unit, instance, names: new InnerNames(symbol.name, false) };
   const noSplit = (func.pragmas & Pragma.NoSplit) !== 0;
   const frame = new Frame(context, symbol, callLayout, { position: declaration.position, noSplit });
-  lowerBody(frame, null, frame.parameters(), parametersOf(instance), declaration.results, declaration.body as Block);
+  const [values, parameters, body] = [frame.parameters(), parametersOf(instance), declaration.body as Block];
+  if ((func.pragmas & Pragma.CgoUnsafeArguments) === 0) {
+    lowerBody(frame, null, values, parameters, declaration.results, body);
+    return;
+  }
+  declareContiguously(frame, parameters, values, declaration.results);
+  lowerStatements(frame, body.statements);
+  frame.at(body.end);
+  returnResultVariables(frame);
+  frame.finish();
 }
 
 export function receiverLayout({ func, typeArguments }: Instance): Layout | null {

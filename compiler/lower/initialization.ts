@@ -11,6 +11,7 @@ import { Package, type Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none, TypeKind } from "../types/types.ts";
 import { fill, isBuiltInPlace } from "./composites.ts";
+import { withCoverageSteps } from "./coverage.ts";
 import { writeEmbedded } from "./embed.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
 import { Instance } from "./instance.ts";
@@ -49,6 +50,7 @@ export class Initialization {
     const { checked, options } = this.unit;
     return (
       checked.pkg.path === "main" ||
+      options.coverage !== undefined ||
       this.dynamics.length > 0 ||
       this.functions.some(hasStatements) ||
       options.imports.some(({ hasInitTask }) => hasInitTask)
@@ -57,7 +59,7 @@ export class Initialization {
 
   generate(): void {
     const { unit } = this;
-    const steps: LinkSymbol[] = [];
+    let steps: LinkSymbol[] = [];
     whileCompiling(this.instance.name, () => {
       unit.escapeAnalysis.analyseInitializers(
         this.instance,
@@ -68,6 +70,7 @@ export class Initialization {
         this.staticData.write(this.defineWithData(variables[0]), 0, value, variables[0].type);
       for (const variable of unit.checked.variables) this.defineVariable(variable);
       if (this.dynamics.length > 0) steps.push(this.lowerInitializers());
+      if (unit.options.coverage) steps = withCoverageSteps(unit, unit.options.coverage, steps);
     });
     for (const instance of this.functions.filter(hasStatements)) steps.push(unit.functionSymbol(instance));
     if (this.hasTask) this.writeTask(steps);

@@ -1,8 +1,9 @@
 // Where a value is: in IR variables, in memory, or (for one that cannot be assigned) already in hand.
 
-import { componentsOf, elementOf, fieldOffset, firstComponentOf, layoutOf } from "../abi/layout.ts";
+import { componentsOf, elementOf, fieldOffset, firstComponentOf, layoutOf, pointerLayout } from "../abi/layout.ts";
 import type { ValueId, VariableId } from "../ir/model.ts";
 import { type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
+import { addressAs } from "./cgo.ts";
 import type { Emitter, Value } from "./emitter.ts";
 
 const noAddress = -1 as ValueId;
@@ -50,7 +51,7 @@ export class Place {
 
   /** What the pointer here points at. It panics if that is nil. */
   pointee(emitter: Emitter): Place {
-    const [pointer] = this.read(emitter);
+    const pointer = addressAs(emitter, pointerLayout, this.read(emitter)[0]);
     emitter.builder.checkNil(pointer);
     return Place.inMemory(elementOf(this.type), pointer);
   }

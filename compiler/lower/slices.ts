@@ -1,6 +1,6 @@
 // Indexing and slicing, with their bounds checks, and the built-in functions that make, grow and copy slices.
 
-import { elementOf, layoutOf, repeatedLayout, wordLayout } from "../abi/layout.ts";
+import { elementOf, layoutOf, pointerLayout, repeatedLayout, wordLayout } from "../abi/layout.ts";
 import { toInteger } from "../constant/value.ts";
 import { BinaryOperator, Comparison, type ValueId, ValueType } from "../ir/model.ts";
 import type { BoundsPanic } from "../sdk/runtime.ts";
@@ -8,6 +8,7 @@ import type { Call, Expression, SliceExpression } from "../syntax/ast.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import { sizeOf } from "../types/sizes.ts";
 import { type ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
+import { addressAs } from "./cgo.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import { evaluate, placeOf, sequenceElement } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
@@ -44,7 +45,8 @@ export function sequenceOf(emitter: Emitter, place: Place): Sequence {
   const [start, length, capacity] = place.read(emitter);
   if (type.kind !== TypeKind.Pointer) return { element, start, length, capacity: capacity ?? null, mayBeNil: false };
   const { exactLength } = underlying(type.element) as ArrayOf;
-  return { element, start, length: emitter.word(exactLength), capacity: null, mayBeNil: true };
+  const pointer = addressAs(emitter, pointerLayout, start);
+  return { element, start: pointer, length: emitter.word(exactLength), capacity: null, mayBeNil: true };
 }
 
 export function indexValue(emitter: Emitter, value: ValueId, type: Type): IndexValue {
@@ -109,6 +111,7 @@ export function makeSlice(frame: Frame, call: Call): Value {
   for (const size of sizes) prepare(frame, size);
   const [length, capacity = length] = sizes.map((size) => evaluateIndex(frame, size).value);
   frame.at(call.position);
+  frame.requireAllocatable(element);
   const onHeap = (): Value => frame.runtime("makeslice", frame.memoryDescriptor(element), length, capacity);
   const fixed = sizes[sizes.length - 1].constant;
   const room = typeof fixed === "number" ? fixed : Math.floor(smallSliceBytes / layout.size);
@@ -138,6 +141,7 @@ export function extend(
   const { builder } = emitter;
   const layout = layoutOf(element);
   const newLength = builder.binary(BinaryOperator.Add, length, extra);
+  emitter.requireAllocatable(element);
   // The runtime hands the new length back, so that the old one need not outlive the call.
   const onHeap = (): Value =>
     emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));

@@ -15,6 +15,7 @@ import { isInterface } from "../types/predicates.ts";
 import { wordSize } from "../types/sizes.ts";
 import { interfaceMethods } from "../types/type-set.ts";
 import { type Interface, Pointer, type Type, TypeKind, underlying } from "../types/types.ts";
+import { addressAs } from "./cgo.ts";
 import { type Callee, CalleeKind, direct, type Emitter, type Value } from "./emitter.ts";
 import { Place } from "./place.ts";
 import type { Unit } from "./unit.ts";
@@ -33,7 +34,9 @@ export function receiverPlace(emitter: Emitter, operand: Place, { path, method }
   const place = operand.along(emitter, path);
   const isPointer = underlying(place.type).kind === TypeKind.Pointer;
   if (isPointer === (method as Func).pointerReceiver) return place;
-  return isPointer ? place.pointee(emitter) : Place.holding(new Pointer(place.type), [place.address(emitter)]);
+  if (isPointer) return place.pointee(emitter);
+  const pointer = new Pointer(place.type);
+  return Place.holding(pointer, [addressAs(emitter, layoutOf(pointer), place.address(emitter))]);
 }
 
 export function bindMethod(emitter: Emitter, receiver: Place, method: Func): BoundMethod {
@@ -61,7 +64,9 @@ export function forwardCall(emitter: Emitter, parameters: readonly Value[], rece
 export function methodFunction(unit: Unit, receiver: Type, selection: Selection): LinkSymbol {
   const method = selection.method as Func;
   const isPointer = receiver.kind === TypeKind.Pointer;
-  const isOwnMethod = selection.path.length === 0 && method.receiver !== null;
+  // An interface holds a pointer to a type that is not in the heap as it holds an integer: behind another pointer.
+  const isBoxedPointer = isPointer && receiver.element.kind === TypeKind.Pointer;
+  const isOwnMethod = selection.path.length === 0 && method.receiver !== null && !isBoxedPointer;
   if (isOwnMethod && isPointer === method.pointerReceiver) return unit.functionSymbol(unit.instances.of(method));
   const name = methodSymbolName(receiver, method);
   if (isForeign(receiver, unit.checked.pkg) && !isInterface(receiver)) return unit.symbols.named(name, Abi.Internal);
@@ -72,7 +77,9 @@ export function methodFunction(unit: Unit, receiver: Type, selection: Selection)
     (emitter) => {
       const [operand, ...parameters] = emitter.parameters();
       if (isOwnMethod) emitter.guard(emitter.isNotZero(operand[0]), "panicwrap");
-      forwardCall(emitter, parameters, receiverPlace(emitter, Place.holding(receiver, operand), selection), method);
+      const held = Place.holding(receiver, operand);
+      const place = receiverPlace(emitter, isBoxedPointer ? held.pointee(emitter) : held, selection);
+      forwardCall(emitter, parameters, place, method);
     },
   );
 }

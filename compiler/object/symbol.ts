@@ -9,6 +9,7 @@ export const enum SymbolKind {
   Data = 7,
   Zeroed = 9,
   ZeroedWithoutPointers = 10,
+  CoverageCounter = 23,
 }
 
 /** The object format's two flag bytes, the second shifted up by 8. */

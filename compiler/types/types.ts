@@ -158,8 +158,9 @@ export interface StructLayout {
 export class Struct {
   readonly kind = TypeKind.Struct;
   readonly parameterized: boolean;
-  /** Caches, for sizes.ts and lookup.ts. */
+  /** Caches, for sizes.ts, not-in-heap.ts and lookup.ts. */
   layout: StructLayout | null = null;
+  isNotInHeap: boolean | null = null;
   fieldIndices: Map<string, number> | null = null;
   selections: (Selection | undefined)[] | null = null;
   /** The literal that this one was made from by substitution; otherwise itself. */
