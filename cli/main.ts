@@ -22,4 +22,4 @@ async function main(words: string[]): Promise<number> {
 }
 
 standardOutput();
-await exitAfter(main(process.argv.slice(2)));
+exitAfter(main(process.argv.slice(2)));

@@ -7,5 +7,5 @@ import { exitAfter } from "./exit.ts";
 
 const words = process.argv.slice(2);
 if (["build", "run", "test"].includes(words[0]) && !/^--?(h|help)$/.test(words[1])) {
-  await exitAfter(runBuildingCommand(words));
-} else await import("./main.ts");
+  exitAfter(runBuildingCommand(words));
+} else import("./main.ts");

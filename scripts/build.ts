@@ -1,16 +1,15 @@
 // Bundles Simmer into dist/, or into the folder given as an argument. The result needs nothing but Node.
+// The bundles are CommonJS, since Node 20 has no code cache for modules, and is slower to start one.
 
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { writeAtomically } from "../worker/files.ts";
 
 const root = resolve(import.meta.dirname, "..");
 const outdir = resolve(process.argv[2] ?? join(root, "dist"));
-
-// Piscina is CommonJS, and looks for its worker.js beside itself.
-const prelude = `import { createRequire as requireFrom } from "node:module";
-const require = requireFrom(import.meta.url);`;
 
 const shared: BuildOptions = {
   absWorkingDir: root,
@@ -18,52 +17,62 @@ const shared: BuildOptions = {
   bundle: true,
   platform: "node",
   target: "node20",
-  format: "esm",
+  format: "cjs",
+  supported: { "dynamic-import": false },
   // Piscina uses this optional native module only to set thread priorities.
   external: ["@napi-rs/nice"],
-  sourcemap: "linked",
-  sourcesContent: false,
   write: false,
   logLevel: "warning",
-  define: { __dirname: "import.meta.dirname" },
-  banner: { js: prelude },
+  // yargs asks for the last two only to find its translations and configuration files, which Simmer does not use.
+  define: { "import.meta.dirname": "__dirname", "import.meta.url": '"file:///"', "import.meta.resolve": "undefined" },
+  banner: { js: '"use strict";' },
 };
 
-/** Keeps the client's bundle small: what it loads only on demand comes from the split bundles. */
+/** Keeps the client's bundle small: what it imports on demand is the bundle of that name. */
 const lazyPartsApart: Plugin = {
   name: "lazy parts apart",
-  setup: ({ onResolve }) =>
+  setup: ({ onResolve, onLoad }) => {
     onResolve({ filter: /\.ts$/ }, ({ kind, path }) =>
-      kind === "dynamic-import" ? { path: path.replace(/\.ts$/, ".js"), external: true } : undefined,
-    ),
+      kind === "dynamic-import" ? { path: `${basename(path, ".ts")}.js`, namespace: "bundle" } : undefined,
+    );
+    onLoad({ filter: /$/, namespace: "bundle" }, ({ path }) => ({
+      contents: `module.exports = require("./worker/code-cache.ts").loadBundle(${JSON.stringify(path)});`,
+      resolveDir: root,
+    }));
+  },
 };
 
+const entryPoints = {
+  main: "cli/main.ts",
+  building: "cli/building.ts",
+  thread: "worker/thread.ts",
+  "thread-start": "worker/thread-start.ts",
+  // Piscina looks for this file beside itself.
+  worker: "node_modules/piscina/dist/worker.js",
+  "write-code-caches": "scripts/write-code-caches.ts",
+};
 const results = await Promise.all([
-  build({ ...shared, entryPoints: { simmer: "cli/start.ts" }, banner: {}, plugins: [lazyPartsApart] }),
-  // Split, so that a command loads only its own code.
-  build({ ...shared, entryPoints: { main: "cli/main.ts", building: "cli/building.ts" }, splitting: true }),
-  // Not split, so that the compiler's calls never cross modules.
-  build({ ...shared, entryPoints: { thread: "worker/thread.ts", worker: "node_modules/piscina/dist/worker.js" } }),
+  build({ ...shared, entryPoints: { simmer: "cli/start.ts" }, plugins: [lazyPartsApart] }),
+  build({ ...shared, entryPoints }),
 ]).catch(() => process.exit(1));
 
 const files = new Map(
   results.flatMap((result) => result.outputFiles ?? []).map((file) => [basename(file.path), file.text]),
 );
+const cacheWriter = files.get("write-code-caches.js");
+files.delete("write-code-caches.js");
 const identity = createHash("sha256");
-// Chunks are named by digests that depend on the output folder, so those names are left out.
-const scripts = [...files]
-  .filter(([name]) => name.endsWith(".js"))
-  .map(([, text]) => text.replace(/-[A-Z0-9]{8}\.js/g, ""));
-for (const text of scripts.sort()) identity.update(text);
-files.set("identity", identity.digest("hex"));
-files.set("package.json", '{ "type": "module" }\n');
-
-mkdirSync(outdir, { recursive: true });
 for (const [name, text] of files) {
-  const temporary = join(outdir, `${name}.${process.pid}`);
-  writeFileSync(temporary, text, { mode: name === "simmer.js" ? 0o755 : 0o644 });
-  renameSync(temporary, join(outdir, name));
+  // esbuild escapes all else, but leaves regular expressions and comments as they are.
+  const ascii = text.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  files.set(name, ascii);
+  identity.update(ascii);
 }
+files.set("identity", identity.digest("hex"));
+files.set("package.json", '{ "type": "commonjs" }\n');
+
+for (const [name, text] of files) writeAtomically(join(outdir, name), text, name === "simmer.js" ? 0o755 : 0o644);
 for (const name of readdirSync(outdir)) {
-  if (/-[A-Z0-9]{8}\.js(\.map)?$/.test(name) && !files.has(name)) rmSync(join(outdir, name));
+  if (/(-[A-Z0-9]{8}\.js|\.js\.map)$/.test(name)) rmSync(join(outdir, name));
 }
+execFileSync(process.execPath, ["--input-type=commonjs", "-", outdir], { input: cacheWriter, env: {} });

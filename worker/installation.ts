@@ -1,16 +1,16 @@
 // Where the bundles lie, and which build of Simmer they are. scripts/build.ts writes these files.
 
 import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 
-export const threadBundle: string = fileURLToPath(new URL("thread.js", import.meta.url));
+export const threadBundle: string = join(import.meta.dirname, "thread-start.js");
 
-export const commandBundle: string = fileURLToPath(new URL("simmer.js", import.meta.url));
+export const commandBundle: string = join(import.meta.dirname, "simmer.js");
 
 let identity: string | undefined;
 
 /** A digest of Simmer's own code. It is part of every cache key, so no result outlives the code that made it. */
 export function compilerIdentity(): string {
-  identity ??= readFileSync(new URL("identity", import.meta.url), "utf8");
+  identity ??= readFileSync(join(import.meta.dirname, "identity"), "utf8");
   return identity;
 }

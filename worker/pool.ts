@@ -5,7 +5,6 @@ import { availableParallelism } from "node:os";
 import type { ResourceLimits, Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
 import type { Action, CompileAction, Outcome, StandardAction } from "./actions.ts";
-import { tuneEngine } from "./engine-tuning.ts";
 import { ActionFiles, type FileContents } from "./files.ts";
 import { FunctionMemory } from "./function-memory.ts";
 import { threadBundle } from "./installation.ts";
@@ -89,7 +88,6 @@ export class ActionPool {
         output: signal?.aborted ? "the link was cancelled\n" : `${describeFailure(error)}\n`,
       }));
     }
-    tuneEngine();
     const id = ++this.lastId;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
     // Piscina rejects at once, while the thread may still be writing a file.

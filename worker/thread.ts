@@ -3,6 +3,7 @@
 import { parentPort } from "node:worker_threads";
 import type { Outcome } from "./actions.ts";
 import { runCompile } from "./compile-action.ts";
+import { tuneEngine } from "./engine-tuning.ts";
 import { ActionFiles } from "./files.ts";
 import type { InterfaceWritten, Task } from "./pool.ts";
 import { runStandard } from "./standard-action.ts";
@@ -10,6 +11,7 @@ import { describeFailure, ExitCode } from "./user-error.ts";
 
 export default async function runTask(task: Task): Promise<Outcome> {
   const { id, action, folder, contents, environment, functionCache } = task;
+  tuneEngine();
   // A thread runs one task at a time, and has a copy of the environment to itself.
   if (environment) process.env = { ...environment };
   const files = new ActionFiles(folder, contents);

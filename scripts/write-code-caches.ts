@@ -1,0 +1,28 @@
+// Writes the code caches of the bundles in a folder. V8 accepts a cache only under the flags that it was made with,
+// so scripts/build.ts runs this in a plain process of its own.
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { checksumOf, checksumSize, codeCacheFile, scriptOf } from "../worker/code-cache.ts";
+import { engineVariant, tuneEngine } from "../worker/engine-tuning.ts";
+import { writeAtomically } from "../worker/files.ts";
+
+function writeCache(name: string, variant: string): void {
+  const bundle = join(process.argv[2], name);
+  const source = readFileSync(bundle);
+  setFlagsFromString("--no-lazy");
+  const script = scriptOf(bundle, source);
+  setFlagsFromString("--lazy");
+  const cachedData = script.createCachedData();
+  const checksum = Buffer.alloc(checksumSize);
+  checksum.writeUInt32LE(checksumOf(source, cachedData));
+  writeAtomically(codeCacheFile(bundle, variant), Buffer.concat([checksum, cachedData]));
+}
+
+writeCache("main.js", "");
+writeCache("building.js", "");
+writeCache("thread.js", engineVariant());
+// For the threads that start once the first has begun to work.
+tuneEngine();
+writeCache("thread.js", engineVariant());
