@@ -9,13 +9,19 @@ import { serversOf } from "../test/support/running.ts";
 import { type Measurement, measure } from "./measure.ts";
 
 const root = resolve(import.meta.dirname, "..");
-const simmer = [process.execPath, process.env.SIMMER_TEST_BIN ?? join(root, "dist/simmer.js")];
+export const simmer = [process.execPath, process.env.SIMMER_TEST_BIN ?? join(root, "dist/simmer.js")];
 
 /** Holds only the standard library. It is kept between runs, since filling it takes gc a minute. */
 const standardGoCache = join(root, "node_modules/.cache/simmer-bench");
 
 // So that servers and folders are cleared away.
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
+export function plainEnvironment(): NodeJS.ProcessEnv {
+  // With extra certificates, Node takes more than twice as long to start.
+  const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
+  return { ...inherited, GOFLAGS: "-buildvcs=false" };
+}
 
 export type Tool = "simmer" | "go";
 export type EditKind = "comment" | "body" | "new function" | "main package";
@@ -102,9 +108,7 @@ export class Workbench {
   }
 
   private environment(tool: Tool): NodeJS.ProcessEnv {
-    // With extra certificates, Node takes more than twice as long to start.
-    const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
     const GOCACHE = tool === "go" ? join(this.folder, "go-cache") : standardGoCache;
-    return { ...inherited, GOFLAGS: "-buildvcs=false", GOCACHE, SIMMER_CACHE: this.cache, SIMMER_SERVER: "on" };
+    return { ...plainEnvironment(), GOCACHE, SIMMER_CACHE: this.cache, SIMMER_SERVER: "on" };
   }
 }
