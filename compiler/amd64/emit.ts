@@ -41,7 +41,7 @@ import {
   emitZero,
 } from "./emit-memory.ts";
 import type { Machine } from "./machine.ts";
-import { Extension, Opcode } from "./opcodes.ts";
+import { Byte, Extension, Opcode } from "./opcodes.ts";
 import { Register } from "./registers.ts";
 
 const lastPieceStorage = new ScratchArray();
@@ -59,13 +59,14 @@ export function emitBody(machine: Machine, verify: boolean): void {
   machine.spillsAtCall.reset(machine.schedule.callCount);
   machine.jumpTables = [];
   machine.lastPiece = lastPieceStorage.take(ir.blockCount);
+  if (ir.source !== null) machine.debug?.reset(machine, ir.source);
   for (let index = 0; index < flow.count; index++) emitBlock(machine, flow.order[index]);
   checker?.check([0, ir.recoveryBlock]);
   machine.edges.skipDecidedTests();
 }
 
 function emitBlock(machine: Machine, block: number): void {
-  const { ir, schedule, allocator, assembler } = machine;
+  const { ir, schedule, allocator, assembler, debug } = machine;
   const { instructions } = schedule;
   machine.edges.enter(block);
   assembler.setLocation(ir.location[instructions[schedule.first[block]]]);
@@ -74,6 +75,7 @@ function emitBlock(machine: Machine, block: number): void {
   for (let index = schedule.first[block], last = schedule.last[block]; index <= last; index++) {
     const value = instructions[index];
     assembler.setLocation(ir.location[value]);
+    debug?.beforeInstruction(value);
     allocator.startInstruction(index, value);
     if (ir.op[value] === Op.StoreWithBarrier && lastOfBarrier === 0) lastOfBarrier = emitBarrier(machine, index);
     emitInstruction(machine, value);
@@ -83,6 +85,7 @@ function emitBlock(machine: Machine, block: number): void {
       lastOfBarrier = 0;
     }
   }
+  debug?.afterBlock();
   machine.lastPiece[block] = assembler.piece;
   machine.edges.leave(block);
 }
@@ -220,6 +223,9 @@ function emitEffect(machine: Machine, value: number, op: Op): void {
       break;
     case Op.DefineSlot:
     case Op.KeepAlive:
+      break;
+    case Op.Stop:
+      machine.assembler.byte(Byte.NoOperation);
       break;
     case Op.Start:
     case Op.Jump:

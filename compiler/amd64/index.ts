@@ -1,5 +1,6 @@
 // The back end for amd64: from a finished builder to a defined symbol. docs/backend.md describes the steps.
 
+import { FunctionWriter } from "../debug/function-writer.ts";
 import type { Builder } from "../ir/builder.ts";
 import { releaseFunction } from "../ir/function.ts";
 import { printFunction } from "../ir/printer.ts";
@@ -17,6 +18,8 @@ import { selectInstructions } from "./select.ts";
 export interface CompileFunctionOptions {
   /** Runs the IR verifier and the register checker. */
   readonly verify: boolean;
+  /** Runs no optional pass. */
+  readonly isUnoptimized?: boolean;
   /** Receives the IR as it is emitted: optimised, and with addressing modes. */
   readonly onFunctionIr: ((name: string, text: string) => void) | null;
 }
@@ -24,6 +27,7 @@ export interface CompileFunctionOptions {
 // Every step sets up what it uses of these, so neither an earlier function nor a failure leaves a trace.
 const machine = new Machine();
 const layout = new Layout();
+let debugWriter: FunctionWriter | null = null;
 
 /** Finishes the IR and defines the builder's symbol. The builder must not be used again. */
 export function compileFunction(builder: Builder, symbols: SymbolTable, options: CompileFunctionOptions): void {
@@ -34,12 +38,15 @@ export function compileFunction(builder: Builder, symbols: SymbolTable, options:
   machine.symbols = symbols;
   machine.symbol = symbol;
   machine.shape = shape;
+  if (ir.source !== null) debugWriter ??= new FunctionWriter();
+  machine.debug = ir.source === null ? null : debugWriter;
 
   flow.compute(ir);
   if (options.verify) verifyFunction(ir, flow, shape);
-  optimize(ir, flow);
+  optimize(ir, flow, options.isUnoptimized);
   if (options.verify) verifyFunction(ir, flow, shape);
   selectInstructions(ir, flow);
+  ir.source?.resolveValues();
   removeDeadCode(ir, flow);
   options.onFunctionIr?.(symbol.name, printFunction(ir, flow));
 
@@ -58,5 +65,6 @@ export function compileFunction(builder: Builder, symbols: SymbolTable, options:
   emitPrologue(machine, attributes, layout.order);
   layout.arrange(machine);
   defineFunction(machine, layout, attributes);
+  machine.debug?.write(layout, attributes);
   releaseFunction(ir);
 }

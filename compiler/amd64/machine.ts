@@ -1,5 +1,6 @@
 // What the parts of the code generator share. One Machine serves every function in turn, for the sake of its arrays.
 
+import type { FunctionWriter } from "../debug/function-writer.ts";
 import { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import type { CallShape } from "../ir/model.ts";
@@ -35,6 +36,8 @@ export class Machine {
   symbols!: SymbolTable;
   symbol!: LinkSymbol;
   shape!: CallShape;
+  /** Null if the function gets no DWARF. */
+  debug: FunctionWriter | null = null;
 
   readonly flow = new Flow();
   readonly schedule = new Schedule();

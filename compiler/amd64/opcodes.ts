@@ -95,6 +95,7 @@ export const enum Byte {
   ThreadSegment = 0x64,
   ShortJumpIf = 0x70,
   EscapedJumpIf = 0x80,
+  NoOperation = 0x90,
   Return = 0xc3,
   Leave = 0xc9,
   Trap = 0xcc,

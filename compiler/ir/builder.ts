@@ -1,5 +1,6 @@
 // Builds one function's IR. Instructions keep the order in which they were added.
 
+import { FunctionSource } from "../debug/source.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import { acquireFunction, type FunctionIr } from "./function.ts";
 import {
@@ -65,6 +66,15 @@ export class Builder {
     return this.ir;
   }
 
+  /** Gives the function DWARF. Call it before adding anything. */
+  describeSource(): void {
+    this.ir.source = new FunctionSource(this.ir);
+  }
+
+  get source(): FunctionSource | null {
+    return this.ir.source;
+  }
+
   /** The source line of the instructions that follow. */
   setLocation(file: string, line: number): void {
     if (line === this.line && file === this.file) return;
@@ -80,11 +90,13 @@ export class Builder {
   enterInlined(callee: LinkSymbol): void {
     this.inlinedCall = this.ir.inlinedCallees.push(callee) - 1;
     this.ir.inlinedAt.push(this.location);
+    this.ir.source?.openScope(this.inlinedCall);
     this.line = -1;
   }
 
   leaveInlined(): void {
     const { ir } = this;
+    ir.source?.closeInlinedCall();
     this.location = ir.inlinedAt.items[this.inlinedCall];
     this.inlinedCall = ir.inlinedIn.items[this.location];
     this.file = ir.files[this.location];
@@ -176,6 +188,12 @@ export class Builder {
     const latest = this.latestAccess[variable];
     if (ir.op[latest] === Op.Write && ir.block[latest] === this.current) ir.op[latest] = Op.None;
     this.latestAccess[variable] = this.add(Op.Write, ir.variableTypes.items[variable], value, 0, variable);
+    this.noteWrite(variable, value);
+  }
+
+  /** Tells a debugger, and nothing else, that the variable holds the value from here on. */
+  noteWrite(variable: VariableId, value: ValueId): void {
+    if (this.current !== noBlock) this.ir.source?.assign(this.current, this.ir.valueCount, variable, value);
   }
 
   /** The `index`th register argument. These and `context` are valid everywhere in the function. */
@@ -260,6 +278,17 @@ export class Builder {
   /** Makes the slot live at every call, and clear from the prologue on: for what `recover` returns. */
   pinSlot(slot: SlotId): void {
     this.ir.slots[slot].isPinned = true;
+  }
+
+  /** The slot that starts at the address, if one does. */
+  slotAt(address: ValueId): SlotId | null {
+    const { op, aux, aux2 } = this.ir;
+    return op[address] === Op.SlotAddress && aux[address] === 0 ? (aux2[address] as SlotId) : null;
+  }
+
+  /** Gives the current line an instruction of its own. */
+  stop(): ValueId {
+    return this.add(Op.Stop, ValueType.I64, 0, 0);
   }
 
   /** Keeps a Pointer, or the slot that it is the address of, live up to here. */

@@ -2,6 +2,7 @@
 // A block's instructions are a range of values, with floating and deleted ones among them; its phis are a list.
 // Adding a value may replace the columns, so a pass that adds values must not keep references to them.
 
+import type { FunctionSource } from "../debug/source.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import { byteWidth, type CallShape, type SlotDescription, ValueType } from "./model.ts";
 import { Op } from "./op.ts";
@@ -59,6 +60,8 @@ export class FunctionIr {
   shapes: CallShape[] = [];
   /** Each entry is a position in its block's successors. */
   jumpTables: number[][] = [];
+  /** Null if the function gets no DWARF. */
+  source: FunctionSource | null = null;
 
   /** Hash chains of the floating values, linked through `location`, which they have no other use for. */
   private buckets = new Int32Array(initialBuckets);
@@ -75,6 +78,7 @@ export class FunctionIr {
     this.symbols = [];
     this.shapes = [];
     this.jumpTables = [];
+    this.source = null;
     this.bucketCount = initialBuckets;
     this.buckets.fill(0, 0, initialBuckets);
     this.addValue(Op.None, ValueType.I64, 0, 0);
@@ -229,6 +233,7 @@ export function acquireFunction(): FunctionIr {
 
 export function releaseFunction(ir: FunctionIr): void {
   ir.symbols = [];
+  ir.source = null;
   ir.inlinedCallees = [];
   if (ir.op.length <= largestKept && idle.length < 16) idle.push(ir);
 }

@@ -101,6 +101,8 @@ export const enum Op {
   /** aux2: the slot. */
   DefineSlot,
   KeepAlive,
+  /** An instruction that does nothing, for a debugger to stop at. */
+  Stop,
 
   /** Ends block 0, which holds the arguments. Its successors are the body and the recovery block. */
   Start,

@@ -13,7 +13,7 @@ const opNames = `none constant symbol slot outgoing results alias phi read argum
   signExtend zeroExtend truncate integerToFloat floatToInteger floatToFloat reinterpret pointerToInteger
   integerToPointer compare select address load store storeWithBarrier copy zero
   atomicLoad atomicSwap atomicAdd atomicCompareAndSwap call callClosure callIndirect
-  write checkNil guard defineSlot keepAlive start jump branch jumpTable return unreachable`.split(/\s+/);
+  write checkNil guard defineSlot keepAlive stop start jump branch jumpTable return unreachable`.split(/\s+/);
 const typeNames = ["i8", "i16", "i32", "i64", "pointer", "f32", "f64"];
 const testNames = ["==", "<", "<u", "<="];
 

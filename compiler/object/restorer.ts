@@ -1,5 +1,6 @@
 // Copies symbols from an object that writer.ts wrote into a new symbol table, with all that only they may need.
 
+import { renumberDebug } from "../debug/renumbering.ts";
 import {
   Auxiliary,
   auxiliarySize,
@@ -102,7 +103,7 @@ export class Restorer {
     const at = this.recordOf(index);
     const name = this.stringAt(at);
     const group = object.readUInt32LE(reference);
-    if (group === Group.Private) symbol = symbols.private(name);
+    if (group === Group.Private) symbol = name === "" ? symbols.auxiliary() : symbols.private(name);
     else if (group === Group.Named) symbol = symbols.named(name, object.readUInt16LE(at + 8));
     else if (name === stringPrefix) symbol = this.stringData(this.dataOf(index).toString("latin1"));
     else symbol = symbols.constant(name, this.dataOf(index), object.readUInt32LE(at + 17));
@@ -138,7 +139,10 @@ export class Restorer {
       at += auxiliarySize
     ) {
       if (object[at] === Auxiliary.GoType) symbol.goType = this.symbolAt(at + 1, line);
-      else references.push(at + 1);
+      else if (object[at] >= Auxiliary.DebugEntries && object[at] <= Auxiliary.DebugLines) {
+        symbol.debug ??= [];
+        symbol.debug.push(this.symbolAt(at + 1, line));
+      } else references.push(at + 1);
     }
     if (references.length > 0) this.defineTables(symbol, references, line);
   }
@@ -166,6 +170,7 @@ export class Restorer {
       file,
       anyLine,
     );
+    if (symbol.debug !== null) renumberDebug(symbol.debug, symbol.metadata, file, anyLine);
   }
 
   private inlinedCallsIn(start: number, end: number): InlinedCall[] {

@@ -9,6 +9,14 @@ export const enum SymbolKind {
   Data = 7,
   Zeroed = 9,
   ZeroedWithoutPointers = 10,
+  DebugUnit = 12,
+  DebugConstants = 13,
+  DebugFunction = 14,
+  DebugAbstractFunction = 15,
+  DebugVariable = 17,
+  DebugRanges = 18,
+  DebugLocations = 19,
+  DebugLines = 20,
   CoverageCounter = 23,
 }
 
@@ -40,14 +48,21 @@ export const enum Relocation {
   CallIndirect = 10,
   PcRelative = 14,
   ThreadLocal = 15,
+  UseType = 22,
   UseInterface = 23,
   UseInterfaceMethod = 24,
   UseNamedMethod = 25,
   MethodOffset = 26,
   Keep = 27,
+  /** An offset in a DWARF section. */
+  DebugOffset = 31,
   InitOrder = 99,
+  /** The index of a function in its unit's DWARF table of addresses. */
+  AddressIndex = 102,
   WeakAddress = 0x8001,
   WeakAddressOffset = 0x8005,
+  /** A `DebugOffset` that fills no bytes. */
+  DebugMention = 0x801f,
 }
 
 export interface RelocationRecord {
@@ -107,6 +122,8 @@ export class LinkSymbol {
   goType: LinkSymbol | null = null;
   relocations: RelocationRecord[] | null = null;
   metadata: FunctionMetadata | null = null;
+  /** The DWARF of a function or a variable. */
+  debug: LinkSymbol[] | null = null;
   isContentAddressed = false;
   /** The symbol's place in `SymbolTable.all`. */
   readonly index: number;
@@ -161,6 +178,11 @@ export class SymbolTable {
   private(name: string): LinkSymbol {
     // The linker gives no address to a symbol without a name.
     return this.add(name === "" ? "unnamed" : name, Abi.Static);
+  }
+
+  /** A new symbol that is a part of another, and has no address. */
+  auxiliary(): LinkSymbol {
+    return this.add("", Abi.Static);
   }
 
   /** Read-only bytes without relocations, which the linker merges by content. One symbol for each `name`. */

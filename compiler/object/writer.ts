@@ -5,6 +5,8 @@
 // relocations, auxiliary entries and data of all three are stored in that order, with an index for each.
 
 import { hash } from "node:crypto";
+import { renumberDebug } from "../debug/renumbering.ts";
+import { addressIndexSize } from "../sdk/dwarf-format.ts";
 import { ByteBuffer, putInt32 } from "./byte-buffer.ts";
 import {
   Auxiliary,
@@ -61,10 +63,19 @@ function widthOf(type: Relocation): number {
     case Relocation.PcRelative:
     case Relocation.ThreadLocal:
     case Relocation.MethodOffset:
+    case Relocation.DebugOffset:
       return 4;
+    case Relocation.AddressIndex:
+      return addressIndexSize;
     default:
       return 0;
   }
+}
+
+function debugAuxiliary({ kind }: LinkSymbol): Auxiliary {
+  if (kind === SymbolKind.DebugLines) return Auxiliary.DebugLines;
+  if (kind === SymbolKind.DebugRanges) return Auxiliary.DebugRanges;
+  return kind === SymbolKind.DebugLocations ? Auxiliary.DebugLocations : Auxiliary.DebugEntries;
 }
 
 function sortByOffset(relocations: RelocationRecord[]): void {
@@ -91,12 +102,13 @@ function reachableFrom(roots: readonly LinkSymbol[], symbols: SymbolTable): Link
   for (const root of new Set(roots)) {
     if (root.kind !== SymbolKind.Undefined) reached.push(root);
     for (; next < reached.length; next++) {
-      const { relocations, goType, metadata } = reached[next];
+      const { relocations, goType, metadata, debug } = reached[next];
       if (relocations !== null) {
         sortByOffset(relocations);
         for (let index = 0; index < relocations.length; index++) reach(relocations[index].target);
       }
       reach(goType);
+      debug?.forEach(reach);
       if (metadata === null) continue;
       reach(metadata.stackObjects);
       for (const { callee } of metadata.inlinedCalls) reach(callee);
@@ -273,7 +285,13 @@ class ObjectWriter {
       group.auxiliaries.uint8(Auxiliary.GoType);
       this.putReference(group.auxiliaries, symbol.goType);
     }
-    if (symbol.metadata !== null) this.putMetadata(group.auxiliaries, this.withFinalFiles(symbol.metadata));
+    if (symbol.metadata !== null) this.putMetadata(group.auxiliaries, this.withFinalFiles(symbol, symbol.metadata));
+    if (symbol.debug !== null) {
+      for (const part of symbol.debug) {
+        group.auxiliaries.uint8(debugAuxiliary(part));
+        this.putReference(group.auxiliaries, part);
+      }
+    }
     group.finishDefinition();
   }
 
@@ -287,15 +305,17 @@ class ObjectWriter {
     else this.putReference(record, target);
   }
 
-  private withFinalFiles(metadata: FunctionMetadata): FunctionMetadata {
+  /** Also renumbers the function's DWARF, which is defined later. */
+  private withFinalFiles({ debug }: LinkSymbol, metadata: FunctionMetadata): FunctionMetadata {
     const finalNumber = (file: number): number => {
       const name = this.fileNames[file];
       if (!this.files.has(name)) this.files.set(name, this.files.size);
       return this.files.get(name) as number;
     };
-    return filesOf(metadata).every((file) => finalNumber(file) === file)
-      ? metadata
-      : renumbered(metadata, finalNumber, (line) => line);
+    if (filesOf(metadata).every((file) => finalNumber(file) === file)) return metadata;
+    const final = renumbered(metadata, finalNumber, (line) => line);
+    if (debug !== null) renumberDebug(debug, final, finalNumber, (line) => line);
+    return final;
   }
 
   private putMetadata(record: ByteBuffer, metadata: FunctionMetadata): void {

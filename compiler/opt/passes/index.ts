@@ -8,9 +8,9 @@ import { removeRedundancy } from "./redundancy.ts";
 import { constructSsa } from "./ssa.ts";
 
 /** Takes the builder's IR to optimised SSA, and keeps `flow` up to date. Dead code and aliases remain. */
-export function optimize(ir: FunctionIr, flow: Flow): void {
+export function optimize(ir: FunctionIr, flow: Flow, isUnoptimized = false): void {
   constructSsa(ir, flow);
-  if (removeRedundancy(ir, flow)) reflow(ir, flow);
+  if (!isUnoptimized && removeRedundancy(ir, flow)) reflow(ir, flow);
   removeTrivialPhis(ir, flow);
   markColdBlocks(ir, flow);
 }

@@ -108,6 +108,7 @@ function placePhis(ir: FunctionIr, flow: Flow, variable: number, live: Int32Arra
       ir.block[phi] = block;
       ir.location[phi] = ir.location[ir.terminator[block]];
       ir.firstPhi[block] = phi;
+      ir.source?.assign(block, 0, variable, phi);
       work.push(block);
     }
   }

@@ -1,0 +1,64 @@
+// The numbers of DWARF 5 as the SDK's linker uses them. It writes the table of abbreviations and the headers itself,
+// and makes each type's entry from its descriptor, so a compiler supplies only entries in these fixed shapes.
+
+export const enum Abbreviation {
+  End = 0,
+  Function = 3,
+  Wrapper = 4,
+  AbstractFunction = 5,
+  InlinedCall = 9,
+  PackageVariable = 10,
+  Constant = 11,
+  Block = 12,
+  // Each of these three has a location list. The number after it is the same entry with one expression.
+  CapturedVariable = 37,
+  Variable = 39,
+  Parameter = 45,
+}
+
+export const enum Operation {
+  Address = 0x03,
+  Dereference = 0x06,
+  Constant8 = 0x0e,
+  SignedConstant = 0x11,
+  Register0 = 0x50,
+  FromRegister0 = 0x70,
+  FromFrameBase = 0x91,
+  Piece = 0x93,
+  CallFrame = 0x9c,
+  IsValue = 0x9f,
+}
+
+/** The entries of range lists and of location lists. */
+export const enum ListEntry {
+  End = 0,
+  BaseAddress = 1,
+  OffsetPair = 4,
+}
+
+export const enum LineOperation {
+  Extended = 0,
+  AdvanceAddress = 2,
+  AdvanceLine = 3,
+  SetFile = 4,
+  NegateStatement = 6,
+  SetPrologueEnd = 10,
+  /** From here on, an operation advances the address and the line, and adds a row. */
+  FirstSpecial = 11,
+}
+
+export const enum ExtendedLineOperation {
+  EndSequence = 1,
+  SetAddress = 2,
+}
+
+export const leastLineStep = -4;
+export const lineStepCount = 10;
+
+/** The bytes of an index into a unit's table of function addresses. */
+export const addressIndexSize = 3;
+
+export const typeEntryPrefix = "go:info.";
+export const constantsPrefix = "go:constinfo.";
+export const producerPrefix = "go:cuinfo.producer.";
+export const packageNamePrefix = "go:cuinfo.packagename.";
