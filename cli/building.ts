@@ -1,6 +1,7 @@
 // The set-up that every building command shares, in the server or in the client's own process.
 
 import { type Caller, movedTo } from "../driver/caller.ts";
+import { commandLog } from "../driver/command-log.ts";
 import { type Build, type Invocation, type Request, withBuild } from "../driver/session.ts";
 import type { BuildFlags } from "../driver/settings.ts";
 import { Survey } from "../driver/survey.ts";
@@ -25,8 +26,10 @@ export async function building<Screen extends Terminal, Result>(
   request: BuildingRequest<Screen>,
   work: (build: Build, terminal: Screen) => Promise<Result>,
 ): Promise<Result> {
-  const caller = movedTo(invocation.caller, request.flags.C);
-  const terminal = request.newTerminal(caller);
+  const moved = movedTo(invocation.caller, request.flags.C);
+  const terminal = request.newTerminal(moved);
+  const printsCommands = request.flags.x ?? /(^|\s)--?x(=true)?(\s|$)/.test(moved.environment.GOFLAGS ?? "");
+  const caller = printsCommands ? { ...moved, onCommand: commandLog((text) => terminal.message(text)) } : moved;
   try {
     return await withBuild({ ...invocation, ...request, caller, observer: terminal }, (build) => work(build, terminal));
   } finally {

@@ -43,6 +43,10 @@ export class Terminal implements Observer {
     this.showProgress(`${node.listed.Standard ? "preparing" : "compiling"} ${node.path}`);
   }
 
+  preparing(node: PackageNode, step: string): void {
+    this.showProgress(`${step} ${node.path}`);
+  }
+
   finished(): void {
     this.done++;
   }

@@ -62,7 +62,8 @@ class TestTerminal extends Terminal implements TestOutput {
 export function test(words: string[], invocation: Invocation): Promise<number> {
   const given = parseTestCommandLine(words);
   // Here -trace is the test binary's flag.
-  const flags = { ...given.flags, trace: undefined };
+  const flags = { ...given.flags, trace: undefined, isTest: true };
+  if (flags.coverprofile !== undefined) flags.cover = true;
   const newTerminal = (caller: Caller): TestTerminal => new TestTerminal(caller, flags.json ?? false);
   // With -e, one package that cannot be loaded does not keep the others from being tested.
   const listWords = ["-e", "-test", "--", ...given.packages];

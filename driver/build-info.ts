@@ -30,6 +30,7 @@ function settingsOf({ settings, toolchain, caller }: Session, main: PackageNode)
     ["-compiler", "gc"],
     ...optional("-gcflags", settings.gcflags.text),
     ...optional("-ldflags", settings.trimpath ? "" : settings.ldflags.text),
+    ...optional("-cover", settings.coverage ? "true" : ""),
     ...optional("-tags", settings.tags),
     ...optional("-trimpath", settings.trimpath ? "true" : ""),
     ...optional("DefaultGODEBUG", main.listed.DefaultGODEBUG),

@@ -11,16 +11,22 @@ import {
 } from "../worker/standard-library.ts";
 import { type Blob, optionally } from "../worker/store.ts";
 import { describeFailure, UserError } from "../worker/user-error.ts";
+import { CgoBuilds } from "./cgo/cgo-build.ts";
+import { missingCompilerNote } from "./cgo/missing-compiler.ts";
 import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
+import { Coverage } from "./coverage.ts";
 import { closureOf, type Graph, type PackageNode } from "./graph.ts";
 import { isEditable } from "./graph-inputs.ts";
 import { type CompileResult, PackageCache } from "./package-cache.ts";
+import { PackageSources } from "./package-sources.ts";
 import type { Session } from "./session.ts";
 
 export interface Archive {
   readonly file: string;
   /** Names the content. */
   readonly identity: string;
+  /** Names the C compiler and the libraries that a link with this archive uses. They are part of `identity`. */
+  readonly linkInputs?: string;
 }
 
 /** One line of `-report`. */
@@ -57,7 +63,14 @@ export class Builder {
   private readonly standardInterfaces = new Map<PackageNode, Promise<Blob | null>>();
   private outputs = 0;
 
-  constructor(private readonly session: Session) {}
+  readonly coverage: Coverage | null;
+  private readonly cgo: CgoBuilds;
+
+  constructor(private readonly session: Session) {
+    const { coverage } = session.settings;
+    this.coverage = coverage && new Coverage(session, coverage);
+    this.cgo = new CgoBuilds(session);
+  }
 
   archiveOf(node: PackageNode): Promise<Archive | null> {
     return node.listed.Standard ? Promise.resolve(this.standardArchive(node)) : this.resultsOf(node).archive;
@@ -99,15 +112,18 @@ export class Builder {
       return await work();
     } catch (error) {
       this.failed.add(node);
-      if (!this.session.caller.signal.aborted) this.session.observer.printed(node, `${describeFailure(error)}\n`, true);
+      const { caller, observer, toolchain } = this.session;
+      const text = `${describeFailure(error)}\n`;
+      if (!caller.signal.aborted) observer.printed(node, text + missingCompilerNote(text, toolchain, caller), true);
       return null;
     }
   }
 
   private async importedInterfaces(node: PackageNode): Promise<Map<string, Blob> | null> {
-    const blobs = await Promise.all(node.imports.map((imported) => this.interfaceOf(imported)));
+    const imports = [...node.imports, ...(this.coverage?.importsOf(node) ?? [])];
+    const blobs = await Promise.all(imports.map((imported) => this.interfaceOf(imported)));
     if (blobs.includes(null)) return null;
-    return new Map(node.imports.map((imported, index) => [imported.path, blobs[index] as Blob]));
+    return new Map(imports.map((imported, index) => [imported.path, blobs[index] as Blob]));
   }
 
   private outputFile(): string {
@@ -146,11 +162,25 @@ export class Builder {
     return blob;
   }
 
+  private async sourcesOf(node: PackageNode): Promise<PackageSources> {
+    const { CgoFiles, SwigFiles, SwigCXXFiles, Dir } = node.listed;
+    const [swigFile] = [...SwigFiles, ...SwigCXXFiles];
+    if (swigFile) throw new UserError(`${resolve(Dir, swigFile)}: SWIG is not supported: use the go command`);
+    const sources = new PackageSources(this.session, node);
+    await this.coverage?.addTo(sources);
+    if (CgoFiles.length > 0) await this.cgo.addTo(sources);
+    return sources;
+  }
+
   private async compile(node: PackageNode, publish: (blob: Blob) => void): Promise<Archive | null> {
-    const { store, remote, observer, settings, toolchain, objectHeader, warm, inputs } = this.session;
-    const interfaces = await this.importedInterfaces(node);
+    const { store, remote, observer, settings, toolchain, objectHeader } = this.session;
+    // C does not wait for the Go that the package imports.
+    const pending = [this.importedInterfaces(node), this.sourcesOf(node)] as const;
+    await Promise.allSettled(pending);
+    const [interfaces, sources] = await Promise.all(pending);
     if (interfaces === null) return null;
     const environment = {
+      sources,
       goRoot: toolchain.GOROOT,
       objectHeader,
       store,
@@ -158,9 +188,7 @@ export class Builder {
       interfaces,
     };
     const editable = isEditable(node.listed, toolchain);
-    const lookup = new CompilePlan(node, environment, (file) =>
-      inputs && editable ? inputs.add(file, "content") : warm.files.look(file, "content").value,
-    );
+    const lookup = new CompilePlan(node, environment, true);
     const cache = new PackageCache(node, store, interfaces);
     const local = settings.rebuildAll ? undefined : cache.find(lookup);
     const cached = local ?? (remote && !settings.rebuildAll ? await cache.fetch(lookup, remote) : undefined);
@@ -170,7 +198,7 @@ export class Builder {
     publish(result.interface);
     if (remote) cache.share(plan, result, remote, !cached);
     if (editable) cache.noteUse(plan, result);
-    if (result.output !== "") observer.printed(node, result.output, false);
+    if (sources.warnings + result.output !== "") observer.printed(node, sources.warnings + result.output, false);
     observer.finished(node);
 
     const file = store.pathOf(result.archive);
@@ -182,7 +210,8 @@ export class Builder {
       functionsCompiled,
       functionsReused: result.functions - functionsCompiled,
     });
-    return { file, identity: result.archive.digest };
+    const { linkInputs } = sources;
+    return { file, identity: result.archive.digest + linkInputs, linkInputs };
   }
 
   private async runCompile(

@@ -2,7 +2,6 @@
 // A plan for compiling reads its files once, and the action gets the very bytes that the key was made from, so an edit
 // during the build cannot get cached under the wrong key. Only the assembler reads from disk: see `assemblyChanged`.
 
-import { readFileSync } from "node:fs";
 import { basename, isAbsolute, resolve } from "node:path";
 import { sdkLanguage } from "../compiler/sdk/release.ts";
 import { type Action, parseAction } from "../worker/actions.ts";
@@ -10,11 +9,12 @@ import { digestOf } from "../worker/files.ts";
 import type { ListedPackage } from "../worker/go-list.ts";
 import { formatImportConfig } from "../worker/import-config.ts";
 import { type Blob, cacheKey, type Store } from "../worker/store.ts";
-import { UserError } from "../worker/user-error.ts";
 import { embedPatternsOf } from "./embeds.ts";
 import { type PackageNode, withoutVariant } from "./graph.ts";
+import type { PackageSources } from "./package-sources.ts";
 
 export interface CompileEnvironment {
+  readonly sources: PackageSources;
   readonly goRoot: string;
   readonly objectHeader: string;
   readonly store: Store;
@@ -32,15 +32,6 @@ function languageOf({ Module }: ListedPackage): string {
   return release === undefined ? oldestModuleLanguage : `go${release}`;
 }
 
-function refuseCgo({ CgoFiles, CFiles, SwigFiles, SwigCXXFiles, Dir }: ListedPackage): void {
-  const [file] = [...CgoFiles, ...CFiles, ...SwigFiles, ...SwigCXXFiles];
-  if (file === undefined) return;
-  throw new UserError(
-    `${resolve(Dir, file)}: cgo is not supported outside the standard library\n` +
-      "\tset CGO_ENABLED=0 if the package can do without it, or use the go command",
-  );
-}
-
 export class CompilePlan {
   /** Covers all but the imports' interfaces. */
   readonly key: string;
@@ -48,60 +39,69 @@ export class CompilePlan {
   readonly digests: [name: string, digest: string][];
   readonly contents = new Map<string, Uint8Array>();
   readonly flags: string[];
-  private readonly sources: string[];
 
-  /** With `knownDigest`, the plan reads no file and serves only for looking up. */
+  /** With `onlyLooksUp`, the plan holds no file and cannot give an action. */
   constructor(
     private readonly node: PackageNode,
     private readonly environment: CompileEnvironment,
-    knownDigest?: (file: string) => string,
+    onlyLooksUp = false,
   ) {
     const { listed } = node;
-    refuseCgo(listed);
-    this.sources = [...listed.GoFiles, ...listed.SFiles, ...listed.HFiles, ...listed.SysoFiles];
+    const { sources } = environment;
     this.flags = [
       `-p=${node.isProgram ? "main" : node.path}`,
       `-lang=${languageOf(listed)}`,
       `-objectheader=${environment.objectHeader}`,
-      `-complete=${listed.SFiles.length + listed.SysoFiles.length === 0}`,
+      `-complete=${listed.SFiles.length + listed.SysoFiles.length + listed.CgoFiles.length === 0}`,
+      ...(sources.coverageConfig === null ? [] : ["-coveragecfg=coveragecfg"]),
       ...environment.extraFlags,
     ];
     const readDigest = (name: string): string => {
-      const content = readFileSync(resolve(listed.Dir, name));
+      const content = sources.read(name);
       this.contents.set(this.fileName(name), content);
-      return digestOf(content);
+      return sources.generated.get(name)?.digest ?? digestOf(content);
     };
-    this.digests = [...this.sources, ...listed.EmbedFiles].map((name) => [
+    this.digests = [...sources.operands, ...listed.EmbedFiles].map((name) => [
       isAbsolute(name) ? basename(this.fileName(name)) : name,
-      knownDigest?.(isAbsolute(name) ? name : `${listed.Dir}/${name}`) ?? readDigest(name),
+      onlyLooksUp ? sources.digestOf(name) : readDigest(name),
     ]);
     const embeds = embedPatternsOf(listed);
     // Remarks such as those of -m are cached too, and they name the real folder.
     const folder = environment.extraFlags.length > 0 ? listed.Dir : "";
-    this.key = cacheKey("compile", this.flags, node.recordedFolder, folder, this.digests, this.importMap(), embeds);
+    this.key = cacheKey(
+      "compile",
+      this.flags,
+      node.recordedFolder,
+      folder,
+      this.digests,
+      this.importMap(),
+      embeds,
+      sources.coverageConfig,
+    );
   }
 
   action(archive: string, interfaceFile: string): Action {
-    const { goRoot, store, interfaces } = this.environment;
+    const { goRoot, store, interfaces, sources } = this.environment;
     const { listed, recordedFolder } = this.node;
     const packageFiles = Array.from(interfaces, ([path, blob]) => [path, store.pathOf(blob)] as const);
     this.contents.set("importcfg", Buffer.from(formatImportConfig(packageFiles, this.importMap())));
     const Files = Object.fromEntries(listed.EmbedFiles.map((name) => [name, this.fileName(name)]));
     this.contents.set("embedcfg", Buffer.from(JSON.stringify({ Patterns: embedPatternsOf(listed), Files })));
+    this.contents.set("coveragecfg", Buffer.from(sources.coverageConfig ?? ""));
     return parseAction([
       "compile",
       ...[`-o=${archive}`, `-interface=${interfaceFile}`, "-importcfg=importcfg", "-embedcfg=embedcfg"],
       ...[`-goroot=${goRoot}`, `-trimpath=${listed.Dir}=>${recordedFolder}`],
       ...this.flags,
-      ...this.sources.map((name) => this.fileName(name)),
+      ...sources.operands.map((name) => this.fileName(name)),
     ]);
   }
 
   assemblyChanged(): boolean {
-    const { SFiles, HFiles } = this.node.listed;
-    return [...SFiles, ...HFiles]
-      .map((name) => this.fileName(name))
-      .some((file) => !readFileSync(file).equals(this.contents.get(file) as Uint8Array));
+    const { sources } = this.environment;
+    return sources.operands
+      .filter((name) => /\.[sh]$/.test(name))
+      .some((name) => !sources.read(name).equals(this.contents.get(this.fileName(name)) as Uint8Array));
   }
 
   /** A test's generated main file lies in the go command's cache. It is compiled under the name that `go` uses. */

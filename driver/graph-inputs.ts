@@ -7,8 +7,10 @@ import type { ListedPackage } from "../worker/go-list.ts";
 import type { Origin } from "../worker/process.ts";
 import { optionally } from "../worker/store.ts";
 import { type Toolchain, toolPath } from "../worker/toolchain.ts";
+import { UserError } from "../worker/user-error.ts";
 import { workingFolder } from "./caller.ts";
 import { namesIn } from "./file-memory.ts";
+import { readOverlay } from "./overlay.ts";
 import type { Survey } from "./survey.ts";
 
 export function ancestorsOf(folder: string): string[] {
@@ -77,6 +79,18 @@ export class GraphInputs {
     this.survey.add(resolve(this.folder, name.replace(/\.mod$/, ".sum")), "content");
     const root = ancestorsOf(this.folder).find((folder) => this.modules.has(folder));
     this.replacements(this.textOf(resolve(this.folder, name)), root ?? this.folder);
+  }
+
+  /** Call it before `go list`, with its words. */
+  overlay(words: readonly string[], { GOROOT }: Toolchain): void {
+    const name = words.find((word) => word.startsWith("-overlay="))?.slice("-overlay=".length);
+    if (!name) return;
+    this.survey.add(resolve(this.folder, name), "content");
+    for (const [file, replacement] of readOverlay(name, this.folder)) {
+      if (isInside(file, join(GOROOT, "src")))
+        throw new UserError(`-overlay cannot replace ${file} in the standard library: use the go command`);
+      if (replacement !== "") this.survey.add(replacement, "content");
+    }
   }
 
   /** Call it after `go list`. */

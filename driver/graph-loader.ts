@@ -8,8 +8,9 @@ import type { Origin } from "../worker/process.ts";
 import { cacheKey, optionally, type Store } from "../worker/store.ts";
 import { findToolchain, type Toolchain } from "../worker/toolchain.ts";
 import { workingFolder } from "./caller.ts";
+import { missingCompilerNote } from "./cgo/missing-compiler.ts";
 import type { FileMemory } from "./file-memory.ts";
-import { commandLinePackage, Graph } from "./graph.ts";
+import { commandLinePackage, coveragePackage, Graph } from "./graph.ts";
 import { GraphInputs, surveyCommand } from "./graph-inputs.ts";
 import { firstOutdated, type Observation, Survey } from "./survey.ts";
 import type { Timeline } from "./timeline.ts";
@@ -53,6 +54,23 @@ function keep<Value>(map: Map<string, Value>, key: string, value: Value): Value 
   map.set(key, value);
   if (map.size > mostKept) map.delete(map.keys().next().value as string);
   return value;
+}
+
+/** The go command lists it only for a program, but a library's atomic counters need its imports too. */
+async function withCoveragePackage(
+  listing: ListedPackage[],
+  toolchain: Toolchain,
+  words: readonly string[],
+  origin: Origin,
+): Promise<ListedPackage[]> {
+  const paths = new Set(listing.map(({ ImportPath }) => ImportPath));
+  if (!words.includes("-cover") || paths.has(coveragePackage)) return listing;
+  const flags = words.filter((word) => /^-(tags|mod|modfile|overlay)=/.test(word));
+  const more = await goList(toolchain, [...flags, coveragePackage], { origin });
+  return [
+    ...more.filter(({ ImportPath }) => !paths.has(ImportPath)).map((listed) => ({ ...listed, DepOnly: true })),
+    ...listing,
+  ];
 }
 
 export class GraphLoader {
@@ -99,10 +117,11 @@ export class GraphLoader {
     const inputs = new GraphInputs(survey, origin);
     inputs.toolchain(toolchain);
     inputs.moduleFile(words);
+    inputs.overlay(words, toolchain);
     let messages = "";
     const onMessage = (text: string): void => {
       messages += text;
-      request.onMessage(text);
+      request.onMessage(text + missingCompilerNote(text, toolchain, origin));
     };
     let isSound = false;
     try {
@@ -115,7 +134,7 @@ export class GraphLoader {
       const isInModules = listing.every(
         ({ Standard, Module, ImportPath }) => Standard || Module || ImportPath.startsWith(commandLinePackage),
       );
-      const graph = new Graph(listing);
+      const graph = new Graph(await withCoveragePackage(listing, toolchain, words, origin), words);
       const warnings = messages.match(/^go: warning.*\n/gm)?.join("") ?? "";
       if (isSound && isInModules) keep(this.graphs, key, { graph, warnings, observations: survey.observations });
       return graph;

@@ -6,6 +6,9 @@ import type { ListedPackage } from "../worker/go-list.ts";
 /** The path that the go command gives to a package made of the files on its command line. */
 export const commandLinePackage = "command-line-arguments";
 
+/** With its imports, all that counters and their hooks need. */
+export const coveragePackage = "runtime/coverage";
+
 export class PackageNode {
   /** The import path, without the `[TESTED.test]` of a package that is compiled again for a test. */
   readonly path: string;
@@ -45,7 +48,8 @@ export class PackageNode {
 
   /** The name that the go command gives to the program: `tool` for `example.com/tool/v2`. */
   get programName(): string {
-    if (this.path === commandLinePackage) return posix.basename(this.listed.GoFiles[0] ?? "main", ".go");
+    if (this.path === commandLinePackage)
+      return posix.basename(this.listed.GoFiles[0] ?? this.listed.CgoFiles[0] ?? "main", ".go");
     const isMajorVersion = this.listed.Module !== undefined && /\/v([2-9]|[1-9]\d+)$/.test(this.path);
     return posix.basename(isMajorVersion ? posix.dirname(this.path) : this.path);
   }
@@ -75,7 +79,11 @@ export class Graph {
   readonly roots: readonly PackageNode[];
   private readonly byImportPath = new Map<string, PackageNode>();
 
-  constructor(listing: readonly ListedPackage[]) {
+  /** `words` are those that `go list` was given. */
+  constructor(
+    listing: readonly ListedPackage[],
+    private readonly words: readonly string[] = [],
+  ) {
     this.nodes = listing.filter((entry) => entry.ImportPath !== "unsafe").map((entry) => new PackageNode(entry));
     for (const node of this.nodes) this.byImportPath.set(node.listed.ImportPath, node);
     for (const node of this.nodes) {
@@ -92,13 +100,17 @@ export class Graph {
     this.roots = this.nodes.filter((node) => !node.listed.DepOnly);
   }
 
+  get hasTests(): boolean {
+    return this.words.includes("-test");
+  }
+
   find(importPath: string): PackageNode | undefined {
     return this.byImportPath.get(importPath);
   }
 
   /** Every package that goes into a program. */
   linkedInto(main: PackageNode, withCgo = false): PackageNode[] {
-    const implicit = ["runtime", ...(withCgo ? ["runtime/cgo"] : [])].flatMap((path) => this.find(path) ?? []);
-    return closureOf([...implicit, main]);
+    const implicit = ["runtime", withCgo ? "runtime/cgo" : "", this.words.includes("-cover") ? coveragePackage : ""];
+    return closureOf([...implicit.flatMap((path) => this.find(path) ?? []), main]);
   }
 }

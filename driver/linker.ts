@@ -54,11 +54,12 @@ export class Linker {
 
     const { settings, toolchain } = session;
     const { DefaultGODEBUG } = main.listed;
+    const hasCxx = nodes.some(({ listed }) => listed.CXXFiles.length > 0);
     const flags = [
       ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
       ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
       ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
-      ...["-buildmode=exe", `-extld=${toolchain.CC}`, ...settings.ldflags.for(main)],
+      ...["-buildmode=exe", `-extld=${hasCxx ? toolchain.CXX : toolchain.CC}`, ...settings.ldflags.for(main)],
     ];
     const modinfo = modinfoLine(session, main, await revision);
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);

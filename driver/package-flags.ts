@@ -11,9 +11,11 @@ interface Rule {
   readonly words: string[];
 }
 
-function matches(pattern: string | null, node: PackageNode, folder: string): boolean {
+export function matchesPattern(pattern: string | null, node: PackageNode, folder: string): boolean {
   if (pattern === null) return !node.listed.DepOnly;
   if (pattern === "all") return true;
+  if (pattern === "std") return node.listed.Standard;
+  if (pattern === "work") return node.listed.Module?.Main === true;
   const isFolder = /^\.\.?(\/|$)/.test(pattern);
   // `net/...` matches `net` too.
   const expression = escapeForRegExp(isFolder ? resolve(folder, pattern) : pattern)
@@ -50,6 +52,6 @@ export class PackageFlags {
   }
 
   for(node: PackageNode): string[] {
-    return this.rules.findLast((rule) => matches(rule.pattern, node, this.folder))?.words ?? [];
+    return this.rules.findLast((rule) => matchesPattern(rule.pattern, node, this.folder))?.words ?? [];
   }
 }

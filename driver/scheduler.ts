@@ -5,6 +5,7 @@ import type { Action, Outcome } from "../worker/actions.ts";
 import type { ActionPool, RunOptions } from "../worker/pool.ts";
 import { UserError } from "../worker/user-error.ts";
 import type { Caller } from "./caller.ts";
+import { commandOf } from "./command-log.ts";
 import type { Timeline } from "./timeline.ts";
 
 export interface Job {
@@ -65,7 +66,8 @@ export class Scheduler {
   }
 
   private async runNow({ action, ...options }: ReturnType<Job["prepare"]>): Promise<Outcome> {
-    const { folder, environment, signal } = this.caller;
+    const { folder, environment, signal, onCommand } = this.caller;
+    onCommand?.(folder, ["simmer", ...commandOf(action)]);
     const stopping = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const stopSoon = (): void => {

@@ -29,6 +29,8 @@ export interface Observer {
   planned(packages: number): void;
   /** A thread has begun to compile the package, or to prepare its interface if it is a standard one. */
   started(node: PackageNode): void;
+  /** Another tool has begun a step for the package, such as compiling a C file. */
+  preparing(node: PackageNode, step: string): void;
   finished(node: PackageNode): void;
   linking(node: PackageNode): void;
   /** Errors or remarks, in which files have absolute names. */

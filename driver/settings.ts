@@ -1,11 +1,11 @@
 // The flags that `build`, `run` and `test` share, and what they come to.
 
 import { availableParallelism } from "node:os";
+import { coverModes } from "../worker/cover-tool.ts";
 import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../worker/flags.ts";
-import { UserError } from "../worker/user-error.ts";
+import { type Overlay, readOverlay } from "./overlay.ts";
 import { PackageFlags } from "./package-flags.ts";
-
-const unsupported = { kind: "switch", help: "" } as const;
+import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
 
 export const buildFlags = {
   C: { kind: "text", help: "change to this folder first" },
@@ -25,17 +25,27 @@ export const buildFlags = {
   "debug-trace": { kind: "text", help: "write that timeline under test too, where -trace is the test's flag" },
   O: { kind: "switch", help: "optimise across packages (no effect yet)" },
   pgo: { kind: "text", help: "" },
+  x: { kind: "switch", help: "print the commands as they run" },
+  overlay: { kind: "text", help: "a JSON file that names files to read in place of others" },
+  cover: { kind: "switch", help: "count the statements that run" },
+  covermode: { kind: "text", help: "set (the default), count or atomic; sets -cover" },
+  coverpkg: { kind: "text", help: "the package patterns to cover, separated by commas; sets -cover" },
   buildmode: { kind: "text", help: "" },
-  overlay: { kind: "text", help: "" },
-  race: unsupported,
-  msan: unsupported,
-  asan: unsupported,
-  cover: unsupported,
+  compiler: { kind: "text", help: "" },
+  ...refusedFlags,
 } as const satisfies FlagTable;
 
-export type BuildFlags = FlagValues<typeof buildFlags>;
+export type BuildFlags = FlagValues<typeof buildFlags> & { readonly isTest?: boolean };
+
+export interface CoverageSettings {
+  readonly mode: string;
+  /** Those of -coverpkg. */
+  readonly patterns: readonly string[] | null;
+}
 
 export interface Settings {
+  readonly coverage: CoverageSettings | null;
+  readonly overlay: Overlay;
   readonly rebuildAll: boolean;
   readonly tags: string;
   readonly gcflags: PackageFlags;
@@ -58,36 +68,39 @@ export function threadCount({ p }: BuildFlags): number {
 }
 
 /** As with the go command, GOFLAGS supplies defaults, and may hold flags that are meant for other commands. */
-function flagsFromEnvironment(goflags: string): BuildFlags {
+function flagsFromEnvironment(goflags: string, isTest: boolean): BuildFlags {
   const flags: BuildFlags = {};
   for (const word of splitQuoted(goflags)) {
     const flag = splitFlag(word);
     if (flag && Object.hasOwn(buildFlags, flag.name)) takeFlag(buildFlags, flag, [], flags);
+    if (flag?.name === "coverprofile" && isTest) flags.cover = true;
   }
   return flags;
 }
 
-function refuseUnsupported(flags: BuildFlags): void {
-  for (const name of ["race", "msan", "asan", "cover", "overlay"] as const) {
-    if (flags[name]) throw new UserError(`-${name} is not supported: use the go command for such a build`);
-  }
-  if (![undefined, "default", "exe"].includes(flags.buildmode)) {
-    throw new UserError(`-buildmode=${flags.buildmode} is not supported: use the go command for such a build`);
-  }
+function coverageOf({ cover, covermode, coverpkg }: BuildFlags): CoverageSettings | null {
+  if (!cover && covermode === undefined && coverpkg === undefined) return null;
+  const mode = covermode || "set";
+  if (!coverModes.some((known) => known === mode))
+    throw usageError(`invalid value ${JSON.stringify(mode)} for flag -covermode: expected set, count or atomic`);
+  return { mode, patterns: coverpkg ? coverpkg.split(",") : null };
 }
 
 export function resolveSettings(given: BuildFlags, goflags: string, trimByDefault: boolean, folder: string): Settings {
-  const defaults = flagsFromEnvironment(goflags);
+  const defaults = flagsFromEnvironment(goflags, given.isTest ?? false);
   const flags = { ...defaults, ...given };
   refuseUnsupported(flags);
   const tags = (flags.tags ?? "")
     .split(/[ ,]+/)
     .filter((tag) => tag !== "")
     .join(",");
-  const passedOn = (["mod", "modfile", "modcacherw"] as const).filter((name) => flags[name] !== undefined);
+  const passedOn = (["mod", "modfile", "modcacherw", "overlay"] as const).filter((name) => flags[name] !== undefined);
   const ldflags = new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])], folder);
   const linksExternally = ldflags.includes("linkmode", "external");
+  const coverage = coverageOf(flags);
   return {
+    coverage,
+    overlay: readOverlay(flags.overlay, folder),
     linksExternally,
     rebuildAll: flags.a ?? false,
     tags,
@@ -100,6 +113,7 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
       "-pgo=off",
       `-tags=${tags}`,
       ...(linksExternally ? ["-ldflags=all=-linkmode=external"] : []),
+      ...(coverage ? ["-cover"] : []),
       ...passedOn.map((name) => `-${name}=${flags[name]}`),
     ],
   };

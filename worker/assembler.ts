@@ -1,12 +1,13 @@
 // Runs the SDK's assembler on a package's `.s` files: first for the list of their symbols, which the compiler
 // needs, then, once the compiler has written go_asm.h, for their objects.
 
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import type { ArchiveMember } from "../compiler/object/archive.ts";
 import type { CompileAction } from "./actions.ts";
-import type { ActionFiles } from "./files.ts";
+import { type ActionFiles, writeAtomically } from "./files.ts";
 import { runProcess } from "./process.ts";
+import { recordedName } from "./recorded-names.ts";
 import { environmentFor, toolPath } from "./toolchain.ts";
 import { UserError } from "./user-error.ts";
 
@@ -24,7 +25,19 @@ export class Assembler {
     private readonly files: ActionFiles,
     private readonly setting: AssemblerSetting,
   ) {
-    this.sources = action.files.filter((name) => name.endsWith(".s"));
+    const names = action.files.filter((name) => /\.[sh]$/.test(name));
+    const isOnDisk = (name: string): boolean =>
+      existsSync(files.resolve(name)) && readFileSync(files.resolve(name)).equals(files.read(name));
+    // The assembler reads from disk, so under an overlay it gets copies.
+    const copies = join(setting.scratch, "copies");
+    const placeOf = names.every(isOnDisk) ? null : (name: string): string => join(copies, basename(name));
+    if (placeOf !== null) {
+      for (const name of names) writeAtomically(placeOf(name), files.read(name));
+      const folder = dirname(files.resolve(names[0]));
+      const trimpath = `${copies}=>${recordedName(folder, folder, action.trimpath)};${action.trimpath}`;
+      this.action = { ...action, trimpath, I: [...action.I, folder] };
+    }
+    this.sources = names.filter((name) => name.endsWith(".s")).map((name) => placeOf?.(name) ?? name);
   }
 
   async symbolAbis(): Promise<string> {

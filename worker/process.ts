@@ -1,6 +1,7 @@
 // Runs the SDK's tools. Their output is collected, since the worker's standard output carries only responses.
 
 import { spawn } from "node:child_process";
+import { isSystemError, UserError } from "./user-error.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -10,6 +11,8 @@ export interface Origin {
   readonly environment: Environment;
   /** Fires when the command is interrupted. */
   readonly signal?: AbortSignal;
+  /** Hears of each command before it runs, for `-x`. */
+  readonly onCommand?: (folder: string, command: readonly string[]) => void;
 }
 
 export interface ProcessOptions {
@@ -28,6 +31,7 @@ export interface ProcessResult {
 }
 
 export function runProcess(program: string, words: string[], options: ProcessOptions = {}): Promise<ProcessResult> {
+  options.origin?.onCommand?.(options.folder ?? options.origin.folder, [program, ...words]);
   return new Promise((resolve, reject) => {
     const child = spawn(program, words, {
       cwd: options.folder ?? options.origin?.folder,
@@ -49,4 +53,17 @@ export function runProcess(program: string, words: string[], options: ProcessOpt
       resolve({ exitCode: code ?? 1, stdout, stderr: signal ? `${stderr}${program}: ended by ${signal}\n` : stderr });
     });
   });
+}
+
+/** As `runProcess`, but a failure is thrown with the tool's own words. `remedy` is for a tool that is not there. */
+export async function runTool(
+  [program, ...words]: readonly string[],
+  options: ProcessOptions & { readonly remedy?: string },
+): Promise<ProcessResult> {
+  const result = await runProcess(program, words, options).catch((error: unknown) => {
+    if (!isSystemError(error) || options.remedy === undefined) throw error;
+    throw new UserError(`cannot ${error.code === "ENOENT" ? "find" : "run"} ${program}\n\t${options.remedy}`);
+  });
+  if (result.exitCode === 0) return result;
+  throw new UserError((result.stdout + result.stderr).trimEnd() || `${program}: exit status ${result.exitCode}`);
 }

@@ -9,10 +9,14 @@ import {
   targetProcessor,
   targetSystem,
 } from "../compiler/sdk/release.ts";
+import { type FlagKind, flagKinds } from "./cgo/flag-rules.ts";
 import { type Origin, runProcess } from "./process.ts";
 import { isSystemError, UserError } from "./user-error.ts";
 
 const setting = z._default(z.string(), "");
+const cgoSettings = Object.fromEntries(
+  flagKinds.flatMap((kind) => ["", "_ALLOW", "_DISALLOW"].map((ending) => [`CGO_${kind}${ending}`, setting])),
+) as Record<`CGO_${FlagKind}${"" | "_ALLOW" | "_DISALLOW"}`, typeof setting>;
 const toolchainSchema = z.object({
   GOROOT: z.string(),
   GOVERSION: setting,
@@ -27,10 +31,11 @@ const toolchainSchema = z.object({
   GOENV: setting,
   GOWORK: setting,
   CC: setting,
+  CXX: setting,
+  FC: setting,
+  PKG_CONFIG: setting,
   CGO_ENABLED: setting,
-  CGO_CFLAGS: setting,
-  CGO_CPPFLAGS: setting,
-  CGO_LDFLAGS: setting,
+  ...cgoSettings,
 });
 
 /** The SDK's settings, as `go env` prints them. */

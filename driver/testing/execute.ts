@@ -2,6 +2,7 @@
 
 import { delimiter, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { fromByteString } from "../../worker/byte-strings.ts";
 import { digestOf } from "../../worker/files.ts";
 import { splitQuoted } from "../../worker/flags.ts";
 import type { Environment } from "../../worker/process.ts";
@@ -11,6 +12,7 @@ import type { Session } from "../session.ts";
 import { binaryArguments, type TestCommandLine, timeoutOf } from "./flags.ts";
 import type { ResultCache } from "./result-cache.ts";
 import type { Sink } from "./sinks.ts";
+import type { CoveredRun } from "./test-coverage.ts";
 
 export interface Execution {
   readonly program: string;
@@ -19,14 +21,16 @@ export interface Execution {
   readonly session: Session;
   readonly results: ResultCache;
   readonly sink: Sink;
+  readonly covered: CoveredRun | undefined;
   /** The binary writes to our own standard output, as under `go test` without packages. */
   readonly inheritsOutput: boolean;
 }
 
-type Replay = Pick<Execution, "tested" | "commandLine" | "sink">;
+type Replay = Pick<Execution, "tested" | "commandLine" | "sink" | "session">;
 
 const noTestsWarning = "\ntesting: warning: no tests to run\n";
 const longestCachedOutput = 16 << 20;
+const longestEnding = 1 << 16;
 const minute = 60_000;
 const longestTimer = 2 ** 31 - 1;
 /** test2json takes a line that starts with this for the framework's own. */
@@ -52,6 +56,11 @@ class OutputWatcher {
     return this.length > longestCachedOutput ? null : Buffer.concat(this.chunks);
   }
 
+  /** The last few lines. */
+  get ending(): string {
+    return fromByteString(this.tail);
+  }
+
   get endsLine(): boolean {
     return this.tail.endsWith("\n");
   }
@@ -63,7 +72,7 @@ class OutputWatcher {
     else this.chunks.push(chunk);
     this.isEmpty = false;
     this.ranNoTests ||= text.includes(noTestsWarning);
-    this.tail = text.slice(-noTestsWarning.length);
+    this.tail = text.slice(-longestEnding);
   }
 }
 
@@ -79,13 +88,14 @@ export function testEnvironment({ caller, toolchain }: Session, tested: PackageN
 }
 
 async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: string | null): Promise<Ending> {
-  const { program, tested, commandLine, session, sink, inheritsOutput } = execution;
+  const { program, tested, commandLine, session, sink, inheritsOutput, covered } = execution;
   const { flags } = commandLine;
   const logging = logFile === null ? [] : [`-test.testlogfile=${logFile}`];
   const command = [
     ...splitQuoted(flags.exec ?? ""),
     program,
     ...logging,
+    ...(covered?.words ?? []),
     ...binaryArguments(commandLine, session.caller.folder),
   ];
   const request = {
@@ -93,7 +103,7 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
     program: "/bin/sh",
     words: ["-c", 'exec "$@" 2>&1', "sh", ...command],
     folder: tested.listed.Dir,
-    environment: testEnvironment(session, tested),
+    environment: { ...testEnvironment(session, tested), ...covered?.environment },
     inheritsInput: false,
     inheritsOutput,
   };
@@ -130,10 +140,17 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
   };
 }
 
-function writePass({ tested, commandLine: { flags }, sink }: Replay, watcher: OutputWatcher, elapsed: string): void {
+function writePass(
+  { tested, commandLine: { flags }, sink, session }: Replay,
+  watcher: OutputWatcher,
+  elapsed: string,
+): void {
   if (!watcher.endsLine) sink.write("\n");
   if (!flags.v && flags.list === undefined) sink.discard();
-  sink.write(`ok  \t${tested.path}\t${elapsed}${watcher.ranNoTests ? " [no tests to run]" : ""}\n`);
+  const coverage = session.settings.coverage && watcher.ending.match(/coverage: .*(?=\n)/g)?.at(-1);
+  sink.write(
+    `ok  \t${tested.path}\t${elapsed}${coverage ? `\t${coverage}` : ""}${watcher.ranNoTests ? " [no tests to run]" : ""}\n`,
+  );
 }
 
 /** Prints a pass from the cache. */
@@ -154,7 +171,8 @@ export async function execute(execution: Execution): Promise<boolean> {
   const [start, startedAt] = [performance.now(), Date.now()];
   const { failure, remark } = await runBinary(execution, watcher, logFile);
   const elapsed = `${((performance.now() - start) / 1000).toFixed(3)}s`;
-  if (logFile !== null) results.record(logFile, startedAt, failure === null ? watcher.output : null);
+  const [output, profile] = [failure === null ? watcher.output : null, execution.covered?.collect()];
+  if (logFile !== null) results.record(logFile, startedAt, output && { output, profile });
 
   if (failure === null) {
     writePass(execution, watcher, elapsed);

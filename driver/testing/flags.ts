@@ -38,7 +38,7 @@ const forwardedFlags = {
   mutexprofilefraction: rarelyUsed,
 } as const satisfies FlagTable;
 
-const unsupportedFlags = { fuzz: rarelyUsed, coverprofile: rarelyUsed, covermode: rarelyUsed, coverpkg: rarelyUsed };
+const unsupportedFlags = { fuzz: rarelyUsed, fuzztime: rarelyUsed, fuzzminimizetime: rarelyUsed };
 
 export const testFlags = {
   ...buildFlags,
@@ -46,6 +46,7 @@ export const testFlags = {
   ...unsupportedFlags,
   c: { kind: "switch", help: "write the test binary instead of running it" },
   o: { kind: "text", help: "the test binary to write, or a folder for several" },
+  coverprofile: { kind: "text", help: "write a coverage profile to this file; sets -cover" },
   json: { kind: "switch", help: "print events as JSON" },
   junit: { kind: "text", help: "write the results to this file too, as JUnit XML" },
   shard: { kind: "text", help: "I/N: test only the Ith of N shares of the packages" },
@@ -89,7 +90,7 @@ export function timeoutOf({ timeout = defaultTimeout }: TestFlags): number {
 function knownName(name: string): string | null {
   const short = name.replace(/^test\./, "");
   if (Object.hasOwn(forwardedFlags, short)) return short;
-  return Object.hasOwn(testFlags, name) ? name : null;
+  return short === "coverprofile" ? short : Object.hasOwn(testFlags, name) ? name : null;
 }
 
 function validate({ flags, ownWords }: TestCommandLine): void {
@@ -140,7 +141,8 @@ export function parseTestCommandLine(words: readonly string[]): TestCommandLine 
 export function withDefaults(commandLine: TestCommandLine, goflags: string): TestCommandLine {
   const defaults: TestFlags = {};
   for (const flag of splitQuoted(goflags).map(splitFlag)) {
-    if (flag && Object.hasOwn(forwardedFlags, flag.name)) takeFlag(testFlags, flag, [], defaults);
+    if (flag && (Object.hasOwn(forwardedFlags, flag.name) || flag.name === "coverprofile"))
+      takeFlag(testFlags, flag, [], defaults);
   }
   return { ...commandLine, flags: { ...defaults, ...commandLine.flags } };
 }

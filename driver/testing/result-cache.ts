@@ -6,7 +6,7 @@ import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import * as z from "zod/mini";
 import { digestOf } from "../../worker/files.ts";
 import type { Environment } from "../../worker/process.ts";
-import { cacheKey, optionally } from "../../worker/store.ts";
+import { blobSchema, cacheKey, optionally } from "../../worker/store.ts";
 import { type Aspect, clockTick, namesIn } from "../file-memory.ts";
 import type { PackageNode } from "../graph.ts";
 import { ancestorsOf, checkoutOf, isInside } from "../graph-inputs.ts";
@@ -19,8 +19,16 @@ const passSchema = z.object({
   files: z.array(z.tuple([z.string(), z.enum(["content", "status", "entries:*"]), z.string()])),
   /** A character for each byte. */
   output: z.string(),
+  profile: z.optional(blobSchema),
 });
 type Pass = z.infer<typeof passSchema>;
+
+/** What a test that passed has written. */
+export interface TestResult {
+  readonly output: Buffer;
+  /** Of its coverage. */
+  readonly profile: Buffer | undefined;
+}
 
 /** As for the go command. */
 const cacheableFlag =
@@ -54,15 +62,16 @@ export class ResultCache {
       this.words.every((word) => cacheableFlag.test(word));
   }
 
-  /** The output of an earlier pass that still holds. `binary` is one name for the binary's content, of several. */
-  async find(binary: string): Promise<Buffer | undefined> {
+  /** An earlier pass that still holds. `binary` is one name for the binary's content, of several. */
+  async find(binary: string): Promise<TestResult | undefined> {
     if (!this.isEnabled) return undefined;
     const key = cacheKey("test", binary, this.words);
+    const { store, remote } = this.session;
     const holds = (candidate: Pass): boolean =>
+      (candidate.profile === undefined || store.has(candidate.profile)) &&
       candidate.variables.every(([name, digest]) => this.variableDigest(name) === digest) &&
       !firstOutdated(this.observationsOf(candidate), this.session.warm.files);
     const local = this.passesUnder(key).find(holds);
-    const { remote } = this.session;
     if (local && remote?.mayLack(key)) remote.share(key, this.passesUnder(key));
     const pass = local ?? (await this.fetch(key)).find(holds);
     if (pass === undefined) {
@@ -71,11 +80,11 @@ export class ResultCache {
     }
     this.save(pass);
     this.watch(this.observationsOf(pass));
-    return Buffer.from(pass.output, "latin1");
+    return { output: Buffer.from(pass.output, "latin1"), profile: pass.profile && store.readBlob(pass.profile) };
   }
 
-  /** Takes note of a run that began at `startedAt`. `output` is null if it is not to be cached. */
-  record(logFile: string, startedAt: number, output: Buffer | null): void {
+  /** Takes note of a run that began at `startedAt`. `result` is null if it is not to be cached. */
+  record(logFile: string, startedAt: number, result: TestResult | null): void {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
     // Node cannot name a file with a null or with bytes that are not UTF-8.
     if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
@@ -96,7 +105,7 @@ export class ResultCache {
     }
     const { observations } = survey;
     this.watch(observations.map(([path, aspect]) => [path, aspect, survey.files.look(path, aspect).value]));
-    if (output === null || !isCertain || !survey.isCertain) return;
+    if (result === null || !isCertain || !survey.isCertain) return;
     // It is always the package's folder.
     variables.delete("PWD");
     this.save({
@@ -104,7 +113,8 @@ export class ResultCache {
       files: observations.flatMap(([path, aspect, value]) =>
         this.storedNames(path, checkout).map((name) => [name, aspect, value] as Pass["files"][number]),
       ),
-      output: output.toString("latin1"),
+      output: result.output.toString("latin1"),
+      profile: result.profile && this.session.store.addBlob(result.profile),
     });
   }
 

@@ -7,14 +7,16 @@ import { digestOf, isDevice } from "../../worker/files.ts";
 import type { ListedPackage } from "../../worker/go-list.ts";
 import { UserError } from "../../worker/user-error.ts";
 import { checkOverwrite, namesFolder } from "../build.ts";
+import { missingCompilerNote } from "../cgo/missing-compiler.ts";
 import { closureOf, commandLinePackage, type PackageNode } from "../graph.ts";
 import type { Build } from "../session.ts";
 import { execute, replay, testEnvironment } from "./execute.ts";
 import { type TestCommandLine, wantsProfile } from "./flags.ts";
 import { JunitReport } from "./junit.ts";
-import { ResultCache } from "./result-cache.ts";
+import { ResultCache, type TestResult } from "./result-cache.ts";
 import { inShard, parseShard } from "./shards.ts";
 import { BufferedSink, DirectSink, JsonSink, type Print, type Sink } from "./sinks.ts";
+import { TestCoverage } from "./test-coverage.ts";
 
 export interface TestOutput {
   readonly print: Print;
@@ -33,7 +35,7 @@ interface Suite {
   readonly results: ResultCache;
 }
 
-type Built = { readonly program: string | null } | { readonly cachedOutput: Buffer } | { readonly failedBuild: string };
+type Built = { readonly program: string | null } | { readonly cached: TestResult } | { readonly failedBuild: string };
 
 function describeLoadError({ Pos, Err, ImportStack }: NonNullable<ListedPackage["Error"]>): string {
   if (Pos !== "") return `${Pos}: ${Err}`;
@@ -51,6 +53,7 @@ export class TestRun {
   private readonly parallelism: number;
   private readonly folder: string;
   private readonly junit: JunitReport | null;
+  private readonly coverage: TestCoverage | null;
   /** What the binaries run with. A JUnit report needs their events. */
   private readonly binaryLine: TestCommandLine;
 
@@ -77,6 +80,14 @@ export class TestRun {
         order: this.orderOf(tested),
       }))
       .sort((left, right) => (left.order < right.order ? -1 : 1));
+    const { coverage } = build.builder;
+    this.coverage =
+      coverage &&
+      new TestCoverage(
+        session,
+        coverage,
+        this.suites.map(({ tested }) => tested),
+      );
   }
 
   /** Says whether everything passed. */
@@ -107,6 +118,8 @@ export class TestRun {
     }
     await printed;
     this.junit?.write();
+    if (flags.coverprofile && !flags.c && !this.build.session.caller.signal.aborted)
+      this.coverage?.write(resolve(this.folder, flags.outputdir ?? ".", flags.coverprofile));
     if (this.failed && !flags.json && packages.length > 0) this.output.print("FAIL\n");
     return !this.failed && !this.build.session.caller.signal.aborted;
   }
@@ -142,7 +155,9 @@ export class TestRun {
     const broken = closureOf(main ? [tested, main] : [tested]).filter((node) => node.listed.Error);
     if (broken.length === 0) return true;
     const texts = new Set(broken.flatMap(({ listed }) => (listed.Error ? describeLoadError(listed.Error) : [])));
-    this.output.setupFailed(tested, broken[0], `${[...texts].join("\n")}\n`);
+    const text = `${[...texts].join("\n")}\n`;
+    const { toolchain, caller } = this.build.session;
+    this.output.setupFailed(tested, broken[0], text + missingCompilerNote(text, toolchain, caller));
     const sink = this.newSink(tested);
     sink.write(`FAIL\t${tested.path} [setup failed]\n`);
     this.output.print(await sink.close("fail", broken[0].listed.ImportPath));
@@ -181,12 +196,16 @@ export class TestRun {
     }
     const { results } = suite;
     const plan = await linker.plan(main);
-    const byInputs = plan && (await results.find(plan.identity));
-    if (byInputs) return { cachedOutput: byInputs };
+    if (plan === null) return null;
+    // Neither a shared library nor a package that only the coverage profile lists shows in the binary.
+    const beside =
+      plan.archives.map(({ linkInputs }) => linkInputs).join("") + ((await this.coverage?.identity()) ?? "");
+    const byInputs = await results.find(plan.identity + beside);
+    if (byInputs) return { cached: byInputs };
     const program = await linker.privateProgram(plan, binaryName(suite));
     if (program === null) return null;
-    const byBytes = results.isEnabled && (await results.find(digestOf(readFileSync(program))));
-    return byBytes ? { cachedOutput: byBytes } : { program };
+    const byBytes = results.isEnabled && (await results.find(digestOf(readFileSync(program)) + beside));
+    return byBytes ? { cached: byBytes } : { program };
   }
 
   private get inheritsOutput(): boolean {
@@ -221,18 +240,21 @@ export class TestRun {
       sink.write(`FAIL\t${tested.path} [build failed]\n`);
       return sink.close("fail", built.failedBuild);
     }
-    if ("cachedOutput" in built) {
-      replay({ tested, commandLine, sink }, built.cachedOutput);
+    const { session } = this.build;
+    if ("cached" in built) {
+      this.coverage?.add(tested, built.cached.profile);
+      replay({ tested, commandLine, sink, session }, built.cached.output);
       return sink.close("pass");
     }
     const { program } = built;
     if (program === null) {
-      sink.write(`?   \t${tested.path}\t[no test files]\n`);
-      return sink.close("skip");
+      const summary = commandLine.flags.c ? null : await this.coverage?.reportUntested(tested);
+      sink.write(summary ?? `?   \t${tested.path}\t[no test files]\n`);
+      return sink.close(summary ? "pass" : "skip");
     }
     this.output.testStarted();
-    const { session } = this.build;
-    const passed = await execute({ program, tested, commandLine, session, results, sink, inheritsOutput });
+    const covered = await this.coverage?.prepareRun(tested);
+    const passed = await execute({ program, tested, commandLine, session, results, sink, inheritsOutput, covered });
     this.failed ||= !passed;
     this.testFailed ||= !passed;
     return sink.close(passed ? "pass" : "fail");

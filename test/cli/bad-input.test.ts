@@ -49,13 +49,6 @@ test(
 );
 test("a link of something else", refused, { words: ["link", "main.go"] }, 2, /^main.go is not a Go archive/);
 test(
-  "cgo",
-  refused,
-  { files: { "c.go": 'package main\n\nimport "C"\n' }, env: { CGO_ENABLED: "1" } },
-  1,
-  /^# example.com\n\.\/c.go: cgo is not supported outside the standard library/,
-);
-test(
   "running a library",
   refused,
   { files: { "lib/lib.go": "package lib\n" }, words: ["run", "./lib"] },

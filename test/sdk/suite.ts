@@ -70,6 +70,11 @@ async function buildFile(workshop: Workshop, test: SdkTest, folder: string): Pro
     test.path,
     ...rest.filter((word) => word.endsWith(".go")).map((name) => join(dirname(test.path), name)),
   ];
+  if (/^import "C"/m.test(readFileSync(test.path, "latin1"))) {
+    const program = join(folder, "program");
+    await succeeds(simmer(["build", "-trimpath=false", "-gcflags=-verify", "-o", program, ...files], { cwd: folder }));
+    return [program, []];
+  }
   await workshop.compile("main", join(folder, "main.a"), [...compilerFlags(test), ...files]);
   const linkerFlags = /-ldflags[= ]["']?([^"']*)/.exec(test.words.join(" "))?.[1].split(" ") ?? [];
   return [

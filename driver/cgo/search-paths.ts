@@ -1,0 +1,47 @@
+// The files that decide what an `#include` or a `-l` means: those that were found, and those that would hide them.
+
+import { readFileSync } from "node:fs";
+import { dirname, isAbsolute } from "node:path";
+import { optionally } from "../../worker/store.ts";
+import { isInside } from "../graph-inputs.ts";
+
+/** The values of a flag that may be joined to it or follow it. */
+export function operandsOf(flags: readonly string[], name: RegExp): string[] {
+  return flags.flatMap((flag, index) => {
+    const start = name.exec(flag)?.[0];
+    return start === undefined ? [] : flag.slice(start.length) || (flags[index + 1] ?? []);
+  });
+}
+
+export function inFolder(folder: string, path: string): string {
+  return isAbsolute(path) ? path : `${folder}/${path}`;
+}
+
+/**
+ * The headers that were read, and every other place where one of their names could come to be found.
+ * `own` are the package's folders for headers, and `system` the compiler's.
+ */
+export function headerCandidates(read: readonly string[], own: readonly string[], system: readonly string[]): string[] {
+  const isSystem = (file: string): boolean => system.some((folder) => isInside(file, folder));
+  // A name in quotes is first looked for beside the file that includes it.
+  const beside = read.filter((file) => !isSystem(file)).map((file) => dirname(file));
+  const folders = [...new Set([...own, ...beside, ...system].map((folder) => folder.replace(/\/+$/, "")))];
+  const names = read.flatMap((file) => [
+    ...folders.filter((folder) => isInside(file, folder)).map((folder) => file.slice(folder.length + 1)),
+    // The compiler does not list a header whose presence is only tested.
+    ...(optionally(() => readFileSync(file, "latin1"))?.match(/(?<=__has_include(_next)?\s*\(\s*["<])[^">\n]+/g) ?? []),
+  ]);
+  return [...read, ...[...new Set(names)].flatMap((name) => folders.map((folder) => `${folder}/${name}`))];
+}
+
+/** For each library or file that the linker's flags name, the places where it may be, in the order of the search. */
+export function libraryCandidates(flags: readonly string[], folder: string, system: readonly string[]): string[][] {
+  const folders = [...operandsOf(flags, /^-L/).map((path) => inFolder(folder, path)), ...system];
+  const fileNames = (name: string): string[] => (name[0] === ":" ? [name.slice(1)] : [`lib${name}.so`, `lib${name}.a`]);
+  const searched = operandsOf(flags, /^-l/).flatMap(fileNames);
+  const direct = flags.filter((flag) => /^[^-].*\.(a|o|so[.\d]*)$/.test(flag));
+  return [
+    ...searched.map((name) => folders.map((each) => `${each}/${name}`)),
+    ...direct.map((path) => [inFolder(folder, path)]),
+  ];
+}

@@ -1,0 +1,79 @@
+// What a package is compiled from, once the overlay, the cover tool and cgo have had their say.
+
+import { readFileSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import { toByteString } from "../worker/byte-strings.ts";
+import { escapeForRegExp } from "../worker/sources/embed-patterns.ts";
+import type { Blob } from "../worker/store.ts";
+import type { PackageNode } from "./graph.ts";
+import { isEditable } from "./graph-inputs.ts";
+import type { Session } from "./session.ts";
+
+/** Stands for the package's folder in stored source, which thus serves any checkout. No source holds a null. */
+const folderMark = "\0";
+const lineDirective = '(?<=^(?://line |#line \\d+ "))';
+
+export function withoutFolders(source: Buffer, folders: readonly string[]): Buffer {
+  const anyFolder = folders.map((folder) => escapeForRegExp(toByteString(folder))).join("|");
+  const text = source.toString("latin1").replace(new RegExp(`${lineDirective}(${anyFolder})(?=/)`, "gm"), folderMark);
+  return Buffer.from(text, "latin1");
+}
+
+/** Files have the names that `go list` gives them, and a generated one is named as if it lay beside those. */
+export class PackageSources {
+  /** The compile action's operands. */
+  operands: string[];
+  readonly generated = new Map<string, Blob>();
+  coverageConfig: string | null = null;
+  /** Names what the link takes from outside the archive: the C compiler and its libraries. */
+  linkInputs = "";
+  warnings = "";
+
+  constructor(
+    private readonly session: Session,
+    readonly node: PackageNode,
+  ) {
+    const { GoFiles, SFiles, HFiles, SysoFiles, CgoFiles } = node.listed;
+    // Beside cgo, assembly and headers are the C compiler's.
+    this.operands = [...GoFiles, ...(CgoFiles.length > 0 ? [] : [...SFiles, ...HFiles]), ...SysoFiles];
+  }
+
+  /** Whether the file in the package's folder is not the one to read. */
+  isReplaced(name: string): boolean {
+    return this.generated.has(name) || this.session.settings.overlay.has(this.pathOf(name));
+  }
+
+  digestOf(name: string): string {
+    const { inputs, warm, toolchain } = this.session;
+    const generated = this.generated.get(name);
+    if (generated) return generated.digest;
+    const file = this.locate(name);
+    const isWatched = inputs !== null && isEditable(this.node.listed, toolchain);
+    return isWatched ? inputs.add(file, "content") : warm.files.look(file, "content").value;
+  }
+
+  read(name: string): Buffer {
+    const generated = this.generated.get(name);
+    if (generated === undefined) return readFileSync(this.locate(name));
+    const content = readFileSync(this.session.store.pathOf(generated));
+    if (name.endsWith(".o")) return content;
+    const folder = toByteString(this.node.listed.Dir);
+    const text = content.toString("latin1").replace(new RegExp(`${lineDirective}${folderMark}`, "gm"), () => folder);
+    return Buffer.from(text, "latin1");
+  }
+
+  /** Adds a generated file for the compile action. */
+  add(name: string, blob: Blob): void {
+    this.generated.set(name, blob);
+    this.operands.push(name);
+  }
+
+  private pathOf(name: string): string {
+    return isAbsolute(name) ? name : `${this.node.listed.Dir}/${name}`;
+  }
+
+  private locate(name: string): string {
+    const path = this.pathOf(name);
+    return this.session.settings.overlay.get(path) || path;
+  }
+}
