@@ -22,6 +22,8 @@ export interface CompileOptions extends PackageSource {
   readonly coverage?: CoverageConfig;
   readonly symbolAbis: string | null;
   readonly wantAssemblyHeader: boolean;
+  /** With `offers`, importers may inline the small functions too. The default is `on`. */
+  readonly inlining?: "off" | "on" | "offers";
   readonly printEscapes: boolean;
   readonly printIr: boolean;
   readonly verify: boolean;
@@ -50,10 +52,15 @@ export interface CompileErrors {
 
 /** Throws for a fault of the compiler's own. */
 export function compilePackage(options: CompileOptions): CompiledPackage | CompileErrors {
-  const { languageVersion, complete } = options;
+  const { languageVersion, complete, inlining = "on" } = options;
   // What is not compiled has nothing to print.
   const stored = options.printEscapes || options.printIr ? undefined : options.functionCache;
-  const frontEnd = new FrontEnd(options, { languageVersion, complete }, stored);
+  const frontEnd = new FrontEnd(
+    options,
+    { languageVersion, complete, recordsMentions: inlining === "offers" },
+    stored,
+    inlining,
+  );
   const { checked, functionCache } = frontEnd;
   // Which errors show depends on the order of checking, so they come from a compilation that skips nothing.
   if (checked.diagnostics.length > 0 && stored) return compilePackage({ ...options, functionCache: null });
@@ -70,6 +77,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     packagePath: options.path,
     imports: frontEnd.linkedImports(),
     loadBody: (generic) => frontEnd.loadBody(generic),
+    loadOfferedBody: inlining === "off" ? null : (func) => frontEnd.loadOfferedBody(func),
     recordedFileName: (fileName) => frontEnd.recordedFileName(fileName),
     embeddedFiles: options.embeddedFiles,
     coverage: options.coverage,
@@ -82,6 +90,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
 
   const facts = { fingerprint: new Uint8Array(fingerprintSize), hasInitTask: generator.analyse().hasInitTask };
   if (generator.diagnostics.length > 0) return { errors: inSourceOrder(generator.diagnostics) };
+  if (inlining === "offers") frontEnd.offer(generator.inlinableFunctions());
   options.onInterface?.(frontEnd.exportData(facts, false));
   const exportData = frontEnd.exportData(facts, true);
 

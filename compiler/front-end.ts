@@ -1,5 +1,6 @@
 // Checks one package against its imports' export data, and writes its own.
 
+import { declarationName } from "./check/bodies.ts";
 import {
   type CheckedPackage,
   type CheckOptions,
@@ -19,6 +20,7 @@ import { ExportWriter } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
 import { readArchiveHeader } from "./sdk/archive-header.ts";
+import { offersBodies } from "./sdk/inlining.ts";
 import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
 import { quote } from "./syntax/text.ts";
 import { type Func, Package } from "./types/entities.ts";
@@ -32,7 +34,10 @@ export interface PackageSource {
   readonly recordedFileName: (fileName: string) => string;
 }
 
-export type CheckSettings = Pick<CheckOptions, "languageVersion" | "skipBodies" | "complete" | "standard">;
+export type CheckSettings = Pick<
+  CheckOptions,
+  "languageVersion" | "skipBodies" | "complete" | "standard" | "recordsMentions"
+>;
 
 /** What the linker must know about a package, and so its importers too. */
 export type LinkFacts = Omit<LinkedImport, "path">;
@@ -40,6 +45,10 @@ export type LinkFacts = Omit<LinkedImport, "path">;
 export function openExportData(content: Uint8Array): ExportFile {
   const range = readArchiveHeader(content)?.exportData;
   return new ExportFile(range ? content.subarray(range.start, range.end) : content);
+}
+
+function qualifiedName(func: Func): string {
+  return `${func.pkg?.path}.${declarationName(func)}`;
 }
 
 export class FrontEnd {
@@ -55,13 +64,19 @@ export class FrontEnd {
   /** The files of imported bodies. Their home packages have recorded these names already. */
   private readonly importedFileNames = new Set<string>();
   private readonly bodies = new Map<Func, GenericBody | null>();
+  /** The package's own functions that importers may inline. */
+  private offered: ReadonlySet<Func> = new Set();
+  private readonly passesBodiesOn: boolean;
 
   constructor(
     private readonly source: PackageSource,
     settings: CheckSettings,
     /** What the last compilation's function cache stored, or null to start one. Without it, none is kept. */
     storedFunctions?: Uint8Array | null,
+    /** The options that affect the code. */
+    codeSettings = "",
   ) {
+    this.passesBodiesOn = settings.standard === true && offersBodies(source.path);
     const importer = (path: string): Package | string => {
       const imported = this.importsAsWritten.get(path) ?? this.import(path);
       this.importsAsWritten.set(path, imported);
@@ -73,12 +88,17 @@ export class FrontEnd {
       pkg,
       importedFingerprint: (entity) => this.imports.fingerprintOf(entity),
       bodyOf: (generic) => this.bodyOf(generic),
+      offeredBodyOf: (func) => this.offeredBodyOf(func),
     };
     this.fingerprints = new Fingerprints(declarations, true);
     const cache =
       storedFunctions === undefined
         ? null
-        : new FunctionCache(storedFunctions, new Fingerprints(declarations, false), source.recordedFileName);
+        : new FunctionCache(storedFunctions, new Fingerprints(declarations, false), {
+            settings: codeSettings,
+            recordedFileName: source.recordedFileName,
+            bodySourcesOf: (path) => this.bodySourcesOf(path),
+          });
     this.functionCache = cache;
     this.checked = checkPackage(source.files, {
       ...settings,
@@ -114,13 +134,29 @@ export class FrontEnd {
   /** Parses and checks an imported generic function, which sets its `declaration`. */
   loadBody(generic: Func): void {
     if (generic.declaration !== null) return;
-    const name = `${generic.pkg?.path}.${generic.receiver ? `${generic.receiver.entity.name}.` : ""}${generic.name}`;
     const body = this.bodyOf(generic);
-    if (body === null) throw new Error(`the export data has no body for ${name}`);
+    if (body === null) throw new Error(`the export data has no body for ${qualifiedName(generic)}`);
+    this.checkBody(generic, body);
+  }
+
+  /** As `loadBody`, for any other imported function. It does nothing unless an import offers the body. */
+  loadOfferedBody(func: Func): void {
+    this.functionCache?.noteBodyRequest((func.pkg as Package).path);
+    const body = func.declaration === null ? this.imports.offeredBodyOf(func) : null;
+    if (body !== null) this.checkBody(func, body);
+  }
+
+  /** Call it before `exportData`. The bodies must have been checked with `recordsMentions`. */
+  offer(functions: Iterable<Func>): void {
+    this.offered = new Set(functions);
+  }
+
+  private checkBody(func: Func, body: GenericBody): void {
     this.importedFileNames.add(body.fileName);
     const text = Buffer.from(body.text, "latin1");
-    const [problem] = checkImportedFunction(generic, { ...body, text, column: 1 }, this.fileSet);
-    if (problem) throw new Error(`the imported body of ${name} does not check: ${this.describe(problem)}`);
+    const [problem] = checkImportedFunction(func, { ...body, text, column: 1 }, this.fileSet);
+    if (problem)
+      throw new Error(`the imported body of ${qualifiedName(func)} does not check: ${this.describe(problem)}`);
   }
 
   /** Ask for the form without positions first: the other is written on top of it. */
@@ -129,6 +165,7 @@ export class FrontEnd {
       ...facts,
       pkg: this.pkg,
       bodyOf: (generic) => this.bodyOf(generic),
+      offeredBodyOf: (func) => this.offeredBodyOf(func),
       fingerprintOf: (entity) => this.fingerprints.of(entity),
     });
     const recordedNames = new Map<string, string>();
@@ -139,6 +176,16 @@ export class FrontEnd {
     };
     if (withPositions) this.writer.addDetails({ placeOf, spellings: new AliasSpellings(this.checked.files) });
     return this.writer.assemble();
+  }
+
+  private offeredBodyOf(func: Func): GenericBody | null {
+    if (this.offered.has(func)) return this.bodyOf(func);
+    return this.passesBodiesOn && func.pkg !== this.pkg ? this.imports.offeredBodyOf(func) : null;
+  }
+
+  /** A package's own file has all its offered bodies, and the standard library's files have some of each other's. */
+  private bodySourcesOf(path: string): string {
+    return this.linked.has(path) ? path : this.imports.sourcesOf(path).filter(offersBodies).sort().join();
   }
 
   private bodyOf(generic: Func): GenericBody | null {

@@ -44,7 +44,7 @@ export class PackageGenerator {
     const analyse = (instance: Instance): void =>
       whileCompiling(instance.name, () => this.unit.escapeAnalysis.analyse(instance));
     if (this.options.functionCache === null) this.functions.forEach(analyse);
-    else this.options.functionCache.analyse(this.functions, analyse);
+    else this.options.functionCache.analyse(this.functions, analyse, this.unit.inliner);
     for (const instance of this.functions) {
       const func = instance.func as Func;
       func.escapeNotes = [...(instance.notes as string[])];
@@ -57,6 +57,10 @@ export class PackageGenerator {
       if (typeof names === "string") this.diagnostics.push({ position: variable.position, message: names });
     }
     return { hasInitTask: this.initialization.hasTask };
+  }
+
+  inlinableFunctions(): Func[] {
+    return this.unit.inliner.inlinableAmong(this.checked.functions);
   }
 
   /** The object, from its magic number on. It is of no use if there are diagnostics afterwards. */

@@ -1,17 +1,25 @@
-// The interface of a standard package: declarations and generic bodies from its source, the rest from gc's archive.
+// The interface of a standard package: declarations and bodies from its source, the rest from gc's archive.
 // Escape notes must be gc's. Where it was more cautious than Simmer would be, its code keeps the pointer.
 
 import { FrontEnd, type PackageSource } from "./front-end.ts";
+import { Instances } from "./lower/instance.ts";
+import { Inliner } from "./opt/inline/inliner.ts";
+import { offersBodies } from "./sdk/inlining.ts";
 import { readCompiledFacts } from "./sdk/unified-data.ts";
 
 /** The interface file, or the errors in the source. */
 export function standardInterface(source: PackageSource, archive: Uint8Array): Uint8Array | string[] {
   const { escapeNotes, ...facts } = readCompiledFacts(archive, source.path);
-  const frontEnd = new FrontEnd(source, { skipBodies: true, standard: true });
+  const isOffering = offersBodies(source.path);
+  const frontEnd = new FrontEnd(source, { skipBodies: !isOffering, recordsMentions: isOffering, standard: true });
   const { diagnostics, functions } = frontEnd.checked;
   if (diagnostics.length > 0) return diagnostics.map((diagnostic) => frontEnd.describe(diagnostic));
   for (const func of functions) {
     func.escapeNotes = escapeNotes.get(func.receiver ? `${func.receiver.entity.name}.${func.name}` : func.name) ?? null;
+  }
+  if (isOffering) {
+    const instances = new Instances(frontEnd.checked, (generic) => frontEnd.loadBody(generic));
+    frontEnd.offer(new Inliner(instances, (func) => frontEnd.loadOfferedBody(func)).inlinableAmong(functions));
   }
   return frontEnd.exportData(facts, false);
 }

@@ -184,7 +184,7 @@ export class Builder {
       goRoot: toolchain.GOROOT,
       objectHeader,
       store,
-      extraFlags: settings.gcflags.for(node),
+      extraFlags: [...(settings.optimizesAcrossPackages ? ["-O"] : []), ...settings.gcflags.for(node)],
       interfaces,
     };
     const editable = isEditable(node.listed, toolchain);

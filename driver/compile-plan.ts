@@ -67,7 +67,7 @@ export class CompilePlan {
     ]);
     const embeds = embedPatternsOf(listed);
     // Remarks such as those of -m are cached too, and they name the real folder.
-    const folder = environment.extraFlags.length > 0 ? listed.Dir : "";
+    const folder = environment.extraFlags.some((flag) => /^--?[mS]/.test(flag)) ? listed.Dir : "";
     this.key = cacheKey(
       "compile",
       this.flags,

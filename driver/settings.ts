@@ -23,7 +23,7 @@ export const buildFlags = {
   report: { kind: "text", help: "write what was compiled to this file, as JSON" },
   trace: { kind: "text", help: "write a timeline of the threads to this file, for Perfetto" },
   "debug-trace": { kind: "text", help: "write that timeline under test too, where -trace is the test's flag" },
-  O: { kind: "switch", help: "optimise across packages (no effect yet)" },
+  O: { kind: "switch", help: "optimise across packages: faster programs, and more to compile after some edits" },
   pgo: { kind: "text", help: "" },
   x: { kind: "switch", help: "print the commands as they run" },
   overlay: { kind: "text", help: "a JSON file that names files to read in place of others" },
@@ -47,6 +47,7 @@ export interface Settings {
   readonly coverage: CoverageSettings | null;
   readonly overlay: Overlay;
   readonly rebuildAll: boolean;
+  readonly optimizesAcrossPackages: boolean;
   readonly tags: string;
   readonly gcflags: PackageFlags;
   readonly ldflags: PackageFlags;
@@ -103,6 +104,7 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
     overlay: readOverlay(flags.overlay, folder),
     linksExternally,
     rebuildAll: flags.a ?? false,
+    optimizesAcrossPackages: flags.O ?? false,
     tags,
     gcflags: new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder),
     ldflags,

@@ -6,14 +6,14 @@ import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { corpusFolder } from "../test/support/corpus.ts";
 import { knownFailures } from "../test/support/known-failures.ts";
-import { simmerBin } from "../test/support/process.ts";
+import { modeFlags, simmerBin } from "../test/support/process.ts";
 
 const words = process.argv.slice(2);
 const folder = words[0] === "-C" ? resolve(words.splice(0, 2)[1]) : corpusFolder;
 
 /** The verdict of each test, as `corpus/PACKAGE/TEST`, and of each package. */
 function verdicts(program: string, leading: string[], pattern: string): Map<string, string> {
-  const { stdout } = spawnSync(program, [...leading, "test", "-short", "-json", "-count=1", "-vet=off", pattern], {
+  const { stdout } = spawnSync(program, [...leading, "-short", "-json", "-count=1", "-vet=off", pattern], {
     cwd: folder,
     encoding: "utf8",
     maxBuffer: 1 << 30,
@@ -39,8 +39,10 @@ const corpus = readFileSync(join(corpusFolder, "tested.txt"), "utf8").trim().spl
 let passed = 0;
 let failed = 0;
 for (const pattern of words.length > 0 ? words : corpus) {
-  const expected = [...verdicts("go", [], pattern)].filter(([, verdict]) => verdict === "pass").map(([name]) => name);
-  const actual = verdicts(process.execPath, [simmerBin], pattern);
+  const expected = [...verdicts("go", ["test"], pattern)]
+    .filter(([, verdict]) => verdict === "pass")
+    .map(([name]) => name);
+  const actual = verdicts(process.execPath, [simmerBin, "test", ...modeFlags], pattern);
   const failing = expected.filter((name) => actual.get(name) !== "pass");
   const problems = [
     ...(expected.length === 0 ? ["nothing passes under go test"] : []),

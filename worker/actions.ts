@@ -35,13 +35,13 @@ export const compileFlags = {
   tested: { kind: "text", help: "for -select=testmain: the path of the package under test" },
   embedsrc: { kind: "list", help: "with -select: a file that //go:embed may name" },
   unusedinputs: { kind: "text", help: "write the names of the importcfg's files that were not read" },
-  O: { kind: "switch", help: "optimise across packages; has no effect on the code yet" },
+  O: { kind: "switch", help: "optimise across packages: let importers inline the small functions" },
   m: { kind: "switch", help: "print escape decisions" },
   e: { kind: "switch", help: "print every error, not only the first ten" },
   S: { kind: "switch", help: "print each function's intermediate form" },
   verify: { kind: "switch", help: "check the intermediate form and the register allocation" },
   N: { kind: "switch", help: ignored },
-  l: { kind: "switch", help: ignored },
+  l: { kind: "switch", help: "inline nothing" },
   pack: { kind: "switch", help: ignored },
   nolocalimports: { kind: "switch", help: ignored },
   dwarf: { kind: "switch", help: ignored },
@@ -113,6 +113,7 @@ const compileSchema = z
     /** What a work request says of its inputs, by name. */
     digests: z.optional(z.custom<ReadonlyMap<string, string>>()),
     O: off,
+    l: off,
     m: off,
     e: off,
     S: off,
@@ -194,8 +195,8 @@ export function parseAction([kind, ...words]: readonly string[]): Action {
     return validated(standardSchema, { kind, ...flags, files: operands });
   }
   if (kind === "compile") {
-    // gc counts these flags, as in -m=2. Simmer has one level.
-    const plain = words.map((word) => word.replace(/^(--?[mlNSe])=[2-9]$/, "$1"));
+    // gc counts these flags, as in -m=2. Simmer has one level. Above 1, -l asks for more inlining.
+    const plain = words.map((word) => word.replace(/^(--?[mNSe])=[2-9]$/, "$1").replace(/^--?l=[2-9]$/, "-l=false"));
     const { flags, operands } = parseFlags(compileFlags, plain);
     return validated(compileSchema, { kind, ...flags, files: operands });
   }

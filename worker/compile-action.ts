@@ -171,6 +171,7 @@ class Compilation {
       coverage: action.coveragecfg === undefined ? undefined : readCoverageConfig(action.coveragecfg, files),
       symbolAbis: assembler ? await assembler.symbolAbis() : givenAbis,
       wantAssemblyHeader: assembler !== null || action.asmhdr !== undefined,
+      inlining: action.l ? "off" : action.O ? "offers" : "on",
       printEscapes: action.m,
       printIr: action.S,
       verify: action.verify,

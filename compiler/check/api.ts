@@ -30,6 +30,8 @@ export interface CheckOptions {
   readonly standard?: boolean;
   /** Keeps what `Bodies.summaryOf` needs. */
   readonly recordsNames?: boolean;
+  /** Sets `mentions` for functions that are not generic too. */
+  readonly recordsMentions?: boolean;
   /**
    * Gives a function's summary if neither its text nor the meaning of its names has changed, and its body is then left
    * unchecked. Diagnostics are exact only without this.

@@ -85,6 +85,7 @@ export class Bodies {
     const declaration = declared.declaration as FunctionDeclaration;
     const errors = declaration.parseDeferredBody?.() ?? [];
     if (checker.options.recordsNames) declaration.outerNames = new Set();
+    if (checker.options.recordsMentions) declaration.mentions ??= new Set();
     checker.diagnostics.push(...errors);
     if (errors.length === 0)
       checkFunctionBody(

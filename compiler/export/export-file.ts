@@ -86,7 +86,7 @@ export class ExportFile {
     const names = Array.from({ length: count }, (_, row) =>
       this.stringAt(this.bytes.readUInt32LE(start + row * nameRowSize)),
     );
-    // Type parameters are listed as OWNER.NAME.
+    // Type parameters and offered bodies are listed as OWNER.NAME.
     return names.filter((name) => !name.includes("."));
   }
 

@@ -1,5 +1,5 @@
 // A digest for each package-level declaration, of all that code which names it can observe: its own parts, and those of
-// every declaration that they reach. Positions are left out, except a generic body's, which reaches tracebacks.
+// every declaration that they reach. Positions are left out, except an exported body's, which reaches tracebacks.
 
 import { hash } from "node:crypto";
 import { findComponents } from "../check/graph.ts";
@@ -17,6 +17,7 @@ export interface FingerprintSource {
   /** As its own package computed it. */
   readonly importedFingerprint: (entity: Entity) => string;
   readonly bodyOf: (generic: Func) => GenericBody | null;
+  readonly offeredBodyOf: (func: Func) => GenericBody | null;
 }
 
 /** Of a byte string, as a byte string. */
@@ -79,7 +80,8 @@ class Description {
   }
 
   private func(func: Func): string {
-    const body = func.typeParameters.length > 0 ? this.source.bodyOf(func) : null;
+    const offered = this.withNotes ? this.source.offeredBodyOf(func) : null;
+    const body = func.typeParameters.length > 0 ? this.source.bodyOf(func) : offered;
     return (
       counted(func.name) +
       counted(func.receiverName) +
@@ -187,7 +189,7 @@ class Description {
 export class Fingerprints {
   private readonly known = new Map<Entity, string>();
 
-  /** Without `withNotes` the package's own escape notes and owners are left out, so it can be used during checking. */
+  /** Without `withNotes` the package's own notes, owners and offered bodies are left out, so checking can use it. */
   constructor(
     private readonly source: FingerprintSource,
     private readonly withNotes: boolean,

@@ -1,5 +1,6 @@
 // The numbers of the export format, shared by its writer and its reader. docs/export-data.md describes the layout.
 
+import type { Func } from "../types/entities.ts";
 import { invalidType, type Type, TypeKind, underlying } from "../types/types.ts";
 import { anyType, basicType, byteType, comparableType, errorType, runeType } from "../types/universe.ts";
 
@@ -125,4 +126,9 @@ export function constantKindOf(type: Type): ConstantKind {
 /** A type parameter is declared as `OWNER.NAME`, and a blank one as `OWNER.$INDEX`. */
 export function typeParameterKey(name: string, index: number): string {
   return name === "_" ? `$${index}` : name;
+}
+
+/** The name of the directory's row for a body that importers may inline. No type parameter can be called `func`. */
+export function offeredBodyKey({ receiver, name }: Func): string {
+  return `${receiver === null ? "" : `${receiver.entity.name}.`}${name}.func`;
 }

@@ -161,6 +161,10 @@ export class Reader {
     }
   }
 
+  offeredBody(site: DeclarationOffsets): GenericBody {
+    return this.body(this.cursorAt(site.extension));
+  }
+
   private cursorAt(offset: number): Cursor {
     return new Cursor(this.file.bytes, offset);
   }

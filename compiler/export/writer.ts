@@ -24,6 +24,7 @@ import {
   declarationDigestSize,
   indexedTag,
   indexedVersion,
+  offeredBodyKey,
   predeclaredTypes,
   simmerVersion,
   TypeTag,
@@ -40,10 +41,15 @@ export interface ExportedPackage {
   readonly hasInitTask: boolean;
   /** The body of a generic function or method, of this package or an imported one. */
   readonly bodyOf: (generic: Func) => GenericBody | null;
+  /** The body of any other function, if importers may inline it. */
+  readonly offeredBodyOf: (func: Func) => GenericBody | null;
   readonly fingerprintOf: (entity: Entity) => string;
 }
 
+const noDeclaration = -1;
+
 interface Entry {
+  /** An offered body has none, and is left out of the index that other readers use. */
   declaration: number;
   extension: number;
   /** Null for a type parameter, which is covered by its owner's. */
@@ -372,6 +378,7 @@ export class ExportWriter {
   }
 
   private functionExtension(func: Func): string {
+    if (this.details === null) this.offerBody(func);
     const notes = func.escapeNotes;
     const body = func.typeParameters.length > 0 ? this.exported.bodyOf(func) : null;
     return (
@@ -381,6 +388,13 @@ export class ExportWriter {
       (notes === null ? "" : list(notes, (note) => this.string(note))) +
       unsigned(body === null ? 0 : 1 + this.extensions.append(this.body(body)))
     );
+  }
+
+  private offerBody(func: Func): void {
+    const body = this.exported.offeredBodyOf(func);
+    if (body === null) return;
+    const extension = this.extensions.append(this.body(body));
+    this.entriesOf(this.home).set(offeredBodyKey(func), { declaration: noDeclaration, extension, entity: null });
   }
 
   private body(body: GenericBody): string {
@@ -404,12 +418,13 @@ export class ExportWriter {
       const names = [...entries.keys()].sort();
       const identity = this.string(pkg.path) + this.string(pkg.name);
       const height = unsigned(0);
-      index += identity + height + unsigned(names.length);
+      const declared = names.filter((name) => entries.get(name)?.declaration !== noDeclaration);
+      index += identity + height + unsigned(declared.length);
       directory += identity + unsigned(names.length);
       for (const name of names) {
         const { declaration, extension, entity } = entries.get(name) as Entry;
         const nameOffset = strings.offsetOf(name);
-        index += unsigned(nameOffset) + unsigned(declaration);
+        if (declaration !== noDeclaration) index += unsigned(nameOffset) + unsigned(declaration);
         directory += fixed32(nameOffset) + fixed32(declaration) + fixed32(extension);
         directory += entity === null ? "\0".repeat(declarationDigestSize) : exported.fingerprintOf(entity);
       }

@@ -12,6 +12,7 @@ import { lowerBuiltin } from "./builtins.ts";
 import { type Callee, CalleeKind, direct, type Emitter, type Value } from "./emitter.ts";
 import { evaluate, functionOf, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
+import { bodyToInline, lowerInlined } from "./inlining.ts";
 import { isMethodValue, withoutInstantiation } from "./instance.ts";
 import { intrinsicFor } from "./intrinsics.ts";
 import { prepare, prepareList } from "./order.ts";
@@ -33,18 +34,31 @@ export function lowerCall(frame: Frame, call: Call): Value[] {
   const { callee } = prepared;
   frame.at(call.position);
   const intrinsic = callee.kind === CalleeKind.Symbol ? intrinsicFor(callee.symbol.name) : undefined;
-  return intrinsic === undefined ? makeCall(frame, prepared) : intrinsic(frame, prepared.values.flat());
+  if (intrinsic !== undefined) return intrinsic(frame, prepared.values.flat());
+  const instance = callee.kind === CalleeKind.Symbol ? frame.unit.instances.calledBy(call, frame.instance) : null;
+  const body = instance && bodyToInline(frame, call, instance);
+  if (instance === null || body === null) return makeCall(frame, prepared);
+  return withArguments(frame, prepared, (values) => lowerInlined(frame, instance, body, values));
+}
+
+export function makeCall(frame: Emitter, prepared: PreparedCall): Value[] {
+  const { callee, layout, values, disguised } = prepared;
+  if (disguised === null) return frame.call(callee, layout, values);
+  return withArguments(frame, prepared, (passed) => frame.call(callee, layout, passed));
 }
 
 /** A pointer that is passed as a uintptr stays a pointer until the last moment, and alive until the call returns. */
-export function makeCall(frame: Emitter, { callee, layout, values, disguised }: PreparedCall): Value[] {
-  if (disguised === null) return frame.call(callee, layout, values);
-  const { builder } = frame;
+function withArguments(
+  { builder }: Emitter,
+  { values, disguised }: PreparedCall,
+  run: (values: readonly Value[]) => Value[],
+): Value[] {
+  if (disguised === null) return run(values);
   const passed = values.slice();
   for (const [index, pointer] of disguised) {
     if (index >= 0) passed[index] = [builder.convert(Conversion.PointerToInteger, ValueType.I64, pointer)];
   }
-  const results = frame.call(callee, layout, passed);
+  const results = run(passed);
   for (const pointer of disguised.values()) builder.keepAlive(pointer);
   return results;
 }

@@ -42,16 +42,19 @@ export class Emitter {
   private sourceFile: SourceFile | null = null;
   private fileName = "";
   private lastPosition: Position = 0;
-  private marked: Set<LinkSymbol> | null = null;
+  private readonly marked: Set<LinkSymbol>;
 
   constructor(
     readonly unit: Unit,
     readonly symbol: LinkSymbol,
     readonly callLayout: CallLayout,
-    private readonly options: FunctionOptions,
+    readonly options: FunctionOptions,
+    /** For an inlined body: the emitter whose function it becomes a part of. */
+    host: Emitter | null = null,
   ) {
-    this.builder = unit.newBuilder(symbol, callLayout, options);
-    this.temporaries = new Temporaries(this.builder);
+    this.builder = host?.builder ?? unit.newBuilder(symbol, callLayout, options);
+    this.temporaries = host?.temporaries ?? new Temporaries(this.builder);
+    this.marked = host?.marked ?? new Set();
   }
 
   finish(): void {
@@ -132,7 +135,6 @@ export class Emitter {
   /** Tells the linker that values of the type reach interfaces, so that it keeps the methods. */
   markConverted(type: Type): void {
     const descriptor = this.unit.descriptors.of(type);
-    this.marked ??= new Set();
     if (this.marked.has(descriptor)) return;
     this.marked.add(descriptor);
     this.symbol.addRelocation(0, Relocation.UseInterface, descriptor);

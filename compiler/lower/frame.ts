@@ -1,4 +1,4 @@
-// The state of lowering one function or function literal: its variables, its jump targets and its pending operands.
+// The state of lowering one function, function literal or inlined call: its variables, its jump targets and its pending operands.
 
 import type { CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, layoutOf } from "../abi/layout.ts";
@@ -9,6 +9,7 @@ import type { Expression, Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { none, type Type } from "../types/types.ts";
 import { Emitter, type Value } from "./emitter.ts";
+import type { InlinedExit } from "./inlining.ts";
 import type { Instance } from "./instance.ts";
 import { Place } from "./place.ts";
 import type { LoopBody } from "./range-function.ts";
@@ -35,6 +36,8 @@ export interface Context {
   readonly unit: Unit;
   readonly instance: Instance;
   readonly names: InnerNames;
+  /** In place of the instance's own. */
+  readonly escapes?: Escapes;
 }
 
 export class Frame extends Emitter implements Context {
@@ -53,16 +56,27 @@ export class Frame extends Emitter implements Context {
   deferredExit: BlockId | null = null;
   /** Set in the body of a loop over a function. */
   loopBody: LoopBody | null = null;
+  /** Set in an inlined body. */
+  inlinedExit: InlinedExit | null = null;
+  /** Whether a call that escape analysis left as a call may be inlined all the same. */
+  takesCallees: boolean;
   /** The package's initialisers run once, so what they allocate can be static data. */
   runsOnce = false;
   /** By `Variable.index`. An IR variable holds the address of a loop's variable that moves for each iteration. */
   private readonly places = new Map<number, Place | VariableId>();
 
-  constructor(context: Context, symbol: LinkSymbol, callLayout: CallLayout, options: FunctionOptions) {
-    super(context.unit, symbol, callLayout, options);
+  constructor(
+    context: Context,
+    symbol: LinkSymbol,
+    callLayout: CallLayout,
+    options: FunctionOptions,
+    host: Frame | null = null,
+  ) {
+    super(context.unit, symbol, callLayout, options, host);
     this.instance = context.instance;
     this.names = context.names;
-    this.escapes = context.instance.escapes as Escapes;
+    this.escapes = (context.escapes ?? context.instance.escapes) as Escapes;
+    this.takesCallees = host?.takesCallees ?? context.instance.mayInline;
   }
 
   typeOf(node: Expression | Variable): Type {

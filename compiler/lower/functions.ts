@@ -58,10 +58,21 @@ function lowerBody(
   results: readonly Variable[],
   body: Block,
 ): void {
-  const { builder, escapes } = frame;
   parameters.forEach((parameter, index) => {
     frame.adopt(parameter, values[index]);
   });
+  lowerBlock(frame, node, results, body);
+  frame.finish();
+}
+
+/** A function's body, once its parameters have places. */
+export function lowerBlock(
+  frame: Frame,
+  node: FunctionLiteral | null,
+  results: readonly Variable[],
+  body: Block,
+): void {
+  const { builder, escapes } = frame;
   const defers = escapes.deferring.has(node);
   frame.results = results;
   frame.assignsResults = defers || results.some((result) => escapes.has(result, VariableFact.Addressed));
@@ -72,6 +83,7 @@ function lowerBody(
   }
 
   lowerStatements(frame, body.statements);
+  if (frame.inlinedExit?.isPassed) return;
   frame.at(body.end);
   if (results.length === 0) returnResultVariables(frame);
   else builder.unreachable();
@@ -82,7 +94,6 @@ function lowerBody(
     frame.runtime("deferreturn");
     frame.return(results.map((result, index) => pinnedResultPlace(frame, result, slots[index]).read(frame)));
   }
-  frame.finish();
 }
 
 /** After a recovered panic no register holds anything, so results are found through the frame alone. */
@@ -110,7 +121,7 @@ export function lowerReturn(frame: Frame, node: Return): void {
     let values = evaluateList(frame, node.values, types);
     frame.at(node.position);
     if (!frame.assignsResults) {
-      frame.return(values);
+      leave(frame, values, node);
       return;
     }
     if (values.length > 1) values = values.map((value, index) => frame.snapshot(layoutOf(types[index]), value));
@@ -125,7 +136,17 @@ export function lowerReturn(frame: Frame, node: Return): void {
 export function returnResultVariables(frame: Frame, node: Return | null = null): void {
   if (frame.loopBody !== null) leaveLoopBody(frame, node as Return);
   else if (frame.deferredExit !== null) frame.builder.jump(frame.deferredExit);
-  else frame.return(frame.results.map((result) => frame.placeOf(result).read(frame)));
+  else
+    leave(
+      frame,
+      frame.results.map((result) => frame.placeOf(result).read(frame)),
+      node,
+    );
+}
+
+function leave(frame: Frame, values: readonly Value[], node: Return | null): void {
+  if (frame.inlinedExit === null) frame.return(values);
+  else frame.inlinedExit.take(frame, values, node);
 }
 
 /** The record that a func value points at: the code's address, any `header` members, then the captured variables. */

@@ -4,8 +4,18 @@
 import { functionSymbolName, methodSymbolName } from "../abi/names.ts";
 import type { CheckedPackage } from "../check/api.ts";
 import type { Escapes } from "../opt/escape/escapes.ts";
-import { type Call, type Expression, type File, type For, NodeKind, type Range, type Selector } from "../syntax/ast.ts";
-import { type Entity, EntityKind, type Func, type Variable } from "../types/entities.ts";
+import { benchmarkLoop } from "../sdk/inlining.ts";
+import {
+  type Call,
+  CallKind,
+  type Expression,
+  type File,
+  type For,
+  NodeKind,
+  type Range,
+  type Selector,
+} from "../syntax/ast.ts";
+import { type Entity, EntityKind, type Func, Pragma, type Variable } from "../types/entities.ts";
 import { lookupMember, type Selection, SelectionKind } from "../types/lookup.ts";
 import { Substitution, substitute, substituteAll, substituteSignature } from "../types/substitute.ts";
 import { none, Pointer, type Signature, type Tuple, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -15,7 +25,9 @@ export class Instance {
   escapes: Escapes | null = null;
   /** For the receiver and each parameter; null while unknown. */
   notes: readonly string[] | null = null;
-  /** The functions compiled here whose notes its analysis used. */
+  /** Whether its own text is small enough to inline. Null while unknown. */
+  isSmall: boolean | null = null;
+  /** The functions compiled here whose notes or bodies its code depends on. */
   readonly callees = new Set<Instance>();
   private readonly substitution: Substitution | null;
   private readonly substituted: Map<Type, Type> | null;
@@ -32,6 +44,11 @@ export class Instance {
     this.substitution = isGeneric ? new Substitution(func.typeParameters, typeArguments) : null;
     this.substituted = isGeneric ? new Map() : null;
     if (!isCompiledHere) this.notes = func?.escapeNotes ?? null;
+  }
+
+  /** Inlining could grow the frame past what the linker allows a function without a stack check. */
+  get mayInline(): boolean {
+    return this.func === null || (this.func.pragmas & Pragma.NoSplit) === 0;
   }
 
   concrete(type: Type): Type {
@@ -152,6 +169,24 @@ export class Instances {
     if (name.typeArguments === null) return this.of(func);
     const typeArguments = user.concreteAll(name.typeArguments);
     return this.specialise(func, typeArguments, functionSymbolName(func, typeArguments));
+  }
+
+  /** The declared function or method that an ordinary call in `user` is known to call. */
+  calledBy(call: Call, user: Instance): Instance | null {
+    const node = call.callee;
+    if (node.kind !== NodeKind.Selector || node.selection === null) return this.named(node, user);
+    return node.selection.kind === SelectionKind.MethodValue ? this.selectedBy(node, user) : null;
+  }
+
+  /** Null for a method of an interface. */
+  selectedBy(methodValue: Selector, user: Instance): Instance | null {
+    const method = user.selectionOf(methodValue).method as Func;
+    return method.receiver === null ? null : this.of(method);
+  }
+
+  isBenchmarkLoop({ condition }: For, user: Instance): boolean {
+    if (condition?.kind !== NodeKind.Call || condition.callKind !== CallKind.Ordinary) return false;
+    return this.calledBy(condition, user)?.name === benchmarkLoop;
   }
 
   specialisations(): Iterable<Instance> {

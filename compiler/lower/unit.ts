@@ -13,6 +13,7 @@ import { Builder } from "../ir/builder.ts";
 import { Abi, type LinkSymbol, SymbolFlag, SymbolTable } from "../object/symbol.ts";
 import { EscapeAnalysis } from "../opt/escape/analysis.ts";
 import { reportDecisions } from "../opt/escape/report.ts";
+import { Inliner } from "../opt/inline/inliner.ts";
 import type { Diagnostic, Position } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
@@ -48,6 +49,7 @@ export class Unit {
   readonly descriptors: Descriptors;
   readonly itabs: Itabs;
   readonly instances: Instances;
+  readonly inliner: Inliner;
   readonly escapeAnalysis: EscapeAnalysis;
   /** What the object must hold even if nothing in it refers to it, in the order in which it is laid out. */
   readonly roots: LinkSymbol[] = [];
@@ -73,8 +75,13 @@ export class Unit {
     this.descriptors = new Descriptors(this.symbols, checked.pkg, functions);
     this.itabs = new Itabs(this.symbols, checked.pkg, this.descriptors, functions);
     this.instances = new Instances(checked, options.loadBody);
+    this.inliner = new Inliner(this.instances, options.loadOfferedBody);
     const report = options.onEscapeDecision;
-    this.escapeAnalysis = new EscapeAnalysis(this.instances, report && ((body) => reportDecisions(body, report)));
+    this.escapeAnalysis = new EscapeAnalysis(
+      this.instances,
+      this.inliner,
+      report && ((body) => reportDecisions(body, report)),
+    );
   }
 
   runtimeSymbol(name: string, abi: Abi): LinkSymbol {

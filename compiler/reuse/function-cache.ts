@@ -2,7 +2,7 @@
 // The outputs are the same bytes as without it.
 //
 // A function is unchanged when its outline is, and every name that it takes from outside has the fingerprint that it
-// had. Its code also depends on the escape notes of the package's own functions, which only analysis can tell.
+// had. Its code also depends on the escape notes of the package's own functions, and on the bodies that it inlines.
 
 import { crc32 } from "node:zlib";
 import { type Bodies, type BodySummary, declarationName } from "../check/bodies.ts";
@@ -10,8 +10,10 @@ import { fixed32, list } from "../export/encoding.ts";
 import { counted, digest, type Fingerprints } from "../export/fingerprints.ts";
 import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
+import type { Renumbering } from "../object/function-tables.ts";
 import { Restorer } from "../object/restorer.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
+import type { Inliner } from "../opt/inline/inliner.ts";
 import type { FunctionDeclaration } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func } from "../types/entities.ts";
 import type { Named } from "../types/types.ts";
@@ -22,17 +24,29 @@ interface Entry extends BodySummary {
   readonly key: string;
   readonly lines: readonly number[];
   readonly notes: readonly string[];
-  /** The package's own functions whose notes it used, also through generic ones. */
+  readonly isSmall: boolean;
+  readonly shapesCallers: boolean;
+  /** The package's own functions that it calls, also through generic ones. */
   readonly callees: readonly string[];
 }
 
 /** Stored as a magic line, a checksum and this index's length, then the index as JSON, then the object. */
 interface Index {
+  readonly settings: string;
+  /** For each package that was asked for a body to inline: where such bodies could come from. */
+  readonly bodySources: readonly (readonly [path: string, sources: string])[];
   readonly entries: readonly (readonly [id: string, entry: Entry])[];
   /** The declared types, with their fingerprints. */
   readonly types: readonly (readonly [name: string, fingerprint: string])[];
-  /** The package's own functions whose notes any specialised function in the object used. */
+  /** The package's own functions that any specialised function in the object calls. */
   readonly calledByGenerics: readonly string[];
+}
+
+export interface Surroundings {
+  /** The options that affect the code. Nothing is kept across a change of them. */
+  readonly settings: string;
+  readonly recordedFileName: (fileName: string) => string;
+  readonly bodySourcesOf: (path: string) => string;
 }
 
 const magic = "simmer functions 1\n";
@@ -55,9 +69,11 @@ export class FunctionCache {
   private readonly previous = new Map<string, Entry>();
   private readonly calledByGenerics: readonly string[] = [];
   private readonly types = new Map<string, string>();
+  private readonly bodySources = new Map<string, string>();
   private readonly keptDescriptors: LinkSymbol[] = [];
   private readonly object: Buffer | null = null;
   private readonly outlines = new Map<Func, Outline>();
+  private readonly renumberings = new Map<Func, Renumbering>();
   private readonly initIds = new Map<Func, string>();
   private readonly unchanged = new Map<Func, Entry>();
   private readonly reused = new Set<Instance>();
@@ -66,7 +82,7 @@ export class FunctionCache {
   constructor(
     stored: Uint8Array | null,
     private readonly fingerprints: Fingerprints,
-    private readonly recordedFileName: (fileName: string) => string,
+    private readonly surroundings: Surroundings,
   ) {
     if (stored === null || stored.length < indexStart) return;
     const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
@@ -76,6 +92,8 @@ export class FunctionCache {
     if (!isWhole) return;
     const indexEnd = indexStart + bytes.readUInt32LE(magic.length + 4);
     const index: Index = JSON.parse(bytes.toString("latin1", indexStart, indexEnd));
+    if (index.settings !== surroundings.settings) return;
+    this.bodySources = new Map(index.bodySources);
     this.previous = new Map(index.entries);
     this.types = new Map(index.types);
     this.calledByGenerics = index.calledByGenerics;
@@ -98,11 +116,19 @@ export class FunctionCache {
     return entry;
   }
 
+  noteBodyRequest(path: string): void {
+    if (!this.bodySources.has(path)) this.bodySources.set(path, this.surroundings.bodySourcesOf(path));
+  }
+
   /** Gives every function its notes, analysing only those that could differ, and decides whose code to keep. */
-  analyse(functions: readonly Instance[], analyse: (instance: Instance) => void): void {
+  analyse(functions: readonly Instance[], analyse: (instance: Instance) => void, inliner: Inliner): void {
+    if ([...this.bodySources].some(([path, sources]) => sources !== this.surroundings.bodySourcesOf(path))) {
+      for (const map of [this.bodySources, this.previous, this.unchanged, this.types]) map.clear();
+    }
     const entryOf = (instance: Instance): Entry | undefined => this.unchanged.get(instance.func as Func);
     const callers = new Map<string, Instance[]>();
     for (const instance of functions) {
+      instance.isSmall = entryOf(instance)?.isSmall ?? null;
       for (const callee of entryOf(instance)?.callees ?? []) {
         if (callers.get(callee)?.push(instance) === undefined) callers.set(callee, [instance]);
       }
@@ -115,19 +141,26 @@ export class FunctionCache {
     for (const instance of functions) if (!uncertain.has(instance)) instance.notes = (entryOf(instance) as Entry).notes;
 
     const changed = new Set<string>();
-    for (let pending = edited; pending.length > 0; ) {
-      for (const instance of pending) analyse(instance);
+    let pending = edited;
+    const change = (instance: Instance): void => {
+      const id = this.idOf(instance.func as Func);
+      // One without a body has no entry; the directive that decides its notes is in its fingerprint.
+      if (changed.has(id) || !instance.func?.declaration?.hasBody) return;
+      changed.add(id);
+      for (const caller of callersOf(instance)) pending.push(caller);
+    };
+    const before = (instance: Instance): Entry | undefined => this.previous.get(this.idOf(instance.func as Func));
+    while (pending.length > 0) {
+      const affected = pending;
       pending = [];
+      for (const instance of affected) {
+        analyse(instance);
+        if (before(instance)?.shapesCallers !== false || inliner.shapesCallers(instance)) change(instance);
+      }
       for (const instance of uncertain) {
         if (instance.notes === null) continue;
         uncertain.delete(instance);
-        const id = this.idOf(instance.func as Func);
-        const before = this.previous.get(id);
-        // One without a body has no entry; the directive that decides its notes is in its fingerprint.
-        if (!instance.func?.declaration?.hasBody || (before !== undefined && sameNotes(instance.notes, before.notes)))
-          continue;
-        changed.add(id);
-        pending.push(...callersOf(instance));
+        if (!sameNotes(instance.notes, before(instance)?.notes ?? [])) change(instance);
       }
     }
     for (const instance of uncertain) instance.notes = (entryOf(instance) as Entry).notes;
@@ -157,20 +190,33 @@ export class FunctionCache {
   /** Call it once all new code exists, so that only what is still missing is copied. */
   restoreCode(unit: Unit): void {
     if (this.object === null) return;
-    const restorer = new Restorer(this.object, unit.symbols, (text) => unit.stringData(text));
+    const instances = new Map([...this.unchanged.keys()].map((func) => [unit.instances.of(func).name, func]));
+    const movedLines = (inlined: LinkSymbol): Renumbering => {
+      const func = instances.get(inlined.name);
+      return func === undefined ? (line) => line : this.movedLinesOf(func);
+    };
+    const restorer = new Restorer(this.object, unit.symbols, (text) => unit.stringData(text), movedLines);
     for (const symbol of this.keptDescriptors) restorer.restore(symbol);
     for (const instance of this.reused) {
-      const func = instance.func as Func;
+      const lines = this.movedLinesOf(instance.func as Func);
+      whileCompiling(instance.name, () => restorer.restore(unit.functionSymbol(instance), lines));
+    }
+  }
+
+  private movedLinesOf(func: Func): Renumbering {
+    let renumbering = this.renumberings.get(func);
+    if (renumbering === undefined) {
       const { lines } = this.outlineOf(func);
       const moved = new Map((this.unchanged.get(func) as Entry).lines.map((old, index) => [old, lines[index]]));
-      whileCompiling(instance.name, () => {
-        restorer.restore(unit.functionSymbol(instance), (old) => {
-          const line = moved.get(old);
-          if (line === undefined) throw new Error(`its cached code has line ${old}, where it had no token`);
-          return line;
-        });
-      });
+      renumbering = (old) => {
+        const line = moved.get(old);
+        if (line === undefined)
+          throw new Error(`the cached code of ${func.name} has line ${old}, where it had no token`);
+        return line;
+      };
+      this.renumberings.set(func, renumbering);
     }
+    return renumbering;
   }
 
   store(unit: Unit, functions: readonly Instance[], declaredTypes: readonly Named[], object: Uint8Array): Uint8Array {
@@ -183,17 +229,23 @@ export class FunctionCache {
       const { names, dependencies } = known ?? bodies.summaryOf(func);
       const key = known?.key ?? this.keyOf(func, names, bodies);
       const callees = known?.callees ?? idsOf(plainCallees([instance]));
-      return [
-        [
-          this.idOf(func),
-          { key, names, dependencies, lines: this.outlineOf(func).lines, notes: instance.notes as string[], callees },
-        ],
-      ];
+      const { lines } = this.outlineOf(func);
+      const shapesCallers =
+        known && this.reused.has(instance) ? known.shapesCallers : unit.inliner.shapesCallers(instance);
+      const facts = { notes: instance.notes as string[], isSmall: instance.isSmall as boolean, shapesCallers, callees };
+      return [[this.idOf(func), { key, names, dependencies, lines, ...facts }]];
     });
     const inherited = this.reused.size + this.keptDescriptors.length > 0 ? this.calledByGenerics : [];
     const calledByGenerics = [...new Set([...inherited, ...idsOf(plainCallees(unit.instances.specialisations()))])];
     const types = declaredTypes.map(({ entity }) => [entity.name, this.fingerprints.of(entity)] as const);
-    const index = JSON.stringify({ entries, types, calledByGenerics } satisfies Index);
+    const { settings } = this.surroundings;
+    const index = JSON.stringify({
+      settings,
+      bodySources: [...this.bodySources],
+      entries,
+      types,
+      calledByGenerics,
+    } satisfies Index);
     const bytes = Buffer.concat([Buffer.from(magic + fixed32(0) + fixed32(index.length) + index, "latin1"), object]);
     bytes.writeUInt32LE(crc32(bytes.subarray(magic.length + 4)), magic.length);
     return bytes;
@@ -222,7 +274,7 @@ export class FunctionCache {
 
   private keyOf(func: Func, names: readonly string[], bodies: Bodies): string {
     const { file, firstTypeOrdinal, declaresTypes } = func.declaration as FunctionDeclaration;
-    const setting = `${file.languageVersion} ${declaresTypes ? firstTypeOrdinal : 0} ${this.recordedFileName(file.source.name)}`;
+    const setting = `${file.languageVersion} ${declaresTypes ? firstTypeOrdinal : 0} ${this.surroundings.recordedFileName(file.source.name)}`;
     const meanings = list(names, (name) => counted(this.meaningOf(bodies.resolve(func, name))));
     return Buffer.from(
       digest(this.outlineOf(func).digest + this.fingerprints.of(func) + counted(setting) + meanings),

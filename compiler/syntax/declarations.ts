@@ -64,7 +64,7 @@ export class FunctionDeclaration {
   results: readonly Variable[] = none;
   /** The bound on `Variable.index` in this declaration, its function literals included. */
   variableCount = 0;
-  /** For a generic function or a method of a generic type: the package-level entities and imports that it names. */
+  /** For a body that is generic or may be exported: the package-level entities and imports that it names. */
   mentions: Set<Entity> | null = null;
   /** The defined types that the body declares, in source order. */
   localTypes: Named[] | null = null;

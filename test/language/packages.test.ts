@@ -148,6 +148,49 @@ test("//go:cgo_import_dynamic reaches the linker", async (t) => {
   t.true(readFileSync(repository.program).includes("libm.so.6"));
 });
 
+test("with -O, a function of another package is inlined and keeps its place in tracebacks", async (t) => {
+  const repository = new Repository(t, {
+    "shape/shape.go": `package shape
+import "runtime"
+type Point struct{ x, y int }
+var scale = 3
+func New(x int) *Point { return &Point{x, scaled(x)} }
+func scaled(x int) int { return x * scale }
+func (p *Point) Sum() int { return p.x + p.y }
+func Where() (string, int) { _, file, line, _ := runtime.Caller(0); return file, line }`,
+    "main.go": `package main
+import ("example.com/shape"; "testing")
+func main() {
+	sum := 0
+	println(int(testing.AllocsPerRun(1, func() { sum = shape.New(2).Sum() })), sum)
+	println(shape.Where())
+}`,
+  });
+  const place = `${repository.path("shape/shape.go")} 8\n`;
+  t.like(await repository.simmer("run", "-O", "."), { stderr: `0 8\n${place}` });
+  t.like(await repository.simmer("run", "-O", "-gcflags=-l", "."), { stderr: `1 8\n${place}` });
+});
+
+test("an inlined function of the standard library has its real file name", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": 'package main\n\nimport "sync"\n\nfunc main() { new(sync.Mutex).Unlock() }\n',
+  });
+  t.regex((await repository.simmer("run", ".")).stderr, /\(\.\.\.\)\n\t\/.*\/src\/internal\/sync\/mutex.go:\d+\n/);
+});
+
+test("a new import that makes a body available gives a cold build's program", async (t) => {
+  const repository = new Repository(t, {
+    "held/held.go": 'package held\n\nimport "bytes"\n\nvar Buffer bytes.Buffer\n',
+    "main.go": 'package main\n\nimport "example.com/held"\n\nfunc main() { println(held.Buffer.Len()) }\n',
+  });
+  await repository.build();
+  repository.write("more.go", 'package main\n\nimport _ "bytes"\n');
+  await repository.build();
+  const warm = readFileSync(repository.program);
+  await repository.build("-a");
+  t.true(warm.equals(readFileSync(repository.program)));
+});
+
 test("-gcflags=-m says what escapes", async (t) => {
   const repository = new Repository(t, {
     "p.go": "package p\n\nfunc F(a, b *int) (*int, *int) {\n\tx := *b + *new(int)\n\treturn a, &x\n}\n",

@@ -24,6 +24,12 @@ type (left struct{ X int }; right struct{ X int }; near interface{ M() }; far in
 type Owned «left¦right»
 type Embeds interface{ «near; far¦far; near» }
 type Shaped «near¦far»
+«¦
+»func NewRecord(name string) *Record { return «&Record{Name: name}¦kept¦grow(&Record{})» }
+func grow(r *Record) *Record { «¦println(r.Name, r.Name); defer r.count();¦r = NewRecord("");» return r }
+func (r *Record) count() int { return «¦
+	»len(r.Name) + helper() }
+func (r *Record) Count() int { return r.count() «¦+ Inspect(r)» }
 type Box[T any] struct{ V T }
 type Boxed struct{ B Box[struct{ X int }] }
 `,
@@ -74,6 +80,14 @@ func Run() int {
 var Kept = &middle.Passed
 type literal = struct{ X int }
 func boxes() any { return «base.Box[literal]{}¦nil» }
+func wrap(p *int) *item { «¦sink = p;¦defer println();» return &item{weight: p} }
+«¦
+// Moves what is inlined.
+»func odd(n int) bool { return n != 0 && even(n-1) }
+func even(n int) bool { «¦defer println();» return n == 0 || «odd(n-1)¦n > 9¦big(n)» }
+«¦//go:noinline
+»func big(n int) bool { return n > 7 }
+func Inlines() (int, bool) { x := 3; return wrap(&x).Weigh() + base.NewRecord("n").Count(), odd(x) }
 func Any() any { return &middle.List[item]{} }
 func Closes() bool { _, ok := any(&base.Record{}).(interface{ Close() }); return ok }
 func Generic(s string) (string, int) { x := 2; return base.Twice(s), base.Apply(&x, func(p *int) int { return *p }) }

@@ -8,7 +8,7 @@ import { Fingerprints } from "../../compiler/export/fingerprints.ts";
 import { firstChange } from "../../compiler/export/reads.ts";
 import { choiceCount, textsFor } from "./fixture.ts";
 
-function compile(path, text, interfaces, functionCache) {
+function compile(path, text, interfaces, functionCache, inlining = "on") {
   let interfaceFile: Uint8Array | undefined;
   const result = compilePackage({
     path,
@@ -16,7 +16,7 @@ function compile(path, text, interfaces, functionCache) {
     findImport: (name) => interfaces[name],
     recordedFileName: (name) => name,
     ...{ languageVersion: 26, complete: true, objectHeader: "go object", embeddedFiles: null, symbolAbis: null },
-    ...{ wantAssemblyHeader: false, printEscapes: false, printIr: false, verify: false, functionCache },
+    ...{ wantAssemblyHeader: false, printEscapes: false, printIr: false, verify: false, functionCache, inlining },
     onInterface: (content) => {
       interfaceFile = content;
     },
@@ -29,6 +29,8 @@ class Builder {
   private readonly last = {};
   compiled: Record<string, number> = {};
 
+  constructor(private readonly inlining = "on") {}
+
   build(texts, isWarm = true) {
     const interfaces = {};
     const outputs: string[] = [];
@@ -39,7 +41,7 @@ class Builder {
         result?.text === text &&
         result.reads.every((reads) => firstChange(reads, new ExportFile(interfaces[reads.path])) === null);
       if (!isCurrent) {
-        result = compile(path, text, interfaces, isWarm ? (result?.functionCache ?? null) : undefined);
+        result = compile(path, text, interfaces, isWarm ? (result?.functionCache ?? null) : undefined, this.inlining);
         if (result.errors) return [...outputs, ...result.errors];
         this.last[path] = result;
         this.compiled[path] = result.functionsCompiled;
@@ -51,14 +53,15 @@ class Builder {
   }
 }
 
-const warmEqualsCold = fc.property(fc.array(fc.nat(choiceCount - 1), { minLength: 12, maxLength: 12 }), (edits) => {
+const editLists = fc.array(fc.noBias(fc.nat(choiceCount - 1)), { minLength: 12, maxLength: 12 });
+const warmEqualsCold = fc.property(editLists, fc.constantFrom("on", "offers"), (edits, inlining) => {
   const picks = new Array(choiceCount).fill(0);
-  const warm = new Builder();
+  const warm = new Builder(inlining);
   warm.build(textsFor(picks));
   return edits.every((edit) => {
     picks[edit]++;
     const texts = textsFor(picks);
-    const [actual, expected] = [warm.build(texts), new Builder().build(texts, false)];
+    const [actual, expected] = [warm.build(texts), new Builder(inlining).build(texts, false)];
     // A broken state is left again, so that most of the edits get compared as code.
     if (expected.some((output) => /^\w+\.go:\d+/.test(output))) picks[edit]++;
     return actual.length === expected.length && actual.every((output, index) => output === expected[index]);
@@ -90,12 +93,16 @@ const compiles = test.macro((t, path, from, to, expected) => {
 });
 
 test("a comment inside a function compiles none", compiles, "top", "n := limit", "// Why.\n\nn := limit", { top: 0 });
-test("a body edit compiles that function", compiles, "top", "return s[limit]", "return -s[limit]", { top: 1 });
+test("a body edit compiles that function", compiles, "top", "n := limit", "n := -limit", { top: 1 });
+test("and those that inline it", compiles, "top", "return s[limit]", "return -s[limit]", { top: 2 });
+test("but not those that inline a function which only moves", compiles, "top", "func wrap", "\n\nfunc wrap", {
+  top: 0,
+});
 test("a new function compiles it alone", compiles, "base", "type Alias", "func New() {}\ntype Alias", {
   base: 1,
   middle: 0,
 });
-test("a constant compiles its users", compiles, "top", "limit = 3", "limit = 4", { top: 2 });
+test("a constant compiles its users", compiles, "top", "limit = 3", "limit = 4", { top: 3 });
 test(
   "a parameter that now escapes compiles the callers",
   compiles,

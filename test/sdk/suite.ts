@@ -46,7 +46,7 @@ export function listTests(goRoot: string): SdkTest[] {
 
 /** The flags that mean something to Simmer. The others steer gc's optimiser. */
 function compilerFlags({ words }: SdkTest): string[] {
-  return words.flatMap((word) => /-lang=go[\d.]+|^-complete$/.exec(word) ?? []);
+  return words.flatMap((word) => /-lang=go[\d.]+|^-complete$|(?<![\w-])-l(?![\w=])/.exec(word) ?? []);
 }
 
 function operands({ words }: SdkTest): string[] {

@@ -9,6 +9,9 @@ export const simmerBin = process.env.SIMMER_TEST_BIN ?? join(projectRoot, "dist/
 /** Shared by the tests that do not count compiles, so that the standard library is prepared once. */
 export const sharedCache = join(projectRoot, "node_modules/.cache/simmer-tests");
 
+/** `SIMMER_TEST_FLAGS=-O` runs a suite in that mode. */
+export const modeFlags = process.env.SIMMER_TEST_FLAGS?.split(" ") ?? [];
+
 // A test that wants a server asks for one, and stops it.
 process.env.SIMMER_SERVER = "off";
 
@@ -47,7 +50,10 @@ export function execute(program: string, words: string[], { cwd, env }: Options 
 }
 
 export function simmer(words: string[], options?: Options): Promise<Result> {
-  return execute(process.execPath, [simmerBin, ...words], options);
+  // -C must come first.
+  const at = words[1] === "-C" ? 3 : 1;
+  const flags = ["build", "run", "test"].includes(words[0]) ? modeFlags : [];
+  return execute(process.execPath, [simmerBin, ...words.toSpliced(at, 0, ...flags)], options);
 }
 
 /** Throws, with the command's messages, unless it succeeded. */

@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { execute, succeeds } from "./process.ts";
+import { execute, modeFlags, succeeds } from "./process.ts";
 import { WorkerClient } from "./worker-client.ts";
 
 export interface Run {
@@ -47,6 +47,7 @@ export class Workshop {
     return this.worker.run(
       "compile",
       "-verify",
+      ...modeFlags,
       "-goroot",
       this.goRoot,
       "-importcfg",

@@ -33,11 +33,11 @@ function layOut(repository, picks) {
 }
 
 /** Gives the first edit after which the builds differ, or else how many programs were compared. */
-async function compare(t, bin, edits) {
+async function compare(t, bin, edits, flags = []) {
   const repository = new Repository(t, fixedFiles).withServer();
   const build = async (name, env) => {
     const program = join(repository.outside, name);
-    const words = [bin, "build", "-o", program, ...(name === "cold" ? ["-a"] : [])];
+    const words = [bin, "build", ...flags, "-o", program, ...(name === "cold" ? ["-a"] : [])];
     const { exitCode, stderr } = await execute(process.execPath, words, { cwd: repository.folder, env });
     return exitCode === 0 ? readFileSync(program, "latin1") : `failed: ${stderr}`;
   };
@@ -63,11 +63,18 @@ const edits = fc.sample(fc.array(choices, { minLength: 1, maxLength: 3 }), {
   numRuns: Number(process.env.RUNS ?? 24),
 });
 
-test.serial("after each edit, the warm program equals a cold one byte for byte, or both fail alike", async (t) => {
-  const { differsAfter, programs } = await compare(t, simmerBin, edits);
+const warmEqualsCold = test.macro(async (t, flags) => {
+  const { differsAfter, programs } = await compare(t, simmerBin, edits, flags);
   t.is(differsAfter, undefined);
   t.true(programs > edits.length / 2);
 });
+
+test.serial(
+  "after each edit, the warm program equals a cold one byte for byte, or both fail alike",
+  warmEqualsCold,
+  [],
+);
+test.serial("the same holds with -O", warmEqualsCold, ["-O"]);
 
 test.serial("control: it does not when escape notes are left out of the fingerprints", async (t) => {
   const folder = join(new Repository(t, {}).outside, "altered");

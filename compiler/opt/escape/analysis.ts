@@ -7,6 +7,7 @@
 import type { Initializer } from "../../check/api.ts";
 import { Instance, type Instances } from "../../lower/instance.ts";
 import { type Func, Pragma, type Variable } from "../../types/entities.ts";
+import type { Inliner } from "../inline/inliner.ts";
 import { BodyAnalysis, type CallSite } from "./body.ts";
 import { flowValues } from "./calls.ts";
 import { VariableFact } from "./escapes.ts";
@@ -25,6 +26,7 @@ export class EscapeAnalysis {
 
   constructor(
     private readonly instances: Instances,
+    private readonly inliner: Inliner,
     private readonly onSettled: ((body: BodyAnalysis) => void) | null,
   ) {}
 
@@ -37,7 +39,7 @@ export class EscapeAnalysis {
   }
 
   analyseInitializers(instance: Instance, initializers: readonly Initializer[], variableCount: number): void {
-    const body = new BodyAnalysis(instance, this.instances, variableCount);
+    const body = new BodyAnalysis(instance, this.instances, this.inliner, variableCount);
     body.enter(null, []);
     for (const { variables, value } of initializers) {
       flowValues(
@@ -61,7 +63,7 @@ export class EscapeAnalysis {
     instance.notes = new Array<string>(parameterCount).fill(isOpaque ? leaksToHeap : leaksNothing);
     if (declaration?.body == null) return;
 
-    const body = new BodyAnalysis(instance, this.instances, declaration.variableCount);
+    const body = new BodyAnalysis(instance, this.instances, this.inliner, declaration.variableCount);
     body.enter(null, declaration.results);
     for (const parameter of parametersOf(instance)) body.declare(parameter);
     body.declareResults(declaration.results);
@@ -80,7 +82,6 @@ export class EscapeAnalysis {
         continue;
       }
       this.visit(callee);
-      if (callee.isCompiledHere) body.instance.callees.add(callee);
       body.connectNotes(call, callee.notes as string[]);
       if (this.unsettled.has(callee)) entry.calls.set(call, callee.notes);
     }
@@ -111,9 +112,11 @@ export class EscapeAnalysis {
 
   private conclude(body: BodyAnalysis): void {
     const { graph, escapes, instance } = body;
-    for (const state of body.variables) {
-      if (state !== undefined && graph.escapes(state.location))
-        escapes.variables[state.variable.index] |= VariableFact.OnHeap;
+    for (const part of body.parts) {
+      for (const state of part.variables) {
+        if (state !== undefined && graph.escapes(state.location))
+          part.escapes.variables[state.variable.index] |= VariableFact.OnHeap;
+      }
     }
     for (const { location, node, decisions } of body.allocations) if (!graph.escapes(location)) decisions.add(node);
     instance.escapes = escapes;

@@ -5,6 +5,7 @@ import type { Instance, Instances } from "../../lower/instance.ts";
 import type { Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 import { sizeOf } from "../../types/sizes.ts";
+import type { Inliner } from "../inline/inliner.ts";
 import { type ClosureNode, Escapes, VariableFact } from "./escapes.ts";
 import { FlowGraph, functionDepth, heap, type Location, nowhere, resultDepth } from "./graph.ts";
 import { heapFlow, notedResults, resultFlow } from "./notes.ts";
@@ -54,20 +55,34 @@ export class VariableState {
 }
 
 export class BodyAnalysis {
-  readonly graph = new FlowGraph();
+  readonly graph: FlowGraph;
   readonly escapes: Escapes;
   readonly variables: (VariableState | undefined)[] = [];
-  readonly allocations: Allocation[] = [];
-  readonly calls: CallSite[] = [];
+  readonly allocations: Allocation[];
+  readonly calls: CallSite[];
+  /** This body, and all that are inlined in it at any depth. */
+  readonly parts: BodyAnalysis[];
   readonly scopes: Scope[] = [];
   readonly closures: { readonly location: Location; readonly captures: readonly Variable[] }[] = [];
   depth = 0;
+  /** Whether a callee that is met now may be analysed as a part of this body. */
+  takesCallees: boolean;
 
   constructor(
     readonly instance: Instance,
     readonly instances: Instances,
+    readonly inliner: Inliner,
     variableCount: number,
+    /** The body that this one is inlined in. They share one graph. */
+    readonly host: BodyAnalysis | null = null,
   ) {
+    this.graph = host?.graph ?? new FlowGraph();
+    this.allocations = host?.allocations ?? [];
+    this.calls = host?.calls ?? [];
+    this.parts = host?.parts ?? [];
+    this.parts.push(this);
+    // Every copy of a specialised function must have the same notes, whatever bodies its package can see.
+    this.takesCallees = host !== null || (instance.typeArguments.length === 0 && instance.mayInline);
     this.escapes = new Escapes(variableCount);
   }
 

@@ -12,6 +12,7 @@ import { anyType } from "../../types/universe.ts";
 import type { BodyAnalysis, CallSite } from "./body.ts";
 import { discard, flow, flowAddress, flowAs, isBoxed, kindOf, pointersOnPath } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
+import { flowInlined } from "./inlined.ts";
 
 /** What hashes by an address must not move, as a stack does. */
 const hashedByAddress = [TypeKind.Pointer, TypeKind.UnsafePointer, TypeKind.Channel, TypeKind.Interface];
@@ -54,7 +55,10 @@ function flowOrdinaryCall(
   const parameterSinks = signature.parameters.map((type) => nextSink(layoutOf(type).hasPointers));
   const func = callee instanceof Instance ? callee.func : null;
   flowArguments(body, call, signature, parameterSinks);
-  if (callee === null || argumentLocations.every((location) => location === nowhere)) return;
+  if (callee === null) return;
+  const passesPointers = argumentLocations.some((location) => location !== nowhere);
+  const returnsPointers = signature.results.some((type) => layoutOf(type).hasPointers);
+  if (!passesPointers && !returnsPointers) return;
   const isEscapeIntrinsic = func?.name === "EscapeNonString" && func.pkg?.path === "internal/abi";
   if (isEscapeIntrinsic && holdsKind(signature.parameters[0], hashedByAddress))
     graph.connect(heap, parameterSinks[0], 0);
@@ -65,7 +69,9 @@ function flowOrdinaryCall(
     graph.connect(sink, junction, dereferences);
     return junction;
   });
-  body.calls.push({ callee, argumentLocations, resultLocations });
+  const site = { callee, argumentLocations, resultLocations };
+  if (returnsPointers && callee instanceof Instance && flowInlined(body, call, site, callee)) return;
+  if (passesPointers) body.calls.push(site);
 }
 
 /** Null when any function might be called, so that the arguments escape. */
@@ -74,15 +80,12 @@ function knownCallee(body: BodyAnalysis, node: Expression): CallSite["callee"] |
   let callee: Instance | null;
   if (node.kind === NodeKind.Selector && node.selection !== null) {
     if (node.selection.kind !== SelectionKind.MethodValue) return null;
-    callee = declaredMethod(body, node);
+    callee = body.instances.selectedBy(node, body.instance);
   } else callee = body.instances.named(node, body.instance);
-  if (callee === null) return localVariableOf(node);
+  // An inlined body has no function literals for a variable to hold.
+  if (callee === null) return body.host === null ? localVariableOf(node) : null;
+  if (callee.isCompiledHere) body.instance.callees.add(callee);
   return callee.isCompiledHere || callee.notes !== null ? callee : null;
-}
-
-function declaredMethod(body: BodyAnalysis, node: Selector): Instance | null {
-  const method = body.instance.selectionOf(node).method as Func;
-  return method.receiver === null ? null : body.instances.of(method);
 }
 
 /** The receiver as the method gets it, after embedded fields and any implied `&` or `*`. */

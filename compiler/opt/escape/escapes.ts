@@ -1,6 +1,7 @@
 // What escape analysis tells lowering about one body, its function literals included.
 
-import type { Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
+import type { Instance } from "../../lower/instance.ts";
+import type { Call, Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 
 export const enum VariableFact {
@@ -15,6 +16,12 @@ export const enum VariableFact {
 /** A function literal, or a loop over a function, whose body becomes one. */
 export type ClosureNode = FunctionLiteral | Range;
 
+/** A callee's body, and where its variables live at one call. */
+export interface InlinedBody {
+  readonly instance: Instance;
+  readonly escapes: Escapes;
+}
+
 export class Escapes {
   /** By `Variable.index`. */
   readonly variables: Uint8Array;
@@ -27,6 +34,9 @@ export class Escapes {
   readonly captures = new Map<ClosureNode, readonly Variable[]>();
   /** The closures with a `defer` in their body, or in a loop over a function there. Null is the outermost body. */
   readonly deferring = new Set<ClosureNode | null>();
+
+  /** The calls whose callees were analysed as a part of this body, and so must be inlined. */
+  inlined: Map<Call, InlinedBody> | null = null;
 
   constructor(variableCount: number) {
     this.variables = new Uint8Array(variableCount);

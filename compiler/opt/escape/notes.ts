@@ -25,6 +25,16 @@ export function resultFlow(note: string, result: number): number {
   return flowAt(note, firstResultByte + result);
 }
 
+/** Whether a caller that relies on `promised` is safe with code that does what `actual` says. */
+export function keepsPromise(actual: string, promised: string): boolean {
+  const isCovered = (flow: number, ...limits: number[]): boolean =>
+    flow === noFlow || limits.some((limit) => limit !== noFlow && limit <= flow);
+  for (let result = 0; result < notedResults; result++) {
+    if (!isCovered(resultFlow(actual, result), resultFlow(promised, result), heapFlow(promised))) return false;
+  }
+  return isCovered(heapFlow(actual), heapFlow(promised));
+}
+
 export function encodeNote(heap: number, results: readonly number[]): string {
   if (heap === 0) return leaksToHeap;
   const flows = [heap, noFlow, noFlow, ...results.map((flow) => (heap !== noFlow && flow >= heap ? noFlow : flow))];

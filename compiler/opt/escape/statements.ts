@@ -79,8 +79,8 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
     case NodeKind.If:
       walkStatement(body, node.init);
       discard(body, node.condition);
-      walkStatement(body, node.consequent);
-      walkStatement(body, node.alternative);
+      if (node.condition.constant !== false) walkStatement(body, node.consequent);
+      if (node.condition.constant !== true) walkStatement(body, node.alternative);
       return;
     case NodeKind.For:
       walkFor(body, node);
@@ -214,7 +214,10 @@ function walkFor(body: BodyAnalysis, node: For): void {
   discard(body, node.condition);
   // The post statement changes the next iteration's variables, so a closure in the body may still copy them.
   walkStatement(body, node.post);
+  const { takesCallees } = body;
+  if (body.instances.isBenchmarkLoop(node, body.instance)) body.takesCallees = false;
   walkStatement(body, node.body);
+  body.takesCallees = takesCallees;
   body.depth--;
 }
 
@@ -244,6 +247,7 @@ function walkRangeOverFunction(body: BodyAnalysis, node: Range): void {
   const callee = body.instances.named(operand, body.instance);
   const isKnown = callee !== null && (callee.isCompiledHere || callee.notes !== null);
   const argument = isKnown ? body.graph.addJunction() : heap;
+  if (callee?.isCompiledHere) body.instance.callees.add(callee);
   if (isKnown) body.calls.push({ callee, argumentLocations: [argument], resultLocations: [] });
   discard(body, operand);
   const location = body.allocate(node, 0, argument, 0);

@@ -1,0 +1,22 @@
+// Which of the standard library's functions may be inlined. gc gives some of them a meaning that their source does not
+// show, so only packages that are known to be plain Go offer their bodies.
+
+const offeringPackages = new Set(
+  `bufio bytes container/list container/ring encoding/binary errors hash/fnv image image/color internal/abi
+  internal/bytealg internal/byteorder internal/stringslite internal/sync io math math/big math/bits math/cmplx math/rand
+  math/rand/v2 net/netip reflect sort strconv strings sync sync/atomic time unicode unicode/utf16 unicode/utf8`.split(
+    /\s+/,
+  ),
+);
+
+export function offersBodies(standardPath: string): boolean {
+  return offeringPackages.has(standardPath);
+}
+
+/** Whether a call of this symbol means something else, or nothing, once its caller is inlined. */
+export function needsOwnFrame(calleeName: string): boolean {
+  return calleeName.startsWith("internal/runtime/") || calleeName.startsWith("internal/abi.FuncPC");
+}
+
+/** A loop over this method is a benchmark's, whose calls must be made even if nothing uses their results. */
+export const benchmarkLoop = "testing.(*B).Loop";
