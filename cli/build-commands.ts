@@ -1,14 +1,14 @@
-// `simmer build`, `simmer run` and `simmer stdlib`.
+// `simmer build`, `simmer install`, `simmer run` and `simmer stdlib`.
 
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { buildPackages } from "../driver/build.ts";
+import { buildPackages, installPackages } from "../driver/build.ts";
 import type { PackageNode } from "../driver/graph.ts";
 import type { Invocation } from "../driver/session.ts";
 import { buildFlags } from "../driver/settings.ts";
 import { writeStandardFolder } from "../driver/standard-folder.ts";
-import { type FlagTable, parseFlags, usageError } from "../worker/flags.ts";
+import { type FlagTable, parseFlags, splitQuoted, usageError } from "../worker/flags.ts";
 import { ExitCode, UserError } from "../worker/user-error.ts";
 import { building, plainTerminal } from "./building.ts";
 import type { Ending } from "./commands.ts";
@@ -16,7 +16,21 @@ import type { Ending } from "./commands.ts";
 export const outputFlags = {
   o: { kind: "text", help: "the file to write, or a folder for several programs" },
   ...buildFlags,
+  json: { kind: "switch", help: "" },
 } as const satisfies FlagTable;
+
+export const runFlags = {
+  ...buildFlags,
+  exec: { kind: "text", help: "run the program through this command" },
+} as const satisfies FlagTable;
+
+function refuseVersions(command: string, patterns: readonly string[]): void {
+  const versioned = patterns.find((pattern) => /^[^./].*@/.test(pattern) && !pattern.endsWith(".go"));
+  if (versioned === undefined) return;
+  throw new UserError(
+    `${versioned}: a version is not supported here\n\tuse go ${command}, or add it to this module with go get -tool`,
+  );
+}
 
 function exitCodeOf(succeeded: boolean): number {
   return succeeded ? ExitCode.success : ExitCode.failure;
@@ -24,8 +38,16 @@ function exitCodeOf(succeeded: boolean): number {
 
 export function build(words: string[], invocation: Invocation): Promise<number> {
   const { flags, operands } = parseFlags(outputFlags, words);
+  if (flags.json) throw new UserError("-json is not supported by build: -report writes what was compiled as JSON");
   const request = { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal(flags) };
   return building(invocation, request, async (build) => exitCodeOf(await buildPackages(build, flags.o || undefined)));
+}
+
+export function install(words: string[], invocation: Invocation): Promise<number> {
+  const { flags, operands } = parseFlags(buildFlags, words);
+  refuseVersions("install", operands);
+  const request = { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal(flags) };
+  return building(invocation, request, async (build) => exitCodeOf(await installPackages(build)));
 }
 
 function onlyProgram(roots: readonly PackageNode[], pattern: string): PackageNode {
@@ -40,12 +62,14 @@ function onlyProgram(roots: readonly PackageNode[], pattern: string): PackageNod
 
 /** Only builds. The program is left for the client, which may run it for days. */
 export function run(words: string[], invocation: Invocation): Promise<Ending> {
-  const { flags, operands } = parseFlags(buildFlags, words);
+  const { flags, operands } = parseFlags(runFlags, words);
   if (operands.length === 0) throw new UserError("no go files listed");
   const firstOther = operands.findIndex((word) => !word.endsWith(".go"));
   const sources = operands.splice(0, firstOther < 0 ? operands.length : Math.max(firstOther, 1));
   const testFile = sources.find((name) => name.endsWith("_test.go"));
   if (testFile) throw new UserError(`cannot run *_test.go files (${testFile})`);
+  refuseVersions("run", sources);
+  const launcher = splitQuoted(flags.exec ?? "");
 
   const request = { flags, listWords: ["--", ...sources], trimByDefault: false, newTerminal: plainTerminal(flags) };
   return building(invocation, request, async ({ session, linker }): Promise<Ending> => {
@@ -61,15 +85,17 @@ export function run(words: string[], invocation: Invocation): Promise<Ending> {
     }
     if (program === null) return { exitCode: ExitCode.failure };
     const { folder, environment } = caller;
-    const child = { program, words: operands, folder, environment, inheritsInput: true, inheritsOutput: true };
+    const [first, ...rest] = [...launcher, program, ...operands];
+    const child = { program: first, words: rest, folder, environment, inheritsInput: true, inheritsOutput: true };
     return { exitCode: ExitCode.success, toRun: { child, scratch } };
   });
 }
 
 export function stdlib(words: string[], invocation: Invocation): Promise<number> {
-  const { operands } = parseFlags({}, words);
-  if (operands.length !== 1) throw usageError("usage: simmer stdlib FOLDER");
-  const request = { flags: {}, listWords: ["std"], trimByDefault: true, newTerminal: plainTerminal({}) };
-  const folder = resolve(invocation.caller.folder, operands[0]);
+  const [name, ...patterns] = parseFlags({}, words).operands;
+  if (name === undefined) throw usageError("usage: simmer stdlib FOLDER [PACKAGES]");
+  const listWords = ["--", ...(patterns.length > 0 ? patterns : ["std"])];
+  const request = { flags: {}, listWords, trimByDefault: true, newTerminal: plainTerminal({}) };
+  const folder = resolve(invocation.caller.folder, name);
   return building(invocation, request, async (build) => exitCodeOf(await writeStandardFolder(build, folder)));
 }

@@ -5,6 +5,8 @@ import yargs, { type Argv } from "yargs";
 import { ExitCode } from "../worker/user-error.ts";
 import { type Command, commands } from "./commands.ts";
 
+const goCommands = ["bug", "doc", "env", "fix", "fmt", "generate", "get", "list", "mod", "tool", "vet", "work"];
+
 function newParser(words: string[]): Argv {
   return yargs(words)
     .scriptName("simmer")
@@ -14,15 +16,16 @@ function newParser(words: string[]): Argv {
     .wrap(Math.min(process.stdout.columns ?? 120, 120));
 }
 
-async function helpFor({ name, operands, summary, flags }: Command): Promise<string> {
+async function helpFor({ name, operands, summary, example, flags }: Command): Promise<string> {
   const parser = newParser([]).usage(`$0 ${name} ${operands}\n\n${summary}`);
   for (const [flag, { help }] of Object.entries(await flags())) {
     if (help !== "") parser.option(flag, { describe: help });
   }
   // Go spells even a long flag with one dash.
-  return (await parser.getHelp()).replace(/^ +--?(\S+) +/gm, (indented, flag: string) =>
+  const text = (await parser.getHelp()).replace(/^ +--?(\S+) +/gm, (indented, flag: string) =>
     `  -${flag}`.padEnd(indented.length),
   );
+  return `${text}\n\nExample:\n  ${example}`;
 }
 
 export async function explain(words: string[]): Promise<number> {
@@ -38,6 +41,10 @@ export async function explain(words: string[]): Promise<number> {
   if (asked || words.length === 0) {
     (asked ? process.stdout : process.stderr).write(`${await parser.getHelp()}\n`);
     return asked ? ExitCode.success : ExitCode.usage;
+  }
+  if (goCommands.includes(words[0])) {
+    console.error(`simmer ${words[0]}: unknown command. Use "go ${words[0]}", which works beside Simmer.`);
+    return ExitCode.usage;
   }
   let suggestion = "";
   await parser

@@ -1,7 +1,7 @@
-// `simmer build`: decides, as `go build` does, which files to write.
+// `simmer build` and `simmer install`: decides, as the go command does, which files to write.
 
 import { readFileSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { isAbsolute, join, resolve } from "node:path";
 import { ActionFiles, isDevice, writeAtomically } from "../worker/files.ts";
 import { UserError } from "../worker/user-error.ts";
 import { closureOf, type PackageNode } from "./graph.ts";
@@ -65,11 +65,26 @@ export async function buildPackages(build: Build, output: string | undefined): P
   const { roots } = build.session.graph;
   const { folder } = build.session.caller;
   if (roots.length === 1 && !roots[0].hasCode) throw new UserError(`no non-test Go files in ${roots[0].listed.Dir}`);
-  const targets = targetsOf(
-    folder,
-    roots.filter((node) => node.hasCode),
-    output,
+  const withCode = roots.filter((node) => node.hasCode);
+  return buildTargets(build, targetsOf(folder, withCode, output));
+}
+
+function installedName({ listed, path }: PackageNode): string {
+  if (isAbsolute(listed.Target)) return listed.Target;
+  if (listed.Target !== "") throw new UserError("cannot install, GOBIN must be an absolute path");
+  throw new UserError(`no install location for ${path}: set GOBIN`);
+}
+
+export function installPackages(build: Build): Promise<boolean> {
+  const roots = build.session.graph.roots.filter((node) => node.hasCode);
+  return buildTargets(
+    build,
+    roots.map((node) => [node, node.isProgram ? installedName(node) : null]),
   );
+}
+
+async function buildTargets(build: Build, targets: readonly [PackageNode, string | null][]): Promise<boolean> {
+  const { folder } = build.session.caller;
   for (const [, file] of targets) if (file !== null) checkOverwrite(folder, file);
   const results = await Promise.all(
     targets.map(([node, file]) => buildTarget(build, node, file && resolve(folder, file))),

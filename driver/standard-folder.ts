@@ -10,9 +10,12 @@ function copy(from: string, to: string): void {
   copyFileSync(from, to, constants.COPYFILE_FICLONE);
 }
 
-/** Only these can be imported from outside the standard library, the first by a test's main package. */
+/** Only these can be imported from outside the standard library, those that are named by a test's main package. */
 function isPublic(path: string): boolean {
-  return path === "testing/internal/testdeps" || !/(^|\/)(internal|vendor)(\/|$)/.test(path);
+  return (
+    ["testing/internal/testdeps", "internal/coverage/cfile"].includes(path) ||
+    !/(^|\/)(internal|vendor)(\/|$)/.test(path)
+  );
 }
 
 /** Writes `PATH.a` for the linker, `PATH.x` for the compiler, and `sdk.json`. Says whether that worked. */

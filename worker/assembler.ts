@@ -2,7 +2,7 @@
 // needs, then, once the compiler has written go_asm.h, for their objects.
 
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, isAbsolute, join } from "node:path";
 import type { ArchiveMember } from "../compiler/object/archive.ts";
 import type { CompileAction } from "./actions.ts";
 import { type ActionFiles, writeAtomically } from "./files.ts";
@@ -66,14 +66,17 @@ export class Assembler {
     const output = join(scratch, outputName);
     // The assembler makes every name absolute, so the action's folder must be trimmed again.
     const rewrites = [action.trimpath, `${scratch}=>`, `${goRoot}=>$GOROOT`, `${files.folder}=>`];
+    // It looks for a header in its own folder first, and that must not be wherever the user happens to be.
+    const folder = this.sources.every((name) => isAbsolute(name)) ? dirname(this.sources[0]) : files.folder;
+    const includes = [scratch, ...action.I.map((name) => files.resolve(name)), join(goRoot, "pkg", "include")];
     const flags = [
       ...["-p", action.p, "-o", output, "-trimpath", rewrites.join(";")],
-      ...[scratch, ...action.I, join(goRoot, "pkg", "include")].flatMap((folder) => ["-I", folder]),
+      ...includes.flatMap((include) => ["-I", include]),
       ...(["GOOS", "GOARCH", "GOAMD64"] as const).flatMap((name) => ["-D", `${name}_${environment[name]}`]),
     ];
     const result = await runProcess(toolPath(goRoot, "asm"), [...flags, ...words], {
-      folder: files.folder,
-      environment: { ...environment, PWD: files.folder },
+      folder,
+      environment: { ...environment, PWD: folder },
     });
     if (result.exitCode !== 0) throw new UserError((result.stdout + result.stderr).trimEnd());
     return readFileSync(output);

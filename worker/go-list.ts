@@ -15,6 +15,8 @@ const packageSchema = z.object({
   ImportPath: z.string(),
   Name: text,
   Dir: text,
+  /** Where `go install` puts it. */
+  Target: text,
   Standard: z._default(z.boolean(), false),
   DepOnly: z._default(z.boolean(), false),
   Match: names,
