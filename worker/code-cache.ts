@@ -21,7 +21,7 @@ export function checksumOf(source: Uint8Array, cachedData: Uint8Array): number {
 /** Bundles are ASCII. */
 export function scriptOf(bundle: string, source: Buffer, cachedData?: Buffer): Script {
   const text = `(function (module, require, __dirname) {${source.toString("latin1")}\n})`;
-  return new Script(text, { filename: bundle, cachedData });
+  return new Script(text, { filename: basename(bundle), cachedData });
 }
 
 function cachedDataFor(source: Buffer, file: string): Buffer | undefined {

@@ -16,8 +16,8 @@ export class Workspace {
   readonly checkout = join(this.scratch, "checkout");
   readonly folder: string;
 
-  /** Without `files`, the workspace is the checkout itself. */
-  constructor(files?: Record<string, string>) {
+  /** Without `files`, the workspace is the checkout itself. With `installed`, the rules come from there instead. */
+  constructor(files?: Record<string, string>, installed?: string) {
     for (const name of ["WORKSPACE", "BUILD.bazel", ".bazelrc", "package.json", "rules", "examples"])
       cpSync(join(projectRoot, name), join(this.checkout, name), { recursive: true });
     cpSync(dirname(simmerBin), join(this.checkout, "dist"), { recursive: true });
@@ -26,7 +26,7 @@ export class Workspace {
     this.write({
       ...files,
       ".bazelrc": "build --coverage_report_generator=@rules_simmer//rules:no_coverage\n",
-      WORKSPACE: `local_repository(name = "rules_simmer", path = ${JSON.stringify(this.checkout)})
+      WORKSPACE: `local_repository(name = "rules_simmer", path = ${JSON.stringify(installed ?? this.checkout)})
 load("@rules_simmer//rules:repositories.bzl", "simmer_modules", "simmer_toolchain")
 simmer_toolchain()
 simmer_modules(name = "go_modules", go_mod = "//:go.mod")
