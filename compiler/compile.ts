@@ -24,6 +24,10 @@ export interface CompileOptions extends PackageSource {
   readonly wantAssemblyHeader: boolean;
   /** With `offers`, importers may inline the small functions too. The default is `on`. */
   readonly inlining?: "off" | "on" | "offers";
+  /** Leaves out all DWARF, so that the program must be linked with `-w`. */
+  readonly isStripped?: boolean;
+  /** As `-N`. Nothing is inlined either. */
+  readonly isUnoptimized?: boolean;
   readonly printEscapes: boolean;
   readonly printIr: boolean;
   readonly verify: boolean;
@@ -52,14 +56,15 @@ export interface CompileErrors {
 
 /** Throws for a fault of the compiler's own. */
 export function compilePackage(options: CompileOptions): CompiledPackage | CompileErrors {
-  const { languageVersion, complete, inlining = "on" } = options;
+  const { languageVersion, complete, isStripped = false, isUnoptimized = false } = options;
+  const inlining = isUnoptimized ? "off" : (options.inlining ?? "on");
   // What is not compiled has nothing to print.
   const stored = options.printEscapes || options.printIr ? undefined : options.functionCache;
   const frontEnd = new FrontEnd(
     options,
     { languageVersion, complete, recordsMentions: inlining === "offers" },
     stored,
-    inlining,
+    `${inlining} ${isStripped} ${isUnoptimized}`,
   );
   const { checked, functionCache } = frontEnd;
   // Which errors show depends on the order of checking, so they come from a compilation that skips nothing.
@@ -83,6 +88,8 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     coverage: options.coverage,
     symbolAbis: options.symbolAbis,
     onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
+    isStripped,
+    isUnoptimized,
     verify: options.verify,
     functionCache,
     onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,

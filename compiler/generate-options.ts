@@ -46,6 +46,10 @@ export interface GenerateOptions {
   /** Receives each escape decision, for `-m`. */
   readonly onEscapeDecision: ((position: number, message: string) => void) | null;
   readonly functionCache: FunctionCache | null;
+  /** Leaves out all DWARF. */
+  readonly isStripped: boolean;
+  /** Keeps every variable in the frame, and runs no optional pass. */
+  readonly isUnoptimized: boolean;
   /** Runs the IR verifier and the register checker on every function. */
   readonly verify: boolean;
   /** Receives the printed IR of each function. */

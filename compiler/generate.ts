@@ -1,6 +1,7 @@
 // Turns a checked package into an object, in two steps. After `analyse` all that importers can observe is known.
 
 import type { CheckedPackage } from "./check/api.ts";
+import { describePackage } from "./debug/package.ts";
 import type { GenerateOptions } from "./generate-options.ts";
 import { type AssemblySymbols, assemblyHeader, bridgeConventions, parseSymbolAbis } from "./lower/assembly.ts";
 import { embeddedNames } from "./lower/embed.ts";
@@ -81,6 +82,7 @@ export class PackageGenerator {
     }
     // Importers refer to these descriptors, and through them to the wrappers, without defining them.
     for (const type of this.types) unit.roots.push(unit.descriptors.of(type));
+    if (!this.options.isStripped) describePackage(unit);
     whileCompiling(`the types of ${this.checked.pkg.path}`, () => unit.drain());
     if (this.diagnostics.length > 0) return new Uint8Array(0);
     functionCache?.restoreCode(unit);

@@ -184,7 +184,11 @@ export class Builder {
       goRoot: toolchain.GOROOT,
       objectHeader,
       store,
-      extraFlags: [...(settings.optimizesAcrossPackages ? ["-O"] : []), ...settings.gcflags.for(node)],
+      extraFlags: [
+        ...(settings.optimizesAcrossPackages ? ["-O"] : []),
+        ...(settings.isStripped(node) ? ["-stripped"] : []),
+        ...settings.gcflags.for(node),
+      ],
       interfaces,
     };
     const editable = isEditable(node.listed, toolchain);

@@ -40,13 +40,14 @@ export class Linker {
 
   /** Builds a program for `go build`'s purposes, and says whether that worked. */
   async install(main: PackageNode, output: string): Promise<boolean> {
-    const plan = await this.plan(main, this.revisionOf(main));
+    const plan = await this.plan(main, true);
     return plan !== null && this.link(plan, output, true);
   }
 
-  /** Brings the program's packages up to date. Null if one has failed. */
-  async plan(main: PackageNode, revision: Promise<Setting[]> = Promise.resolve([])): Promise<LinkPlan | null> {
+  /** Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF. */
+  async plan(main: PackageNode, isInstalled = false): Promise<LinkPlan | null> {
     const { session, builder } = this;
+    const revision = isInstalled ? this.revisionOf(main) : [];
     const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
     const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
     if (built.includes(null)) return null;
@@ -60,6 +61,7 @@ export class Linker {
       ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
       ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
       ...["-buildmode=exe", `-extld=${hasCxx ? toolchain.CXX : toolchain.CC}`, ...settings.ldflags.for(main)],
+      ...(!isInstalled || nodes.some(settings.isStripped) ? ["-w"] : []),
     ];
     const modinfo = modinfoLine(session, main, await revision);
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);

@@ -1,7 +1,7 @@
 // `-gcflags` and `-ldflags`: lists of `[PATTERN=]FLAGS`, where the last one that matches a package wins.
 
 import { resolve } from "node:path";
-import { splitQuoted, usageError } from "../worker/flags.ts";
+import { splitFlag, splitQuoted, usageError } from "../worker/flags.ts";
 import { escapeForRegExp } from "../worker/sources/embed-patterns.ts";
 import type { PackageNode } from "./graph.ts";
 
@@ -22,6 +22,12 @@ export function matchesPattern(pattern: string | null, node: PackageNode, folder
     .replace(/\\\/(\\\.){3}$/, "(/.*)?")
     .replaceAll("\\.\\.\\.", ".*");
   return new RegExp(`^${expression}$`).test(isFolder ? node.listed.Dir : node.path);
+}
+
+/** The last value that the words give to a flag, if they name it. */
+function switchIn(words: readonly string[], name: string): boolean | undefined {
+  const word = words.findLast((each) => splitFlag(each)?.name === name);
+  return word === undefined ? undefined : !/=(0|f|false)$/i.test(word);
 }
 
 export class PackageFlags {
@@ -49,6 +55,17 @@ export class PackageFlags {
   includes(name: string, value: string): boolean {
     const flag = new RegExp(`(^| )--?${name}[= ]${value}( |$)`);
     return this.rules.some(({ words }) => flag.test(words.join(" ")));
+  }
+
+  /** Whether any package gets this flag, which takes no value. */
+  sets(name: string): boolean {
+    return this.rules.some(({ words }) => switchIn(words, name) === true);
+  }
+
+  /** Whether these flags, for the linker, leave the DWARF out of every program. */
+  get omitsDwarf(): boolean {
+    const general = this.rules.findLastIndex(({ pattern }) => pattern === null || pattern === "all");
+    return general >= 0 && this.rules.slice(general).every(({ words }) => switchIn(words, "w") ?? switchIn(words, "s"));
   }
 
   for(node: PackageNode): string[] {

@@ -3,6 +3,7 @@
 import { availableParallelism } from "node:os";
 import { coverModes } from "../worker/cover-tool.ts";
 import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../worker/flags.ts";
+import type { PackageNode } from "./graph.ts";
 import { type Overlay, readOverlay } from "./overlay.ts";
 import { PackageFlags } from "./package-flags.ts";
 import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
@@ -35,7 +36,7 @@ export const buildFlags = {
   ...refusedFlags,
 } as const satisfies FlagTable;
 
-export type BuildFlags = FlagValues<typeof buildFlags> & { readonly isTest?: boolean };
+export type BuildFlags = FlagValues<typeof buildFlags> & { readonly isTest?: boolean; keepsTestBinaries?: boolean };
 
 export interface CoverageSettings {
   readonly mode: string;
@@ -51,6 +52,8 @@ export interface Settings {
   readonly tags: string;
   readonly gcflags: PackageFlags;
   readonly ldflags: PackageFlags;
+  /** Whether a package is compiled without DWARF, because no program that it goes into will have any. */
+  isStripped(node: PackageNode): boolean;
   /** Then every program needs runtime/cgo. */
   readonly linksExternally: boolean;
   readonly trimpath: boolean;
@@ -99,6 +102,8 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
   const ldflags = new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])], folder);
   const linksExternally = ldflags.includes("linkmode", "external");
   const coverage = coverageOf(flags);
+  const gcflags = new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder);
+  const { omitsDwarf } = ldflags;
   return {
     coverage,
     overlay: readOverlay(flags.overlay, folder),
@@ -106,9 +111,12 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
     rebuildAll: flags.a ?? false,
     optimizesAcrossPackages: flags.O ?? false,
     tags,
-    gcflags: new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder),
+    gcflags,
     ldflags,
-    trimpath: flags.trimpath ?? trimByDefault,
+    // The other packages of a test are shared with `build`.
+    isStripped: (node) => omitsDwarf || (!given.keepsTestBinaries && node.isOnlyForTests),
+    // -N is for a debugger, which must find the sources.
+    trimpath: flags.trimpath ?? (trimByDefault && !gcflags.sets("N")),
     stampRevision: flags.buildvcs ?? true,
     // A profile would make `go list` copy packages for each program, and Simmer has no use for one.
     listFlags: [

@@ -172,6 +172,8 @@ class Compilation {
       symbolAbis: assembler ? await assembler.symbolAbis() : givenAbis,
       wantAssemblyHeader: assembler !== null || action.asmhdr !== undefined,
       inlining: action.l ? "off" : action.O ? "offers" : "on",
+      isStripped: action.stripped,
+      isUnoptimized: action.N,
       printEscapes: action.m,
       printIr: action.S,
       verify: action.verify,

@@ -35,8 +35,7 @@ export async function runLink(
     writeFileSync(configFile, formatImportConfig(config.packageFiles) + config.linkerLines.join("\n"));
 
     const temporary = join(scratch, "program");
-    // Simmer's objects carry no DWARF, and the linker demands it of every function unless it is given -w.
-    const words = [...defineFlags(action, files), ...action.linkerFlags, "-w", "-o", temporary];
+    const words = [...defineFlags(action, files), ...action.linkerFlags, "-o", temporary];
     if (action.importcfg.length > 0) words.push("-importcfg", configFile);
     const result = await runProcess(toolPath(goRoot, "link"), [...words, action.main], {
       origin,

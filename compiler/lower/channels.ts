@@ -130,8 +130,12 @@ export function lowerSelect(frame: Frame, node: Select): void {
     dispatchInteger(frame, chosen, true, targets, blocks[Math.max(fallback, 0)]);
     node.clauses.forEach((clause, index) => {
       builder.startBlock(blocks[index]);
+      frame.at(clause.position);
+      frame.allowStop();
+      const outer = frame.openScope();
       assignReceived(frame, clause.communication, cases.find((other) => other.clause === clause)?.slot, isReceived);
       lowerStatements(frame, clause.statements);
+      frame.closeScope(outer);
       builder.jump(done);
     });
   }

@@ -8,6 +8,7 @@ import { type Escapes, VariableFact } from "../opt/escape/escapes.ts";
 import type { Expression, Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { none, type Type } from "../types/types.ts";
+import { FrameDebugging } from "./debugging.ts";
 import { Emitter, type Value } from "./emitter.ts";
 import type { InlinedExit } from "./inlining.ts";
 import type { Instance } from "./instance.ts";
@@ -44,6 +45,8 @@ export class Frame extends Emitter implements Context {
   readonly instance: Instance;
   readonly names: InnerNames;
   readonly escapes: Escapes;
+  /** Null if the code is optimised and gets no DWARF. */
+  readonly debugging: FrameDebugging | null;
   /** The operands of the current statement that were evaluated ahead of the rest; see order.ts. */
   readonly hoisted = new Map<Expression, Value>();
   readonly breakTargets = new Map<Statement, BlockId>();
@@ -77,6 +80,8 @@ export class Frame extends Emitter implements Context {
     this.names = context.names;
     this.escapes = (context.escapes ?? context.instance.escapes) as Escapes;
     this.takesCallees = host?.takesCallees ?? context.instance.mayInline;
+    const { isStripped, isUnoptimized } = context.unit.options;
+    this.debugging = isStripped && !isUnoptimized ? null : new FrameDebugging(this);
   }
 
   typeOf(node: Expression | Variable): Type {
@@ -89,6 +94,26 @@ export class Frame extends Emitter implements Context {
 
   bind(variable: Variable, place: Place | VariableId): void {
     this.places.set(variable.index, place);
+    this.debugging?.bind(variable, place);
+  }
+
+  /** `value` is what the closure holds at `offset`. */
+  bindCaptured(variable: Variable, place: Place, offset: number, value: Value): void {
+    this.places.set(variable.index, this.debugging?.capture(variable, place, offset, value) ?? place);
+  }
+
+  /** Starts a block of the source, for a debugger. Returns what `closeScope` takes. */
+  openScope(): number {
+    return this.builder.source?.openScope() ?? 0;
+  }
+
+  closeScope(outer: number): void {
+    this.builder.source?.closeScopes(outer);
+  }
+
+  /** Under -N, gives the current line code of its own, so that a breakpoint can be set there. */
+  allowStop(): void {
+    if (this.debugging?.isUnoptimized) this.builder.stop();
   }
 
   placeOf(variable: Variable): Place {
@@ -110,7 +135,7 @@ export class Frame extends Emitter implements Context {
     const layout = layoutOf(type);
     this.requireAllocatable(type);
     let place: Place;
-    if (this.isInRegisters(variable)) {
+    if (this.isInRegisters(variable) && !this.debugging?.isUnoptimized) {
       place = Place.inVariables(
         type,
         componentsOf(layout).map((component) => this.builder.newVariable(component.type)),

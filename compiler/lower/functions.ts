@@ -20,7 +20,7 @@ import type { Instance } from "./instance.ts";
 import { evaluateList } from "./order.ts";
 import { Place } from "./place.ts";
 import { leaveLoopBody } from "./range-function.ts";
-import { lowerStatements } from "./statements.ts";
+import { lowerInScope } from "./statements.ts";
 import type { Unit } from "./unit.ts";
 
 export function lowerFunction(unit: Unit, instance: Instance, symbol: LinkSymbol): void {
@@ -37,7 +37,7 @@ export function lowerFunction(unit: Unit, instance: Instance, symbol: LinkSymbol
     return;
   }
   declareContiguously(frame, parameters, values, declaration.results);
-  lowerStatements(frame, body.statements);
+  lowerInScope(frame, body.statements);
   frame.at(body.end);
   returnResultVariables(frame);
   frame.finish();
@@ -58,6 +58,7 @@ function lowerBody(
   results: readonly Variable[],
   body: Block,
 ): void {
+  frame.debugging?.expect(parameters, results);
   parameters.forEach((parameter, index) => {
     frame.adopt(parameter, values[index]);
   });
@@ -75,14 +76,16 @@ export function lowerBlock(
   const { builder, escapes } = frame;
   const defers = escapes.deferring.has(node);
   frame.results = results;
-  frame.assignsResults = defers || results.some((result) => escapes.has(result, VariableFact.Addressed));
+  frame.assignsResults =
+    defers || frame.unit.options.isUnoptimized || results.some((result) => escapes.has(result, VariableFact.Addressed));
   const slots = defers ? results.map((result) => declarePinnedResult(frame, result)) : [];
   if (defers) frame.deferredExit = builder.newBlock();
   else if (frame.assignsResults || results.some(({ name }) => name !== "")) {
     for (const result of results) frame.declare(result, null);
-  }
+  } else if (frame.inlinedExit === null) for (const result of results) frame.debugging?.bindNowhere(result);
 
-  lowerStatements(frame, body.statements);
+  frame.debugging?.enterBody();
+  lowerInScope(frame, body.statements);
   if (frame.inlinedExit?.isPassed) return;
   frame.at(body.end);
   if (results.length === 0) returnResultVariables(frame);
@@ -185,10 +188,14 @@ export class ClosureRecord {
     this.captures.forEach((variable, index) => {
       const type = frame.typeOf(variable);
       const offset = this.offsetOf(index);
-      const place = this.isShared(variable)
-        ? Place.inMemory(type, builder.load(ValueType.Pointer, builder.context(), offset))
-        : Place.holding(type, frame.load(layoutOf(type), builder.context(), offset));
-      frame.bind(variable, place);
+      const isShared = this.isShared(variable);
+      const value = frame.load(isShared ? pointerLayout : layoutOf(type), builder.context(), offset);
+      frame.bindCaptured(
+        variable,
+        isShared ? Place.inMemory(type, value[0]) : Place.holding(type, value),
+        offset,
+        value,
+      );
     });
   }
 

@@ -100,7 +100,9 @@ export function lowerInlined(host: Frame, callee: Instance, inlined: InlinedBody
   frame.inlinedExit = exit;
   builder.enterInlined(unit.functionSymbol(callee));
   frame.at(declaration.position);
-  parametersOf(instance).forEach((parameter, index) => {
+  const parameters = parametersOf(instance);
+  frame.debugging?.expect(parameters, declaration.results);
+  parameters.forEach((parameter, index) => {
     const type = frame.typeOf(parameter);
     const layout = layoutOf(type);
     if (parameter.name === "" || parameter.name === "_") return;

@@ -69,7 +69,10 @@ export function lowerFor(frame: Frame, node: For): void {
     }
   }
   const enter = (done: BlockId): void => {
-    if (condition === null) return;
+    if (condition === null) {
+      frame.allowStop();
+      return;
+    }
     const body = builder.newBlock();
     frame.at(condition.position);
     branchOn(frame, condition, body, done);
@@ -81,6 +84,7 @@ export function lowerFor(frame: Frame, node: For): void {
     frame.takesCallees = takesCallees;
     for (const [variable, pointer] of moving) {
       builder.write(pointer, frame.newCell(frame.typeOf(variable), frame.placeOf(variable).read(frame), false));
+      frame.bind(variable, pointer);
     }
     lowerStatement(frame, node.post);
   });

@@ -11,7 +11,7 @@ const noAddress = -1 as ValueId;
 export class Place {
   private constructor(
     readonly type: Type,
-    private readonly variables: readonly VariableId[] | null,
+    readonly variables: readonly VariableId[] | null,
     private readonly scalars: Value | null,
     private readonly base: ValueId,
     private readonly offset: number,

@@ -15,6 +15,7 @@ import {
   type Statement,
 } from "../syntax/ast.ts";
 import { type Signature, underlying } from "../types/types.ts";
+import { unsafePointerType } from "../types/universe.ts";
 import { assignValues } from "./assignments.ts";
 import { calleeOf } from "./calls.ts";
 import { dispatchInteger } from "./dispatch.ts";
@@ -22,7 +23,7 @@ import type { Value } from "./emitter.ts";
 import { Frame } from "./frame.ts";
 import { ClosureRecord, returnResultVariables } from "./functions.ts";
 import { prepare } from "./order.ts";
-import { lowerJump, lowerStatements } from "./statements.ts";
+import { lowerInScope, lowerJump } from "./statements.ts";
 
 type Jump = Break | Continue | Goto | Return;
 
@@ -81,6 +82,7 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
 
   frame.at(node.position);
   const closure = record.create(frame, symbol, frame.isInFrame(node));
+  if (!frame.isInFrame(node)) frame.debugging?.expose("#yield", signature, closure);
   setState(frame, closure, RangeState.Ready);
   if (defers) {
     frame.store(
@@ -117,15 +119,18 @@ function lowerYieldFunction(
 ): Jump[] {
   const { builder } = frame;
   const values = frame.parameters();
-  record.open(frame);
   frame.loopBody = { node, exits: [] };
+  record.open(frame);
+  // By this and `#yield`, Delve finds the frame that a body belongs to.
+  frame.debugging?.expose(".closureptr", unsafePointerType, builder.context());
   frame.results = outer.results;
   frame.assignsResults = true;
   const state = builder.load(ValueType.I64, builder.context(), stateOffset);
   setState(frame, builder.context(), RangeState.Running);
   frame.guard(builder.compare(Comparison.Equal, state, frame.word(RangeState.Ready)), "panicrangestate", state);
   assignValues(frame, node.targets, { values, types: signature.parameters });
-  lowerStatements(frame, node.body.statements);
+  frame.debugging?.enterBody();
+  lowerInScope(frame, node.body.statements);
   frame.at(node.body.end);
   yieldResult(frame, true);
   frame.finish();

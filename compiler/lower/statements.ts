@@ -13,6 +13,7 @@ import {
 } from "../syntax/ast.ts";
 import { lowerAssignment, lowerUpdate } from "./assignments.ts";
 import { lowerSelect, lowerSend } from "./channels.ts";
+import { isImplicitBlock, isStoppedAtFirst } from "./debugging.ts";
 import { lowerDefer, lowerGo } from "./defer.ts";
 import type { Frame } from "./frame.ts";
 import { lowerReturn } from "./functions.ts";
@@ -22,7 +23,14 @@ import { evaluateAlone } from "./order.ts";
 import { isInsideLoopBody, leaveLoopBody } from "./range-function.ts";
 import { lowerSwitch, lowerTypeSwitch } from "./switches.ts";
 
+/** A block of its own. */
 export function lowerStatements(frame: Frame, statements: readonly Statement[]): void {
+  const outer = frame.openScope();
+  lowerInScope(frame, statements);
+  frame.closeScope(outer);
+}
+
+export function lowerInScope(frame: Frame, statements: readonly Statement[]): void {
   for (let index = 0; index < statements.length; index++) lowerStatement(frame, statements[index]);
 }
 
@@ -31,8 +39,16 @@ export function lowerStatement(frame: Frame, node: Statement | null): void {
   if (frame.hoisted.size > 0) frame.hoisted.clear();
   frame.at(node.position);
   const scope = frame.temporaries.open();
-  lowerByKind(frame, node);
+  if (frame.debugging === null) lowerByKind(frame, node);
+  else lowerForDebugger(frame, node);
   frame.temporaries.close(scope);
+}
+
+function lowerForDebugger(frame: Frame, node: Statement): void {
+  if (isStoppedAtFirst(node)) frame.allowStop();
+  const outer = isImplicitBlock(node) ? frame.openScope() : null;
+  lowerByKind(frame, node);
+  if (outer !== null) frame.closeScope(outer);
 }
 
 function lowerByKind(frame: Frame, node: Statement): void {

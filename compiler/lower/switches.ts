@@ -24,7 +24,7 @@ import { findInterfaceWord, typeInItab, unbox } from "./interfaces.ts";
 import { widen } from "./numbers.ts";
 import { branchOn } from "./operators.ts";
 import { evaluateAlone, prepare } from "./order.ts";
-import { lowerStatement, lowerStatements } from "./statements.ts";
+import { lowerInScope, lowerStatement } from "./statements.ts";
 
 /** A block for each clause, and where control goes when no case matches. */
 interface Clauses {
@@ -59,8 +59,11 @@ function lowerClauses(
   node.clauses.forEach((clause, index) => {
     frame.builder.startBlock(blocks[index]);
     frame.at(clause.position);
+    frame.allowStop();
+    const outer = frame.openScope();
     enter?.(clause);
-    lowerStatements(frame, clause.statements);
+    lowerInScope(frame, clause.statements);
+    frame.closeScope(outer);
     frame.builder.jump(fallsThrough(clause) ? blocks[index + 1] : done);
   });
   frame.builder.startBlock(done);

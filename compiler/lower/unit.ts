@@ -161,6 +161,7 @@ export class Unit {
     const { needsContext = false, isWrapper = false, noSplit = false } = options;
     const builder = new Builder(symbol, layout, { needsContext, isWrapper, noSplit, file, startLine });
     builder.setLocation(file, startLine);
+    if (!this.options.isStripped) builder.describeSource();
     return builder;
   }
 
