@@ -4,7 +4,7 @@ import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type ApiEntry, apiEntries } from "../compiler/api/entries.ts";
 import { ExportDataError } from "../compiler/export/encoding.ts";
-import { openExportData } from "../compiler/front-end.ts";
+import { openExportData } from "../compiler/export/export-file.ts";
 import type { Caller } from "../driver/caller.ts";
 import type { Invocation } from "../driver/session.ts";
 import { buildFlags } from "../driver/settings.ts";

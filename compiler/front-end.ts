@@ -10,7 +10,7 @@ import {
 } from "./check/index.ts";
 import { AliasSpellings } from "./export/alias-spellings.ts";
 import { ExportDataError } from "./export/encoding.ts";
-import { ExportFile } from "./export/export-file.ts";
+import { openExportData } from "./export/export-file.ts";
 import { type FingerprintSource, Fingerprints } from "./export/fingerprints.ts";
 import { bodyOfDeclaration, type GenericBody } from "./export/generic-body.ts";
 import { Imports } from "./export/imports.ts";
@@ -19,7 +19,6 @@ import type { ImportReads } from "./export/reads.ts";
 import { ExportWriter } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
-import { readArchiveHeader } from "./sdk/archive-header.ts";
 import { offersBodies } from "./sdk/inlining.ts";
 import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
 import { quote } from "./syntax/text.ts";
@@ -41,11 +40,6 @@ export type CheckSettings = Pick<
 
 /** What the linker must know about a package, and so its importers too. */
 export type LinkFacts = Omit<LinkedImport, "path">;
-
-export function openExportData(content: Uint8Array): ExportFile {
-  const range = readArchiveHeader(content)?.exportData;
-  return new ExportFile(range ? content.subarray(range.start, range.end) : content);
-}
 
 function qualifiedName(func: Func): string {
   return `${func.pkg?.path}.${declarationName(func)}`;

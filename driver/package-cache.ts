@@ -4,7 +4,7 @@
 import { basename } from "node:path";
 import * as z from "zod/mini";
 import { firstChange, type ImportReads, type ReadChange } from "../compiler/export/reads.ts";
-import { openExportData } from "../compiler/front-end.ts";
+import { openExportData } from "../compiler/export/export-file.ts";
 import { fromByteString } from "../worker/byte-strings.ts";
 import { type Blob, blobSchema, cacheKey, optionally, type Store } from "../worker/store.ts";
 import type { CompilePlan } from "./compile-plan.ts";

@@ -69,19 +69,13 @@ export class CallLayout implements CallShape {
 
 export const emptyCallLayout = new CallLayout([], []);
 
-const knownLayouts = new WeakMap<Signature, { receiver: Layout | null; layout: CallLayout }[]>();
-
 export function callLayoutOf(signature: Signature, receiver: Layout | null): CallLayout {
-  let known = knownLayouts.get(signature);
-  if (known === undefined) {
-    known = [];
-    knownLayouts.set(signature, known);
-  }
-  for (const entry of known) if (entry.receiver === receiver) return entry.layout;
-  const parameters = signature.parameters.map(layoutOf);
-  if (receiver !== null) parameters.unshift(receiver);
+  const known = receiver === null ? signature.plainLayout : signature.methodLayout;
+  if (known !== null && (receiver === null || known.parameters[0].layout === receiver)) return known;
+  const parameters = receiver === null ? [] : [receiver];
+  for (const parameter of signature.parameters) parameters.push(layoutOf(parameter));
   const layout = new CallLayout(parameters, signature.results.map(layoutOf));
-  // A predeclared signature outlives compilations, so its list must not grow for ever.
-  if (known.length < 4) known.push({ receiver, layout });
+  if (receiver === null) signature.plainLayout = layout;
+  else signature.methodLayout = layout;
   return layout;
 }

@@ -7,6 +7,22 @@ import { middleDot } from "./names.ts";
 const floatBits = new DataView(new ArrayBuffer(8));
 const floatBytes = new Uint8Array(floatBits.buffer);
 
+const poolSize = 1 << 15;
+/** V8 keeps a shorter array inside its heap. A longer one costs an allocation outside it, so those share a buffer. */
+const longestOnHeap = 64;
+let pool = new ArrayBuffer(0);
+let poolUsed = poolSize;
+
+function zeroedBytes(size: number): Uint8Array {
+  if (size <= longestOnHeap || size > poolSize / 8) return new Uint8Array(size);
+  if (poolUsed + size > poolSize) {
+    pool = new ArrayBuffer(poolSize);
+    poolUsed = 0;
+  }
+  poolUsed += size;
+  return new Uint8Array(pool, poolUsed - size, size);
+}
+
 export class DataWriter {
   private readonly bytes: Uint8Array;
 
@@ -16,7 +32,7 @@ export class DataWriter {
     size: number,
     alignment = wordSize,
   ) {
-    this.bytes = new Uint8Array(size);
+    this.bytes = zeroedBytes(size);
     symbol.kind = kind;
     symbol.size = size;
     symbol.alignment = alignment;
@@ -74,7 +90,7 @@ export function isDefined(symbol: LinkSymbol): boolean {
 }
 
 export function bytesOf(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
+  const bytes = zeroedBytes(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return bytes;
 }

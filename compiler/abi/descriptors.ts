@@ -1,7 +1,7 @@
 // Type descriptors, as the runtime, reflect and the linker read them.
 // Each is written once, when first referred to, unless it belongs to a defined type of another package.
 
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import {
   descriptorHeadSize,
@@ -71,9 +71,16 @@ const keyUpdateKinds = [
 
 /** The first bytes of the hash that the SDK uses for type names and embedded files. */
 export function sdkHash(bytes: Uint8Array): Uint8Array {
-  const digest = createHash("sha256").update(bytes).digest();
+  const digest = hash("sha256", bytes, "buffer");
   digest[0] ^= 0xff;
   return digest;
+}
+
+/** The first four bytes of `sdkHash`. Text is cheaper than buffers, but is hashed as UTF-8. */
+function typeHash(name: string): number {
+  const digest = hash("sha256", /[\x80-\xff]/.test(name) ? bytesOf(name) : name, "binary");
+  const low = (digest.charCodeAt(0) ^ 0xff) | (digest.charCodeAt(1) << 8);
+  return (low | (digest.charCodeAt(2) << 16) | (digest.charCodeAt(3) << 24)) >>> 0;
 }
 
 /** The receiver that an interface passes: its data word. */
@@ -92,6 +99,7 @@ export class Descriptors {
   private readonly known = new Map<Type, LinkSymbol>();
   private readonly hashes = new Map<LinkSymbol, number>();
   private readonly shapes = new Map<Layout, LinkSymbol>();
+  private readonly masks = new Map<Layout, LinkSymbol>();
   private readonly groups = new Map<string, Struct>();
   private readonly groupParts = new Map<Type, GroupPart>();
   private readonly requested = new Set<LinkSymbol>();
@@ -126,13 +134,12 @@ export class Descriptors {
   /** As an unsigned number. */
   hashOf(type: Type): number {
     const symbol = this.of(type);
-    let hash = this.hashes.get(symbol);
-    if (hash === undefined) {
-      const [a, b, c, d] = sdkHash(bytesOf(this.groupParts.get(type)?.link ?? symbol.name.slice("type:".length)));
-      hash = (a | (b << 8) | (c << 16) | (d << 24)) >>> 0;
-      this.hashes.set(symbol, hash);
+    let known = this.hashes.get(symbol);
+    if (known === undefined) {
+      known = typeHash(this.groupParts.get(type)?.link ?? symbol.name.slice("type:".length));
+      this.hashes.set(symbol, known);
     }
-    return hash;
+    return known;
   }
 
   /**
@@ -195,12 +202,16 @@ export class Descriptors {
   }
 
   private maskOf(layout: Layout): LinkSymbol {
+    let symbol = this.masks.get(layout);
+    if (symbol !== undefined) return symbol;
     const bits = layout.pointerMask ?? new Uint8Array(0);
     const padded = new Uint8Array(alignUp(bits.length, wordSize));
     padded.set(bits);
     let digits = "";
     for (const byte of bits.length > 32 ? sdkHash(bits) : bits) digits += byte.toString(16).padStart(2, "0");
-    return this.symbols.constant(`runtime.gcbits.${digits}`, padded, wordSize);
+    symbol = this.symbols.constant(`runtime.gcbits.${digits}`, padded, wordSize);
+    this.masks.set(layout, symbol);
+    return symbol;
   }
 
   private write(type: Type, symbol: LinkSymbol): void {
@@ -351,6 +362,7 @@ export class Descriptors {
     data.integer(at + 4, 2, methods.length);
     data.integer(at + 6, 2, methods.filter(({ method }) => isExported((method as Func).name)).length);
     data.integer(at + 8, 4, start - at);
+    if (methods.length === 0) return;
     const boxed = interfaceReceiver(type);
     methods.forEach((selection, index) => {
       const method = selection.method as Func;

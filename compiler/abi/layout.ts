@@ -95,8 +95,6 @@ for (const [layout, ...kinds] of [
   for (const kind of kinds) fixedLayouts[kind] = layout;
 }
 
-const aggregateLayouts = new WeakMap<Struct | ArrayOf, Layout>();
-
 export function layoutOf(type: Type): Layout {
   const structure = type.kind === TypeKind.Named ? type.underlying : type;
   if (structure.kind === TypeKind.Pointer) return isNotInHeap(structure.element) ? wordLayout : pointerLayout;
@@ -105,15 +103,15 @@ export function layoutOf(type: Type): Layout {
     if (fixed === undefined) throw new Error("a type has no layout");
     return fixed;
   }
-  let layout = aggregateLayouts.get(structure);
-  if (layout === undefined) {
+  let layout = structure.machineLayout;
+  if (layout === null) {
     if (structure.kind === TypeKind.Array) {
       layout = repeatedLayout(layoutOf(structure.element), structure.length, alignmentOf(structure));
     } else {
       const members = structure.fields.map((field) => layoutOf(field.type));
       layout = joinedLayout(members, structLayout(structure).offsets, sizeOf(structure), alignmentOf(structure));
     }
-    aggregateLayouts.set(structure, layout);
+    structure.machineLayout = layout;
   }
   return layout;
 }

@@ -3,6 +3,7 @@
 import {
   Complex,
   type Constant,
+  type Integer,
   imaginaryPart,
   magnitude,
   makeInteger,
@@ -49,7 +50,12 @@ function formOf(type: Type): IntegerForm {
   return typedForms.get(underlying(type).kind) ?? untypedForm;
 }
 
-function bigEndian(value: bigint): string {
+function bigEndian(value: Integer): string {
+  if (typeof value === "number") {
+    let bytes = "";
+    for (let rest = Math.abs(value); rest > 0; rest = Math.floor(rest / 256)) bytes = String.fromCharCode(rest % 256) + bytes;
+    return bytes;
+  }
   const digits = value === 0n ? "" : magnitude(value).toString(16);
   return Buffer.from(digits.length % 2 === 0 ? digits : `0${digits}`, "hex").toString("latin1");
 }
@@ -59,11 +65,13 @@ function fromBigEndian(bytes: string, negative: boolean): bigint {
   return negative ? -value : value;
 }
 
-function encodeInteger(value: bigint, form: IntegerForm): string {
-  const folded = !form.isSigned ? value : value < 0n ? -2n * value - 1n : 2n * value;
-  if (folded < form.smallLimit) return String.fromCharCode(Number(folded));
+function encodeInteger(value: Integer, form: IntegerForm): string {
+  // Rounding cannot make a large value small.
+  const rounded = Number(value);
+  const folded = !form.isSigned ? rounded : rounded < 0 ? -2 * rounded - 1 : 2 * rounded;
+  if (folded < form.smallLimit) return String.fromCharCode(folded);
   const bytes = bigEndian(value);
-  const first = form.isSigned ? 256 - 2 * bytes.length + (value < 0n ? 1 : 0) : 256 - bytes.length;
+  const first = form.isSigned ? 256 - 2 * bytes.length + (rounded < 0 ? 1 : 0) : 256 - bytes.length;
   return String.fromCharCode(first) + bytes;
 }
 
@@ -108,7 +116,7 @@ export function encodeConstant(value: Constant | null, type: Type, strings: Stri
     case ConstantKind.String:
       return signed(kind) + strings.reference(value as string);
     case ConstantKind.Integer:
-      return signed(kind) + encodeInteger(BigInt(toInteger(value) as number | bigint), formOf(type));
+      return signed(kind) + encodeInteger(toInteger(value) as Integer, formOf(type));
     case ConstantKind.Float:
       return signed(kind) + encodeReal(realPart(value), strings);
     case ConstantKind.Complex:

@@ -1,9 +1,13 @@
 // Varints and fixed-width numbers. They are written as byte strings, which double as keys for sharing equal records.
 
+import { ByteBuffer } from "../object/byte-buffer.ts";
+
 export class ExportDataError extends Error {}
 
 export function unsigned(value: number): string {
   if (value < 0x80) return String.fromCharCode(value);
+  if (value < 0x4000) return String.fromCharCode(0x80 | (value & 0x7f), value >> 7);
+  if (value < 0x200000) return String.fromCharCode(0x80 | (value & 0x7f), 0x80 | ((value >> 7) & 0x7f), value >> 14);
   let bytes = "";
   let rest = value;
   for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) bytes += String.fromCharCode(0x80 | (rest % 0x80));
@@ -35,13 +39,12 @@ export function fixed32(value: number): string {
 }
 
 /** A growing section, in which equal records can share one place. */
-export class Section {
-  bytes = "";
+export class Section extends ByteBuffer {
   private readonly offsets = new Map<string, number>();
 
-  append(record: string): number {
-    const offset = this.bytes.length;
-    this.bytes += record;
+  add(record: string): number {
+    const offset = this.length;
+    this.text(record);
     return offset;
   }
 
@@ -50,22 +53,22 @@ export class Section {
     const key = record + distinction;
     let offset = this.offsets.get(key);
     if (offset === undefined) {
-      offset = this.append(record);
+      offset = this.add(record);
       this.offsets.set(key, offset);
     }
     return offset;
   }
 }
 
-export class StringTable {
-  bytes = "";
+export class StringTable extends ByteBuffer {
   private readonly offsets = new Map<string, number>();
 
   offsetOf(text: string): number {
     let offset = this.offsets.get(text);
     if (offset === undefined) {
-      offset = this.bytes.length;
-      this.bytes += unsigned(text.length) + text;
+      offset = this.length;
+      this.varint(text.length);
+      this.text(text);
       this.offsets.set(text, offset);
     }
     return offset;
@@ -93,7 +96,12 @@ export class Cursor {
   }
 
   unsigned(): number {
-    let value = 0;
+    let value = this.bytes[this.offset];
+    if (value < 0x80) {
+      this.offset++;
+      return value;
+    }
+    value = 0;
     for (let scale = 1; ; scale *= 0x80) {
       const byte = this.byte();
       value += (byte & 0x7f) * scale;

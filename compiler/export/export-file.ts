@@ -2,6 +2,7 @@
 // names are found by binary search in the bytes, so there is no index to build or to keep between compilations.
 
 import { crc32 } from "node:zlib";
+import { readArchiveHeader } from "../sdk/archive-header.ts";
 import { asBuffer, Cursor, ExportDataError } from "./encoding.ts";
 import {
   declarationDigestSize,
@@ -136,14 +137,27 @@ export class ExportFile {
 
   /** Compares without making a string of the stored name. */
   private compareWith(stringOffset: number, name: string): number {
-    const cursor = new Cursor(this.bytes, this.stringsStart + stringOffset);
-    const length = cursor.unsigned();
-    for (let index = 0; index < length && index < name.length; index++) {
-      const difference = this.bytes[cursor.offset + index] - name.charCodeAt(index);
+    const { bytes } = this;
+    let start = this.stringsStart + stringOffset;
+    let length = bytes[start++];
+    if (!(length < 0x80)) {
+      const cursor = new Cursor(bytes, start - 1);
+      length = cursor.unsigned();
+      start = cursor.offset;
+    }
+    const common = Math.min(length, name.length);
+    for (let index = 0; index < common; index++) {
+      const difference = bytes[start + index] - name.charCodeAt(index);
       if (difference !== 0) return difference;
     }
     return length - name.length;
   }
+}
+
+/** Opens an interface file, or the export data in one of Simmer's archives. */
+export function openExportData(content: Uint8Array): ExportFile {
+  const range = readArchiveHeader(content)?.exportData;
+  return new ExportFile(range ? content.subarray(range.start, range.end) : content);
 }
 
 /** Where the trailer starts. */

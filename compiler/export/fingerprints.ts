@@ -5,7 +5,7 @@ import { hash } from "node:crypto";
 import { findComponents } from "../check/graph.ts";
 import { Complex, type Constant, Real } from "../constant/value.ts";
 import { type Entity, EntityKind, type Func, type Package } from "../types/entities.ts";
-import { type Named, type Signature, type Type, TypeKind, type TypeParameter } from "../types/types.ts";
+import { type Basic, isBasic, type Named, type Signature, type Type, TypeKind, type TypeParameter } from "../types/types.ts";
 import { anyType, unsafePackage } from "../types/universe.ts";
 import { flag, list, unsigned } from "./encoding.ts";
 import { declarationDigestSize } from "./format.ts";
@@ -44,7 +44,7 @@ function describeConstant(value: Constant | null): string {
 class Description {
   readonly text: string;
   readonly named = new Set<Entity>();
-  private readonly types = new Map<Type, string>();
+  private types: Map<Type, string> | null = null;
 
   constructor(
     entity: Entity,
@@ -136,6 +136,8 @@ class Description {
   }
 
   private type(type: Type): string {
+    if (isBasic(type)) return counted(unsigned(type.kind) + counted("") + type.name);
+    this.types ??= new Map();
     let text = this.types.get(type);
     if (text === undefined) {
       text = unsigned(type.kind) + counted((this.withNotes && ownerOf(type)) || "") + this.structure(type);
@@ -145,7 +147,7 @@ class Description {
     return text;
   }
 
-  private structure(type: Type): string {
+  private structure(type: Exclude<Type, Basic>): string {
     const member = ({ pkg, name }: { pkg: Package | null; name: string }): string =>
       counted(pkg?.path ?? "") + counted(pkg?.name ?? "") + counted(name);
     switch (type.kind) {
@@ -180,8 +182,6 @@ class Description {
         return list(type.terms, (term) => flag(term.tilde) + this.type(term.type));
       case TypeKind.Tuple:
         return this.typeList(type.elements);
-      default:
-        return type.name;
     }
   }
 }
@@ -198,21 +198,24 @@ export class Fingerprints {
   /** A method is a part of its type's declaration, and has that fingerprint. */
   of(entity: Entity): string {
     if (entity.kind === EntityKind.Func && entity.receiver !== null) return this.of(entity.receiver.entity);
-    if (!this.known.has(entity)) {
-      if (entity.pkg === this.source.pkg) this.compute(entity);
-      else this.known.set(entity, this.source.importedFingerprint(entity));
+    let fingerprint = this.known.get(entity);
+    if (fingerprint === undefined) {
+      fingerprint = entity.pkg === this.source.pkg ? this.compute(entity) : this.source.importedFingerprint(entity);
+      this.known.set(entity, fingerprint);
     }
-    return this.known.get(entity) as string;
+    return fingerprint;
   }
 
   /** Declarations that reach each other share one fingerprint. */
-  private compute(root: Entity): void {
-    const { pkg } = this.source;
+  private compute(root: Entity): string {
+    const first = new Description(root, this.source, this.withNotes);
+    // Most are constants and functions, which reach nothing that is still unknown.
+    if (this.unknownIn(first).length === 0) return this.combined([first.text + list([...first.named], (other) => this.of(other))]);
     const descriptions = new Map<Entity, Description>();
     const components = findComponents([root], (entity) => {
-      const description = new Description(entity, this.source, this.withNotes);
+      const description = entity === root ? first : new Description(entity, this.source, this.withNotes);
       descriptions.set(entity, description);
-      return [...description.named].filter((other) => other.pkg === pkg && !this.known.has(other));
+      return this.unknownIn(description);
     });
     // A component is listed after all those that it reaches.
     for (const members of new Set(components.values())) {
@@ -220,8 +223,18 @@ export class Fingerprints {
         const { text, named } = descriptions.get(member) as Description;
         return text + list([...named], (other) => (components.get(other) === members ? "" : this.of(other)));
       });
-      const fingerprint = digest(counted(pkg.path) + counted(pkg.name) + list(parts.sort(), counted));
+      const fingerprint = this.combined(parts.sort());
       for (const member of members) this.known.set(member, fingerprint);
     }
+    return this.known.get(root) as string;
+  }
+
+  private unknownIn({ named }: Description): Entity[] {
+    return [...named].filter((other) => other.pkg === this.source.pkg && !this.known.has(other));
+  }
+
+  private combined(parts: readonly string[]): string {
+    const { path, name } = this.source.pkg;
+    return digest(counted(path) + counted(name) + list(parts, counted));
   }
 }

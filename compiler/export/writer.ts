@@ -2,6 +2,7 @@
 // Nothing else gets in, and equal types share one record, so the bytes follow the declarations' meaning alone.
 
 import { crc32 } from "node:zlib";
+import { ByteBuffer } from "../object/byte-buffer.ts";
 import type { Place, Position } from "../syntax/positions.ts";
 import { isExported } from "../syntax/text.ts";
 import { type Entity, EntityKind, type Func, type Package, type TypeName } from "../types/entities.ts";
@@ -18,7 +19,7 @@ import {
 import { anyType, basicType, unsafePackage } from "../types/universe.ts";
 import type { AliasSpellings } from "./alias-spellings.ts";
 import { encodeConstant } from "./constants.ts";
-import { fixed32, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
+import { asBuffer, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
 import {
   DeclarationTag,
   declarationDigestSize,
@@ -168,7 +169,7 @@ export class ExportWriter {
     const position = this.position(entity.position);
     const [tag, rest, extension] = this.declarationParts(entity);
     this.entriesOf(this.home).set(entity.name, {
-      declaration: this.data.append(unsigned(tag) + position + rest),
+      declaration: this.data.add(unsigned(tag) + position + rest),
       extension: this.extensions.share(extension),
       entity,
     });
@@ -260,13 +261,13 @@ export class ExportWriter {
   }
 
   private variables(signature: Signature, first: number, types: readonly Type[], names: readonly string[]): string {
-    return list(
-      types,
-      (type, index) =>
-        unchangedPlace +
-        this.string((!this.isSpellingUnsure && names[index]) || "") +
-        this.component(signature, first + index, type),
-    );
+    const areNamed = names.length > 0 && !this.isSpellingUnsure;
+    let bytes = unsigned(types.length);
+    for (let index = 0; index < types.length; index++) {
+      const name = this.string(areNamed ? names[index] : "");
+      bytes += unchangedPlace + name + this.component(signature, first + index, types[index]);
+    }
+    return bytes;
   }
 
   /** A type that is part of a declaration or of another type, by its alias if it was written so. */
@@ -386,14 +387,14 @@ export class ExportWriter {
       this.string(func.linkName ?? "") +
       flag(notes !== null) +
       (notes === null ? "" : list(notes, (note) => this.string(note))) +
-      unsigned(body === null ? 0 : 1 + this.extensions.append(this.body(body)))
+      unsigned(body === null ? 0 : 1 + this.extensions.add(this.body(body)))
     );
   }
 
   private offerBody(func: Func): void {
     const body = this.exported.offeredBodyOf(func);
     if (body === null) return;
-    const extension = this.extensions.append(this.body(body));
+    const extension = this.extensions.add(this.body(body));
     this.entriesOf(this.home).set(offeredBodyKey(func), { declaration: noDeclaration, extension, entity: null });
   }
 
@@ -412,34 +413,54 @@ export class ExportWriter {
 
   assemble(): Buffer {
     const { strings, data, extensions, exported } = this;
-    let index = unsigned(this.entries.size);
-    let directory = flag(exported.hasInitTask) + unsigned(this.entries.size);
-    for (const [pkg, entries] of this.entries) {
-      const names = [...entries.keys()].sort();
-      const identity = this.string(pkg.path) + this.string(pkg.name);
-      const height = unsigned(0);
-      const declared = names.filter((name) => entries.get(name)?.declaration !== noDeclaration);
-      index += identity + height + unsigned(declared.length);
-      directory += identity + unsigned(names.length);
-      for (const name of names) {
-        const { declaration, extension, entity } = entries.get(name) as Entry;
-        const nameOffset = strings.offsetOf(name);
-        if (declaration !== noDeclaration) index += unsigned(nameOffset) + unsigned(declaration);
-        directory += fixed32(nameOffset) + fixed32(declaration) + fixed32(extension);
-        directory += entity === null ? "\0".repeat(declarationDigestSize) : exported.fingerprintOf(entity);
-      }
+    const index = new ByteBuffer();
+    const directory = new ByteBuffer();
+    index.varint(this.entries.size);
+    directory.text(flag(exported.hasInitTask) + unsigned(this.entries.size));
+    for (const [pkg, entries] of this.entries) this.listPackage(pkg, entries, index, directory);
+    directory.varint(this.literalOwners.size);
+    for (const [offset, owner] of this.literalOwners) {
+      directory.int32(offset);
+      directory.int32(strings.offsetOf(owner));
     }
-    directory += list([...this.literalOwners], ([offset, owner]) => fixed32(offset) + fixed32(strings.offsetOf(owner)));
-    const header = indexedTag + unsigned(indexedVersion) + unsigned(strings.bytes.length) + unsigned(data.bytes.length);
-    const fingerprint = String.fromCharCode(...exported.fingerprint);
-    const front = header + strings.bytes + data.bytes + index + fingerprint + extensions.bytes;
-    const checked = Buffer.from(
-      front + unsigned(extensions.bytes.length) + directory + fixed32(front.length),
-      "latin1",
-    );
-    return Buffer.concat([
-      checked,
-      Buffer.from(fixed32(crc32(checked)) + fixed32(simmerVersion) + trailerMagic, "latin1"),
-    ]);
+
+    const file = new ByteBuffer();
+    const framingSize = 64;
+    file.reserve(strings.length + data.length + index.length + extensions.length + directory.length + framingSize);
+    file.text(indexedTag + unsigned(indexedVersion) + unsigned(strings.length) + unsigned(data.length));
+    for (const part of [strings, data, index]) file.append(part.bytes, 0, part.length);
+    file.append(exported.fingerprint, 0, exported.fingerprint.length);
+    file.append(extensions.bytes, 0, extensions.length);
+    const directoryStart = file.length;
+    file.varint(extensions.length);
+    file.append(directory.bytes, 0, directory.length);
+    file.int32(directoryStart);
+    file.int32(crc32(file.bytes.subarray(0, file.length)));
+    file.int32(simmerVersion);
+    file.text(trailerMagic);
+    return asBuffer(file.bytes.subarray(0, file.length));
+  }
+
+  /** Adds a package to the index for other readers, and to Simmer's directory. */
+  private listPackage(pkg: Package, entries: Map<string, Entry>, index: ByteBuffer, directory: ByteBuffer): void {
+    const identity = this.string(pkg.path) + this.string(pkg.name);
+    const height = unsigned(0);
+    let declaredCount = 0;
+    for (const { declaration } of entries.values()) if (declaration !== noDeclaration) declaredCount++;
+    index.text(identity + height + unsigned(declaredCount));
+    directory.text(identity + unsigned(entries.size));
+    for (const name of [...entries.keys()].sort()) {
+      const { declaration, extension, entity } = entries.get(name) as Entry;
+      const nameOffset = this.strings.offsetOf(name);
+      if (declaration !== noDeclaration) {
+        index.varint(nameOffset);
+        index.varint(declaration);
+      }
+      directory.int32(nameOffset);
+      directory.int32(declaration);
+      directory.int32(extension);
+      if (entity === null) directory.zeros(declarationDigestSize);
+      else directory.text(this.exported.fingerprintOf(entity));
+    }
   }
 }

@@ -4,7 +4,8 @@
 const shortCopy = 32;
 
 export function copyBytes(target: Uint8Array, at: number, source: Uint8Array, start: number, end: number): void {
-  if (end - start > shortCopy) target.set(source.subarray(start, end), at);
+  if (end - start === source.length) target.set(source, at);
+  else if (end - start > shortCopy) target.set(source.subarray(start, end), at);
   else for (let from = start, to = at; from < end; ) target[to++] = source[from++];
 }
 

@@ -19,24 +19,26 @@ export function outlineOf({ file: { source }, start, end }: FunctionDeclaration)
   let length = 0;
   let line = source.line(start);
   const lines = [line];
+  let lastListedLine = line;
   let isAfterBlank = false;
-  let hasBreak = false;
+  let lastTokenEndLine = line;
   for (let offset = start - source.base; offset < last; offset++) {
     const byte = bytes[offset];
     if (byte <= Char.Space) {
       isAfterBlank = true;
-      if (byte === Char.Newline) [line, hasBreak] = [line + 1, true];
+      if (byte === Char.Newline) line++;
     } else if (byte === Char.Slash && bytes[offset + 1] === Char.Slash) {
       while (offset + 1 < last && bytes[offset + 1] !== Char.Newline) offset++;
     } else if (byte === Char.Slash && bytes[offset + 1] === Char.Star) {
       isAfterBlank = true;
       for (offset += 3; offset < last && !(bytes[offset - 1] === Char.Star && bytes[offset] === Char.Slash); offset++) {
-        if (bytes[offset - 1] === Char.Newline) [line, hasBreak] = [line + 1, true];
+        if (bytes[offset - 1] === Char.Newline) line++;
       }
     } else {
-      if (hasBreak || isAfterBlank) kept[length++] = hasBreak ? Char.Newline : Char.Space;
-      if (line !== lines[lines.length - 1]) lines.push(line);
-      isAfterBlank = hasBreak = false;
+      if (isAfterBlank) kept[length++] = line === lastTokenEndLine ? Char.Space : Char.Newline;
+      if (line !== lastListedLine) lines.push(line);
+      lastListedLine = lastTokenEndLine = line;
+      isAfterBlank = false;
       kept[length++] = byte;
       if (byte !== Char.Quote && byte !== Char.Apostrophe && byte !== Char.Backquote) continue;
       do {
@@ -47,6 +49,7 @@ export function outlineOf({ file: { source }, start, end }: FunctionDeclaration)
           kept[length++] = 0;
         }
       } while (kept[length - 1] !== byte && offset < last);
+      lastTokenEndLine = line;
     }
   }
   return { digest: hash("sha256", kept.subarray(0, length), "binary"), lines };

@@ -2,6 +2,8 @@
 // A type is complete when it is constructed, except a Named, whose parts load on demand; every cycle goes through one.
 // The predeclared types are shared by all compilations, so nothing of one compilation may be cached on them.
 
+import type { CallLayout } from "../abi/call-layout.ts";
+import type { Layout } from "../abi/layout.ts";
 import type { Integer } from "../constant/value.ts";
 import type { Position } from "../syntax/positions.ts";
 import type { Func, Package, TypeName } from "./entities.ts";
@@ -97,8 +99,9 @@ export class ArrayOf {
   readonly parameterized: boolean;
   /** Differs from `exactLength` only past 2**53, which needs elements of size zero. */
   readonly length: number;
-  /** A cache, for sizes.ts. */
+  /** Caches, for sizes.ts and abi/layout.ts. */
   size: number | null = null;
+  machineLayout: Layout | null = null;
   constructor(
     readonly element: Type,
     readonly exactLength: Integer,
@@ -158,8 +161,9 @@ export interface StructLayout {
 export class Struct {
   readonly kind = TypeKind.Struct;
   readonly parameterized: boolean;
-  /** Caches, for sizes.ts, not-in-heap.ts and lookup.ts. */
+  /** Caches, for sizes.ts, abi/layout.ts, not-in-heap.ts and lookup.ts. */
   layout: StructLayout | null = null;
+  machineLayout: Layout | null = null;
   isNotInHeap: boolean | null = null;
   fieldIndices: Map<string, number> | null = null;
   selections: (Selection | undefined)[] | null = null;
@@ -180,6 +184,9 @@ export class Struct {
 export class Signature {
   readonly kind = TypeKind.Signature;
   readonly parameterized: boolean;
+  /** Caches, for abi/call-layout.ts: without a receiver, and with the last one asked for. */
+  plainLayout: CallLayout | null = null;
+  methodLayout: CallLayout | null = null;
   constructor(
     /** The last one of a variadic function is a Slice. */
     readonly parameters: readonly Type[],
