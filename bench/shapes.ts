@@ -120,6 +120,15 @@ export const shapes: Record<string, Shape> = {
         "println(len(table), len(index))",
       ),
   },
+  calls: {
+    size: 20_000,
+    sources: (size) =>
+      program(
+        `type Entry struct{ number *int; names []string; extra any }\n//go:noinline\nfunc boxed(n int) *int { return &n }\n` +
+          `var table = []*Entry{\n${repeated(size, (index) => `{boxed(${index}), []string{"a"}, ${index}},`)}}\n`,
+        "println(len(table))",
+      ),
+  },
   variables: {
     size: 20_000,
     sources: (size) =>

@@ -3,8 +3,8 @@
 
 import { basename } from "node:path";
 import * as z from "zod/mini";
-import { firstChange, type ImportReads, type ReadChange } from "../compiler/export/reads.ts";
 import { openExportData } from "../compiler/export/export-file.ts";
+import { firstChange, type ImportReads, type ReadChange } from "../compiler/export/reads.ts";
 import { fromByteString } from "../worker/byte-strings.ts";
 import { type Blob, blobSchema, cacheKey, optionally, type Store } from "../worker/store.ts";
 import type { CompilePlan } from "./compile-plan.ts";

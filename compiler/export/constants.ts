@@ -53,7 +53,8 @@ function formOf(type: Type): IntegerForm {
 function bigEndian(value: Integer): string {
   if (typeof value === "number") {
     let bytes = "";
-    for (let rest = Math.abs(value); rest > 0; rest = Math.floor(rest / 256)) bytes = String.fromCharCode(rest % 256) + bytes;
+    for (let rest = Math.abs(value); rest > 0; rest = Math.floor(rest / 256))
+      bytes = String.fromCharCode(rest % 256) + bytes;
     return bytes;
   }
   const digits = value === 0n ? "" : magnitude(value).toString(16);

@@ -5,7 +5,15 @@ import { hash } from "node:crypto";
 import { findComponents } from "../check/graph.ts";
 import { Complex, type Constant, Real } from "../constant/value.ts";
 import { type Entity, EntityKind, type Func, type Package } from "../types/entities.ts";
-import { type Basic, isBasic, type Named, type Signature, type Type, TypeKind, type TypeParameter } from "../types/types.ts";
+import {
+  type Basic,
+  isBasic,
+  type Named,
+  type Signature,
+  type Type,
+  TypeKind,
+  type TypeParameter,
+} from "../types/types.ts";
 import { anyType, unsafePackage } from "../types/universe.ts";
 import { flag, list, unsigned } from "./encoding.ts";
 import { declarationDigestSize } from "./format.ts";
@@ -210,7 +218,8 @@ export class Fingerprints {
   private compute(root: Entity): string {
     const first = new Description(root, this.source, this.withNotes);
     // Most are constants and functions, which reach nothing that is still unknown.
-    if (this.unknownIn(first).length === 0) return this.combined([first.text + list([...first.named], (other) => this.of(other))]);
+    if (this.unknownIn(first).length === 0)
+      return this.combined([first.text + list([...first.named], (other) => this.of(other))]);
     const descriptions = new Map<Entity, Description>();
     const components = findComponents([root], (entity) => {
       const description = entity === root ? first : new Description(entity, this.source, this.withNotes);

@@ -9,7 +9,7 @@ import { evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
 import { entryForWriting, makeMap } from "./maps.ts";
-import { prepare } from "./order.ts";
+import { isTable, prepare } from "./order.ts";
 import { StaticData } from "./static-data.ts";
 
 /** With more elements than this, a literal of constants is copied from data and not built by code. */
@@ -41,8 +41,11 @@ export function isBuiltInPlace(node: Expression, type: Type): node is CompositeL
   return node.kind === NodeKind.CompositeLiteral && (kind === TypeKind.Struct || kind === TypeKind.Array);
 }
 
-/** Stores the elements of a struct, array or slice literal into zeroed memory that they cannot refer to. */
-export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, type: Type): void {
+/**
+ * Stores the elements of a struct, array or slice literal into zeroed memory that they cannot refer to.
+ * With `preparesEach`, they have not been prepared yet.
+ */
+export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, type: Type, preparesEach = false): void {
   if (node.values.length > mostStoredElements) {
     const data = new StaticData(frame, frame.runsOnce);
     if (data.hasStaticElements(node, type)) {
@@ -54,9 +57,12 @@ export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, typ
   }
   eachElement(node, type, (value, elementType, offset) => {
     if (value.constant === 0 && underlying(elementType).kind !== TypeKind.Interface) return;
+    const scope = frame.temporaries.open();
+    if (preparesEach) prepare(frame, value);
     if (offset < 0) evaluateAs(frame, value, elementType);
     else if (isBuiltInPlace(value, elementType)) fill(frame, frame.builder.offset(address, offset), value, elementType);
     else frame.store(layoutOf(elementType), address, offset, evaluateAs(frame, value, elementType));
+    if (preparesEach) frame.temporaries.close(scope);
   });
 }
 
@@ -85,7 +91,8 @@ function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFram
   if (structure.kind === TypeKind.Map) return [buildMap(frame, node, structure, isInFrame)];
   if (structure.kind === TypeKind.Slice) {
     const length = frame.word(node.length);
-    return [buildInNewMemory(frame, node, new ArrayOf(structure.element, node.length), isInFrame), length, length];
+    const array = new ArrayOf(structure.element, node.length);
+    return [buildInNewMemory(frame, node, array, isInFrame, isTable(frame, node)), length, length];
   }
   const layout = layoutOf(type);
   if (!layout.isScalars) {
@@ -107,14 +114,20 @@ function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFram
   return scalars;
 }
 
-function buildInNewMemory(frame: Frame, node: CompositeLiteral, type: Type, isInFrame: boolean): ValueId {
+function buildInNewMemory(
+  frame: Frame,
+  node: CompositeLiteral,
+  type: Type,
+  isInFrame: boolean,
+  preparesEach = false,
+): ValueId {
   if (frame.runsOnce && sizeOf(type) > 0) {
     const data = new StaticData(frame, true);
     if (data.hasStaticElements(node, type)) return frame.pointerTo(data.elements(node, type, true));
   }
   frame.at(node.position);
   const address = frame.allocate(type, isInFrame);
-  fill(frame, address, node, type);
+  fill(frame, address, node, type, preparesEach);
   return address;
 }
 
@@ -123,7 +136,7 @@ export function allocateLiteral(frame: Frame, node: CompositeLiteral, type: Type
   const { kind } = underlying(type);
   if (kind === TypeKind.Struct || kind === TypeKind.Array)
     return buildInNewMemory(frame, node, type, frame.isInFrame(node));
-  // Under a written `&`, a map literal has had its turn already.
+  // Under a written `&`, a map literal or a table has had its turn already.
   return frame.newCell(type, frame.hoisted.get(node) ?? literalValue(frame, node, type, false), false);
 }
 

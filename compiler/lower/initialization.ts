@@ -15,7 +15,7 @@ import { withCoverageSteps } from "./coverage.ts";
 import { writeEmbedded } from "./embed.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
 import { Instance } from "./instance.ts";
-import { evaluateList, prepare } from "./order.ts";
+import { evaluateList, isTable, prepare } from "./order.ts";
 import { Place } from "./place.ts";
 import { defineData, StaticData } from "./static-data.ts";
 import { type Unit, whileCompiling } from "./unit.ts";
@@ -109,8 +109,9 @@ export class Initialization {
       const addressOf = (variable: Variable): ValueId => frame.pointerTo(unit.variableSymbol(variable));
       const [first] = variables;
       if (first.name !== "_" && isBuiltInPlace(value, first.type)) {
-        prepare(frame, value);
-        fill(frame, addressOf(first), value, first.type);
+        const preparesEach = isTable(frame, value);
+        if (!preparesEach) prepare(frame, value);
+        fill(frame, addressOf(first), value, first.type, preparesEach);
         continue;
       }
       const values = evaluateList(

@@ -6,7 +6,8 @@
 // value as a reference to the variable that it came from.
 
 import { layoutOf } from "../abi/layout.ts";
-import { type Call, CallKind, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
+import { type Call, CallKind, type CompositeLiteral, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
+import { EntityKind } from "../types/entities.ts";
 import { isInterface } from "../types/predicates.ts";
 import { type Type, TypeKind, underlying } from "../types/types.ts";
 import { boolType } from "../types/universe.ts";
@@ -35,8 +36,40 @@ function isOrdered(frame: Frame, node: Expression): boolean {
       return !layoutOf(frame.typeOf(node)).isDirect;
     case NodeKind.CompositeLiteral: {
       const type = underlying(frame.typeOf(node));
-      return underlying(type.kind === TypeKind.Pointer ? type.element : type).kind === TypeKind.Map;
+      const { kind } = underlying(type.kind === TypeKind.Pointer ? type.element : type);
+      return kind === TypeKind.Map || (kind === TypeKind.Slice && isTable(frame, node));
     }
+    default:
+      return false;
+  }
+}
+
+const longestPlainLiteral = 32;
+
+/**
+ * Whether a literal is so long that each element is stored before the next is prepared. To keep the results of all its
+ * calls at once would make the stack maps quadratic. gc does the same for a package's variables; elsewhere it is done
+ * only if the second step reads no variable, so that nobody can tell.
+ */
+export function isTable(frame: Frame, node: CompositeLiteral): boolean {
+  if (node.values.length <= longestPlainLiteral) return false;
+  if (frame.runsOnce && frame.unit.checked.initializers.some(({ value }) => value === node)) return true;
+  return node.values.every((value) => readsNoVariable(frame, value));
+}
+
+function readsNoVariable(frame: Frame, node: Expression): boolean {
+  if (node.constant !== null || node.kind === NodeKind.FunctionLiteral || isOrdered(frame, node)) return true;
+  switch (node.kind) {
+    case NodeKind.CompositeLiteral:
+      return node.values.every((value) => readsNoVariable(frame, value));
+    case NodeKind.Unary:
+      return (
+        node.operator === Operator.Address &&
+        (node.operand.kind === NodeKind.Name ||
+          (node.operand.kind === NodeKind.CompositeLiteral && readsNoVariable(frame, node.operand)))
+      );
+    case NodeKind.Name:
+      return node.entity?.kind !== EntityKind.Variable;
     default:
       return false;
   }
