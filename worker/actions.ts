@@ -34,6 +34,9 @@ export const compileFlags = {
   tags: { kind: "text", help: "build tags for -select, separated by commas" },
   tested: { kind: "text", help: "for -select=testmain: the path of the package under test" },
   embedsrc: { kind: "list", help: "with -select: a file that //go:embed may name" },
+  generated: { kind: "list", help: "with -select: a bundle of files from the prepare action" },
+  objects: { kind: "list", help: "an archive of C objects from the prepare action" },
+  covermode: { kind: "text", help: "for -select=testmain: have the test report coverage in this mode" },
   unusedinputs: { kind: "text", help: "write the names of the importcfg's files that were not read" },
   O: { kind: "switch", help: "optimise across packages: let importers inline the small functions" },
   m: { kind: "switch", help: "print escape decisions" },
@@ -57,6 +60,17 @@ const standardFlags = {
   archive: { kind: "text", help: "gc's archive of the package" },
 } as const satisfies FlagTable;
 
+const [text, repeated] = [
+  { kind: "text", help: "" },
+  { kind: "list", help: "" },
+] as const;
+const prepareFlags = {
+  ...{ p: text, o: text, step: text, goroot: text, objectheader: text, tags: text, covermode: text },
+  ...{ cc: text, cxx: text, pkgconfig: text, cflags: text, cgosources: text, csources: text, exportheader: text },
+  ...{ cppflag: repeated, cppopt: repeated, copt: repeated, cxxopt: repeated, linkopt: repeated },
+  ...{ I: repeated, header: repeated, unusedinputs: text },
+} as const satisfies FlagTable;
+
 /** The flags that the link action reads. All others go to the SDK's linker as they are. */
 export const linkFlags = {
   o: { kind: "text", help: "the program to write (default a.out)" },
@@ -71,6 +85,8 @@ const required = (what: string): z.ZodMiniString<string> =>
 const list = z._default(z.array(z.string()), []);
 const optionalText = z.optional(z.string());
 const off = z._default(z.boolean(), false);
+
+const coverMode = z.optional(z.enum(["set", "count", "atomic"], "-covermode must be set, count or atomic"));
 
 const packageFields = { p: required("-p PATH"), o: required("-o FILE"), importcfg: list };
 
@@ -110,6 +126,9 @@ const compileSchema = z
     tags: z._default(z.string(), ""),
     tested: z._default(z.string(), ""),
     embedsrc: list,
+    generated: list,
+    objects: list,
+    covermode: coverMode,
     unusedinputs: optionalText,
     /** What a work request says of its inputs, by name. */
     digests: z.optional(z.custom<ReadonlyMap<string, string>>()),
@@ -133,6 +152,20 @@ const standardSchema = z.object({
   files: z.array(z.string()),
 });
 
+const prepareSchema = z.object({
+  kind: z.literal("prepare"),
+  ...packageFields,
+  step: z.enum(["select", "translate", "compile"], "-step must be select, translate or compile"),
+  goroot: required("-goroot FOLDER"),
+  objectheader: required("-objectheader LINE"),
+  tags: z._default(z.string(), ""),
+  covermode: coverMode,
+  ...{ cc: optionalText, cxx: optionalText, pkgconfig: optionalText, cflags: optionalText },
+  ...{ cgosources: optionalText, csources: optionalText, exportheader: optionalText, unusedinputs: optionalText },
+  ...{ cppflag: list, cppopt: list, copt: list, cxxopt: list, linkopt: list, I: list, header: list },
+  files: z.array(z.string()),
+});
+
 const linkSchema = z.object({
   kind: z.literal("link"),
   o: z._default(required("-o FILE"), "a.out"),
@@ -147,7 +180,8 @@ const linkSchema = z.object({
 export type CompileAction = z.infer<typeof compileSchema>;
 export type StandardAction = z.infer<typeof standardSchema>;
 export type LinkAction = z.infer<typeof linkSchema>;
-export type Action = CompileAction | StandardAction | LinkAction;
+export type PrepareAction = z.infer<typeof prepareSchema>;
+export type Action = CompileAction | PrepareAction | StandardAction | LinkAction;
 
 export interface Outcome {
   readonly exitCode: number;
@@ -196,6 +230,10 @@ export function parseAction([kind, ...words]: readonly string[]): Action {
   if (kind === "standard") {
     const { flags, operands } = parseFlags(standardFlags, words);
     return validated(standardSchema, { kind, ...flags, files: operands });
+  }
+  if (kind === "prepare") {
+    const { flags, operands } = parseFlags(prepareFlags, words);
+    return validated(prepareSchema, { kind, ...flags, files: operands });
   }
   if (kind === "compile") {
     // gc counts these flags, as in -m=2. Simmer has one level. Above 1, -l asks for more inlining.

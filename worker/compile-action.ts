@@ -4,7 +4,7 @@ import { basename, extname } from "node:path";
 import * as z from "zod/mini";
 import { type CompiledPackage, type CompileErrors, type CompileOptions, compilePackage } from "../compiler/compile.ts";
 import type { CoverageConfig, EmbeddedFiles } from "../compiler/generate-options.ts";
-import { type ArchiveMember, writeArchive } from "../compiler/object/archive.ts";
+import { type ArchiveMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
 import { type CompileAction, externalLinkMark, isGoFile, type Outcome } from "./actions.ts";
 import { Assembler } from "./assembler.ts";
 import { fromByteString, toByteString } from "./byte-strings.ts";
@@ -56,11 +56,13 @@ function readCoverageConfig(name: string, files: ActionFiles): CoverageConfig {
   return config;
 }
 
-function systemObjects({ files: names }: CompileAction, files: ActionFiles): ArchiveMember[] {
-  return names.flatMap((name, index) => {
+function systemObjects({ files: names, objects }: CompileAction, files: ActionFiles): ArchiveMember[] {
+  const archived = objects.flatMap((name) => readArchive(files.read(name)));
+  const loose = names.flatMap((name, index) => {
     if (basename(name) === externalLinkMark) return { name: externalLinkMark, data: new Uint8Array(0) };
     return /\.(o|syso)$/.test(name) ? { name: `system${index}${extname(name)}`, data: files.read(name) } : [];
   });
+  return [...archived, ...loose];
 }
 
 /** Spells cgo's names for what C declares as the user wrote them. */

@@ -64,8 +64,8 @@ export const testMainConfig = JSON.stringify({
   ...{ CounterMode: "testmain", CounterGranularity: "perblock" },
 });
 
-/** A further file for a test's main package. `selected` are the packages to report, and `remark` ends the summary. */
-export function testMainHooks(mode: string, selected: readonly string[], remark: string): Buffer {
+/** A further file for a test's main package. `selected` are the packages to report, or null for all. `remark` ends the summary. */
+export function testMainHooks(mode: string, selected: readonly string[] | null, remark: string): Buffer {
   const quoted = (text: string): string => quote(toByteString(text));
   const source = `package main
 
@@ -78,7 +78,7 @@ import (
 func init() {
 	testdeps.CoverMode = ${quoted(mode)}
 	testdeps.Covered = ${quoted(remark)}
-	testdeps.CoverSelectedPackages = []string{${selected.map(quoted).join(", ")}}
+	testdeps.CoverSelectedPackages = ${selected === null ? "nil" : `[]string{${selected.map(quoted).join(", ")}}`}
 	testdeps.CoverSnapshotFunc = cfile.Snapshot
 	testdeps.CoverProcessTestDirFunc = cfile.ProcessCoverTestDir
 	testdeps.CoverMarkProfileEmittedFunc = cfile.MarkProfileEmitted

@@ -4,7 +4,7 @@
 import { availableParallelism } from "node:os";
 import type { ResourceLimits, Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
-import type { Action, CompileAction, Outcome, StandardAction } from "./actions.ts";
+import type { Action, LinkAction, Outcome } from "./actions.ts";
 import { ActionFiles, type FileContents } from "./files.ts";
 import { FunctionMemory } from "./function-memory.ts";
 import { threadBundle } from "./installation.ts";
@@ -14,7 +14,7 @@ import { describeFailure, ExitCode } from "./user-error.ts";
 
 export interface Task {
   readonly id: number;
-  readonly action: CompileAction | StandardAction;
+  readonly action: Exclude<Action, LinkAction>;
   readonly folder: string;
   readonly contents: FileContents | undefined;
   readonly environment: Environment | undefined;

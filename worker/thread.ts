@@ -6,6 +6,7 @@ import { runCompile } from "./compile-action.ts";
 import { tuneEngine } from "./engine-tuning.ts";
 import { ActionFiles } from "./files.ts";
 import type { InterfaceWritten, Task } from "./pool.ts";
+import { runPrepare } from "./prepare-action.ts";
 import { runStandard } from "./standard-action.ts";
 import { describeFailure, ExitCode } from "./user-error.ts";
 
@@ -17,6 +18,7 @@ export default async function runTask(task: Task): Promise<Outcome> {
   const files = new ActionFiles(folder, contents);
   try {
     if (action.kind === "standard") return runStandard(action, files);
+    if (action.kind === "prepare") return await runPrepare(action, files);
     const announcement: InterfaceWritten = { interfaceOfTask: id };
     return await runCompile(action, files, () => parentPort?.postMessage(announcement), functionCache);
   } catch (error) {

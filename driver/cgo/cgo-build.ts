@@ -127,7 +127,7 @@ class CgoBuild {
     const { path, listed } = this.sources.node;
     const { objectHeader, toolchain } = this.builds.session;
     const exceptions = [toolchain.CGO_LDFLAGS_ALLOW, toolchain.CGO_LDFLAGS_DISALLOW];
-    const files = listed.CgoFiles.map((name) => steps.fileOf(name));
+    const files = new Map(listed.CgoFiles.map((name) => [steps.fileOf(name), steps.fileOf(name)]));
     return steps.perform({
       title: "cgo",
       key: [path, objectHeader, await this.keyFor(languages.c), this.flags.LDFLAGS, exceptions],

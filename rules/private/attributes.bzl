@@ -1,13 +1,10 @@
 """The attributes of rules_go, and the refusal of those that Simmer cannot honour."""
 
+load("@simmer_sdk//:features.bzl", "cc_info")
 load(":package.bzl", "GO_EXTENSIONS", "SimmerPackageInfo")
+load(":prepare.bzl", "CGO_OPTIONS", "C_EXTENSIONS", "HEADER_EXTENSIONS")
 load(":settings.bzl", "with_gotags")
 load(":toolchain.bzl", "TOOLCHAIN_ATTRIBUTES")
-
-_C_EXTENSIONS = ["S", "c", "cc", "cpp", "cxx", "hh", "hpp", "hxx", "inc", "m", "mm"]
-_CGO_OPTIONS = ["clinkopts", "copts", "cppopts", "cxxopts"]
-_NO_CGO = "Simmer does not support cgo"
-_REFUSED = "Not supported: setting it is an error."
 
 # The values that Simmer can honour, the default first, and the reason for refusing others.
 _MODES = {
@@ -16,22 +13,22 @@ _MODES = {
     "goos": (["auto", "linux"], "Simmer compiles only for linux/amd64"),
     "linkmode": (["auto", "normal"], "Simmer links only ordinary executables"),
     "msan": (["auto", "off"], "Simmer has no memory sanitizer"),
-    "pure": (["auto", "on"], _NO_CGO),
+    "pure": (["auto", "on", "off"], "the values are auto, on and off"),
     "race": (["auto", "off"], "Simmer has no race detector"),
     "static": (["auto", "on", "off"], "the values are auto, on and off"),
 }
 
 # The standard library is compiled once, without the user's tags.
 _STANDARD_TAGS = {
-    "netcgo": _NO_CGO,
+    "netcgo": "the standard library's resolver is the one in Go",
     "timetzdata": "import time/tzdata instead",
 }
 
 def _package_attributes(cfg):
     attributes = {
         "srcs": attr.label_list(
-            allow_files = ["." + extension for extension in GO_EXTENSIONS + _C_EXTENSIONS],
-            doc = "The package's Go and assembly files, for every platform.",
+            allow_files = ["." + extension for extension in GO_EXTENSIONS + C_EXTENSIONS + HEADER_EXTENSIONS],
+            doc = "The package's Go, assembly and C files, for every platform.",
         ),
         "deps": attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = "The libraries that it imports directly."),
         "embed": attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = "Libraries that become part of this package."),
@@ -40,10 +37,11 @@ def _package_attributes(cfg):
         "gc_goopts": attr.string_list(doc = "More flags for the compiler, such as `-lang=go1.21`."),
         "importpath": attr.string(doc = "The path by which it is imported. The default comes from `embed`, or else from the label."),
         "x_defs": attr.string_dict(doc = "Values for string variables. Under --stamp, `{KEY}` is that key of the workspace status."),
-        "cgo": attr.bool(doc = _REFUSED),
-        "cdeps": attr.label_list(doc = _REFUSED),
+        "cgo": attr.bool(doc = "Whether files of the package import C."),
+        "cdeps": attr.label_list(providers = [cc_info], doc = "The C libraries that it uses."),
+        "textual_hdrs": attr.label_list(allow_files = True, doc = "More files that its C may include, and that are not compiled."),
     }
-    attributes.update({name: attr.string_list(doc = _REFUSED) for name in _CGO_OPTIONS})
+    attributes.update({name: attr.string_list(doc = "More flags for the C tools, as in rules_go.") for name in CGO_OPTIONS})
     attributes.update(TOOLCHAIN_ATTRIBUTES)
     return attributes
 
@@ -67,12 +65,9 @@ def refuse(ctx, what, reason):
 
 def check_attributes(ctx):
     """Fails for any attribute whose value Simmer would otherwise have to ignore."""
-    for name in ["cgo", "cdeps"] + _CGO_OPTIONS:
-        if getattr(ctx.attr, name):
-            refuse(ctx, name, _NO_CGO)
-    for file in ctx.files.srcs:
-        if file.extension in _C_EXTENSIONS:
-            refuse(ctx, file.short_path + " in srcs", _NO_CGO)
+    for name in ["cdeps"] + CGO_OPTIONS.keys():
+        if getattr(ctx.attr, name) and not ctx.attr.cgo:
+            refuse(ctx, name, "it needs cgo = True")
     for name, (values, reason) in _MODES.items():
         value = getattr(ctx.attr, name, "auto")
         if value not in values:

@@ -3,7 +3,7 @@
 load(":attributes.bzl", "PROGRAM_ATTRIBUTES", "check_attributes")
 load(":compile.bzl", "compile_package")
 load(":link.bzl", "environment_providers", "link_program")
-load(":package.bzl", "SimmerPackageInfo", "describe_package", "runfiles_of")
+load(":package.bzl", "SimmerPackageInfo", "coverage_provider", "describe_package", "runfiles_of")
 
 def _go_binary_impl(ctx):
     check_attributes(ctx)
@@ -16,13 +16,14 @@ def _go_binary_impl(ctx):
     for name, value in fields["x_defs"]:
         path, _, variable = name.rpartition(".")
         x_defs["main." + variable if path == fields["importmap"] else name] = value
-    link_program(ctx, main, program, x_defs)
+    libraries = link_program(ctx, main, program, x_defs)
 
     # A test may embed a binary, and then knows it by its importpath.
     package = struct(**dict(fields, imports = main.package.imports, archive = main.package.archive, interface = main.package.interface))
     return [
         SimmerPackageInfo(package = package, deps = deps, closure = main.closure),
-        DefaultInfo(executable = program, runfiles = runfiles_of(ctx)),
+        DefaultInfo(executable = program, runfiles = runfiles_of(ctx).merge(libraries)),
+        coverage_provider(ctx),
     ] + environment_providers(ctx, is_test = False)
 
 go_binary = rule(

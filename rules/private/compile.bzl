@@ -4,8 +4,9 @@ A package's compile action reads its direct imports' interface files, never thei
 An edit that leaves an interface's bytes alone therefore compiles nothing but its own package.
 """
 
-load(":package.bzl", "SimmerPackageInfo")
-load(":settings.bzl", "merged_tags")
+load(":package.bzl", "GO_EXTENSIONS", "SimmerPackageInfo")
+load(":prepare.bzl", "COVER_MODE")
+load(":settings.bzl", "build_tags")
 load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_lines")
 
 def _import_lines(package):
@@ -71,7 +72,11 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
     arguments.add("-select", select)
     if tested:
         arguments.add(tested, format = "-tested=%s")
-    arguments.add_joined(merged_tags(toolchain.tags, getattr(ctx.attr, "gotags", [])), join_with = ",", format_joined = "-tags=%s")
+    if tested and ctx.configuration.coverage_enabled:
+        arguments.add("-covermode", COVER_MODE)
+    arguments.add_all(package.prepared.bundles, before_each = "-generated")
+    arguments.add_all(package.prepared.objects, before_each = "-objects")
+    arguments.add_joined(build_tags(ctx, toolchain), join_with = ",", format_joined = "-tags=%s")
     arguments.add_all(package.embedsrcs, format_each = "-embedsrc=%s")
 
     # A generated file's recorded name must not depend on the configuration.
@@ -82,14 +87,16 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
         arguments.add("-O")
     arguments.add_all(package.gc_goopts)
     arguments.add("--")
-    arguments.add_all(package.srcs)
+    sources = [file for file in package.srcs if file.extension in GO_EXTENSIONS + ["h"]]
+    arguments.add_all(sources)
 
     has_assembly = any([file.extension == "s" for file in package.srcs])
     run_on_worker(
         ctx,
         arguments,
         inputs = depset(
-            list(package.srcs + package.embedsrcs) + [imported.interface for imported in imports] + [config, hints],
+            sources + list(package.embedsrcs + package.prepared.bundles + package.prepared.objects) +
+            [imported.interface for imported in imports] + [config, hints],
             transitive = [group.files for group in standard] + ([toolchain.assembler] if has_assembly else []),
         ),
         outputs = [package.archive, package.interface, unused],

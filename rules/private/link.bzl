@@ -2,6 +2,7 @@
 
 load("@simmer_sdk//:features.bzl", "run_environment")
 load(":attributes.bzl", "refuse")
+load(":c_link.bzl", "c_link")
 load(":package.bzl", "expanded_flags")
 load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_lines")
 
@@ -24,6 +25,9 @@ def link_program(ctx, main, program, x_defs):
       main: The SimmerPackageInfo of the main package.
       program: The file to write.
       x_defs: A dict of variables' values, which override those of the program's packages.
+
+    Returns:
+      The runfiles that the program needs in order to start.
     """
     toolchain = toolchain_of(ctx)
     packages = main.closure.to_list()
@@ -43,6 +47,9 @@ def link_program(ctx, main, program, x_defs):
         status = [ctx.info_file, ctx.version_file]
         arguments.add_all(status, before_each = "-stamp")
         inputs += status
+    external = c_link(ctx, packages, program)
+    inputs += external.inputs
+    arguments.add_all(external.flags)
     arguments.add_all(expanded_flags(ctx, "gc_linkopts"))
     arguments.add("-o", program)
     arguments.add_all([toolchain.standard_archives.config, config], before_each = "-importcfg")
@@ -55,6 +62,7 @@ def link_program(ctx, main, program, x_defs):
         mnemonic = "SimmerLink",
         progress_message = "Linking Go program %s" % ctx.label,
     )
+    return ctx.runfiles(files = external.runfiles)
 
 def environment_providers(ctx, is_test):
     """The providers that carry `env` and `env_inherit` to `bazel run` and `bazel test`."""

@@ -11,16 +11,20 @@ def go_repositories():
     declare_modules({go_mod}, {modules})
 """
 
-_LISTED_FIELDS = "ImportPath,Name,Module,GoFiles,IgnoredGoFiles,SFiles,HFiles,SysoFiles,EmbedFiles,Imports"
+_SOURCE_FIELDS = ["GoFiles", "CgoFiles", "IgnoredGoFiles", "CFiles", "CXXFiles", "SFiles", "HFiles", "SysoFiles"]
+_LISTED_FIELDS = ["ImportPath", "Name", "Module", "EmbedFiles", "Imports"] + _SOURCE_FIELDS
+
+# What C may include from anywhere in its module.
+_INCLUDED = r".*\.\(c\|cc\|cpp\|def\|h\|hh\|hpp\|hxx\|inc\|inl\|S\)"
 
 _BAZEL_FILES = ["BUILD", "BUILD.bazel", "MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel"]
 
-def _go(ctx, go_mod, arguments):
+def _go(ctx, go_mod, arguments, cgo = "0"):
     go_root = json.decode(ctx.read(Label("@simmer_sdk//:std/sdk.json")))["goRoot"]
 
     # Reading it by label makes Bazel come back here when it changes.
     ctx.read(go_mod)
-    environment = {"CGO_ENABLED": "0", "GOFLAGS": "-mod=readonly", "GOROOT": go_root, "GOTOOLCHAIN": "local", "GOWORK": "off"}
+    environment = {"CGO_ENABLED": cgo, "GOFLAGS": "-mod=readonly", "GOROOT": go_root, "GOTOOLCHAIN": "local", "GOWORK": "off"}
     command = [go_root + "/bin/go", "-C", ctx.path(go_mod).dirname] + arguments
     return run(ctx, "read the modules of %s" % go_mod, command, environment = environment)
 
@@ -56,18 +60,20 @@ def _file_label(path, folders):
 def _call(rule, **attributes):
     return "\n%s(\n%s)\n" % (rule, "".join(["    %s = %r,\n" % pair for pair in attributes.items() if pair[1]]))
 
-def _targets(package, by_path, folders):
+def _targets(package, by_path, folders, included):
     name = _target_name(package["ImportPath"])
     library = name + "_lib" if package["Name"] == "main" else name
     prefix = _folder_of(package) + "/" if _folder_of(package) else ""
-    files = [file for kind in ["GoFiles", "IgnoredGoFiles", "SFiles", "HFiles", "SysoFiles"] for file in package.get(kind, [])]
+    files = [file for kind in _SOURCE_FIELDS for file in package.get(kind, [])]
 
     # A go.mod without a `go` line means go1.16.
     language = ".".join(package["Module"].get("GoVersion", "1.16").partition("rc")[0].split(".")[:2])
     text = _call(
         "go_library",
         name = library,
-        srcs = sorted([file for file in files if not file.endswith("_test.go")]),
+        srcs = sorted({file: None for file in files if not file.endswith("_test.go")}),
+        cgo = bool(package.get("CgoFiles")),
+        textual_hdrs = included if package.get("CgoFiles") else [],
         embedsrcs = [_file_label(prefix + file, folders) for file in package.get("EmbedFiles", [])],
         importpath = package["ImportPath"],
         deps = [_label_of(by_path[path]) for path in package.get("Imports", []) if path in by_path],
@@ -90,20 +96,32 @@ def _copy_sources(ctx):
     for name in _BAZEL_FILES:
         run(ctx, "copy " + module, ["find", ".", "-name", name, "!", "-type", "d", "-delete"])
 
-def _go_module_impl(ctx):
-    listing = _go(ctx, ctx.attr.go_mod, ["list", "-e", "-deps", "-json=" + _LISTED_FIELDS, ctx.attr.module + "/..."])
-    _copy_sources(ctx)
+def _list_packages(ctx):
+    """The module's packages and the others that they import, by path, with what they need with cgo and without."""
+    by_path = {}
+    for cgo in ["0", "1"]:
+        listing = _go(ctx, ctx.attr.go_mod, ["list", "-e", "-deps", "-json=" + ",".join(_LISTED_FIELDS), ctx.attr.module + "/..."], cgo)
 
-    # Only the brace that closes a package stands at the start of a line.
-    listed = json.decode("[%s]" % listing.replace("\n}\n{", "\n},{"))
-    by_path = {
-        package["ImportPath"]: package
-        for package in listed
-        if package.get("GoFiles") and "Module" in package and not package["Module"].get("Main")
-    }
+        # Only the brace that closes a package stands at the start of a line.
+        for package in json.decode("[%s]" % listing.replace("\n}\n{", "\n},{")):
+            if (package.get("GoFiles") or package.get("CgoFiles")) and "Module" in package and not package["Module"].get("Main"):
+                known = by_path.setdefault(package["ImportPath"], package)
+                for field in _SOURCE_FIELDS + ["EmbedFiles", "Imports"]:
+                    known[field] = {name: None for name in known.get(field, []) + package.get(field, [])}.keys()
+    return by_path
+
+def _go_module_impl(ctx):
+    by_path = _list_packages(ctx)
+    _copy_sources(ctx)
     folders = {_folder_of(package): package for package in by_path.values() if package["Module"]["Path"] == ctx.attr.module}
-    targets = {folder: _targets(package, by_path, folders) for folder, package in folders.items()}
-    embedded = [
+    included = []
+    if any([package["CgoFiles"] for package in folders.values()]):
+        found = run(ctx, "list the C of " + ctx.attr.module, ["find", ".", "!", "-type", "d", "-regex", _INCLUDED, "-printf", "%P\n"])
+        included = [_file_label(path, dict(folders, **{"": None})) for path in sorted(found.splitlines())]
+    targets = {folder: _targets(package, by_path, folders, included) for folder, package in folders.items()}
+    if included:
+        targets.setdefault("", "")
+    embedded = included + [
         _file_label((folder + "/" + file).lstrip("/"), folders)
         for folder, package in folders.items()
         for file in package.get("EmbedFiles", [])

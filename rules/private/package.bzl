@@ -1,12 +1,14 @@
 """Gathers what a target's attributes, and the libraries that it embeds, say about its package."""
 
-GO_EXTENSIONS = ["go", "h", "s", "syso"]
+load(":prepare.bzl", "CGO_OPTIONS", "prepare_package")
+
+GO_EXTENSIONS = ["go", "s", "syso"]
 
 SimmerPackageInfo = provider(
     doc = "A compiled Go package.",
     fields = {
-        "package": "Its struct(label, importpath, importmap, aliases, srcs, embedsrcs, gc_goopts, x_defs, imports, " +
-                   "archive, interface). It holds no other package, so that it is cheap to put in a depset.",
+        "package": "Its struct(label, importpath, importmap, aliases, srcs, embedsrcs, gc_goopts, x_defs, cgo, " +
+                   "cgo_options, cdeps, textual_hdrs, prepared, imports, archive, interface). It holds no other package, so that it is cheap to put in a depset.",
         "deps": "The SimmerPackageInfo of each direct dependency.",
         "closure": "A depset of the structs of it and of all that it imports, each after its imports.",
     },
@@ -20,6 +22,9 @@ def expanded_flags(ctx, attribute):
             fail("%s: a flag in %s cannot hold a line break" % (ctx.label, attribute))
     return [ctx.expand_make_variables(attribute, flag, {}) if "$(" in flag else flag for flag in flags]
 
+def _cgo_options(ctx):
+    return [(attribute, flag) for attribute in CGO_OPTIONS for flag in expanded_flags(ctx, attribute)]
+
 def _file_order(file):
     """As the go command orders files, since that is the order of initialisation."""
     return (file.basename.endswith("_test.go"), file.basename, file.short_path)
@@ -32,6 +37,23 @@ def _inferred_path(label):
 def _qualified(name, importmap):
     return name if "." in name else importmap + "." + name
 
+def _prepared(ctx, fields, parts):
+    """A test or a program that adds no code to a library shares its counters and its C objects."""
+    adds_code = ctx.attr.cgo or any([not file.basename.endswith("_test.go") for file in ctx.files.srcs])
+    if len(parts) == 1 and not adds_code:
+        return parts[0].prepared
+    is_selected = ctx.configuration.coverage_enabled and ctx.coverage_instrumented()
+    is_covered = (is_selected or any([part.prepared.is_covered for part in parts])) and not fields["importpath"].startswith("+simmer/")
+    return prepare_package(ctx, fields, is_covered)
+
+def coverage_provider(ctx):
+    return coverage_common.instrumented_files_info(
+        ctx,
+        source_attributes = ["srcs"],
+        dependency_attributes = ["data", "deps", "embed"],
+        extensions = ["go"],
+    )
+
 def describe_package(ctx):
     """Reads the attributes that all three rules have.
 
@@ -39,7 +61,7 @@ def describe_package(ctx):
       ctx: The rule's context.
 
     Returns:
-      The fields of the package's struct that need no action, as a dict, and its direct dependencies.
+      The fields of the package's struct that do not come from its compile action, as a dict, and its direct dependencies.
     """
     embedded = [target[SimmerPackageInfo] for target in ctx.attr.embed]
     parts = [info.package for info in embedded]
@@ -64,11 +86,16 @@ def describe_package(ctx):
         embedsrcs = tuple(ctx.files.embedsrcs + [file for part in parts for file in part.embedsrcs]),
         gc_goopts = tuple([flag for part in parts for flag in part.gc_goopts] + expanded_flags(ctx, "gc_goopts")),
         x_defs = tuple(x_defs),
+        cgo = ctx.attr.cgo or any([part.cgo for part in parts]),
+        cgo_options = tuple([pair for part in parts for pair in part.cgo_options] + _cgo_options(ctx)),
+        cdeps = tuple(ctx.attr.cdeps + [target for part in parts for target in part.cdeps]),
+        textual_hdrs = tuple(ctx.files.textual_hdrs + [file for part in parts for file in part.textual_hdrs]),
     )
+    fields["prepared"] = _prepared(ctx, fields, parts)
     return fields, [target[SimmerPackageInfo] for target in ctx.attr.deps] + [dep for info in embedded for dep in info.deps]
 
 def runfiles_of(ctx):
     runfiles = ctx.runfiles(files = ctx.files.data)
-    for target in ctx.attr.data + ctx.attr.deps + ctx.attr.embed:
+    for target in ctx.attr.data + ctx.attr.deps + ctx.attr.embed + ctx.attr.cdeps:
         runfiles = runfiles.merge(target[DefaultInfo].default_runfiles)
     return runfiles

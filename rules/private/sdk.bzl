@@ -25,6 +25,11 @@ simmer_toolchain(
     runtime = ["bin/node"] + glob(["bundle/*"], exclude = ["bundle/*.map"]),
     assembler = ["go/pkg/tool/linux_amd64/asm"] + glob(["go/pkg/include/*.h"]),
     linker = "go/pkg/tool/linux_amd64/link",
+    cover = "go/pkg/tool/linux_amd64/cover",
+    cgo = ["go/pkg/tool/linux_amd64/cgo", {flag_rules}],
+    c_tools = glob(["c/*"], allow_empty = True),
+    has_cxx = {has_cxx},
+    missing_compiler = {compiler},
     identity = {identity},
     object_header = {object_header},
     standard_archives = {archives},
@@ -35,7 +40,12 @@ simmer_toolchain(
 )
 """
 
-_TEST_DEPENDENCIES = "testing/internal/testdeps"
+_TEST_DEPENDENCIES = ["internal/coverage/cfile", "testing/internal/testdeps"]
+_FLAG_RULES = "src/cmd/go/internal/work/security.go"
+
+# The file, the variable that names the tool, and the default.
+_C_TOOLS = [("cc", "CC", "gcc"), ("cxx", "CXX", "g++"), ("pkgconfig", "PKG_CONFIG", "pkg-config")]
+_PKG_CONFIG_VARIABLES = ["PKG_CONFIG_LIBDIR", "PKG_CONFIG_PATH", "PKG_CONFIG_SYSROOT_DIR"]
 
 def _run(ctx, arguments, **kwargs):
     return run(ctx, "set up Simmer's toolchain", arguments, **kwargs)
@@ -43,6 +53,38 @@ def _run(ctx, arguments, **kwargs):
 def _is_bazel_6_or_later(ctx):
     # Some builds of Bazel, such as Debian's, have no version.
     return hasattr(ctx, "workspace_root")
+
+def _features(ctx):
+    """A file that names an unknown global does not load, so the rules get these from here."""
+    major = getattr(native, "bazel_version", "").partition(".")[0]
+    has_cc_info = not major.isdigit() or int(major) < 9
+    return "%scc_info = CcInfo\nrun_environment = %s\n" % (
+        "" if has_cc_info else 'load("@rules_cc//cc/common:cc_info.bzl", "CcInfo")\n',
+        "RunEnvironmentInfo" if _is_bazel_6_or_later(ctx) else "None",
+    )
+
+def _shell_word(text):
+    return "'%s'" % str(text).replace("'", "'\\''")
+
+def _find_tool(ctx, variable, default):
+    """Gives the words that start a tool, or None."""
+    words = [word for word in ctx.os.environ.get(variable, "").split(" ") if word] or [default]
+    program = ctx.path(words[0]) if words[0].startswith("/") else ctx.which(words[0])
+    return [program] + words[1:] if program and program.exists else None
+
+def _write_c_tool(ctx, name, variable, default):
+    """An action has no PATH, so a script starts the tool. With the version in it, an upgrade changes the action's inputs."""
+    command = _find_tool(ctx, variable, default)
+    if command:
+        version = ctx.execute(command + ["--version"]).stdout.partition("\n")[0]
+        values = {"PATH": "%s:/usr/bin:/bin" % command[0].dirname}
+        values.update({key: ctx.os.environ[key] for key in _PKG_CONFIG_VARIABLES if key in ctx.os.environ and name == "pkgconfig"})
+        lines = ["# " + version] + ["export %s=%s" % (key, _shell_word(value)) for key, value in values.items()]
+        lines.append('exec %s "$@"' % " ".join([_shell_word(word) for word in command]))
+    else:
+        problem = "cannot find %s: install it or name another in %s, then run `bazel sync --configure`"
+        lines = ["echo %s >&2" % _shell_word(problem % (ctx.os.environ.get(variable) or default, variable)), "exit 1"]
+    ctx.file("c/" + name, "\n".join(["#!/bin/sh"] + lines + [""]), executable = True)
 
 def _simmer_sdk_impl(ctx):
     node = ctx.which("node")
@@ -56,16 +98,26 @@ def _simmer_sdk_impl(ctx):
     # Reading it by label makes Bazel set this repository up again whenever the bundle changes.
     identity = ctx.read(Label("//:dist/identity"))
 
-    # Without cgo, no archive depends on this machine's C compiler, and no program on its C library.
+    # Without cgo, no archive depends on this machine's C compiler, and no program in Go alone on its C library.
     ctx.report_progress("Preparing the standard library")
     environment = {"CGO_ENABLED": "0", "GOFLAGS": "-buildvcs=false", "GOWORK": "off", "SIMMER_SERVER": "off"}
     _run(ctx, [node, bundle.get_child("simmer.js"), "stdlib", "std"], environment = environment)
     sdk = json.decode(ctx.read("std/sdk.json"))
+    archives = {"std/%s.a" % path: path for path in sdk["archives"] if path != "runtime/cgo"}
+    interfaces = {"std/%s.x" % path: path for path in sdk["interfaces"] if path not in _TEST_DEPENDENCIES + ["runtime/cgo"]}
+    if _find_tool(ctx, "CC", "gcc"):
+        command = [node, bundle.get_child("simmer.js"), "stdlib", "cgo", "runtime/cgo"]
+        _run(ctx, command, environment = dict(environment, CGO_ENABLED = "1"))
+        archives["cgo/runtime/cgo.a"] = "runtime/cgo"
+        interfaces["cgo/runtime/cgo.x"] = "runtime/cgo"
+        for tool in _C_TOOLS:
+            _write_c_tool(ctx, *tool)
 
     # These are copies, so that they stay in step with the archives when Go or Simmer is upgraded.
     tools = sdk["goRoot"] + "/pkg/tool/linux_amd64/"
     _run(ctx, ["mkdir", "-p", "go/pkg/tool/linux_amd64"])
-    _run(ctx, ["cp", tools + "asm", tools + "link", "go/pkg/tool/linux_amd64"])
+    _run(ctx, ["cp", tools + "asm", tools + "cgo", tools + "cover", tools + "link", "go/pkg/tool/linux_amd64"])
+    ctx.file("go/" + _FLAG_RULES, ctx.read(sdk["goRoot"] + "/" + _FLAG_RULES), executable = False)
     _run(ctx, ["cp", "-RL", "--no-preserve=mode", sdk["goRoot"] + "/pkg/include", "go/pkg/include"])
     _run(ctx, ["cp", "-RL", "--no-preserve=mode", bundle, "bundle"])
 
@@ -73,20 +125,22 @@ def _simmer_sdk_impl(ctx):
     ctx.symlink(_run(ctx, [node, "-p", "process.execPath"]).strip(), "bin/node")
     ctx.file("bin/simmer", _LAUNCHER, executable = True)
 
-    # A file that names an unknown global does not load, so the rules get it from here.
-    ctx.file("features.bzl", "run_environment = %s\n" % ("RunEnvironmentInfo" if _is_bazel_6_or_later(ctx) else "None"))
+    ctx.file("features.bzl", _features(ctx))
     ctx.file("BUILD.bazel", _BUILD.format(
         toolchain_file = quoted_label(Label("//rules/private:toolchain.bzl")),
         identity = repr(identity),
         object_header = repr(sdk["objectHeader"]),
-        archives = repr({"std/%s.a" % path: path for path in sdk["archives"]}),
-        interfaces = repr({"std/%s.x" % path: path for path in sdk["interfaces"] if path != _TEST_DEPENDENCIES}),
-        test_interfaces = repr({"std/%s.x" % _TEST_DEPENDENCIES: _TEST_DEPENDENCIES}),
+        flag_rules = repr("go/" + _FLAG_RULES),
+        has_cxx = bool(_find_tool(ctx, "CXX", "g++")),
+        compiler = repr(ctx.os.environ.get("CC") or "gcc"),
+        archives = repr(archives),
+        interfaces = repr(interfaces),
+        test_interfaces = repr({"std/%s.x" % path: path for path in _TEST_DEPENDENCIES}),
     ))
 
 simmer_sdk = repository_rule(
     implementation = _simmer_sdk_impl,
     configure = True,
-    environ = ["GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"],
-    doc = "Makes a toolchain of the `go` and `node` on PATH.",
+    environ = ["GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"] + [variable for _, variable, _ in _C_TOOLS] + _PKG_CONFIG_VARIABLES,
+    doc = "Makes a toolchain of the `go`, `node` and C compiler on PATH.",
 )

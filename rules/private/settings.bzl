@@ -1,4 +1,4 @@
-"""The build settings in //rules/config, and the transition that hands a program's `gotags` to its dependencies."""
+"""The build settings in //rules/config, and the transition that hands a program's `gotags` and `pure` to its dependencies."""
 
 SettingInfo = provider(doc = "The value of a build setting.", fields = ["value"])
 
@@ -14,15 +14,26 @@ string_flag = rule(
     attrs = {"values": attr.string_list(doc = "The values that it may have.")},
 )
 
+bool_flag = rule(implementation = _flag_impl, build_setting = config.bool(flag = True))
+
 string_list_flag = rule(implementation = _flag_impl, build_setting = config.string_list(flag = True))
 
 # Bazel 4 would take a plain string for a label of the main repository.
 _TAGS = str(Label("//rules/config:tags"))
+_PURE = str(Label("//rules/config:pure"))
 
-def merged_tags(configured, gotags):
+def _merged_tags(configured, gotags):
     return sorted({tag: None for tag in configured + gotags if tag}) if gotags else configured
 
-def _with_gotags_impl(settings, attr):
-    return {_TAGS: merged_tags(settings[_TAGS], attr.gotags)}
+def is_pure(configured, attr):
+    """Whether cgo is off for a target with these attributes."""
+    return {"off": False, "on": True}.get(getattr(attr, "pure", "auto"), configured)
 
-with_gotags = transition(implementation = _with_gotags_impl, inputs = [_TAGS], outputs = [_TAGS])
+def build_tags(ctx, toolchain):
+    has_cgo = toolchain.c_tools and not is_pure(toolchain.is_pure, ctx.attr)
+    return _merged_tags(toolchain.tags, getattr(ctx.attr, "gotags", [])) + (["cgo"] if has_cgo else [])
+
+def _with_gotags_impl(settings, attr):
+    return {_TAGS: _merged_tags(settings[_TAGS], attr.gotags), _PURE: is_pure(settings[_PURE], attr)}
+
+with_gotags = transition(implementation = _with_gotags_impl, inputs = [_TAGS, _PURE], outputs = [_TAGS, _PURE])

@@ -7,7 +7,8 @@ Only a file's package clause tells the first two apart, so each action is given 
 load(":attributes.bzl", "PROGRAM_ATTRIBUTES", "check_attributes")
 load(":compile.bzl", "compile_package")
 load(":link.bzl", "environment_providers", "link_program")
-load(":package.bzl", "SimmerPackageInfo", "describe_package", "runfiles_of")
+load(":package.bzl", "SimmerPackageInfo", "coverage_provider", "describe_package", "runfiles_of")
+load(":prepare.bzl", "UNPREPARED")
 
 def _importers_of(importmap, packages):
     """The archives of the packages that have this path, or import it by any route. `packages` has imports first."""
@@ -52,6 +53,7 @@ def _compile_tests(ctx, fields, deps):
         aliases = (),
         srcs = _test_files(fields),
         x_defs = (),
+        prepared = UNPREPARED,
     )
     return internal, compile_package(ctx, ctx.label.name + ".external", external_fields, [internal] + deps, select = "external")
 
@@ -81,17 +83,17 @@ def _go_test_impl(ctx):
     internal, external = _compile_tests(ctx, fields, deps)
 
     start = ctx.attr._start[SimmerPackageInfo]
-    main_fields = dict(fields, importmap = "main", srcs = _test_files(fields), embedsrcs = (), gc_goopts = (), x_defs = ())
+    main_fields = dict(fields, importmap = "main", srcs = _test_files(fields), embedsrcs = (), gc_goopts = (), x_defs = (), prepared = UNPREPARED)
     main = compile_package(ctx, ctx.label.name, main_fields, [start, internal, external], select = "testmain", tested = fields["importpath"])
 
     program = ctx.actions.declare_file("%s_/%s" % (ctx.label.name, ctx.label.name))
-    link_program(ctx, main, program, dict(fields["x_defs"], **{
+    libraries = link_program(ctx, main, program, dict(fields["x_defs"], **{
         "testing.testBinary": "1",
         start.package.importmap + ".folder": _run_folder(ctx),
         start.package.importmap + ".supervisor": _runfiles_path(ctx, ctx.file._supervisor.short_path),
     }))
-    runfiles = runfiles_of(ctx).merge(ctx.runfiles(files = [ctx.file._supervisor]))
-    return [DefaultInfo(executable = program, runfiles = runfiles)] + environment_providers(ctx, is_test = True)
+    runfiles = runfiles_of(ctx).merge(libraries).merge(ctx.runfiles(files = [ctx.file._supervisor]))
+    return [DefaultInfo(executable = program, runfiles = runfiles), coverage_provider(ctx)] + environment_providers(ctx, is_test = True)
 
 go_test = rule(
     implementation = _go_test_impl,
@@ -99,6 +101,7 @@ go_test = rule(
         PROGRAM_ATTRIBUTES,
         env_inherit = attr.string_list(doc = "Environment variables that the test takes from Bazel's own environment."),
         rundir = attr.string(doc = "The folder to run in, from the repository's root. The default is the package's folder."),
+        _lcov_merger = attr.label(default = Label("//rules/private/testing:lcov"), executable = True, cfg = "target"),
         _start = attr.label(default = Label("//rules/private/testing:start")),
         _supervisor = attr.label(default = Label("//rules/private/testing:supervisor"), allow_single_file = True),
     ),

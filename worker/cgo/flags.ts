@@ -12,16 +12,17 @@ export interface DeclaredFlags extends CFlags {
   pkgConfig: string[];
 }
 
-/** Splits text into words as a shell would, and refuses all that a shell would do beyond that. */
-export function splitShellWords(text: string, origin: string): string[] {
-  const piece = /'([^']*)'|"((?:[^"\\$`]|\\[\s\S])*)"|\\([\s\S])|([^\s'"\\|&;<>()$`]+)|(\s+)|([\s\S])/g;
+/** Splits text into words as a shell would. What a shell would act on is refused if `origin` is given, and else kept. */
+export function splitShellWords(text: string, origin: string | null): string[] {
+  const piece = /'([^']*)'|"((?:[^"\\]|\\[\s\S])*)"|\\([\s\S])|([^\s'"\\|&;<>()$`]+)|(\s+)|([\s\S])/g;
   const words: string[] = [];
   let isInWord = false;
   for (const [, single, double, escaped, plain, blank, other] of text.matchAll(piece)) {
-    if (other !== undefined) throw new UserError(`unexpected shell character ${other} in ${origin}`);
+    const special = other ?? double?.replace(/\\./gs, "").match(/[$`]/)?.[0];
+    if (special && origin !== null) throw new UserError(`unexpected shell character ${special} in ${origin}`);
     if (escaped === "\n") continue;
     if (blank === undefined) {
-      const part = single ?? double?.replace(/\\(?:([$`"\\])|\n)/g, "$1") ?? escaped ?? plain;
+      const part = single ?? double?.replace(/\\(?:([$`"\\])|\n)/g, "$1") ?? escaped ?? plain ?? other;
       words.push((isInWord ? words.pop() : "") + part);
     }
     isInWord = blank === undefined;

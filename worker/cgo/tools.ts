@@ -65,15 +65,25 @@ function prerequisitesOf(rule: string): string[] {
 export class CgoTools {
   constructor(private readonly setting: CgoSetting) {}
 
-  /** Rewrites the Go files that import "C", and writes the Go and the C that join the two languages. */
-  async translate(importPath: string, sources: readonly string[], rules: FlagRules, into: string): Promise<ToolOutput> {
+  /**
+   * Rewrites the Go files that import "C", and writes the Go and the C that join the two languages.
+   * `sources` has the name by which to call each file.
+   */
+  async translate(
+    importPath: string,
+    sources: ReadonlyMap<string, string>,
+    rules: FlagRules,
+    into: string,
+  ): Promise<ToolOutput> {
     const { flags, includes } = this.setting;
     const linkFlags = flags.LDFLAGS.map((flag) => JSON.stringify(flag));
+    const renamed = [...sources].filter(([file, name]) => file !== name).map((pair) => pair.join("=>"));
     const output = await this.cgo([
+      `-trimpath=${renamed.join(";")}`,
       ...["-objdir", `${into}/`, "-importpath", importPath, `-ldflags=${linkFlags.join(" ")}`, "--"],
-      ...[...includes.flatMap((folder) => ["-I", folder]), ...flags.CPPFLAGS, ...flags.CFLAGS, ...sources],
+      ...[...includes.flatMap((folder) => ["-I", folder]), ...flags.CPPFLAGS, ...flags.CFLAGS, ...sources.keys()],
     ]);
-    const stems = sources.map((source) => basename(source, ".go"));
+    const stems = Array.from(sources.keys(), (source) => basename(source, ".go"));
     const names = [
       ...["_cgo_gotypes.go", "_cgo_export.c", exportHeader, linkProbe],
       ...stems.flatMap((stem) => [`${stem}.cgo1.go`, `${stem}.cgo2.c`]),

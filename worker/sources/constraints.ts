@@ -1,5 +1,5 @@
 // Go's build constraints, for a build system that hands over the files of every platform. `go help buildconstraint`
-// defines them. Packages outside the standard library are built as with CGO_ENABLED=0.
+// defines them.
 
 import { basename } from "node:path";
 import { sdkLanguage, targetProcessor, targetSystem } from "../../compiler/sdk/release.ts";

@@ -7,11 +7,13 @@ import type { File } from "../../compiler/syntax/ast.ts";
 import { parseFile } from "../../compiler/syntax/parse.ts";
 import { BodyParsing } from "../../compiler/syntax/parser.ts";
 import { FileSet } from "../../compiler/syntax/positions.ts";
-import type { CompileAction } from "../actions.ts";
+import { type CompileAction, externalLinkMark } from "../actions.ts";
 import { fromByteString, toByteString } from "../byte-strings.ts";
+import { counterFile, testMainConfig, testMainHooks } from "../cover-tool.ts";
 import { ActionFiles } from "../files.ts";
 import { recordedName } from "../recorded-names.ts";
 import { UserError } from "../user-error.ts";
+import { type Bundle, coverageConfigName, readBundle } from "./bundle.ts";
 import { headerAllows, headerOf, nameAllows, satisfiedTags } from "./constraints.ts";
 import { filesMatching } from "./embed-patterns.ts";
 import { testMainSource } from "./test-main.ts";
@@ -25,34 +27,66 @@ function declarationsOf(name: string, bytes: Buffer): File {
 interface Source {
   readonly name: string;
   readonly bytes: Buffer;
-  readonly isExternalTest: boolean;
+  /** Empty for a file that is not Go. */
+  readonly packageName: string;
+  readonly importsC: boolean;
 }
 
-function allowedSources(action: CompileAction, files: ActionFiles, objectHeader: string): Source[] {
+/** The operands of the wanted kinds that the build constraints allow. */
+export function allowedSources(
+  action: Pick<CompileAction, "tags" | "files">,
+  files: ActionFiles,
+  objectHeader: string,
+  kinds = /\.(go|s|h|syso)$/,
+): Source[] {
   const tags = satisfiedTags(objectHeader, action.tags.split(",").filter(Boolean));
   return action.files.flatMap((name) => {
-    if (!/\.(go|s|h|syso)$/.test(name) || !nameAllows(name, tags)) return [];
+    if (!kinds.test(name) || !nameAllows(name, tags)) return [];
     const bytes = files.read(name);
     const text = name.endsWith(".syso") ? "" : bytes.toString().replace(/^\uFEFF/, "");
     const header = headerOf(text);
     if (!headerAllows(name, header, tags)) return [];
     const isGo = name.endsWith(".go");
-    if (isGo && text.includes('"C"') && declarationsOf(name, bytes).imports.some(({ path }) => path === "C")) return [];
-    const clause = text.slice(header.length + "package".length);
-    const isExternalTest = isGo && /^[\p{L}\p{N}_]*_test(?![\p{L}\p{N}_])/u.test(clause.slice(headerOf(clause).length));
-    return [{ name, bytes, isExternalTest }];
+    const importsC =
+      isGo && text.includes('"C"') && declarationsOf(name, bytes).imports.some(({ path }) => path === "C");
+    if (importsC && !tags.has("cgo")) return [];
+    const clause = isGo ? text.slice(header.length + "package".length) : "";
+    const packageName = /^[\p{L}\p{N}_]*/u.exec(clause.slice(headerOf(clause).length))?.[0] ?? "";
+    return [{ name, bytes, packageName, importsC }];
   });
 }
 
-function sourcesOfPart(action: CompileAction, allowed: Source[]): Pick<Source, "name" | "bytes">[] {
-  if (action.select === "package") return allowed;
-  if (action.select !== "testmain")
-    return allowed.filter(({ isExternalTest }) => isExternalTest === (action.select === "external"));
-  const tests = allowed.map(({ name, bytes, isExternalTest }) => ({
-    file: declarationsOf(name, bytes),
-    isExternalTest,
+function isExternalTest({ packageName }: Source): boolean {
+  return packageName.endsWith("_test");
+}
+
+function testMainFiles({ tested, covermode }: CompileAction, allowed: readonly Source[]): Bundle {
+  const tests = allowed.map((source) => ({
+    file: declarationsOf(source.name, source.bytes),
+    isExternalTest: isExternalTest(source),
   }));
-  return [{ name: "_testmain.go", bytes: Buffer.from(testMainSource(toByteString(action.tested), tests), "latin1") }];
+  const main: Bundle = new Map([["_testmain.go", Buffer.from(testMainSource(toByteString(tested), tests), "latin1")]]);
+  if (covermode === undefined) return main;
+  return main.set(counterFile, testMainHooks(covermode, null, "")).set(coverageConfigName, Buffer.from(testMainConfig));
+}
+
+function filesOfPart(action: CompileAction, files: ActionFiles, allowed: readonly Source[]): Bundle {
+  if (action.select === "testmain") return testMainFiles(action, allowed);
+  const generated: Bundle = new Map(action.generated.flatMap((name) => [...readBundle(name, files)]));
+  const usesCgo = generated.has("_cgo_gotypes.go");
+  const part: Bundle = new Map();
+  for (const source of allowed) {
+    const { name, bytes, importsC } = source;
+    if (action.select !== "package" && isExternalTest(source) !== (action.select === "external")) continue;
+    if (importsC && name.endsWith("_test.go")) throw new UserError(`${name}: use of cgo in a test is not supported`);
+    if (importsC && !generated.has(name))
+      throw new UserError(`${name} imports "C"\n\tset cgo = True on ${action.target ?? action.p}`);
+    // Beside cgo, assembly is the C compiler's.
+    if (!usesCgo || !/\.[sh]$/.test(name)) part.set(name, bytes);
+  }
+  // The libraries of cdeps are not at hand to find out what Go's own linker would need.
+  if (usesCgo) generated.set(externalLinkMark, Buffer.alloc(0));
+  return new Map([...part, ...generated]);
 }
 
 /** The action for the selected files alone, and those files in memory. */
@@ -61,18 +95,17 @@ export function selectSources(
   files: ActionFiles,
   objectHeader: string,
 ): [CompileAction, ActionFiles] {
-  let sources = sourcesOfPart(action, allowedSources(action, files, objectHeader));
+  let part = filesOfPart(action, files, allowedSources(action, files, objectHeader));
   // Bazel wants its outputs even from a library for another platform, or from a test with no external part.
-  if (!sources.some(({ name }) => name.endsWith(".go"))) {
+  if (![...part.keys()].some((name) => name.endsWith(".go"))) {
     if (action.p === "main")
       throw new UserError(`build constraints exclude all Go files of ${action.target ?? "main"}`);
-    sources = [{ name: "_empty.go", bytes: Buffer.from("package empty\n") }];
+    part = new Map([["_empty.go", Buffer.from("package empty\n")]]);
   }
-  const names = sources.map(({ name }) => name);
-  return [
-    { ...action, files: names, complete: !names.some((name) => /\.(s|syso)$/.test(name)) },
-    new ActionFiles(files.folder, new Map(sources.map(({ name, bytes }) => [name, bytes]))),
-  ];
+  const names = [...part.keys()].filter((name) => name !== coverageConfigName);
+  const complete = !names.some((name) => /\.(s|syso)$/.test(name) || name === externalLinkMark);
+  const coveragecfg = part.has(coverageConfigName) ? coverageConfigName : action.coveragecfg;
+  return [{ ...action, files: names, complete, coveragecfg }, new ActionFiles(files.folder, part)];
 }
 
 /** A label may name a whole folder of the source tree. */

@@ -29,7 +29,7 @@ func main() {
 	if name := os.Getenv("TEST_SHARD_STATUS_FILE"); name != "" {
 		check(os.WriteFile(name, nil, 0o666))
 	}
-	arguments := append(conventionFlags(), given...)
+	arguments := slices.Concat(conventionFlags(), coverageFlags(), given)
 	reportFile := os.Getenv("XML_OUTPUT_FILE")
 	if reportFile == "" || os.Getenv("GO_TEST_WRAP") == "0" {
 		check(syscall.Exec(program, append([]string{program}, arguments...), os.Environ()))
@@ -74,6 +74,18 @@ func conventionFlags() (flags []string) {
 		flags = append(flags, "-test.timeout="+seconds+"s")
 	}
 	return flags
+}
+
+// coverageFlags has the test leave its profile where the lcov tool looks for it.
+func coverageFlags() []string {
+	folder := os.Getenv("COVERAGE_DIR")
+	if folder == "" {
+		return nil
+	}
+	counters, err := os.MkdirTemp(os.Getenv("TEST_TMPDIR"), "counters")
+	check(err)
+	os.Setenv("GOCOVERDIR", counters)
+	return []string{"-test.gocoverdir=" + counters, "-test.coverprofile=" + folder + "/test.goprofile"}
 }
 
 func supervise(test *exec.Cmd, log *testLog) *os.ProcessState {
