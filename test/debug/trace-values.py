@@ -6,7 +6,9 @@ import gdb
 def text_of(value):
     kind = value.type.strip_typedefs()
     if kind.code == gdb.TYPE_CODE_STRUCT and kind.name == "string":
-        return value["str"].string("latin1", length=int(value["len"])) if int(value["len"]) > 0 else ""
+        # gc shows whatever a variable's slot holds before its declaration.
+        length = int(value["len"])
+        return value["str"].string("latin1", length=length) if 0 < length < 100 else "length %d" % length
     if kind.code == gdb.TYPE_CODE_STRUCT:
         return "{%s}" % " ".join(text_of(value[field]) for field in kind.fields())
     if kind.code == gdb.TYPE_CODE_ARRAY:
@@ -45,13 +47,17 @@ def record(frame):
 
 
 gdb.execute("handle SIGURG nostop noprint")
+# These stop after the stack check. At this pace the runtime would find a preemption due there every time.
 for line in gdb.execute("info functions ^main.subject[A-Za-z]*$", to_string=True).splitlines():
     if "main.subject" in line and "(" in line:
-        gdb.execute("break *'%s'" % line[line.index("main.subject") : line.index("(")], to_string=True)
+        gdb.execute("break '%s'" % line[line.index("main.subject") : line.index("(")], to_string=True)
 # gdb can fail when it sees a process with several threads exit.
 gdb.execute("break *'runtime.exit'", to_string=True)
 gdb.execute("run", to_string=True)
+steps = 0
 while gdb.newest_frame().name() != "runtime.exit":
+    steps += 1
+    assert steps < 20000, "the program does not end"
     frame = subject_frame()
     if frame is None:
         gdb.execute("continue", to_string=True)
@@ -67,6 +73,6 @@ while gdb.newest_frame().name() != "runtime.exit":
     caller = gdb.newest_frame().older()
     while caller is not None and caller.type() == gdb.INLINE_FRAME:
         caller = caller.older()
-    if caller is not None and "morestack" not in instruction["asm"]:
+    if caller is not None:
         record(caller)
     gdb.execute("continue", to_string=True)
