@@ -92,3 +92,40 @@ test("an error in a covered package points at the user's line", async (t) => {
   repository.replace("sign/sign.go", "return 2", "return absent");
   t.regex((await repository.simmer("test", "-cover", "./sign")).stderr, /^sign\/sign.go:15:\d+: undefined: absent/m);
 });
+
+test("counters do not keep a function from being inlined, and its lines stay right after an edit", async (t) => {
+  const repository = new Repository(t, {
+    "a.go": `package a
+
+func New(n int) *[4]int {
+	made := new([4]int)
+	for i := range made {
+		if i%2 == 0 {
+			made[i] = 1
+		} else if i > 2 {
+			made[i] = 2 / n
+		}
+	}
+	return made
+}
+`,
+    "a_test.go": `package a
+
+import "testing"
+
+func TestAllocations(t *testing.T) {
+	if testing.AllocsPerRun(1, func() { _ = New(1)[0] }) > 0 {
+		t.Fail()
+	}
+}
+
+func TestPanic(t *testing.T) { New(0) }
+`,
+  });
+  for (const mode of ["set", "count", "atomic"])
+    await succeeds(repository.simmer("test", "-covermode", mode, "-run", "Allocations"));
+  const traceback = async () => (await repository.simmer("test", "-cover", "-run", "Panic")).stdout;
+  t.regex(await traceback(), /\/a.go:9\b/);
+  repository.replace("a.go", "func", "\n\nfunc");
+  t.regex(await traceback(), /\/a.go:11\b/);
+});

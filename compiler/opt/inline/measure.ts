@@ -18,6 +18,7 @@ import {
 import { Builtin, EntityKind } from "../../types/entities.ts";
 import { isInterface } from "../../types/predicates.ts";
 import { TypeKind, underlying } from "../../types/types.ts";
+import { updatesCounter } from "./counters.ts";
 
 export const budget = 80;
 /** What a call that stays a call adds. */
@@ -51,7 +52,7 @@ export class Measure {
   }
 
   private statement(node: Statement | null): void {
-    if (node === null || ++this.cost > budget) return;
+    if (node === null || updatesCounter(node) || ++this.cost > budget) return;
     switch (node.kind) {
       case NodeKind.Block:
         this.cost--;
