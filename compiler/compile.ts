@@ -8,6 +8,8 @@ import { PackageGenerator } from "./generate.ts";
 import type { CoverageConfig, EmbeddedFiles } from "./generate-options.ts";
 import { linkerDirectivesOf } from "./lower/cgo.ts";
 import type { ArchiveMember } from "./object/archive.ts";
+import { enterPhase, Phase } from "./phases.ts";
+import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
 
@@ -33,6 +35,8 @@ export interface CompileOptions extends PackageSource {
   readonly verify: boolean;
   /** The `functionCache` of the package's last compilation, or null to start one. Leave it out to keep none. */
   readonly functionCache?: Uint8Array | null;
+  /** They are of use only where no function keeps its code. */
+  readonly helpers?: Helpers;
   readonly onInterface: ((interfaceFile: Uint8Array) => void) | null;
 }
 
@@ -54,18 +58,59 @@ export interface CompileErrors {
   readonly errors: string[];
 }
 
-/** Throws for a fault of the compiler's own. */
-export function compilePackage(options: CompileOptions): CompiledPackage | CompileErrors {
+function inliningOf({ isUnoptimized, inlining = "on" }: CompileOptions): NonNullable<CompileOptions["inlining"]> {
+  return isUnoptimized ? "off" : inlining;
+}
+
+function frontEndFor(options: CompileOptions, stored: Uint8Array | null | undefined, isHelper = false): FrontEnd {
   const { languageVersion, complete, isStripped = false, isUnoptimized = false } = options;
-  const inlining = isUnoptimized ? "off" : (options.inlining ?? "on");
-  // What is not compiled has nothing to print.
-  const stored = options.printEscapes || options.printIr ? undefined : options.functionCache;
-  const frontEnd = new FrontEnd(
+  const inlining = inliningOf(options);
+  return new FrontEnd(
     options,
-    { languageVersion, complete, recordsMentions: inlining === "offers" },
+    { languageVersion, complete, recordsMentions: inlining === "offers", hasBlankSummaries: isHelper },
     stored,
     `${inlining} ${isStripped} ${isUnoptimized}`,
   );
+}
+
+function generatorFor(
+  options: CompileOptions,
+  frontEnd: FrontEnd,
+  decisions: Diagnostic[] = [],
+  listings: string[] = [],
+): PackageGenerator {
+  const { checked, functionCache } = frontEnd;
+  const { isStripped = false, isUnoptimized = false } = options;
+  return new PackageGenerator(checked, {
+    packagePath: options.path,
+    imports: frontEnd.linkedImports(),
+    loadBody: (generic) => frontEnd.loadBody(generic),
+    loadOfferedBody: inliningOf(options) === "off" ? null : (func) => frontEnd.loadOfferedBody(func),
+    recordedFileName: (fileName) => frontEnd.recordedFileName(fileName),
+    embeddedFiles: options.embeddedFiles,
+    coverage: options.coverage,
+    symbolAbis: options.symbolAbis,
+    onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
+    isStripped,
+    isUnoptimized,
+    verify: options.verify,
+    functionCache,
+    onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,
+  });
+}
+
+/** Helps with another thread's `compilePackage` of the same options. Throws if it meets an error in a body. */
+export function helpWithPackage(options: CompileOptions, batches: Batches): Part | null {
+  const frontEnd = frontEndFor(options, options.functionCache === undefined ? undefined : null, true);
+  return frontEnd.checked.diagnostics.length > 0 ? null : generatorFor(options, frontEnd).generatePart(batches);
+}
+
+/** Throws for a fault of the compiler's own. */
+export function compilePackage(options: CompileOptions): CompiledPackage | CompileErrors {
+  // What is not compiled has nothing to print.
+  const prints = options.printEscapes || options.printIr;
+  const stored = prints ? undefined : options.functionCache;
+  const frontEnd = frontEndFor(options, stored);
   const { checked, functionCache } = frontEnd;
   // Which errors show depends on the order of checking, so they come from a compilation that skips nothing.
   if (checked.diagnostics.length > 0 && stored) return compilePackage({ ...options, functionCache: null });
@@ -78,36 +123,23 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
 
   const decisions: Diagnostic[] = [];
   const listings: string[] = [];
-  const generator = new PackageGenerator(checked, {
-    packagePath: options.path,
-    imports: frontEnd.linkedImports(),
-    loadBody: (generic) => frontEnd.loadBody(generic),
-    loadOfferedBody: inlining === "off" ? null : (func) => frontEnd.loadOfferedBody(func),
-    recordedFileName: (fileName) => frontEnd.recordedFileName(fileName),
-    embeddedFiles: options.embeddedFiles,
-    coverage: options.coverage,
-    symbolAbis: options.symbolAbis,
-    onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
-    isStripped,
-    isUnoptimized,
-    verify: options.verify,
-    functionCache,
-    onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,
-  });
+  const generator = generatorFor(options, frontEnd, decisions, listings);
 
   const facts = { fingerprint: new Uint8Array(fingerprintSize), hasInitTask: generator.analyse().hasInitTask };
   if (generator.diagnostics.length > 0) return { errors: inSourceOrder(generator.diagnostics) };
-  if (inlining === "offers") frontEnd.offer(generator.inlinableFunctions());
+  if (inliningOf(options) === "offers") frontEnd.offer(generator.inlinableFunctions());
   options.onInterface?.(frontEnd.exportData(facts, false));
   const exportData = frontEnd.exportData(facts, true);
 
-  const object = generator.generate();
+  const object = generator.generate(prints || functionCache?.isEmpty === false ? null : (options.helpers ?? null));
   if (generator.diagnostics.length > 0) return { errors: inSourceOrder(generator.diagnostics) };
   const withBodies = [...checked.functions, ...checked.initFunctions].filter(
     (func) => func.declaration?.hasBody && func.typeParameters.length === 0,
   );
   const functionsReused = functionCache?.reusedCount ?? 0;
   const isMain = checked.pkg.name === "main";
+  const nextCache = generator.storeFunctions(object);
+  enterPhase(Phase.Outside);
   return {
     members: [
       { name: definitionMember, data: frameExportData(options.objectHeader, isMain, exportData) },
@@ -117,7 +149,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     remarks: [...inSourceOrder(decisions), ...listings],
     functionsCompiled: withBodies.length - functionsReused,
     functionsReused,
-    functionCache: generator.storeFunctions(object),
+    functionCache: nextCache,
     reads: frontEnd.reads(),
   };
 }

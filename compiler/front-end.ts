@@ -1,6 +1,6 @@
 // Checks one package against its imports' export data, and writes its own.
 
-import { declarationName } from "./check/bodies.ts";
+import { type BodySummary, declarationName } from "./check/bodies.ts";
 import {
   type CheckedPackage,
   type CheckOptions,
@@ -18,6 +18,7 @@ import { assignOwners } from "./export/owners.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { ExportWriter } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
+import { enterPhase, Phase } from "./phases.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
 import { offersBodies } from "./sdk/inlining.ts";
 import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
@@ -35,11 +36,13 @@ export interface PackageSource {
 
 export type CheckSettings = Pick<
   CheckOptions,
-  "languageVersion" | "skipBodies" | "complete" | "standard" | "recordsMentions"
+  "languageVersion" | "skipBodies" | "complete" | "standard" | "recordsMentions" | "hasBlankSummaries"
 >;
 
 /** What the linker must know about a package, and so its importers too. */
 export type LinkFacts = Omit<LinkedImport, "path">;
+
+const blankSummary: BodySummary = { names: [], dependencies: [] };
 
 function qualifiedName(func: Func): string {
   return `${func.pkg?.path}.${declarationName(func)}`;
@@ -94,13 +97,15 @@ export class FrontEnd {
             bodySourcesOf: (path) => this.bodySourcesOf(path),
           });
     this.functionCache = cache;
+    const cached: CheckOptions["unchangedBody"] =
+      cache === null || cache.isEmpty ? undefined : (func, bodies) => cache.unchangedBody(func, bodies);
     this.checked = checkPackage(source.files, {
       ...settings,
       pkg,
       fileSet: this.fileSet,
       importer,
       recordsNames: cache !== null,
-      unchangedBody: cache === null || cache.isEmpty ? undefined : (func, bodies) => cache.unchangedBody(func, bodies),
+      unchangedBody: settings.hasBlankSummaries ? () => blankSummary : cached,
     });
     if (this.checked.diagnostics.length === 0) assignOwners(this.checked.files);
   }
@@ -155,6 +160,7 @@ export class FrontEnd {
 
   /** Ask for the form without positions first: the other is written on top of it. */
   exportData(facts: LinkFacts, withPositions: boolean): Uint8Array {
+    enterPhase(Phase.Export);
     this.writer ??= new ExportWriter({
       ...facts,
       pkg: this.pkg,

@@ -11,6 +11,8 @@ import type { Instance } from "./lower/instance.ts";
 import { Unit, whileCompiling } from "./lower/unit.ts";
 import { SymbolFlag } from "./object/symbol.ts";
 import { writeObject } from "./object/writer.ts";
+import { enterPhase, Phase } from "./phases.ts";
+import { type Batches, compilePart, compileWithHelpers, type Helpers, type Part } from "./reuse/sharing.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
 import type { Func } from "./types/entities.ts";
 import type { Named } from "./types/types.ts";
@@ -42,6 +44,7 @@ export class PackageGenerator {
 
   /** Sets the escape notes of the package's functions. */
   analyse(): { hasInitTask: boolean } {
+    enterPhase(Phase.Escape);
     const analyse = (instance: Instance): void =>
       whileCompiling(instance.name, () => this.unit.escapeAnalysis.analyse(instance));
     if (this.options.functionCache === null) this.functions.forEach(analyse);
@@ -65,7 +68,8 @@ export class PackageGenerator {
   }
 
   /** The object, from its magic number on. It is of no use if there are diagnostics afterwards. */
-  generate(): Uint8Array {
+  generate(helpers: Helpers | null): Uint8Array {
+    enterPhase(Phase.Lower);
     const { unit } = this;
     const { functionCache } = this.options;
     functionCache?.keepDescriptors(unit, this.types);
@@ -76,21 +80,33 @@ export class PackageGenerator {
         const symbol = unit.functionSymbol(instance);
         if (func.linkName !== null) symbol.flags |= SymbolFlag.LinkName;
         unit.roots.push(symbol);
-        if (func.declaration?.hasBody && !functionCache?.keepsCode(instance)) lowerFunction(unit, instance, symbol);
+        const needsCode = helpers === null && func.declaration?.hasBody && !functionCache?.keepsCode(instance);
+        if (needsCode) lowerFunction(unit, instance, symbol);
         bridgeConventions(unit, instance, this.assembly);
       });
     }
     // Importers refer to these descriptors, and through them to the wrappers, without defining them.
     for (const type of this.types) unit.roots.push(unit.descriptors.of(type));
     if (!this.options.isStripped) describePackage(unit);
-    whileCompiling(`the types of ${this.checked.pkg.path}`, () => unit.drain());
+    whileCompiling(`the types of ${this.checked.pkg.path}`, () =>
+      helpers === null ? unit.drain() : compileWithHelpers(unit, this.functions, helpers),
+    );
     if (this.diagnostics.length > 0) return new Uint8Array(0);
+    enterPhase(Phase.FunctionCache);
     functionCache?.restoreCode(unit);
+    enterPhase(Phase.Object);
     return writeObject(unit.symbols, this.options.imports, unit.roots);
+  }
+
+  /** For a helper, in place of both steps. */
+  generatePart(batches: Batches): Part | null {
+    enterPhase(Phase.Lower);
+    return compilePart(this.unit, this.functions, this.types, batches);
   }
 
   /** The function cache for the package's next compilation. */
   storeFunctions(object: Uint8Array): Uint8Array | null {
+    enterPhase(Phase.FunctionCache);
     return this.options.functionCache?.store(this.unit, this.functions, this.types, object) ?? null;
   }
 

@@ -1,8 +1,10 @@
 // Hands one command's actions to the pool, most urgent first, and never more at once than `-p` allows.
 // The queue is here rather than in the pool because urgency is known only to the build.
+// A lane that would be idle helps with a huge package.
 
-import type { Action, Outcome } from "../worker/actions.ts";
+import { type Action, isGoFile, type Outcome } from "../worker/actions.ts";
 import type { ActionPool, RunOptions } from "../worker/pool.ts";
+import { Team } from "../worker/teamwork.ts";
 import { UserError } from "../worker/user-error.ts";
 import type { Caller } from "./caller.ts";
 import { commandOf } from "./command-log.ts";
@@ -13,7 +15,20 @@ export interface Job {
   readonly urgency: number;
   readonly onStart: () => void;
   /** Called when the job's turn has come, so that only running jobs hold their inputs in memory. */
-  readonly prepare: () => RunOptions & { readonly action: Action };
+  readonly prepare: () => Prepared;
+}
+
+type Prepared = RunOptions & { readonly action: Action };
+
+/** A helper first reads all the declarations, so it pays only with this many bytes of source for each. */
+const bytesPerHelper = 1 << 20;
+/** The leader's own work outlasts that of any more. */
+const mostHelpers = 3;
+
+function helpersWanted({ action, contents, functionCache }: Prepared): number {
+  if (action.kind !== "compile" || functionCache || action.m || action.S) return 0;
+  const bytes = action.files.filter(isGoFile).reduce((sum, name) => sum + (contents?.get(name)?.length ?? 0), 0);
+  return Math.min(Math.floor(bytes / bytesPerHelper), mostHelpers);
 }
 
 /** After an interrupt, a compile has this many milliseconds to end by itself, which keeps its thread warm. */
@@ -23,6 +38,7 @@ export class Scheduler {
   private readonly waiting: { urgency: number; start: (lane: number) => void }[] = [];
   private readonly idleLanes: number[];
   private readonly running = new Set<Promise<unknown>>();
+  private readonly teams = new Map<Team, { title: string; prepared: Prepared }>();
   private isClosed = false;
 
   constructor(
@@ -35,7 +51,22 @@ export class Scheduler {
   }
 
   run(job: Job): Promise<Outcome> {
-    return this.inTurn(job, () => this.runNow(job.prepare()));
+    return this.inTurn(job, async () => {
+      const prepared = job.prepare();
+      const { folder, onCommand } = this.caller;
+      onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
+      const wanted = helpersWanted(prepared);
+      if (wanted === 0) return this.runNow(prepared);
+      const team = new Team(wanted);
+      this.teams.set(team, { title: job.title.replace(/^\w+/, "help with"), prepared });
+      this.dispatchSoon();
+      try {
+        return await this.runNow({ ...prepared, membership: team.leader });
+      } finally {
+        this.teams.delete(team);
+        team.close();
+      }
+    });
   }
 
   /** Gives a lane to any work, such as a run of the C compiler. */
@@ -47,8 +78,17 @@ export class Scheduler {
       this.waiting.push({ urgency, start });
       this.dispatchSoon();
     });
+    return this.inLane(lane, title, onStart, work);
+  }
+
+  private async inLane<Result>(
+    lane: number,
+    title: string,
+    onStart: () => void,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
     try {
-      if (this.isClosed || this.caller.signal.aborted) throw new UserError("interrupted");
+      if (this.isStopped) throw new UserError("interrupted");
       onStart();
       const outcome = this.timeline.span(title, work, lane);
       this.running.add(outcome);
@@ -65,9 +105,12 @@ export class Scheduler {
     await Promise.allSettled(this.running);
   }
 
-  private async runNow({ action, ...options }: ReturnType<Job["prepare"]>): Promise<Outcome> {
-    const { folder, environment, signal, onCommand } = this.caller;
-    onCommand?.(folder, ["simmer", ...commandOf(action)]);
+  private get isStopped(): boolean {
+    return this.isClosed || this.caller.signal.aborted;
+  }
+
+  private async runNow({ action, ...options }: Prepared): Promise<Outcome> {
+    const { folder, environment, signal } = this.caller;
     const stopping = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const stopSoon = (): void => {
@@ -89,6 +132,18 @@ export class Scheduler {
       while (this.idleLanes.length > 0 && this.waiting.length > 0) {
         this.waiting.pop()?.start(this.idleLanes.pop() as number);
       }
+      if (this.waiting.length > 0) for (const team of this.teams.keys()) team.dismiss();
+      else if (!this.isStopped) this.sendHelpers();
     });
+  }
+
+  private sendHelpers(): void {
+    for (const [team, { title, prepared }] of this.teams) {
+      while (this.idleLanes.length > 0 && team.wantsHelp) {
+        const help = (): Promise<void> =>
+          team.help(async (membership) => (await this.runNow({ ...prepared, membership })).part);
+        this.inLane(this.idleLanes.pop() as number, title, () => {}, help);
+      }
+    }
   }
 }

@@ -1,5 +1,5 @@
 // Writes the code caches of the bundles in a folder. V8 accepts a cache only under the flags that it was made with,
-// so scripts/build.ts runs this in a plain process of its own.
+// so scripts/bundle.ts runs this in a plain process of its own.
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";

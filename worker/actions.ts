@@ -3,6 +3,7 @@
 import { basename } from "node:path";
 import * as z from "zod/mini";
 import type { ImportReads } from "../compiler/export/reads.ts";
+import type { Part } from "../compiler/reuse/sharing.ts";
 import { sdkLanguage } from "../compiler/sdk/release.ts";
 import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "./flags.ts";
 
@@ -186,6 +187,8 @@ export type Action = CompileAction | PrepareAction | StandardAction | LinkAction
 export interface Outcome {
   readonly exitCode: number;
   readonly output: string;
+  /** Set by a helper that has compiled something. */
+  readonly part?: Part;
   /** Set by a compile action that succeeded. */
   readonly compiled?: {
     readonly functionsCompiled: number;

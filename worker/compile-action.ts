@@ -2,7 +2,13 @@
 
 import { basename, extname } from "node:path";
 import * as z from "zod/mini";
-import { type CompiledPackage, type CompileErrors, type CompileOptions, compilePackage } from "../compiler/compile.ts";
+import {
+  type CompiledPackage,
+  type CompileErrors,
+  type CompileOptions,
+  compilePackage,
+  helpWithPackage,
+} from "../compiler/compile.ts";
 import type { CoverageConfig, EmbeddedFiles } from "../compiler/generate-options.ts";
 import { type ArchiveMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
 import { type CompileAction, externalLinkMark, isGoFile, type Outcome } from "./actions.ts";
@@ -15,6 +21,7 @@ import { declaredEmbeds, selectSources } from "./sources/selection.ts";
 import { prepareStandardInterfaces } from "./standard-action.ts";
 import { objectHeaderOf } from "./standard-library.ts";
 import { Store } from "./store.ts";
+import { batchesFor, helpersOf, type Membership } from "./teamwork.ts";
 import { checkObjectHeader, findToolchain } from "./toolchain.ts";
 import { ExitCode, isSystemError, UserError } from "./user-error.ts";
 
@@ -101,6 +108,7 @@ class Compilation {
     private files: ActionFiles,
     private readonly announceInterface: () => void,
     private readonly functionCache: Uint8Array | null | undefined,
+    private readonly membership: Membership | undefined,
   ) {
     this.finder = new ImportFinder(action, files);
   }
@@ -123,6 +131,10 @@ class Compilation {
   private async compile(objectHeader: string, assembler: Assembler | null): Promise<Outcome> {
     const { action, files, finder } = this;
     const options = await this.options(objectHeader, assembler);
+    if (this.membership?.port === null) {
+      const part = helpWithPackage(options, batchesFor(this.membership)) ?? undefined;
+      return { exitCode: ExitCode.success, output: "", part };
+    }
     let result = compileOrExplain(options);
     // The compiler cannot wait for anything, so it has failed on the imports whose interfaces were missing.
     if (finder.unprepared.size > 0) {
@@ -180,6 +192,7 @@ class Compilation {
       printIr: action.S,
       verify: action.verify,
       functionCache: this.functionCache,
+      helpers: this.membership?.port ? helpersOf(this.membership.counters, this.membership.port) : undefined,
       onInterface: interfaceFile === undefined ? null : (content) => writeInterface(interfaceFile, content),
     };
   }
@@ -191,6 +204,7 @@ export function runCompile(
   files: ActionFiles,
   announceInterface: () => void,
   functionCache?: Uint8Array | null,
+  membership?: Membership,
 ): Promise<Outcome> {
-  return new Compilation(action, files, announceInterface, functionCache).run();
+  return new Compilation(action, files, announceInterface, functionCache, membership).run();
 }

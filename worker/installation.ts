@@ -1,4 +1,4 @@
-// Where the bundles lie, and which build of Simmer they are. scripts/build.ts writes these files.
+// Where the bundles lie, and which build of Simmer they are. scripts/bundle.ts writes these files.
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";

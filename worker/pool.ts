@@ -10,6 +10,7 @@ import { FunctionMemory } from "./function-memory.ts";
 import { threadBundle } from "./installation.ts";
 import { runLink } from "./link-action.ts";
 import type { Environment } from "./process.ts";
+import type { Membership } from "./teamwork.ts";
 import { describeFailure, ExitCode } from "./user-error.ts";
 
 export interface Task {
@@ -19,6 +20,7 @@ export interface Task {
   readonly contents: FileContents | undefined;
   readonly environment: Environment | undefined;
   readonly functionCache: Uint8Array | null | undefined;
+  readonly membership: Membership | undefined;
 }
 
 /** What a thread posts as soon as a compile action's interface file exists. */
@@ -35,6 +37,8 @@ export interface RunOptions {
   readonly environment?: Environment;
   /** The package's last function cache, or null to start one. */
   readonly functionCache?: Uint8Array | null;
+  /** For a compile that several threads share. A helper writes nothing, and gives a part. */
+  readonly membership?: Membership;
   /** Where a link makes its program, in place of the system's temporary folder. */
   readonly scratch?: string;
   /** Stops the action. A compile that has begun loses its thread, and the optimised code in it. */
@@ -80,7 +84,7 @@ export class ActionPool {
 
   /** Never rejects: a thread that crashes or runs out of memory fails its own action alone. */
   async run(action: Action, options: RunOptions = {}): Promise<Outcome> {
-    const { folder = process.cwd(), contents, onInterface, environment, signal } = options;
+    const { folder = process.cwd(), contents, onInterface, environment, signal, membership } = options;
     if (action.kind === "link") {
       const origin = { folder, environment: environment ?? process.env, signal };
       return runLink(action, new ActionFiles(folder, contents), origin, options.scratch).catch((error: unknown) => ({
@@ -97,8 +101,16 @@ export class ActionPool {
     };
     signal?.addEventListener("abort", noteThreads);
     try {
-      const task = { id, action, folder, contents, environment, functionCache: this.cacheFor(action, options) };
-      const outcome = await this.piscina.run(task, { signal });
+      const task = {
+        id,
+        action,
+        folder,
+        contents,
+        environment,
+        membership,
+        functionCache: this.cacheFor(action, options),
+      };
+      const outcome = await this.piscina.run(task, { signal, transferList: membership?.port ? [membership.port] : [] });
       const kept = outcome.compiled?.functionCache;
       if (kept && action.kind === "compile") this.functionMemory?.set(action, kept);
       return outcome;

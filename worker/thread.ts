@@ -11,7 +11,7 @@ import { runStandard } from "./standard-action.ts";
 import { describeFailure, ExitCode } from "./user-error.ts";
 
 export default async function runTask(task: Task): Promise<Outcome> {
-  const { id, action, folder, contents, environment, functionCache } = task;
+  const { id, action, folder, contents, environment, functionCache, membership } = task;
   tuneEngine();
   // A thread runs one task at a time, and has a copy of the environment to itself.
   if (environment) process.env = { ...environment };
@@ -20,7 +20,7 @@ export default async function runTask(task: Task): Promise<Outcome> {
     if (action.kind === "standard") return runStandard(action, files);
     if (action.kind === "prepare") return await runPrepare(action, files);
     const announcement: InterfaceWritten = { interfaceOfTask: id };
-    return await runCompile(action, files, () => parentPort?.postMessage(announcement), functionCache);
+    return await runCompile(action, files, () => parentPort?.postMessage(announcement), functionCache, membership);
   } catch (error) {
     return { exitCode: ExitCode.toolFailure, output: `${describeFailure(error)}\n` };
   }

@@ -1,27 +1,12 @@
 // Fills a data symbol, field by field.
 
+import { zeroedBytes } from "../object/byte-buffer.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { wordSize } from "../types/sizes.ts";
 import { middleDot } from "./names.ts";
 
 const floatBits = new DataView(new ArrayBuffer(8));
 const floatBytes = new Uint8Array(floatBits.buffer);
-
-const poolSize = 1 << 15;
-/** V8 keeps a shorter array inside its heap. A longer one costs an allocation outside it, so those share a buffer. */
-const longestOnHeap = 64;
-let pool = new ArrayBuffer(0);
-let poolUsed = poolSize;
-
-function zeroedBytes(size: number): Uint8Array {
-  if (size <= longestOnHeap || size > poolSize / 8) return new Uint8Array(size);
-  if (poolUsed + size > poolSize) {
-    pool = new ArrayBuffer(poolSize);
-    poolUsed = 0;
-  }
-  poolUsed += size;
-  return new Uint8Array(pool, poolUsed - size, size);
-}
 
 export class DataWriter {
   private readonly bytes: Uint8Array;

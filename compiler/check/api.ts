@@ -24,6 +24,8 @@ export interface CheckOptions {
   readonly languageVersion?: number;
   /** Skips the bodies of non-generic functions, does not report unused imports, and tolerates `import "C"`. */
   readonly skipBodies?: boolean;
+  /** `unchangedBody` does not tell which names the bodies use, so unused imports are not reported. */
+  readonly hasBlankSummaries?: boolean;
   /** The package has no assembly, so a function without a body is an error unless it has a link name. */
   readonly complete?: boolean;
   /** Allows the directives that are reserved for the standard library. */

@@ -1,5 +1,6 @@
 // The front end's entry points: parse and check a package, or one imported generic function.
 
+import { enterPhase, Phase } from "../phases.ts";
 import { type File, NodeKind } from "../syntax/ast.ts";
 import { parseFile } from "../syntax/parse.ts";
 import { BodyParsing } from "../syntax/parser.ts";
@@ -21,6 +22,7 @@ const lowestFileVersion = 21;
 
 export function checkPackage(sources: readonly SourceInput[], options: CheckOptions): CheckedPackage {
   const { pkg, fileSet, skipBodies = false, languageVersion = latestLanguageVersion } = options;
+  enterPhase(Phase.Parse);
   const files: File[] = [];
   const syntaxErrors: Diagnostic[] = [];
   let firstTypeOrdinal = 1;
@@ -37,6 +39,7 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
     syntaxErrors.push(...errors);
     firstTypeOrdinal = nextTypeOrdinal;
   }
+  enterPhase(Phase.Check);
   const scopes = files.map((file) => new FileScope(file, pkg));
   const checker = new Checker(options, scopes[0]);
   const bodies = new Bodies(checker);

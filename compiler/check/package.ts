@@ -48,7 +48,8 @@ export function checkFiles(checker: Checker, allScopes: readonly FileScope[], bo
   bodies.checkAll(false);
 
   const initializers = orderInitializers(checker);
-  if (!checker.options.skipBodies) for (const scope of scopes) reportUnusedImports(checker, scope);
+  const { skipBodies, hasBlankSummaries } = checker.options;
+  if (!skipBodies && !hasBlankSummaries) for (const scope of scopes) reportUnusedImports(checker, scope);
   if (checker.diagnostics.length === directiveErrors) checkWellTypedPackage(checker);
   return initializers;
 }

@@ -14,6 +14,7 @@ import { Abi, type LinkSymbol, SymbolFlag, SymbolTable } from "../object/symbol.
 import { EscapeAnalysis } from "../opt/escape/analysis.ts";
 import { reportDecisions } from "../opt/escape/report.ts";
 import { Inliner } from "../opt/inline/inliner.ts";
+import { enterPhase, Phase } from "../phases.ts";
 import type { Diagnostic, Position } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
@@ -166,11 +167,13 @@ export class Unit {
   }
 
   compile(builder: Builder, position: Position): void {
+    enterPhase(Phase.BackEnd);
     try {
       compileFunction(builder, this.symbols, this.options);
     } catch (error) {
       if (!(error instanceof FrameTooLarge)) throw error;
       this.diagnostics.push({ position, message: error.message });
     }
+    enterPhase(Phase.Lower);
   }
 }

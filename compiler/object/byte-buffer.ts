@@ -16,6 +16,26 @@ export function putInt32(bytes: Uint8Array, at: number, value: number): void {
   bytes[at + 3] = value >> 24;
 }
 
+export function int32At(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}
+
+const poolSize = 1 << 15;
+/** V8 keeps a shorter array inside its heap. A longer one costs an allocation outside it, so those share a buffer. */
+const longestOnHeap = 64;
+let pool = new ArrayBuffer(0);
+let poolUsed = poolSize;
+
+export function zeroedBytes(size: number): Uint8Array {
+  if (size <= longestOnHeap || size > poolSize / 8) return new Uint8Array(size);
+  if (poolUsed + size > poolSize) {
+    pool = new ArrayBuffer(poolSize);
+    poolUsed = 0;
+  }
+  poolUsed += size;
+  return new Uint8Array(pool, poolUsed - size, size);
+}
+
 export class ByteBuffer {
   bytes = new Uint8Array(1024);
   length = 0;
@@ -68,6 +88,13 @@ export class ByteBuffer {
     const { bytes, length } = this;
     for (let index = 0; index < text.length; index++) bytes[length + index] = text.charCodeAt(index);
     this.length += text.length;
+  }
+
+  /** The bytes so far, in an array of their own. */
+  copy(): Uint8Array {
+    const bytes = zeroedBytes(this.length);
+    copyBytes(bytes, 0, this.bytes, 0, this.length);
+    return bytes;
   }
 
   append(source: Uint8Array, start: number, end: number): void {

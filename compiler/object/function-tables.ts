@@ -1,6 +1,6 @@
 // Renumbers the files and lines in a function's tables.
 
-import { ByteBuffer } from "./byte-buffer.ts";
+import { ByteBuffer, int32At } from "./byte-buffer.ts";
 import { PcRuns, PcTable } from "./pc-table.ts";
 import { type FunctionMetadata, FunctionTable, type LinkSymbol } from "./symbol.ts";
 
@@ -13,15 +13,13 @@ const startLineOffset = 12;
 const fileCountOffset = 16;
 
 const rewritten = new PcTable();
-
-function int32At(bytes: Uint8Array, offset: number): number {
-  return bytes[offset] | (bytes[offset + 1] << 8) | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24);
-}
+const joined = new ByteBuffer();
 
 export function filesOf({ tables }: FunctionMetadata): number[] {
-  return Array.from({ length: int32At(tables, fileCountOffset) }, (_, index) =>
-    int32At(tables, fileCountOffset + 4 * (index + 1)),
-  );
+  const files: number[] = [];
+  for (let at = fileCountOffset + 4, end = inlinedCountOffset(tables); at < end; at += 4)
+    files.push(int32At(tables, at));
+  return files;
 }
 
 /** Where the count of inlined calls is in a function's info. The calls follow it. */
@@ -35,7 +33,8 @@ export function runsOf({ tables, tableEnds }: FunctionMetadata, table: FunctionT
 
 export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: LineRenumbering): FunctionMetadata {
   const { tables, stackObjects } = metadata;
-  const output = new ByteBuffer();
+  const output = joined;
+  output.length = 0;
   const tableEnds = metadata.tableEnds.map((end, table) => {
     if (table === FunctionTable.File) renumberRuns(metadata, table, file, output);
     else if (table === FunctionTable.Line) renumberRuns(metadata, table, line, output);
@@ -55,7 +54,7 @@ export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: 
     file: file(call.file),
     line: line(call.line, calleeAt(metadata, call.parent)),
   }));
-  return { tables: output.bytes.subarray(0, output.length), tableEnds, stackObjects, inlinedCalls };
+  return { tables: output.copy(), tableEnds, stackObjects, inlinedCalls };
 }
 
 function calleeAt({ inlinedCalls }: FunctionMetadata, call: number): LinkSymbol | null {

@@ -1,6 +1,7 @@
 // Copies symbols from an object that writer.ts wrote into a new symbol table, with all that only they may need.
 
 import { renumberDebug } from "../debug/renumbering.ts";
+import { ByteBuffer, int32At } from "./byte-buffer.ts";
 import {
   Auxiliary,
   auxiliarySize,
@@ -12,7 +13,7 @@ import {
   stringPrefix,
   symbolSize,
 } from "./format.ts";
-import { inlinedCountOffset, type LineRenumbering, type Renumbering, renumbered } from "./function-tables.ts";
+import { filesOf, inlinedCountOffset, type LineRenumbering, type Renumbering, renumbered } from "./function-tables.ts";
 import {
   Abi,
   FunctionTable,
@@ -31,21 +32,26 @@ const tableOrder = [
   ...[FunctionTable.File, FunctionTable.Line, FunctionTable.UnsafePoint, FunctionTable.StackMapIndex],
   FunctionTable.InlinedCall,
 ];
+const entryOfTable = tableOrder.map((_, table) => tableOrder.indexOf(table));
 const stackObjectsEntry = 3;
-const noBytes = Buffer.alloc(0);
 
 export class Restorer {
   private readonly restored = new Map<number, LinkSymbol>();
   private readonly functions = new Map<string, number>();
   private readonly data = new Map<string, number>();
+  private readonly joined = new ByteBuffer();
+  private readonly blockStarts: number[] = [];
+  private readonly fileNumbers: number[] = [];
 
   constructor(
     private readonly object: Buffer,
     private readonly symbols: SymbolTable,
     private readonly stringData: (text: string) => LinkSymbol,
     /** How the lines of an inlined function have moved. */
-    private readonly movedLines: (inlined: LinkSymbol) => Renumbering = () => unchanged,
+    private readonly movedLines: ((inlined: LinkSymbol) => Renumbering) | null = null,
   ) {
+    for (let block = 0; block < Block.Count; block++)
+      this.blockStarts.push(int32At(object, blockOffsetsStart + 4 * block));
     for (let index = this.firstOf(Block.Named); index < this.firstOf(Block.References); index++) {
       const at = this.recordOf(index);
       (object.readUInt16LE(at + 8) === Abi.Internal ? this.functions : this.data).set(this.stringAt(at), index);
@@ -61,7 +67,7 @@ export class Restorer {
   }
 
   private start(block: Block): number {
-    return this.object.readUInt32LE(blockOffsetsStart + 4 * block);
+    return this.blockStarts[block];
   }
 
   /** All the groups of symbols are numbered as one list. */
@@ -74,25 +80,27 @@ export class Restorer {
   }
 
   private stringAt(at: number): string {
-    const start = this.object.readUInt32LE(at + 4);
-    return this.object.toString("latin1", start, start + this.object.readUInt32LE(at));
+    const start = int32At(this.object, at + 4);
+    return this.object.toString("latin1", start, start + int32At(this.object, at));
   }
 
-  /** Where a symbol's entries in a block start and end. */
-  private rangeOf(index: number, indexBlock: Block, block: Block, entrySize: number): [number, number] {
-    const bound = (entry: number): number =>
-      this.start(block) + entrySize * this.object.readUInt32LE(this.start(indexBlock) + 4 * entry);
-    return [bound(index), bound(index + 1)];
+  /** Where a symbol's entries in a block start, and so those of the one before it end. */
+  private entriesOf(index: number, indexBlock: Block, block: Block, entrySize: number): number {
+    return this.start(block) + entrySize * int32At(this.object, this.start(indexBlock) + 4 * index);
   }
 
-  private dataOf(index: number): Buffer {
-    return this.object.subarray(...this.rangeOf(index, Block.DataIndex, Block.Data, 1));
+  private dataStart(index: number): number {
+    return this.entriesOf(index, Block.DataIndex, Block.Data, 1);
+  }
+
+  private dataOf(index: number): Uint8Array {
+    return this.object.subarray(this.dataStart(index), this.dataStart(index + 1));
   }
 
   private indexAt(reference: number): number {
-    const group = this.object.readUInt32LE(reference);
+    const group = int32At(this.object, reference);
     const block = group === Group.Named ? Block.Named : group === Group.Hashed ? Block.Hashed : Block.Private;
-    return this.firstOf(block) + this.object.readUInt32LE(reference + 4);
+    return this.firstOf(block) + int32At(this.object, reference + 4);
   }
 
   private symbolAt(reference: number, line: Renumbering): LinkSymbol {
@@ -102,11 +110,12 @@ export class Restorer {
     if (symbol !== undefined) return symbol;
     const at = this.recordOf(index);
     const name = this.stringAt(at);
-    const group = object.readUInt32LE(reference);
+    const group = int32At(object, reference);
     if (group === Group.Private) symbol = name === "" ? symbols.auxiliary() : symbols.private(name);
     else if (group === Group.Named) symbol = symbols.named(name, object.readUInt16LE(at + 8));
-    else if (name === stringPrefix) symbol = this.stringData(this.dataOf(index).toString("latin1"));
-    else symbol = symbols.constant(name, this.dataOf(index), object.readUInt32LE(at + 17));
+    else if (name === stringPrefix)
+      symbol = this.stringData(object.toString("latin1", this.dataStart(index), this.dataStart(index + 1)));
+    else symbol = symbols.constant(name, this.dataOf(index), int32At(object, at + 17));
     this.restored.set(index, symbol);
     const isShared =
       index < this.firstOf(Block.References) && (object.readUInt16LE(at + 11) & SymbolFlag.DuplicateOk) !== 0;
@@ -121,23 +130,19 @@ export class Restorer {
     symbol.kind = object[record + 10];
     symbol.flags |= object.readUInt16LE(record + 11);
     symbol.size = object.readUInt32LE(record + 13);
-    symbol.alignment = object.readUInt32LE(record + 17);
+    symbol.alignment = int32At(object, record + 17);
     symbol.data = this.dataOf(index);
-    for (
-      let [at, end] = this.rangeOf(index, Block.RelocationIndex, Block.Relocations, relocationSize);
-      at < end;
-      at += relocationSize
-    ) {
-      const target = object.readUInt32LE(at + 15) === 0 ? null : this.symbolAt(at + 15, line);
-      const addend = object.readUInt32LE(at + 7) + object.readInt32LE(at + 11) * 2 ** 32;
-      symbol.addRelocation(object.readInt32LE(at), object.readUInt16LE(at + 5), target, addend);
+    const relocationsOf = (entry: number) =>
+      this.entriesOf(entry, Block.RelocationIndex, Block.Relocations, relocationSize);
+    for (let at = relocationsOf(index), end = relocationsOf(index + 1); at < end; at += relocationSize) {
+      const target = int32At(object, at + 15) === 0 ? null : this.symbolAt(at + 15, line);
+      const addend = object.readUInt32LE(at + 7) + int32At(object, at + 11) * 2 ** 32;
+      symbol.addRelocation(int32At(object, at), object.readUInt16LE(at + 5), target, addend);
     }
     const references: number[] = [];
-    for (
-      let [at, end] = this.rangeOf(index, Block.AuxiliaryIndex, Block.Auxiliaries, auxiliarySize);
-      at < end;
-      at += auxiliarySize
-    ) {
+    const auxiliariesOf = (entry: number) =>
+      this.entriesOf(entry, Block.AuxiliaryIndex, Block.Auxiliaries, auxiliarySize);
+    for (let at = auxiliariesOf(index), end = auxiliariesOf(index + 1); at < end; at += auxiliarySize) {
       if (object[at] === Auxiliary.GoType) symbol.goType = this.symbolAt(at + 1, line);
       else if (object[at] >= Auxiliary.DebugEntries && object[at] <= Auxiliary.DebugLines) {
         symbol.debug ??= [];
@@ -150,27 +155,33 @@ export class Restorer {
   private defineTables(symbol: LinkSymbol, references: number[], line: Renumbering): void {
     const hasStackObjects = this.object[references[stackObjectsEntry] - 1] === Auxiliary.FunctionData;
     const stackObjects = hasStackObjects ? this.symbolAt(references.splice(stackObjectsEntry, 1)[0], line) : null;
-    const parts = tableOrder.map((): Buffer => noBytes);
-    references.forEach((reference, position) => {
-      parts[tableOrder[position]] = this.dataOf(this.indexAt(reference));
+    const info = this.indexAt(references[0]);
+    const infoEnd = this.dataStart(info) + inlinedCountOffset(this.dataOf(info)) + 4;
+    const inlinedCalls = this.inlinedCallsIn(infoEnd, this.dataStart(info + 1));
+    const { joined } = this;
+    joined.length = 0;
+    const tableEnds = entryOfTable.map((entry) => {
+      if (entry < references.length) {
+        const index = this.indexAt(references[entry]);
+        joined.append(this.object, this.dataStart(index), entry === 0 ? infoEnd : this.dataStart(index + 1));
+      }
+      return joined.length;
     });
-    const infoSize = inlinedCountOffset(parts[FunctionTable.Info]) + 4;
-    parts[FunctionTable.Info] = parts[FunctionTable.Info].subarray(0, infoSize);
-    const [infoStart, infoEnd] = this.rangeOf(this.indexAt(references[0]), Block.DataIndex, Block.Data, 1);
-    const inlinedCalls = this.inlinedCallsIn(infoStart + infoSize, infoEnd);
-    let length = 0;
-    const tableEnds = parts.map((part) => {
-      length += part.length;
-      return length;
-    });
-    const file: Renumbering = (old) => this.symbols.fileIndex(this.stringAt(this.start(Block.Files) + 8 * old));
-    const anyLine: LineRenumbering = (old, inlined) => (inlined === null ? line : this.movedLines(inlined))(old);
-    symbol.metadata = renumbered(
-      { tables: Buffer.concat(parts), tableEnds, stackObjects, inlinedCalls },
-      file,
-      anyLine,
-    );
+    symbol.metadata = { tables: joined.copy(), tableEnds, stackObjects, inlinedCalls };
+
+    const { movedLines } = this;
+    const file: Renumbering = (old) => this.fileNumber(old);
+    const haveLinesMoved = line !== unchanged || (movedLines !== null && inlinedCalls.length > 0);
+    if (!haveLinesMoved && filesOf(symbol.metadata).every((old) => file(old) === old)) return;
+    const anyLine: LineRenumbering = (old, inlined) =>
+      (inlined === null ? line : (movedLines?.(inlined) ?? unchanged))(old);
+    symbol.metadata = renumbered(symbol.metadata, file, anyLine);
     if (symbol.debug !== null) renumberDebug(symbol.debug, symbol.metadata, file, anyLine);
+  }
+
+  private fileNumber(old: number): number {
+    this.fileNumbers[old] ??= this.symbols.fileIndex(this.stringAt(this.start(Block.Files) + 8 * old));
+    return this.fileNumbers[old];
   }
 
   private inlinedCallsIn(start: number, end: number): InlinedCall[] {
@@ -178,11 +189,11 @@ export class Restorer {
     const calls: InlinedCall[] = [];
     for (let at = start; at < end; at += inlinedCallSize) {
       calls.push({
-        parent: object.readInt32LE(at),
-        file: object.readInt32LE(at + 4),
-        line: object.readInt32LE(at + 8),
+        parent: int32At(object, at),
+        file: int32At(object, at + 4),
+        line: int32At(object, at + 8),
         callee: this.symbolAt(at + 12, unchanged),
-        parentAddress: object.readInt32LE(at + 20),
+        parentAddress: int32At(object, at + 20),
       });
     }
     return calls;

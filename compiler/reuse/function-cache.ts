@@ -42,6 +42,12 @@ interface Index {
   readonly calledByGenerics: readonly string[];
 }
 
+/** What an object's code depends on, beyond what is known of each function. */
+export interface CodeDependencies {
+  readonly bodyRequests: readonly string[];
+  readonly calledByGenerics: readonly string[];
+}
+
 export interface Surroundings {
   /** The options that affect the code. Nothing is kept across a change of them. */
   readonly settings: string;
@@ -68,6 +74,7 @@ function plainCallees(callers: Iterable<Instance>): Instance[] {
 export class FunctionCache {
   private readonly previous = new Map<string, Entry>();
   private readonly calledByGenerics: readonly string[] = [];
+  private readonly calledByHelpersGenerics = new Set<string>();
   private readonly types = new Map<string, string>();
   private readonly bodySources = new Map<string, string>();
   private readonly keptDescriptors: LinkSymbol[] = [];
@@ -118,6 +125,20 @@ export class FunctionCache {
 
   noteBodyRequest(path: string): void {
     if (!this.bodySources.has(path)) this.bodySources.set(path, this.surroundings.bodySourcesOf(path));
+  }
+
+  dependenciesOf(unit: Unit): CodeDependencies {
+    const callees = plainCallees(unit.instances.specialisations());
+    return {
+      bodyRequests: [...this.bodySources.keys()],
+      calledByGenerics: callees.map(({ func }) => this.idOf(func as Func)),
+    };
+  }
+
+  /** For code that a helper has compiled. */
+  addDependencies({ bodyRequests, calledByGenerics }: CodeDependencies): void {
+    for (const path of bodyRequests) this.noteBodyRequest(path);
+    for (const id of calledByGenerics) this.calledByHelpersGenerics.add(id);
   }
 
   /** Gives every function its notes, analysing only those that could differ, and decides whose code to keep. */
@@ -228,15 +249,17 @@ export class FunctionCache {
       const known = this.unchanged.get(func);
       const { names, dependencies } = known ?? bodies.summaryOf(func);
       const key = known?.key ?? this.keyOf(func, names, bodies);
-      const callees = known?.callees ?? idsOf(plainCallees([instance]));
       const { lines } = this.outlineOf(func);
       const shapesCallers =
         known && this.reused.has(instance) ? known.shapesCallers : unit.inliner.shapesCallers(instance);
+      const callees = known?.callees ?? idsOf(plainCallees([instance]));
       const facts = { notes: instance.notes as string[], isSmall: instance.isSmall as boolean, shapesCallers, callees };
       return [[this.idOf(func), { key, names, dependencies, lines, ...facts }]];
     });
     const inherited = this.reused.size + this.keptDescriptors.length > 0 ? this.calledByGenerics : [];
-    const calledByGenerics = [...new Set([...inherited, ...idsOf(plainCallees(unit.instances.specialisations()))])];
+    const calledByGenerics = [
+      ...new Set([...inherited, ...this.calledByHelpersGenerics, ...this.dependenciesOf(unit).calledByGenerics]),
+    ];
     const types = declaredTypes.map(({ entity }) => [entity.name, this.fingerprints.of(entity)] as const);
     const { settings } = this.surroundings;
     const index = JSON.stringify({

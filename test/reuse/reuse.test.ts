@@ -2,15 +2,30 @@
 
 import test from "ava";
 import fc from "fast-check";
-import { compilePackage } from "../../compiler/compile.ts";
+import { compilePackage, helpWithPackage } from "../../compiler/compile.ts";
 import { ExportFile } from "../../compiler/export/export-file.ts";
 import { Fingerprints } from "../../compiler/export/fingerprints.ts";
 import { firstChange } from "../../compiler/export/reads.ts";
 import { choiceCount, textsFor } from "./fixture.ts";
 
-function compile(path, text, interfaces, functionCache, inlining = "on") {
+/** `takers` says who takes each batch: 0 is the leader, 1 and 2 are helpers, and 3 is one that fails. */
+function helpersFor(options, takers: number[]) {
+  const batchesOf = (taker: number) => {
+    const batches = Array.from({ length: 99 }, (_, batch) => batch);
+    const own = batches.filter((batch) => takers[batch % takers.length] === taker);
+    return { take: () => own.shift() ?? Number.POSITIVE_INFINITY };
+  };
+  const helpers = [1, 2];
+  const nextPart = () => {
+    const helper = helpers.shift();
+    return helper === undefined ? null : (helpWithPackage(options, batchesOf(helper)) ?? nextPart());
+  };
+  return { ...batchesOf(0), nextPart };
+}
+
+function compile(path, text, interfaces, functionCache, inlining = "on", takers: number[] | null = null) {
   let interfaceFile: Uint8Array | undefined;
-  const result = compilePackage({
+  const options = {
     path,
     files: [{ name: `${path}.go`, bytes: Buffer.from(text) }],
     findImport: (name) => interfaces[name],
@@ -20,7 +35,8 @@ function compile(path, text, interfaces, functionCache, inlining = "on") {
     onInterface: (content) => {
       interfaceFile = content;
     },
-  });
+  };
+  const result = compilePackage({ ...options, helpers: takers === null ? undefined : helpersFor(options, takers) });
   return { ...result, text, interfaceFile };
 }
 
@@ -29,7 +45,10 @@ class Builder {
   private readonly last = {};
   compiled: Record<string, number> = {};
 
-  constructor(private readonly inlining = "on") {}
+  constructor(
+    private readonly inlining = "on",
+    private readonly takers: number[] | null = null,
+  ) {}
 
   build(texts, isWarm = true) {
     const interfaces = {};
@@ -41,7 +60,14 @@ class Builder {
         result?.text === text &&
         result.reads.every((reads) => firstChange(reads, new ExportFile(interfaces[reads.path])) === null);
       if (!isCurrent) {
-        result = compile(path, text, interfaces, isWarm ? (result?.functionCache ?? null) : undefined, this.inlining);
+        result = compile(
+          path,
+          text,
+          interfaces,
+          isWarm ? (result?.functionCache ?? null) : undefined,
+          this.inlining,
+          this.takers,
+        );
         if (result.errors) return [...outputs, ...result.errors];
         this.last[path] = result;
         this.compiled[path] = result.functionsCompiled;
@@ -54,19 +80,25 @@ class Builder {
 }
 
 const editLists = fc.array(fc.noBias(fc.nat(choiceCount - 1)), { minLength: 12, maxLength: 12 });
-const warmEqualsCold = fc.property(editLists, fc.constantFrom("on", "offers"), (edits, inlining) => {
-  const picks = new Array(choiceCount).fill(0);
-  const warm = new Builder(inlining);
-  warm.build(textsFor(picks));
-  return edits.every((edit) => {
-    picks[edit]++;
-    const texts = textsFor(picks);
-    const [actual, expected] = [warm.build(texts), new Builder(inlining).build(texts, false)];
-    // A broken state is left again, so that most of the edits get compared as code.
-    if (expected.some((output) => /^\w+\.go:\d+/.test(output))) picks[edit]++;
-    return actual.length === expected.length && actual.every((output, index) => output === expected[index]);
-  });
-});
+const takerLists = fc.option(fc.array(fc.nat(3), { minLength: 1, maxLength: 4 }), { freq: 2 });
+const warmEqualsCold = fc.property(
+  editLists,
+  fc.constantFrom("on", "offers"),
+  takerLists,
+  (edits, inlining, takers) => {
+    const picks = new Array(choiceCount).fill(0);
+    const warm = new Builder(inlining, takers);
+    warm.build(textsFor(picks));
+    return edits.every((edit) => {
+      picks[edit]++;
+      const texts = textsFor(picks);
+      const [actual, expected] = [warm.build(texts), new Builder(inlining).build(texts, false)];
+      // A broken state is left again, so that most of the edits get compared as code.
+      if (expected.some((output) => /^\w+\.go:\d+/.test(output))) picks[edit]++;
+      return actual.length === expected.length && actual.every((output, index) => output === expected[index]);
+    });
+  },
+);
 
 test.serial("after any edits, a warm build equals a cold one byte for byte, or fails alike", (t) => {
   t.notThrows(() => fc.assert(warmEqualsCold, { seed: 1, numRuns: Number(process.env.RUNS ?? 25) }));
@@ -124,4 +156,11 @@ test("a damaged function cache counts as empty", (t) => {
     t.like(compile("base", base, {}, damaged), { functionsReused: 0, members: first.members });
   }
   t.is(compile("base", base, {}, first.functionCache).functionsCompiled, 0);
+});
+
+test("a package's bytes are the same whoever compiles its functions", (t) => {
+  const alone = new Builder().build(textsFor([]), false);
+  t.is(alone.filter((output) => output.includes("go120ld")).length, 3);
+  for (const takers of [[1], [1, 2], [0, 1], [2, 3, 0]])
+    t.deepEqual(new Builder("on", takers).build(textsFor([]), false), alone);
 });

@@ -1,0 +1,33 @@
+// The functions of a huge package are shared out over the threads.
+
+import { readFileSync } from "node:fs";
+import test from "ava";
+import { shapes } from "../../bench/shapes.ts";
+import { succeeds } from "../support/process.ts";
+import { Repository } from "../support/repository.ts";
+
+const huge = {
+  ...shapes.functions.sources(800),
+  "padding.go": `package main\n${"// Makes the package count as huge.\n".repeat(30_000)}`,
+};
+
+async function built(repository: Repository, threads: number) {
+  await succeeds(repository.simmer("build", "-a", `-p=${threads}`, "-trace=trace.json", "-o=program"));
+  const wasHelped = repository.read("trace.json").includes("help with");
+  return { wasHelped, program: readFileSync(repository.path("program")) };
+}
+
+test("a huge package gets help from an idle thread, and its program is the same", async (t) => {
+  const repository = new Repository(t, huge);
+  const [alone, shared] = [await built(repository, 1), await built(repository, 2)];
+  t.deepEqual([alone.wasHelped, shared.wasHelped], [false, true]);
+  t.true(shared.program.equals(alone.program));
+});
+
+test("an error in a shared package is reported once", async (t) => {
+  const repository = new Repository(t, huge);
+  repository.replace("main.go", "total := 5\n", "total := missing\n");
+  const { exitCode, stderr } = await repository.simmer("build", "-p=2");
+  t.is(exitCode, 1);
+  t.deepEqual(stderr.match(/main\.go.*/g), ["main.go:109:11: undefined: missing"]);
+});
