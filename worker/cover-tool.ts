@@ -3,7 +3,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../compiler/syntax/text.ts";
-import { toByteString } from "./byte-strings.ts";
+import { toByteString, withoutMovedMark } from "./byte-strings.ts";
 import { digestOf } from "./files.ts";
 import { type Origin, runTool } from "./process.ts";
 import { toolPath } from "./toolchain.ts";
@@ -51,7 +51,7 @@ export async function instrument(request: CoverRequest, scratch: string): Promis
   await runTool([toolPath(request.goRoot, "cover"), ...flags, "--", ...sources], { origin: request.origin });
   const [counters, ...rewritten] = outputs.map((file) => readFileSync(file));
   return {
-    sources: rewritten,
+    sources: rewritten.map(withoutMovedMark),
     counters,
     config: readFileSync(config),
     metaData: existsSync(metaData) ? readFileSync(metaData) : Buffer.alloc(0),

@@ -1,6 +1,6 @@
 // The files that decide what an `#include` or a `-l` means: those that were found, and those that would hide them.
 
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
 import { optionally } from "../../worker/store.ts";
 import { isInside } from "../graph-inputs.ts";
@@ -17,6 +17,16 @@ export function inFolder(folder: string, path: string): string {
   return isAbsolute(path) ? path : `${folder}/${path}`;
 }
 
+/** One missing folder stands for all that could lie in it, which keeps the list short. */
+function firstMissing(folder: string, name: string): string {
+  let path = folder;
+  for (const element of name.split("/")) {
+    path += `/${element}`;
+    if (!existsSync(path)) break;
+  }
+  return path;
+}
+
 /**
  * The headers that were read, and every other place where one of their names could come to be found.
  * `own` are the package's folders for headers, and `system` the compiler's.
@@ -31,7 +41,7 @@ export function headerCandidates(read: readonly string[], own: readonly string[]
     // The compiler does not list a header whose presence is only tested.
     ...(optionally(() => readFileSync(file, "latin1"))?.match(/(?<=__has_include(_next)?\s*\(\s*["<])[^">\n]+/g) ?? []),
   ]);
-  return [...read, ...[...new Set(names)].flatMap((name) => folders.map((folder) => `${folder}/${name}`))];
+  return [...read, ...[...new Set(names)].flatMap((name) => folders.map((folder) => firstMissing(folder, name)))];
 }
 
 /** For each library or file that the linker's flags name, the places where it may be, in the order of the search. */

@@ -1,8 +1,9 @@
 """The attributes of rules_go, and the refusal of those that Simmer cannot honour."""
 
 load("@simmer_sdk//:features.bzl", "cc_info")
-load(":package.bzl", "GO_EXTENSIONS", "SimmerPackageInfo")
-load(":prepare.bzl", "CGO_OPTIONS", "C_EXTENSIONS", "HEADER_EXTENSIONS")
+load(":file_kinds.bzl", "C_EXTENSIONS", "GO_EXTENSIONS", "HEADER_EXTENSIONS")
+load(":package.bzl", "SimmerPackageInfo")
+load(":prepare.bzl", "CGO_OPTIONS")
 load(":settings.bzl", "with_gotags")
 load(":toolchain.bzl", "TOOLCHAIN_ATTRIBUTES")
 

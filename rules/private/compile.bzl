@@ -4,7 +4,8 @@ A package's compile action reads its direct imports' interface files, never thei
 An edit that leaves an interface's bytes alone therefore compiles nothing but its own package.
 """
 
-load(":package.bzl", "GO_EXTENSIONS", "SimmerPackageInfo")
+load(":file_kinds.bzl", "GO_EXTENSIONS")
+load(":package.bzl", "SimmerPackageInfo")
 load(":prepare.bzl", "COVER_MODE")
 load(":settings.bzl", "build_tags")
 load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_lines")

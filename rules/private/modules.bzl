@@ -3,6 +3,7 @@
 The go command downloads a module, checks it against go.sum and lists its packages, when a build first needs it.
 """
 
+load(":file_kinds.bzl", "C_EXTENSIONS", "GO_EXTENSIONS", "HEADER_EXTENSIONS")
 load(":repository.bzl", "quoted_label", "run")
 
 _MACRO = """load({this_file}, "declare_modules")
@@ -11,7 +12,8 @@ def go_repositories():
     declare_modules({go_mod}, {modules})
 """
 
-_SOURCE_FIELDS = ["GoFiles", "CgoFiles", "IgnoredGoFiles", "CFiles", "CXXFiles", "SFiles", "HFiles", "SysoFiles"]
+_EXTENSIONS = GO_EXTENSIONS + C_EXTENSIONS + HEADER_EXTENSIONS
+_SOURCE_FIELDS = ["GoFiles", "CgoFiles", "IgnoredGoFiles", "IgnoredOtherFiles", "CFiles", "CXXFiles", "SFiles", "HFiles", "SysoFiles"]
 _LISTED_FIELDS = ["ImportPath", "Name", "Module", "EmbedFiles", "Imports"] + _SOURCE_FIELDS
 
 # What C may include from anywhere in its module.
@@ -71,7 +73,7 @@ def _targets(package, by_path, folders, included):
     text = _call(
         "go_library",
         name = library,
-        srcs = sorted({file: None for file in files if not file.endswith("_test.go")}),
+        srcs = sorted({file: None for file in files if not file.endswith("_test.go") and file.rpartition(".")[2] in _EXTENSIONS}),
         cgo = bool(package.get("CgoFiles")),
         textual_hdrs = included if package.get("CgoFiles") else [],
         embedsrcs = [_file_label(prefix + file, folders) for file in package.get("EmbedFiles", [])],

@@ -2,8 +2,6 @@
 
 load(":prepare.bzl", "CGO_OPTIONS", "prepare_package")
 
-GO_EXTENSIONS = ["go", "s", "syso"]
-
 SimmerPackageInfo = provider(
     doc = "A compiled Go package.",
     fields = {

@@ -4,11 +4,10 @@ Each passes on only what the next reads, so an edit to Go code stops before the 
 """
 
 load("@simmer_sdk//:features.bzl", "cc_info")
+load(":file_kinds.bzl", "C_EXTENSIONS", "HEADER_EXTENSIONS")
 load(":settings.bzl", "build_tags", "is_pure")
 load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of")
 
-C_EXTENSIONS = ["S", "c", "cc", "cpp", "cxx", "m", "sx"]
-HEADER_EXTENSIONS = ["h", "hh", "hpp", "hxx", "inc"]
 COVER_MODE = "atomic"
 
 # Attributes, with the action's flag for each.

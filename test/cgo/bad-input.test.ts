@@ -92,3 +92,9 @@ test("files that are left out for lack of a compiler are explained", async (t) =
   Object.assign(repository.env, { PATH: tools, CC: "", CGO_ENABLED: "" });
   t.regex((await repository.simmer("build")).stderr, /exclude all Go files.*\nnote: cannot find gcc/);
 });
+
+test("a byte order mark and Windows line ends are taken, with coverage too", async (t) => {
+  const source = program("#cgo CFLAGS: -DFOUR=4", "println(C.FOUR)").replaceAll("\n", "\r\n");
+  const repository = new Repository(t, { "main.go": `\uFEFF${source}` });
+  for (const flag of ["-cover=false", "-cover"]) t.regex((await repository.simmer("run", flag, ".")).stderr, /^4$/m);
+});

@@ -124,3 +124,14 @@ test("another checkout gets the same program, from the cache or without it", asy
   await succeeds(simmer(["build", "-a", "-o", program], { cwd: copy }));
   t.true(readFileSync(program).equals(readFileSync(repository.program)));
 });
+
+test("watch follows a header outside the package, also through an error", async (t) => {
+  const repository = new Repository(t, files);
+  const watching = repository.start("watch", "run", ".");
+  await watching.sees(/101 1/);
+  repository.write("second/shared.h", "#error unfinished\n");
+  await watching.sees(/shared.h:1:\d+: error: #error unfinished[\s\S]*waiting for changes/);
+  repository.write("second/shared.h", "#define SHARED 2\n");
+  await watching.sees(/102 2/);
+  t.pass();
+});

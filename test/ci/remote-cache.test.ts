@@ -219,3 +219,20 @@ for (const [name, [warning, handler]] of Object.entries(faults)) {
     await buildsWithOneWarning(t, repo, warning);
   });
 }
+
+nginxTest("C objects are shared, but not with a checkout whose header differs", async (t) => {
+  const { url } = await startNginx(t);
+  const files = (value: number) => ({
+    "main.go": 'package main\n\n// int value(void);\nimport "C"\n\nfunc main() { println(C.value()) }\n',
+    "value.c": '#include "include/value.h"\nint value(void) { return VALUE; }\n',
+    "include/value.h": `#define VALUE ${value}\n`,
+  });
+  const built = async (value: number) => {
+    const repo = checkout(t, url, {}, files(value));
+    const { steps } = await repo.build();
+    return [await repo.run(), steps.filter((step) => /^(cgo|cc) /.test(step))];
+  };
+  await built(1);
+  t.deepEqual(await built(1), ["1\n", []]);
+  t.deepEqual(await built(2), ["2\n", ["cc value.c example.com"]]);
+});

@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { basename, extname, join } from "node:path";
+import { withoutMovedMark } from "../byte-strings.ts";
 import { digestOf } from "../files.ts";
 import { splitQuoted } from "../flags.ts";
 import { type Environment, type Origin, runTool } from "../process.ts";
@@ -95,7 +96,10 @@ export class CgoTools {
     // cgo names its symbols by a hash of the Go source. With one of the path alone, an edit to Go leaves the C as it is.
     const hash = /^\/\/go:cgo_(?:im|ex)port_static _cgo(?:exp)?_([0-9a-f]{12})_/m.exec(texts[0])?.[1];
     const steady = (text: string): string => (hash ? text.replaceAll(hash, digestOf(importPath).slice(0, 12)) : text);
-    return { files: new Map(names.map((name, index) => [name, Buffer.from(steady(texts[index]), "latin1")])), output };
+    return {
+      files: new Map(names.map((name, index) => [name, withoutMovedMark(Buffer.from(steady(texts[index]), "latin1"))])),
+      output,
+    };
   }
 
   /** Gives the object, its warnings, and the files that the compiler read. */

@@ -81,8 +81,8 @@ function filesOfPart(action: CompileAction, files: ActionFiles, allowed: readonl
     if (importsC && name.endsWith("_test.go")) throw new UserError(`${name}: use of cgo in a test is not supported`);
     if (importsC && !generated.has(name))
       throw new UserError(`${name} imports "C"\n\tset cgo = True on ${action.target ?? action.p}`);
-    // Beside cgo, assembly is the C compiler's.
-    if (!usesCgo || !/\.[sh]$/.test(name)) part.set(name, bytes);
+    // Beside cgo, assembly is the C compiler's. What cgo wrote comes last, as with go, which decides the order of init.
+    if (!usesCgo || !(importsC || /\.[sh]$/.test(name))) part.set(name, bytes);
   }
   // The libraries of cdeps are not at hand to find out what Go's own linker would need.
   if (usesCgo) generated.set(externalLinkMark, Buffer.alloc(0));
