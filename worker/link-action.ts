@@ -42,6 +42,10 @@ export async function runLink(
       // The linker would write GOROOT into the program.
       environment: { ...environmentFor(header.objectHeader), ...collectorSettings(), GOROOT: "" },
     });
+    // This is how the linker fails on a function without DWARF.
+    if (result.exitCode !== 0 && result.stderr.includes(".writedebugaddr(")) {
+      throw new UserError("link: a package was compiled with -stripped, so the program must be linked with -w");
+    }
     if (result.exitCode === 0) moveIntoPlace(temporary, files.resolve(action.o));
     return { exitCode: result.exitCode, output: result.stdout + result.stderr };
   }, scratchParent);

@@ -1,14 +1,23 @@
 // Finds the SSA value that each of a function's variables holds when a block starts.
 // Where the paths into a block disagree and no phi joins them, the value is unknown, which is 0.
+//
+// A cell is one scalar of a variable. Most are assigned once, and hold that value wherever the assignment dominates.
+// Each of the others has a column in a table of blocks.
 
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { KeyedLists, ScratchArray } from "../ir/scratch.ts";
 import { AssignmentField, type FunctionSource } from "./source.ts";
 
-/** The work is blocks times scalars, and instructions times scalars. A huge function's last variables are left out. */
-const mostPerBlock = 1 << 21;
-const mostPerInstruction = 1 << 25;
+/** The work is blocks times columns, and instructions times cells. A huge function's last variables are left out. */
+const largestTable = 1 << 21;
+const mostVisits = 1 << 26;
+
+/** In place of the offset of an IR variable's only assignment. */
+const enum Assigned {
+  Never = -1,
+  Often = -2,
+}
 
 const unset = new Int32Array(0);
 
@@ -22,52 +31,76 @@ export class HeldValues {
   cellOf: Int32Array = unset;
   /** Per block, the offsets of its assignments to cells, in order. */
   readonly assignments = new KeyedLists();
-  /** Per cell: set by `enter`, and the caller's to update. */
-  values: Int32Array = unset;
 
   private flow!: Flow;
+  private log: readonly number[] = [];
+  private columnCount = 0;
+  /** Per cell, its column or -1, and its only assignment. */
+  private columnOf: Int32Array = unset;
+  private soleAssignment: Int32Array = unset;
+  /** Per column, in the block at hand. */
+  private values: Int32Array = unset;
   private atExit: Int32Array = unset;
-  private readonly storage = Array.from({ length: 4 }, () => new ScratchArray());
+  private readonly storage = Array.from({ length: 7 }, () => new ScratchArray());
 
   compute(ir: FunctionIr, flow: Flow, source: FunctionSource, instructionCount: number): void {
     this.flow = flow;
-    this.numberCells(ir, source, Math.min(mostPerBlock / flow.count, mostPerInstruction / instructionCount));
-    this.listAssignments(ir, source.assignments);
-    this.values = this.storage[2].take(this.cellCount);
-    this.atExit = this.storage[3].take(flow.count * this.cellCount);
-    if (this.cellCount === 0) return;
+    this.log = source.assignments;
+    this.numberCells(ir, source, largestTable / flow.count, mostVisits / instructionCount);
+    this.listAssignments(ir);
+    this.values = this.storage[0].take(this.columnCount);
+    this.atExit = this.storage[1].take(flow.count * this.columnCount);
+    if (this.columnCount === 0) return;
     // The first round leaves out back edges. Later ones can only make values unknown.
-    for (let rank = 0; rank < flow.count; rank++) this.passThrough(rank, rank, source.assignments);
+    for (let rank = 0; rank < flow.count; rank++) this.passThrough(rank, rank);
     for (let first = this.firstLoopHeader(), isChanged = true; isChanged; ) {
       isChanged = false;
-      for (let rank = first; rank < flow.count; rank++) {
-        if (this.passThrough(rank, flow.count, source.assignments)) isChanged = true;
-      }
+      for (let rank = first; rank < flow.count; rank++) if (this.passThrough(rank, flow.count)) isChanged = true;
     }
   }
 
   enter(block: number): void {
-    this.meet(block, this.flow.count);
+    if (this.columnCount > 0) this.meet(block, this.flow.count);
   }
 
-  private numberCells(ir: FunctionIr, { variables }: FunctionSource, most: number): void {
-    const firstCell = this.storage[0].take(variables.length + 1);
-    const cellOf = this.storage[1].filled(ir.variableTypes.length, -1);
-    let count = 0;
-    let cell = 0;
-    for (; count < variables.length && cell < most; count++) {
-      const { cells } = variables[count];
-      firstCell[count] = cell;
-      for (let index = 0; index < cells.length; index++) cellOf[cells[index]] = cell++;
+  /** `block` is the one that was last entered. */
+  valueAtStart(block: number, cell: number): number {
+    const { flow, log } = this;
+    if (this.columnOf[cell] >= 0) return this.values[this.columnOf[cell]];
+    const at = this.soleAssignment[cell];
+    if (at === Assigned.Never) return 0;
+    const home = log[at + AssignmentField.Block];
+    return home !== block && flow.rank[home] >= 0 && flow.dominates(home, block) ? log[at + AssignmentField.Value] : 0;
+  }
+
+  private numberCells(ir: FunctionIr, { variables }: FunctionSource, mostColumns: number, mostCells: number): void {
+    const { log, storage } = this;
+    const irVariableCount = ir.variableTypes.length;
+    const assigned = storage[2].filled(irVariableCount, Assigned.Never);
+    for (let at = 0; at < log.length; at += AssignmentField.Count) {
+      const variable = log[at + AssignmentField.Variable];
+      assigned[variable] = assigned[variable] === Assigned.Never ? at : Assigned.Often;
     }
-    firstCell[count] = cell;
-    this.variableCount = count;
-    this.cellCount = cell;
-    this.firstCell = firstCell;
-    this.cellOf = cellOf;
+    this.firstCell = storage[3].take(variables.length + 1);
+    this.cellOf = storage[4].filled(irVariableCount, -1);
+    this.columnOf = storage[5].take(irVariableCount);
+    this.soleAssignment = storage[6].take(irVariableCount);
+    this.variableCount = this.cellCount = this.columnCount = 0;
+    while (this.variableCount < variables.length && this.columnCount < mostColumns && this.cellCount < mostCells) {
+      const { cells } = variables[this.variableCount];
+      this.firstCell[this.variableCount++] = this.cellCount;
+      for (let index = 0; index < cells.length; index++) {
+        const cell = this.cellCount++;
+        this.cellOf[cells[index]] = cell;
+        this.soleAssignment[cell] = assigned[cells[index]];
+        this.columnOf[cell] = assigned[cells[index]] === Assigned.Often ? this.columnCount++ : -1;
+      }
+    }
+    this.firstCell[this.variableCount] = this.cellCount;
   }
 
-  private listAssignments(ir: FunctionIr, log: readonly number[]): void {
+  private listAssignments(ir: FunctionIr): void {
+    const { log } = this;
     this.assignments.reset(ir.blockCount);
     // Phis were logged last, and come first in their blocks.
     for (let phis = 0; phis <= 1; phis++) {
@@ -88,30 +121,33 @@ export class HeldValues {
 
   /** Sets `values` to what the predecessors below a rank agree on. */
   private meet(block: number, rankLimit: number): void {
-    const { values, atExit, cellCount } = this;
+    const { values, atExit, columnCount } = this;
     const { rank, predecessors, predecessorStart } = this.flow;
     const start = predecessorStart[block];
-    if (block === 0) for (let cell = 0; cell < cellCount; cell++) values[cell] = 0;
+    if (block === 0) for (let column = 0; column < columnCount; column++) values[column] = 0;
     for (let entry = start; entry < predecessorStart[block + 1] && rank[predecessors[entry]] < rankLimit; entry++) {
-      const row = rank[predecessors[entry]] * cellCount;
-      if (entry === start) for (let cell = 0; cell < cellCount; cell++) values[cell] = atExit[row + cell];
-      else for (let cell = 0; cell < cellCount; cell++) if (values[cell] !== atExit[row + cell]) values[cell] = 0;
+      const row = rank[predecessors[entry]] * columnCount;
+      for (let column = 0; column < columnCount; column++) {
+        const value = atExit[row + column];
+        values[column] = entry === start || values[column] === value ? value : 0;
+      }
     }
   }
 
   /** Returns whether the values at the block's end changed. */
-  private passThrough(rank: number, rankLimit: number, log: readonly number[]): boolean {
-    const { values, atExit, cellCount, cellOf } = this;
+  private passThrough(rank: number, rankLimit: number): boolean {
+    const { values, atExit, columnCount, log } = this;
     const { heads, items, next } = this.assignments;
     const block = this.flow.order[rank];
     this.meet(block, rankLimit);
     for (let entry = heads[block]; entry !== 0; entry = next[entry]) {
-      values[cellOf[log[items[entry] + AssignmentField.Variable]]] = log[items[entry] + AssignmentField.Value];
+      const column = this.columnOf[this.cellOf[log[items[entry] + AssignmentField.Variable]]];
+      if (column >= 0) values[column] = log[items[entry] + AssignmentField.Value];
     }
     let isChanged = false;
-    for (let cell = 0, row = rank * cellCount; cell < cellCount; cell++) {
-      if (atExit[row + cell] === values[cell]) continue;
-      atExit[row + cell] = values[cell];
+    for (let column = 0, row = rank * columnCount; column < columnCount; column++) {
+      if (atExit[row + column] === values[column]) continue;
+      atExit[row + column] = values[column];
       isChanged = true;
     }
     return isChanged;

@@ -7,7 +7,7 @@ import type { Machine } from "../amd64/machine.ts";
 import type { Source } from "../amd64/mover.ts";
 import { firstSpill } from "../amd64/registers.ts";
 import { isCall, isFloating, Op } from "../ir/op.ts";
-import { IntegerList, type KeyedLists, ScratchArray } from "../ir/scratch.ts";
+import { IntegerList, KeyedLists, ScratchArray } from "../ir/scratch.ts";
 import { HeldValues } from "./held-values.ts";
 import { AssignmentField, type FunctionSource } from "./source.ts";
 
@@ -42,6 +42,10 @@ export class Places {
   private readonly held = new HeldValues();
   private block = 0;
   private pendingAssignment = 0;
+  private readonly declaredIn = new KeyedLists();
+  /** Per cell, its value now. Per variable, the block in which its cells were last brought up to date. */
+  private values: Int32Array = unset;
+  private loadedIn: Int32Array = unset;
   /** The variables to look at, and whether each is among them. */
   private readonly watched = new IntegerList();
   private isWatched: Int32Array = unset;
@@ -52,7 +56,7 @@ export class Places {
   /** Each block and each call starts an era. A slot's pointers are sound in an era in which it is live or defined. */
   private era = 0;
   private soundIn: Int32Array = unset;
-  private readonly storage = Array.from({ length: 7 }, () => new ScratchArray());
+  private readonly storage = Array.from({ length: 9 }, () => new ScratchArray());
 
   reset(machine: Machine, source: FunctionSource): void {
     const { ir, flow, schedule } = machine;
@@ -68,7 +72,12 @@ export class Places {
     this.stayValues = storage[4].take(held.cellCount);
     this.variableOf = storage[5].take(held.cellCount);
     this.soundIn = storage[6].filled(ir.slots.length, 0);
+    this.values = storage[7].take(held.cellCount);
+    this.loadedIn = storage[8].filled(held.variableCount, -1);
+    this.declaredIn.reset(source.scopeParents.length);
     for (let variable = 0; variable < held.variableCount; variable++) {
+      const { scope, cells } = source.variables[variable];
+      if (cells.length > 0) this.declaredIn.prepend(scope, variable);
       for (let cell = held.firstCell[variable]; cell < held.firstCell[variable + 1]; cell++) {
         this.variableOf[cell] = variable;
       }
@@ -81,16 +90,17 @@ export class Places {
 
   enter(block: number): void {
     const { held, machine } = this;
-    const { variables, scopeEnds } = this.source;
+    const { heads, items, next } = this.declaredIn;
     this.block = block;
     this.staysStart[block] = this.stays.length;
     this.pendingAssignment = held.assignments.heads[block];
     this.startEra(machine.slots.liveIn, block);
     held.enter(block);
-    for (let variable = 0; variable < held.variableCount; variable++) {
-      const cell = held.firstCell[variable];
-      if (cell === held.firstCell[variable + 1] || held.values[cell] === 0) continue;
-      if (scopeEnds[variables[variable].scope] > machine.ir.blockStart[block]) this.watch(variable);
+    for (let scope = this.source.scopeAt(machine.ir.blockStart[block]); ; scope = this.source.scopeParents[scope]) {
+      for (let entry = heads[scope]; entry !== 0; entry = next[entry]) {
+        if (held.valueAtStart(block, held.firstCell[items[entry]]) !== 0) this.watch(items[entry]);
+      }
+      if (scope === 0) return;
     }
   }
 
@@ -132,26 +142,32 @@ export class Places {
   private watch(variable: number): void {
     if (this.isWatched[variable] === 0) this.watched.push(variable);
     this.isWatched[variable] = 1;
+    const { held, block } = this;
+    if (this.loadedIn[variable] === block) return;
+    this.loadedIn[variable] = block;
+    for (let cell = held.firstCell[variable]; cell < held.firstCell[variable + 1]; cell++) {
+      this.values[cell] = held.valueAtStart(block, cell);
+    }
   }
 
   private applyAssignments(instruction: number): void {
-    const { assignments, cellOf, values } = this.held;
+    const { assignments, cellOf } = this.held;
     const log = this.source.assignments;
     let entry = this.pendingAssignment;
     for (; entry !== 0; entry = assignments.next[entry]) {
       const at = assignments.items[entry];
       if (log[at + AssignmentField.Start] > instruction) break;
       const cell = cellOf[log[at + AssignmentField.Variable]];
-      values[cell] = log[at + AssignmentField.Value];
       this.watch(this.variableOf[cell]);
+      this.values[cell] = log[at + AssignmentField.Value];
     }
     this.pendingAssignment = entry;
   }
 
   /** Returns whether the variable has a place at this point. */
   private follow(variable: number, point: number, isAfterCall: boolean, next: number): boolean {
-    const { stays, stayValues } = this;
-    const { values, firstCell } = this.held;
+    const { stays, stayValues, values } = this;
+    const { firstCell } = this.held;
     const first = firstCell[variable];
     const end = firstCell[variable + 1];
     const stay = this.openStay[variable];

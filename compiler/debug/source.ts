@@ -58,8 +58,6 @@ export class FunctionSource {
   readonly scopeParents = [0];
   /** The IR's inlined call that a scope stands for. */
   readonly scopeCalls = [notInlined];
-  /** The index of the first instruction after each scope. */
-  readonly scopeEnds = [Number.MAX_SAFE_INTEGER];
   /** Pairs of an instruction's index and the scope that holds from there on. */
   readonly scopeChanges: number[] = [];
   scope = 0;
@@ -74,7 +72,6 @@ export class FunctionSource {
   openScope(inlinedCall = notInlined): number {
     const outer = this.scope;
     this.scopeCalls.push(inlinedCall);
-    this.scopeEnds.push(Number.MAX_SAFE_INTEGER);
     this.scope = this.scopeParents.push(outer) - 1;
     this.scopeChanges.push(this.ir.valueCount, this.scope);
     return outer;
@@ -82,10 +79,19 @@ export class FunctionSource {
 
   /** Closes all the scopes inside `outer`. */
   closeScopes(outer: number): void {
-    for (; this.scope !== outer; this.scope = this.scopeParents[this.scope]) {
-      this.scopeEnds[this.scope] = this.ir.valueCount;
-    }
+    this.scope = outer;
     this.scopeChanges.push(this.ir.valueCount, outer);
+  }
+
+  scopeAt(instruction: number): number {
+    const { scopeChanges } = this;
+    let low = 0;
+    for (let high = scopeChanges.length >> 1; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (scopeChanges[2 * middle] <= instruction) low = middle + 1;
+      else high = middle;
+    }
+    return low === 0 ? 0 : scopeChanges[2 * low - 1];
   }
 
   closeInlinedCall(): void {

@@ -86,6 +86,10 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
     arguments.add_all([file.dirname for file in package.srcs if file.extension == "h"], format_each = "-I=%s", uniquify = True)
     if ctx.var["COMPILATION_MODE"] == "opt":
         arguments.add("-O")
+    elif ctx.var["COMPILATION_MODE"] == "dbg":
+        arguments.add_all(["-N", "-l"])
+    if toolchain.strip:
+        arguments.add("-stripped")
     arguments.add_all(package.gc_goopts)
     arguments.add("--")
     sources = [file for file in package.srcs if file.extension in GO_EXTENSIONS + ["h"]]

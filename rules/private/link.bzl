@@ -51,6 +51,8 @@ def link_program(ctx, main, program, x_defs):
     inputs += external.inputs
     arguments.add_all(external.flags)
     arguments.add_all(expanded_flags(ctx, "gc_linkopts"))
+    if toolchain.strip:
+        arguments.add("-w")
     arguments.add("-o", program)
     arguments.add_all([toolchain.standard_archives.config, config], before_each = "-importcfg")
     arguments.add(main.package.archive)

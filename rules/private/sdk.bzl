@@ -19,6 +19,16 @@ config_setting(
     values = {{"stamp": "true"}},
 )
 
+config_setting(
+    name = "always_stripped",
+    values = {{"strip": "always"}},
+)
+
+config_setting(
+    name = "stripped_by_mode",
+    values = {{"compilation_mode": "fastbuild", "strip": "sometimes"}},
+)
+
 simmer_toolchain(
     name = "toolchain",
     launcher = "bin/simmer",
@@ -36,6 +46,7 @@ simmer_toolchain(
     standard_interfaces = {interfaces},
     test_interfaces = {test_interfaces},
     stamp = select({{":stamped": True, "//conditions:default": False}}),
+    strip = select({{":always_stripped": True, ":stripped_by_mode": True, "//conditions:default": False}}),
     visibility = ["//visibility:public"],
 )
 """

@@ -26,6 +26,7 @@ SimmerToolchainInfo = provider(
         "standard_interfaces": "A struct(config, files) for the compile action.",
         "test_interfaces": "A struct(config, files) that only a test's main package may import.",
         "stamp": "Whether --stamp is set.",
+        "strip": "Whether --strip asks to leave out DWARF.",
         "tags": "The build tags of this configuration.",
         "worker_protocol": "json or proto.",
     },
@@ -69,6 +70,7 @@ def _simmer_toolchain_impl(ctx):
         standard_interfaces = _import_config(ctx, ".compile.importcfg", ctx.attr.standard_interfaces),
         test_interfaces = _import_config(ctx, ".test.importcfg", ctx.attr.test_interfaces),
         stamp = ctx.attr.stamp,
+        strip = ctx.attr.strip,
         tags = ctx.attr._tags[SettingInfo].value,
         worker_protocol = ctx.attr._worker_protocol[SettingInfo].value,
     )]
@@ -91,6 +93,7 @@ simmer_toolchain = rule(
         "standard_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "Simmer's interfaces for them."),
         "test_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "The interfaces that only tests' main packages need."),
         "stamp": attr.bool(doc = "Whether --stamp is set."),
+        "strip": attr.bool(doc = "Whether --strip asks to leave out DWARF."),
         "_pure": attr.label(default = Label("//rules/config:pure")),
         "_tags": attr.label(default = Label("//rules/config:tags")),
         "_worker_protocol": attr.label(default = Label("//rules/config:worker_protocol")),

@@ -39,6 +39,22 @@ test("a body edit runs one compile action, on the worker", async (t) => {
   t.regex((await shorten()).stdout, /^\w+ leads to https:/);
 });
 
+test("--strip and -c dbg decide on DWARF and on optimisation, as with rules_go", async (t) => {
+  const producerWith = async (...flags: string[]) => {
+    await succeeds(workspace.bazel("build", ...flags, "//examples/cmd/shorten"));
+    const program = readFileSync(workspace.path("bazel-bin/examples/cmd/shorten/shorten_/shorten"));
+    const archive = readFileSync(workspace.path("bazel-bin/examples/links/links.a"), "latin1");
+    return [
+      program.includes(".debug_info"),
+      /(-N )?(-l )?regabi(?!\w)/.exec(archive.slice(archive.indexOf("go120ld")))?.[0],
+    ];
+  };
+  t.deepEqual(await producerWith("-c", "dbg"), [true, "-N -l regabi"]);
+  t.deepEqual(await producerWith("--strip=never"), [true, "regabi"]);
+  t.deepEqual(await producerWith(), [false, undefined]);
+  await succeeds(workspace.bazel("build", "//examples/..."));
+});
+
 const singleplex = "--noexperimental_worker_multiplex";
 const json = ["--experimental_worker_allow_json_protocol", "--//rules/config:worker_protocol=json"];
 

@@ -37,6 +37,12 @@ test.serial("-s leaves it out too, unless -w=false asks for it", async (t) => {
   t.true(hasDwarf(repository));
 });
 
+test.serial("a package without DWARF in a program with it is a clear error", async (t) => {
+  const { exitCode, stderr } = await repositoryOf(t, "session").simmer("build", "-gcflags=-stripped");
+  t.is(exitCode, 1);
+  t.regex(stderr, /compiled with -stripped, so the program must be linked with -w\n$/);
+});
+
 test.serial("run and test link without DWARF, but share the packages that build compiled", async (t) => {
   const report = `package library
 import ("debug/elf"; "os")

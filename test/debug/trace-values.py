@@ -13,7 +13,8 @@ def text_of(value):
         return "{%s}" % " ".join(text_of(value[field]) for field in kind.fields())
     if kind.code == gdb.TYPE_CODE_ARRAY:
         return "[%s]" % " ".join(text_of(value[index]) for index in range(kind.range()[1] + 1))
-    return "address" if kind.code in (gdb.TYPE_CODE_PTR, gdb.TYPE_CODE_FUNC) else str(value)
+    is_address = kind.code in (gdb.TYPE_CODE_PTR, gdb.TYPE_CODE_FUNC)
+    return "address" if is_address and not value.is_optimized_out else str(value)
 
 
 def variables_of(frame):
@@ -25,11 +26,12 @@ def variables_of(frame):
                 continue
             try:
                 value = symbol.value(frame)
-                if not value.is_optimized_out:
-                    text = text_of(value.dereference() if symbol.name.startswith("&") else value)
-                    shown.setdefault(symbol.name.lstrip("&"), text)
-            except (gdb.error, OverflowError, MemoryError) as error:
-                shown.setdefault(symbol.name.lstrip("&"), "error: %s" % error)
+                text = text_of(value.dereference() if symbol.name.startswith("&") else value)
+            except gdb.error as error:
+                text = "error: %s" % error
+            # gdb's own test would also count a struct's padding.
+            if "optimized out" not in text:
+                shown.setdefault(symbol.name.lstrip("&"), text)
         if block.function is not None:
             return shown
         block = block.superblock
