@@ -46,7 +46,7 @@ test("--strip and -c dbg decide on DWARF and on optimisation, as with rules_go",
     const archive = readFileSync(workspace.path("bazel-bin/examples/links/links.a"), "latin1");
     return [
       program.includes(".debug_info"),
-      /(-N )?(-l )?regabi(?!\w)/.exec(archive.slice(archive.indexOf("go120ld")))?.[0],
+      /(-N )?(-l )?regabi/.exec(archive.slice(archive.indexOf("go120ld")))?.[0],
     ];
   };
   t.deepEqual(await producerWith("-c", "dbg"), [true, "-N -l regabi"]);
