@@ -44,10 +44,7 @@ test("--strip and -c dbg decide on DWARF and on optimisation, as with rules_go",
     await succeeds(workspace.bazel("build", ...flags, "//examples/cmd/shorten"));
     const program = readFileSync(workspace.path("bazel-bin/examples/cmd/shorten/shorten_/shorten"));
     const archive = readFileSync(workspace.path("bazel-bin/examples/links/links.a"), "latin1");
-    return [
-      program.includes(".debug_info"),
-      /(-N )?(-l )?regabi/.exec(archive.slice(archive.indexOf("go120ld")))?.[0],
-    ];
+    return [program.includes(".debug_info"), /(-N )?(-l )?regabi/.exec(archive.slice(archive.indexOf("go120ld")))?.[0]];
   };
   t.deepEqual(await producerWith("-c", "dbg"), [true, "-N -l regabi"]);
   t.deepEqual(await producerWith("--strip=never"), [true, "regabi"]);
