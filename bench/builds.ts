@@ -4,7 +4,7 @@
 import { availableParallelism } from "node:os";
 import { programs } from "../test/support/corpus.ts";
 import { parseFlags } from "../worker/flags.ts";
-import type { Measurement } from "./measure.ts";
+import { geometricMean, type Measurement } from "./measure.ts";
 import { type EditKind, Workbench } from "./workbench.ts";
 
 interface Round {
@@ -76,7 +76,7 @@ for (const name of names) {
   }
   bench.close();
 }
-const mean = Math.exp(speedups.reduce((sum, speedup) => sum + Math.log(speedup), 0) / speedups.length);
+const mean = geometricMean(speedups);
 console.log(
   `\n- The geometric mean of go / Simmer over the ${speedups.length} edits to a library is ${mean.toFixed(1)}.`,
 );

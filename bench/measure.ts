@@ -62,3 +62,7 @@ export async function measure(
   if (exitCode !== 0) throw new Error(`${command.join(" ")} failed`);
   return { seconds, busyProcessors: (usedSeconds(findServer()) - before) / seconds, peakMegabytes: peak };
 }
+
+export function geometricMean(ratios: readonly number[]): number {
+  return Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+}

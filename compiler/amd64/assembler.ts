@@ -157,6 +157,14 @@ export class Assembler {
     this.bytes[this.length++] = 0xc0 | ((register & 7) << 3) | (other & 7);
   }
 
+  /** Rounds an F64 in its register. `mode` is the processor's: to even, down, up or to zero. */
+  round(register: Register, mode: number): void {
+    this.begin(Opcode.ThirdMap, ValueType.I32, register & 8 ? Rex.Register | Rex.Base : 0);
+    this.bytes[this.length++] = Byte.RoundDouble;
+    this.bytes[this.length++] = 0xc0 | ((register & 7) << 3) | (register & 7);
+    this.bytes[this.length++] = mode;
+  }
+
   /** An instruction on a register, or an `Extension`, and memory. A constant of `constantSize` bytes follows. */
   access(opcode: Opcode, width: ValueType, register: number, memory: Memory, constantSize = 0): void {
     const { base, index, displacement } = memory;

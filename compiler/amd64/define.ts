@@ -155,6 +155,9 @@ class TableWriter {
     tableEnds.push(output.length);
     this.stackMaps.writeLocalMaps(output);
     tableEnds.push(output.length);
+    for (const slot of machine.ir.openDeferSlots)
+      output.varint(machine.frame.localSize - machine.frame.slotOffset[slot]);
+    tableEnds.push(output.length);
     const tables = machine.symbols.allocateBytes(output.length);
     copyBytes(tables, 0, output.bytes, 0, output.length);
     machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine), inlinedCalls };

@@ -1,6 +1,6 @@
 // Walks a function's blocks in the schedule's order, allocating registers and emitting each instruction.
 
-import { isFloat } from "../ir/model.ts";
+import { isFloat, ValueType } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import { printInstruction } from "../ir/printer.ts";
 import { ScratchArray } from "../ir/scratch.ts";
@@ -158,6 +158,17 @@ function emitInstruction(machine: Machine, value: number): void {
     case Op.TrailingZeros:
     case Op.BitLength:
       emitBitScan(machine, value, op === Op.TrailingZeros);
+      break;
+    case Op.OnesCount: {
+      const register = allocator.defineFrom(ir.operand(value, 0));
+      machine.assembler.operate(Opcode.CountOnes, ValueType.I64, register, register);
+      break;
+    }
+    case Op.RoundToEven:
+    case Op.Floor:
+    case Op.Ceiling:
+    case Op.RoundToZero:
+      machine.assembler.round(allocator.defineFrom(ir.operand(value, 0)), op - Op.RoundToEven);
       break;
     case Op.SquareRoot:
     case Op.SignExtend:

@@ -57,6 +57,9 @@ export const enum Opcode {
   StoreSingle = 0xf30f11,
   LoadDouble = 0xf20f10,
   StoreDouble = 0xf20f11,
+  CountOnes = 0xf30fb8,
+  /** The opcode goes on in the byte that `Assembler.round` adds. */
+  ThirdMap = 0x660f3a,
   CompareSingle = 0x0f2e,
   CompareDouble = 0x660f2e,
   BitsToVector = 0x660f6e,
@@ -91,6 +94,7 @@ export const enum Extension {
 /** Instructions and prefixes of one byte. */
 export const enum Byte {
   Escape = 0x0f,
+  RoundDouble = 0x0b,
   PushFramePointer = 0x55,
   ThreadSegment = 0x64,
   ShortJumpIf = 0x70,

@@ -7,7 +7,7 @@ import { Memory } from "./assembler.ts";
 import { openFrame, receiveInRegisters } from "./emit-control.ts";
 import { clearMemory } from "./emit-memory.ts";
 import { CallSite, type Machine } from "./machine.ts";
-import { Flags, Opcode } from "./opcodes.ts";
+import { Byte, Flags, Opcode } from "./opcodes.ts";
 import { assignRegisters, Register } from "./registers.ts";
 
 /** A function may use this much stack below the guard. */
@@ -36,6 +36,7 @@ export function emitPrologue(machine: Machine, attributes: FunctionAttributes, o
   order.push(entry);
   assembler.setLocation(0);
   assembler.open(entry, 0);
+  const start = assembler.length;
   if (machine.symbol.abi === Abi.Zero) assembler.enterInternalAbi();
   if (needsStackCheck(machine, attributes)) {
     const growth = assembler.pieces.addStub();
@@ -46,6 +47,8 @@ export function emitPrologue(machine: Machine, attributes: FunctionAttributes, o
   if (!frame.isFrameless) openFrame(machine, frame.localSize);
   receiveInRegisters(machine, machine.shape.argumentTypes);
   clearSlots(machine);
+  // A function's address names the function, so its first instruction must not belong to an inlined one.
+  if (assembler.length === start && machine.ir.inlinedAt.length > 0) assembler.byte(Byte.NoOperation);
   assembler.close(0);
 }
 

@@ -166,6 +166,11 @@ export class Builder {
     this.ir.successorEnd[0] = 2;
   }
 
+  /** The pinned slots in which a panic finds the calls that were deferred without the runtime. */
+  setOpenDefers(bits: SlotId, closures: SlotId): void {
+    this.ir.openDeferSlots = [bits, closures];
+  }
+
   // Variables become SSA values when the function is finished. One that is read before any write is zero.
   newVariable(type: ValueType): VariableId {
     this.ir.variableTypes.push(type);

@@ -46,6 +46,8 @@ export class FunctionIr {
   readonly layout = new IntegerList();
   /** 0 without one. */
   recoveryBlock = 0;
+  /** See `Builder.setOpenDefers`. */
+  openDeferSlots: readonly number[] = [];
 
   readonly variableTypes = new IntegerList();
   readonly lines = new IntegerList();
@@ -73,6 +75,7 @@ export class FunctionIr {
     this.successors.length = this.layout.length = this.variableTypes.length = this.lines.length = 0;
     this.inlinedIn.length = this.inlinedAt.length = 0;
     this.inlinedCallees = [];
+    this.openDeferSlots = [];
     this.files = [];
     this.slots = [];
     this.symbols = [];

@@ -58,6 +58,12 @@ export const enum UnaryOperator {
   // These two take an I64 and give an I64; for zero they give 64 and 0.
   TrailingZeros,
   BitLength,
+  // Only where the processor is known to have the instruction. The first is for I64, and the others for F64.
+  OnesCount,
+  RoundToEven,
+  Floor,
+  Ceiling,
+  RoundToZero,
 }
 
 /** Floats take only the first four, and compare as IEEE 754 says. A Pointer may be compared with an I64. */
@@ -86,7 +92,7 @@ export const enum Conversion {
   IntegerToPointer,
 }
 
-/** Sequentially consistent operations on I32 or I64. Swap and Add give the old value, CompareAndSwap a bool. */
+/** Sequentially consistent operations on I32 or I64, or a Load of a Pointer. Swap and Add give the old value, CompareAndSwap a bool. */
 export const enum AtomicOperator {
   Load,
   Swap,

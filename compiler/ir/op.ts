@@ -55,6 +55,11 @@ export const enum Op {
   ReverseBytes,
   TrailingZeros,
   BitLength,
+  OnesCount,
+  RoundToEven,
+  Floor,
+  Ceiling,
+  RoundToZero,
 
   // In the order of Conversion. aux: the operand's type.
   SignExtend,

@@ -10,6 +10,7 @@ const opNames = `none constant symbol slot outgoing results alias phi read argum
   add subtract multiply divide divideUnsigned remainder remainderUnsigned and or xor andNot
   shiftLeft shiftRight shiftRightUnsigned rotateLeft multiplyHighUnsigned
   negate complement not squareRoot absolute reverseBytes trailingZeros bitLength
+  onesCount roundToEven floor ceiling roundToZero
   signExtend zeroExtend truncate integerToFloat floatToInteger floatToFloat reinterpret pointerToInteger
   integerToPointer compare select address load store storeWithBarrier copy zero
   atomicLoad atomicSwap atomicAdd atomicCompareAndSwap call callClosure callIndirect

@@ -74,7 +74,22 @@ function simplifyBinary(ir: FunctionIr, value: number): number {
     if (op === Op.And || op === Op.Or) return left;
     if (op === Op.Subtract || op === Op.Xor || op === Op.AndNot) return ir.integer(type, 0);
   }
-  return value;
+  // The length of `s[i : i+n]`.
+  if (op === Op.Subtract && ir.op[left] === Op.Add && ir.operand(left, 0) === right && type !== ValueType.Pointer) {
+    const addend = ir.resolve(ir.operand(left, 1));
+    if (ir.type[addend] === type) return addend;
+  }
+  if (op !== Op.Or && op !== Op.Xor) return value;
+  const shifted = isRotation(ir, left, right) ? left : isRotation(ir, right, left) ? right : 0;
+  return shifted === 0 ? value : rewrite(ir, value, Op.RotateLeft, ir.operand(shifted, 0), ir.operand(shifted, 1));
+}
+
+/** Whether the two are `x << n` and `x >> (width - n)`. */
+function isRotation(ir: FunctionIr, high: number, low: number): boolean {
+  if (ir.op[high] !== Op.ShiftLeft || ir.op[low] !== Op.ShiftRightUnsigned) return false;
+  const [up, down] = [ir.operand(high, 1), ir.operand(low, 1)];
+  if (ir.operand(high, 0) !== ir.operand(low, 0) || !ir.isSmallConstant(up) || !ir.isSmallConstant(down)) return false;
+  return ir.aux[up] + ir.aux[down] === 8 * byteWidth(ir.type[high]);
 }
 
 function rewrite(ir: FunctionIr, value: number, op: Op, left: number, right: number): number {
@@ -267,6 +282,7 @@ export function upperBound(ir: FunctionIr, value: number, depth = 3): number {
     }
     case Op.TrailingZeros:
     case Op.BitLength:
+    case Op.OnesCount:
       return 64;
     default:
       return typeBound;

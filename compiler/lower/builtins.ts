@@ -188,9 +188,13 @@ function extreme(emitter: Emitter, type: Type, left: Value, right: Value, isLeas
   const trait = traitOf(type);
   const which = isLeast ? "min" : "max";
   if (trait === Trait.String) return emitter.runtime(`str${which}`, ...left, ...right);
-  if (trait === Trait.Float) return emitter.runtime(`f${which}${sizeOf(type) === 4 ? 32 : 64}`, left[0], right[0]);
-  const isRightBetter = isLeast ? isLess(emitter, type, right, left, false) : isLess(emitter, type, left, right, false);
-  return [emitter.builder.select(isRightBetter, right[0], left[0])];
+  const isBetter = (one: Value, other: Value): ValueId =>
+    isLeast ? isLess(emitter, type, one, other, false) : isLess(emitter, type, other, one, false);
+  if (trait !== Trait.Float) return [emitter.builder.select(isBetter(right, left), right[0], left[0])];
+  // The runtime decides between equal operands, which may be two kinds of zero, and where one is a NaN.
+  const exact = (): Value => emitter.runtime(`f${which}${sizeOf(type) === 4 ? 32 : 64}`, left[0], right[0]);
+  const unlessLeft = (): Value => emitter.replaceIf(left, emitter.isZero(isBetter(left, right)), exact, true);
+  return emitter.choose(isBetter(right, left), () => right, unlessLeft);
 }
 
 /** The length for `unsafe.Slice` or `unsafe.String`, once it is known that the elements fit the address space. */

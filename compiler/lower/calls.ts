@@ -12,7 +12,7 @@ import { lowerBuiltin } from "./builtins.ts";
 import { type Callee, CalleeKind, direct, type Emitter, type Value } from "./emitter.ts";
 import { evaluate, functionOf, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { bodyToInline, lowerInlined } from "./inlining.ts";
+import { bodyToInline, callClosure, inlineFunction } from "./inlining.ts";
 import { isMethodValue, withoutInstantiation } from "./instance.ts";
 import { intrinsicFor } from "./intrinsics.ts";
 import { prepare, prepareList } from "./order.ts";
@@ -33,12 +33,14 @@ export function lowerCall(frame: Frame, call: Call): Value[] {
   const prepared = prepareCall(frame, call);
   const { callee } = prepared;
   frame.at(call.position);
+  if (callee.kind === CalleeKind.Closure)
+    return withArguments(frame, prepared, (values) => callClosure(frame, callee.value, prepared.layout, values));
   const intrinsic = callee.kind === CalleeKind.Symbol ? intrinsicFor(callee.symbol.name) : undefined;
   if (intrinsic !== undefined) return intrinsic(frame, prepared.values.flat());
   const instance = callee.kind === CalleeKind.Symbol ? frame.unit.instances.calledBy(call, frame.instance) : null;
   const body = instance && bodyToInline(frame, call, instance);
   if (instance === null || body === null) return makeCall(frame, prepared);
-  return withArguments(frame, prepared, (values) => lowerInlined(frame, instance, body, values));
+  return withArguments(frame, prepared, (values) => inlineFunction(frame, instance, body, values));
 }
 
 export function makeCall(frame: Emitter, prepared: PreparedCall): Value[] {

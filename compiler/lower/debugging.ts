@@ -75,8 +75,9 @@ export class FrameDebugging {
       return;
     }
     const described = this.describeDeclared(variable);
-    if (place.variables !== null) {
-      if (described !== null) described.cells = place.variables;
+    if (!place.isInMemory) {
+      if (described !== null)
+        described.cells = place.variables ?? place.read(this.frame).map((scalar) => this.noted(scalar));
       return;
     }
     const slot = this.locate(described, place.address(this.frame));

@@ -24,6 +24,7 @@ export function lowerGo(frame: Frame, node: Go): void {
 export function lowerDefer(frame: Frame, node: Defer): void {
   const { builder } = frame;
   const closure = postponedCall(frame, node);
+  if (frame.deferrals?.add(node, closure)) return;
   if (frame.loopBody !== null) frame.runtime("deferprocat", closure, ...deferFrameOf(frame));
   else if (!frame.isInFrame(node)) frame.runtime("deferproc", closure);
   else {

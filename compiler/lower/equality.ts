@@ -73,7 +73,10 @@ export function requireEqual(emitter: Emitter, type: Type, left: Value, right: V
     );
   } else if (traitOf(structure) === Trait.String) {
     requireSame(emitter, left[1], right[1], different);
-    emitter.require(emitter.runtime("memequal", left[0], right[0], left[1])[0], different);
+    const length = emitter.builder.constantOf(left[1]) ?? emitter.builder.constantOf(right[1]);
+    // Only unreachable code has a negative length.
+    if (length !== null && length >= 0) requireEqualBytes(emitter, left[0], right[0], length, different);
+    else emitter.require(emitter.runtime("memequal", left[0], right[0], left[1])[0], different);
   } else for (let index = 0; index < left.length; index++) requireSame(emitter, left[index], right[index], different);
 }
 

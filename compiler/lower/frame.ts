@@ -9,8 +9,9 @@ import type { Expression, Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { none, type Type } from "../types/types.ts";
 import { FrameDebugging } from "./debugging.ts";
+import type { Deferrals } from "./deferrals.ts";
 import { Emitter, type Value } from "./emitter.ts";
-import type { InlinedExit } from "./inlining.ts";
+import type { InlinedExit, Inlinee } from "./inlining.ts";
 import type { Instance } from "./instance.ts";
 import { Place } from "./place.ts";
 import type { LoopBody } from "./range-function.ts";
@@ -23,12 +24,30 @@ export class InnerNames {
   constructor(
     private readonly outer: string,
     private readonly isLiteral: boolean,
+    /** Told of each name that is made inside an inlined function. */
+    private readonly onName: ((name: string) => void) | null = null,
   ) {}
 
+  withinLiteral(name: string): InnerNames {
+    return new InnerNames(name, true, this.onName);
+  }
+
+  /** `onName` is for the copies of the function's literals. */
+  withinInlined(functionName: string, onName: (name: string) => void): InnerNames {
+    const count = this.count(functionName);
+    return new InnerNames(`${this.outer}.${functionName}${count === 1 ? "" : count}`, false, onName);
+  }
+
   next(kind: ".func" | "-range" | ".deferwrap" | ".gowrap"): string {
+    const name = `${this.outer}${kind === ".func" && this.isLiteral ? "." : kind}${this.count(kind)}`;
+    this.onName?.(name);
+    return name;
+  }
+
+  private count(kind: string): number {
     const count = (this.counts.get(kind) ?? 0) + 1;
     this.counts.set(kind, count);
-    return `${this.outer}${kind === ".func" && this.isLiteral ? "." : kind}${count}`;
+    return count;
   }
 }
 
@@ -55,8 +74,12 @@ export class Frame extends Emitter implements Context {
   results: readonly Variable[] = none;
   /** Whether `return` must assign the result variables, because something else can see them. */
   assignsResults = false;
-  /** The block that runs deferred calls and returns. */
-  deferredExit: BlockId | null = null;
+  /** Set in a function that defers calls. */
+  deferrals: Deferrals | null = null;
+  /** The closures that were made in this function, and so can be inlined where they are called. */
+  readonly knownClosures: Map<ValueId, Inlinee>;
+  /** How many inlined bodies this one is in, itself included. */
+  readonly inliningDepth: number;
   /** Set in the body of a loop over a function. */
   loopBody: LoopBody | null = null;
   /** Set in an inlined body. */
@@ -79,6 +102,8 @@ export class Frame extends Emitter implements Context {
     this.instance = context.instance;
     this.names = context.names;
     this.escapes = (context.escapes ?? context.instance.escapes) as Escapes;
+    this.knownClosures = host?.knownClosures ?? new Map();
+    this.inliningDepth = host === null ? 0 : host.inliningDepth + 1;
     this.takesCallees = host?.takesCallees ?? context.instance.mayInline;
     const { isStripped, isUnoptimized } = context.unit.options;
     this.debugging = isStripped && !isUnoptimized ? null : new FrameDebugging(this);
@@ -100,6 +125,11 @@ export class Frame extends Emitter implements Context {
   /** `value` is what the closure holds at `offset`. */
   bindCaptured(variable: Variable, place: Place, offset: number, value: Value): void {
     this.places.set(variable.index, this.debugging?.capture(variable, place, offset, value) ?? place);
+  }
+
+  /** For a variable of the function that this closure is inlined in. */
+  borrow(variable: Variable, place: Place): void {
+    this.places.set(variable.index, place);
   }
 
   /** Starts a block of the source, for a debugger. Returns what `closeScope` takes. */
@@ -135,7 +165,11 @@ export class Frame extends Emitter implements Context {
     const layout = layoutOf(type);
     this.requireAllocatable(type);
     let place: Place;
-    if (this.isInRegisters(variable) && !this.debugging?.isUnoptimized) {
+    const isInRegisters = this.isInRegisters(variable) && !this.debugging?.isUnoptimized;
+    if (isInRegisters && value !== null && !this.escapes.has(variable, VariableFact.Reassigned)) {
+      // Its uses then see the value itself, and so whether it is a constant or a known closure.
+      place = Place.holding(type, value);
+    } else if (isInRegisters) {
       place = Place.inVariables(
         type,
         componentsOf(layout).map((component) => this.builder.newVariable(component.type)),

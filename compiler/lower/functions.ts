@@ -4,16 +4,17 @@ import { callLayoutOf } from "../abi/call-layout.ts";
 import { DataWriter } from "../abi/data.ts";
 import { type Layout, layoutOf, pointerLayout, type RecordLayout, recordLayout, wordLayout } from "../abi/layout.ts";
 import { middleDot } from "../abi/names.ts";
-import { type SlotId, type ValueId, ValueType } from "../ir/model.ts";
+import type { ValueId } from "../ir/model.ts";
 import { type LinkSymbol, SymbolKind } from "../object/symbol.ts";
 import { parametersOf } from "../opt/escape/analysis.ts";
 import { type ClosureNode, type Escapes, VariableFact } from "../opt/escape/escapes.ts";
-import type { Block, FunctionDeclaration, FunctionLiteral, Return } from "../syntax/ast.ts";
+import type { Block, FunctionDeclaration, FunctionLiteral, Return, Statement } from "../syntax/ast.ts";
 import { type Func, Pragma, type Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { instantiate } from "../types/substitute.ts";
 import { type Named, Pointer, type Signature } from "../types/types.ts";
 import { declareContiguously } from "./cgo.ts";
+import { Deferrals } from "./deferrals.ts";
 import type { Value } from "./emitter.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
 import type { Instance } from "./instance.ts";
@@ -74,12 +75,13 @@ export function lowerBlock(
   body: Block,
 ): void {
   const { builder, escapes } = frame;
-  const defers = escapes.deferring.has(node);
+  const defers = escapes.defers.get(node);
   frame.results = results;
   frame.assignsResults =
-    defers || frame.unit.options.isUnoptimized || results.some((result) => escapes.has(result, VariableFact.Addressed));
-  const slots = defers ? results.map((result) => declarePinnedResult(frame, result)) : [];
-  if (defers) frame.deferredExit = builder.newBlock();
+    defers !== undefined ||
+    frame.unit.options.isUnoptimized ||
+    results.some((result) => escapes.has(result, VariableFact.Addressed));
+  if (defers !== undefined) frame.deferrals = new Deferrals(frame, defers);
   else if (frame.assignsResults || results.some(({ name }) => name !== "")) {
     for (const result of results) frame.declare(result, null);
   } else if (frame.inlinedExit === null) for (const result of results) frame.debugging?.bindNowhere(result);
@@ -90,31 +92,7 @@ export function lowerBlock(
   frame.at(body.end);
   if (results.length === 0) returnResultVariables(frame);
   else builder.unreachable();
-
-  if (frame.deferredExit !== null) {
-    builder.startBlock(frame.deferredExit);
-    builder.setRecoveryBlock(frame.deferredExit);
-    frame.runtime("deferreturn");
-    frame.return(results.map((result, index) => pinnedResultPlace(frame, result, slots[index]).read(frame)));
-  }
-}
-
-/** After a recovered panic no register holds anything, so results are found through the frame alone. */
-function declarePinnedResult(frame: Frame, result: Variable): SlotId {
-  const { builder } = frame;
-  const type = frame.typeOf(result);
-  const isOnHeap = frame.escapes.has(result, VariableFact.OnHeap);
-  const slot = builder.newSlot(isOnHeap ? pointerLayout : layoutOf(type));
-  builder.pinSlot(slot);
-  if (isOnHeap) builder.store(builder.slotAddress(slot), 0, frame.allocate(type, false));
-  frame.bind(result, pinnedResultPlace(frame, result, slot));
-  return slot;
-}
-
-function pinnedResultPlace(frame: Frame, result: Variable, slot: SlotId): Place {
-  const address = frame.builder.slotAddress(slot);
-  const isOnHeap = frame.escapes.has(result, VariableFact.OnHeap);
-  return Place.inMemory(frame.typeOf(result), isOnHeap ? frame.builder.load(ValueType.Pointer, address, 0) : address);
+  frame.deferrals?.finish(body.end);
 }
 
 export function lowerReturn(frame: Frame, node: Return): void {
@@ -138,7 +116,7 @@ export function lowerReturn(frame: Frame, node: Return): void {
 /** Returns whatever the result variables hold. */
 export function returnResultVariables(frame: Frame, node: Return | null = null): void {
   if (frame.loopBody !== null) leaveLoopBody(frame, node as Return);
-  else if (frame.deferredExit !== null) frame.builder.jump(frame.deferredExit);
+  else if (frame.deferrals !== null) frame.deferrals.leave();
   else
     leave(
       frame,
@@ -147,7 +125,8 @@ export function returnResultVariables(frame: Frame, node: Return | null = null):
     );
 }
 
-function leave(frame: Frame, values: readonly Value[], node: Return | null): void {
+/** `node` is null at the closing brace. */
+export function leave(frame: Frame, values: readonly Value[], node: Statement | null): void {
   if (frame.inlinedExit === null) frame.return(values);
   else frame.inlinedExit.take(frame, values, node);
 }
@@ -158,8 +137,8 @@ export class ClosureRecord {
   private readonly captures: readonly Variable[];
   private readonly escapes: Escapes;
 
-  constructor({ instance }: Context, node: ClosureNode, header: readonly Layout[] = []) {
-    this.escapes = instance.escapes as Escapes;
+  constructor({ instance, escapes }: Context, node: ClosureNode, header: readonly Layout[] = []) {
+    this.escapes = (escapes ?? instance.escapes) as Escapes;
     this.captures = this.escapes.captures.get(node) as Variable[];
     const members = this.captures.map((variable) =>
       this.isShared(variable) ? pointerLayout : layoutOf(instance.typeOf(variable)),
@@ -180,6 +159,21 @@ export class ClosureRecord {
       else frame.store(layoutOf(place.type), closure, this.offsetOf(index), place.read(frame));
     });
     return closure;
+  }
+
+  /** Call it where the closure is made. The result gives the captured variables to a frame that inlines it. */
+  lend(maker: Frame, closure: ValueId): (frame: Frame) => void {
+    const places = this.captures.map((variable, index) => {
+      const place = maker.placeOf(variable);
+      if (this.isShared(variable)) return place;
+      const isScalars = layoutOf(place.type).isScalars;
+      return isScalars
+        ? Place.holding(place.type, place.read(maker))
+        : Place.inMemory(place.type, closure, this.offsetOf(index));
+    });
+    return (frame) => {
+      for (const [index, variable] of this.captures.entries()) frame.borrow(variable, places[index]);
+    };
   }
 
   /** Gives the closure's own frame its captured variables. */
@@ -210,10 +204,10 @@ export class ClosureRecord {
 }
 
 function compileLiteral(outer: Context, node: FunctionLiteral, closure: ClosureRecord): LinkSymbol {
-  const { unit, instance } = outer;
+  const { unit, instance, escapes } = outer;
   const symbol = unit.symbols.private(outer.names.next(".func"));
   const callLayout = callLayoutOf(instance.typeOf(node) as Signature, null);
-  const context = { unit, instance, names: new InnerNames(symbol.name, true) };
+  const context = { unit, instance, escapes, names: outer.names.withinLiteral(symbol.name) };
   const frame = new Frame(context, symbol, callLayout, { position: node.position, needsContext: !closure.isEmpty });
   const values = frame.parameters();
   closure.open(frame);
@@ -223,16 +217,31 @@ function compileLiteral(outer: Context, node: FunctionLiteral, closure: ClosureR
 
 /** The func value of a literal that captures nothing. */
 export function staticLiteral(context: Context, node: FunctionLiteral): LinkSymbol {
-  const code = compileLiteral(context, node, new ClosureRecord(context, node));
+  return staticClosureOf(context, compileLiteral(context, node, new ClosureRecord(context, node)));
+}
+
+function staticClosureOf(context: Context, code: LinkSymbol): LinkSymbol {
   const closure = context.unit.symbols.private(`${code.name}${middleDot}f`);
   new DataWriter(closure, SymbolKind.ReadOnlyData, wordSize).address(0, code);
   return closure;
 }
 
 export function lowerFunctionLiteral(frame: Frame, node: FunctionLiteral): ValueId {
-  if (frame.escapes.captures.get(node)?.length === 0) return frame.pointerTo(staticLiteral(frame, node));
-  const closure = new ClosureRecord(frame, node);
-  const code = compileLiteral(frame, node, closure);
-  frame.at(node.position);
-  return closure.create(frame, code, frame.isInFrame(node));
+  const record = new ClosureRecord(frame, node);
+  const code = compileLiteral(frame, node, record);
+  if (!record.isEmpty) frame.at(node.position);
+  const closure = record.isEmpty
+    ? frame.pointerTo(staticClosureOf(frame, code))
+    : record.create(frame, code, frame.isInFrame(node));
+  const bindCaptured = record.lend(frame, closure);
+  const { position, parameters, results, body } = node;
+  const resultTypes = (frame.typeOf(node) as Signature).results;
+  frame.knownClosures.set(closure, {
+    ...{ context: frame, symbol: code, position, parameters, results, resultTypes, body },
+    lower(inner) {
+      bindCaptured(inner);
+      lowerBlock(inner, node, results, body);
+    },
+  });
+  return closure;
 }

@@ -23,7 +23,7 @@ function isBuiltinCall(node: Expression | undefined, builtin: Builtin): node is 
 }
 
 /** Whether both are the same variable, or the same field of one. Evaluating such a path has no effect but a panic. */
-function isSamePath(left: Expression, right: Expression): boolean {
+export function isSamePath(left: Expression, right: Expression): boolean {
   const entity = entityOf(left);
   if (entity !== null) return entity.kind === EntityKind.Variable && entity === entityOf(right);
   if (left.kind === NodeKind.Unary && right.kind === NodeKind.Unary) {
@@ -131,7 +131,11 @@ export function lowerClearingLoop(frame: Frame, { targets, defines, operand, bod
     frame.runtime("mapclear", frame.descriptor(type), evaluate(frame, operand)[0]);
     return true;
   }
-  if (type.kind !== TypeKind.Slice || statement.kind !== NodeKind.Assignment || statement.operator !== Operator.None)
+  if (
+    (type.kind !== TypeKind.Slice && type.kind !== TypeKind.Array) ||
+    statement.kind !== NodeKind.Assignment ||
+    statement.operator !== Operator.None
+  )
     return false;
   const [element] = statement.targets;
   if (
@@ -140,7 +144,10 @@ export function lowerClearingLoop(frame: Frame, { targets, defines, operand, bod
     !isZeroValue(frame, statement.values[0], type.element)
   )
     return false;
+  // A loop over an empty array does not even evaluate it.
+  if (type.kind === TypeKind.Array && layoutOf(type).isScalars) return false;
   if (!isSamePath(operand, element.operand) || !isSamePath(targets[0], element.index)) return false;
-  clearSlice(frame, type.element, evaluate(frame, operand));
+  if (type.kind === TypeKind.Slice) clearSlice(frame, type.element, evaluate(frame, operand));
+  else clearSlice(frame, type.element, [placeOf(frame, element.operand).address(frame), frame.word(type.length)]);
   return true;
 }

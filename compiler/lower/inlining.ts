@@ -1,16 +1,38 @@
 // Lowers a callee's body in place of a call.
 
+import type { CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, type Layout, layoutOf } from "../abi/layout.ts";
-import type { BlockId, SlotId, VariableId } from "../ir/model.ts";
+import type { BlockId, SlotId, ValueId, VariableId } from "../ir/model.ts";
+import type { LinkSymbol } from "../object/symbol.ts";
 import { parametersOf } from "../opt/escape/analysis.ts";
 import { type Escapes, type InlinedBody, VariableFact } from "../opt/escape/escapes.ts";
 import { keepsPromise, leaksToHeap } from "../opt/escape/notes.ts";
-import type { Block, Call, FunctionDeclaration, Return, Statement } from "../syntax/ast.ts";
-import type { Value } from "./emitter.ts";
-import { Frame } from "./frame.ts";
+import type { Block, Call, FunctionDeclaration, Statement } from "../syntax/ast.ts";
+import type { Position } from "../syntax/positions.ts";
+import type { Func, Variable } from "../types/entities.ts";
+import type { Type } from "../types/types.ts";
+import { CalleeKind, type Value } from "./emitter.ts";
+import { type Context, Frame } from "./frame.ts";
 import { lowerBlock } from "./functions.ts";
 import type { Instance } from "./instance.ts";
 import { Place } from "./place.ts";
+
+/** A function, a function literal, or the body of a loop over a function. */
+export interface Inlinee {
+  readonly context: Context;
+  /** Its code when it is not inlined, which gives it a name. */
+  readonly symbol: LinkSymbol;
+  readonly position: Position;
+  readonly parameters: readonly Variable[];
+  readonly results: readonly Variable[];
+  readonly resultTypes: readonly Type[];
+  readonly body: Block;
+  /** `parameters` have their places by now. */
+  lower(frame: Frame, values: readonly Value[]): void;
+}
+
+/** A closure can be given itself as an argument, so its inlining must stop somewhere. */
+const deepestClosure = 5;
 
 /** Where the returns of an inlined body lead. */
 export class InlinedExit {
@@ -22,14 +44,14 @@ export class InlinedExit {
   private meeting: { readonly block: BlockId; readonly variables: readonly VariableId[][] } | null = null;
   private soleResults: Value[] | null = null;
 
-  constructor(frame: Frame, callee: Instance, body: Block) {
-    this.layouts = callee.signature.results.map(layoutOf);
+  constructor(frame: Frame, { resultTypes, body }: Inlinee) {
+    this.layouts = resultTypes.map(layoutOf);
     this.slots = this.layouts.map((layout) => (layout.isScalars ? null : frame.temporaries.take(layout)));
     this.lastStatement = body.statements.at(-1) ?? null;
   }
 
   /** `node` is null at the closing brace. */
-  take(frame: Frame, values: readonly Value[], node: Return | null): void {
+  take(frame: Frame, values: readonly Value[], node: Statement | null): void {
     const { builder } = frame;
     const results = values.map((value, index) => {
       const slot = this.slots[index];
@@ -80,7 +102,8 @@ export function bodyToInline(frame: Frame, call: Call, callee: Instance): Inline
   const analysed = frame.escapes.inlined?.get(call);
   if (analysed !== undefined) return analysed;
   const plan = frame.takesCallees && !frame.runsOnce ? frame.unit.inliner.planFor(callee) : null;
-  if (plan === null) return null;
+  // A copy of a function literal pays only where it can stay in the frame.
+  if (plan === null || plan.copiedCost > 0) return null;
   const { body } = plan;
   if (body.escapes === null) frame.unit.escapeAnalysis.analyse(body);
   // The caller was analysed with the notes of another compilation, which may have seen more.
@@ -89,29 +112,55 @@ export function bodyToInline(frame: Frame, call: Call, callee: Instance): Inline
   return isSafe ? { instance: body, escapes: body.escapes as Escapes } : null;
 }
 
-/** `values` are the receiver and the arguments. */
-export function lowerInlined(host: Frame, callee: Instance, inlined: InlinedBody, values: readonly Value[]): Value[] {
-  const { unit, builder, names } = host;
+export function inlineFunction(host: Frame, callee: Instance, inlined: InlinedBody, values: readonly Value[]): Value[] {
+  const { unit } = host;
   const { instance, escapes } = inlined;
-  const declaration = instance.func?.declaration as FunctionDeclaration;
-  const body = declaration.body as Block;
-  const frame = new Frame({ unit, instance, names, escapes }, host.symbol, host.callLayout, host.options, host);
-  const exit = new InlinedExit(frame, instance, body);
+  const func = instance.func as Func;
+  const { position, results, body } = func.declaration as FunctionDeclaration & { body: Block };
+  const hasLiterals = escapes.captures.size > 0;
+  const onName = (name: string): unknown => unit.copiedFrom.set(name, callee.name);
+  const names = hasLiterals ? host.names.withinInlined(func.name, onName) : host.names;
+  const inlinee: Inlinee = {
+    context: { unit, instance, names, escapes },
+    symbol: unit.functionSymbol(callee),
+    position,
+    parameters: parametersOf(instance),
+    results,
+    resultTypes: instance.signature.results,
+    body,
+    lower: (frame) => lowerBlock(frame, null, results, body),
+  };
+  return inline(host, inlinee, values);
+}
+
+/** Calls a func value, in place if it is a small closure that this function has made. */
+export function callClosure(frame: Frame, closure: ValueId, layout: CallLayout, values: readonly Value[]): Value[] {
+  const known = frame.knownClosures.get(closure);
+  const mayInline = known !== undefined && frame.takesCallees && frame.inliningDepth < deepestClosure;
+  if (mayInline && frame.unit.inliner.fitsClosure(known.context.instance, known.body, known.parameters))
+    return inline(frame, known, values);
+  return frame.call({ kind: CalleeKind.Closure, value: closure }, layout, values);
+}
+
+/** `values` are the receiver and the arguments. */
+function inline(host: Frame, inlinee: Inlinee, values: readonly Value[]): Value[] {
+  const { builder } = host;
+  const frame = new Frame(inlinee.context, host.symbol, host.callLayout, host.options, host);
+  const exit = new InlinedExit(frame, inlinee);
   frame.inlinedExit = exit;
-  builder.enterInlined(unit.functionSymbol(callee));
-  frame.at(declaration.position);
-  const parameters = parametersOf(instance);
-  frame.debugging?.expect(parameters, declaration.results);
-  parameters.forEach((parameter, index) => {
+  builder.enterInlined(inlinee.symbol);
+  frame.at(inlinee.position);
+  frame.debugging?.expect(inlinee.parameters, inlinee.results);
+  inlinee.parameters.forEach((parameter, index) => {
     const type = frame.typeOf(parameter);
     const layout = layoutOf(type);
     if (parameter.name === "" || parameter.name === "_") return;
     // A result may point at a parameter, which must then last longer than a temporary.
-    if (layout.isScalars || escapes.has(parameter, VariableFact.Addressed | VariableFact.OnHeap))
+    if (layout.isScalars || frame.escapes.has(parameter, VariableFact.Addressed | VariableFact.OnHeap))
       frame.declare(parameter, values[index]);
     else frame.bind(parameter, Place.inMemory(type, frame.copyToTemporary(layout, values[index])));
   });
-  lowerBlock(frame, null, declaration.results, body);
+  inlinee.lower(frame, values);
   builder.leaveInlined();
   return exit.results(frame);
 }

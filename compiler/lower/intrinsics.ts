@@ -10,8 +10,12 @@ import {
   type ValueId,
   ValueType,
 } from "../ir/model.ts";
+import { Abi } from "../object/symbol.ts";
+import type { RuntimeVariable } from "../sdk/runtime.ts";
 import { wordSize } from "../types/sizes.ts";
+import { none } from "../types/types.ts";
 import type { Emitter, Value } from "./emitter.ts";
+import { reverseBytes } from "./numbers.ts";
 
 /** Takes the scalars of all the arguments, and gives the results. */
 type Intrinsic = (emitter: Emitter, operands: readonly ValueId[]) => Value[];
@@ -33,6 +37,37 @@ define("math.Float32bits", ({ builder }, [x]) => builder.convert(Conversion.Rein
 define("math.Float64frombits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.F64, x));
 define("math.Float32frombits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.F32, x));
 
+/** The instruction where the processor has it, and otherwise a call of the function that it stands for. */
+function ifSupported(
+  emitter: Emitter,
+  feature: RuntimeVariable,
+  operator: UnaryOperator,
+  name: string,
+  x: ValueId,
+): ValueId {
+  const { builder } = emitter;
+  const types = [builder.typeOf(x)];
+  const shape = { argumentTypes: types, spillOffsets: none, resultTypes: types, argumentAreaSize: wordSize };
+  const result = builder.newVariable(types[0]);
+  const [fallback, done] = [builder.newBlock(true), builder.newBlock()];
+  emitter.require(builder.load(ValueType.I8, emitter.runtimeVariable(feature), 0), fallback);
+  builder.write(result, builder.unary(operator, x));
+  builder.jump(done);
+  builder.startBlock(fallback);
+  builder.write(result, builder.call(emitter.unit.symbols.named(name, Abi.Internal), shape, [x])[0]);
+  builder.startBlock(done);
+  return builder.read(result);
+}
+
+for (const [name, operator] of [
+  ["math.RoundToEven", UnaryOperator.RoundToEven],
+  ["math.Floor", UnaryOperator.Floor],
+  ["math.Ceil", UnaryOperator.Ceiling],
+  ["math.Trunc", UnaryOperator.RoundToZero],
+] as const) {
+  define(name, (emitter, [x]) => ifSupported(emitter, "x86HasSSE41", operator, name, x));
+}
+
 for (const [suffix, width] of [
   ["", 64],
   ["64", 64],
@@ -43,6 +78,9 @@ for (const [suffix, width] of [
   const bitLength = (emitter: Emitter, [x]: readonly ValueId[]): ValueId =>
     emitter.builder.unary(UnaryOperator.BitLength, zeroExtend(emitter, x));
   define(`math/bits.Len${suffix}`, bitLength);
+  define(`math/bits.OnesCount${suffix}`, (emitter, [x]) =>
+    ifSupported(emitter, "x86HasPOPCNT", UnaryOperator.OnesCount, "math/bits.OnesCount64", zeroExtend(emitter, x)),
+  );
   define(`math/bits.LeadingZeros${suffix}`, (emitter, operands) =>
     emitter.builder.binary(BinaryOperator.Subtract, emitter.word(width), bitLength(emitter, operands)),
   );
@@ -105,6 +143,11 @@ for (const [suffix, type] of [
   );
 }
 
+define("sync/atomic.LoadPointer", ({ builder }, [address]) => {
+  builder.checkNil(address);
+  return builder.atomic(AtomicOperator.Load, ValueType.Pointer, address);
+});
+
 for (const type of [ValueType.I16, ValueType.I32, ValueType.I64]) {
   const size = valueTypeSizes[type];
   const checkLength = (emitter: Emitter, length: ValueId): void => {
@@ -112,11 +155,8 @@ for (const type of [ValueType.I16, ValueType.I32, ValueType.I64]) {
     emitter.guard(emitter.builder.compare(Comparison.LessUnsigned, last, length), "goPanicIndex", last, length);
   };
   for (const order of ["littleEndian", "bigEndian"]) {
-    const inOrder = ({ builder }: Emitter, value: ValueId): ValueId => {
-      if (order === "littleEndian") return value;
-      if (type !== ValueType.I16) return builder.unary(UnaryOperator.ReverseBytes, value);
-      return builder.binary(BinaryOperator.RotateLeft, value, builder.integer(ValueType.I64, 8));
-    };
+    const inOrder = (emitter: Emitter, value: ValueId): ValueId =>
+      order === "littleEndian" ? value : reverseBytes(emitter, value);
     define(`encoding/binary.${order}.Uint${8 * size}`, (emitter, [start, length]) => {
       checkLength(emitter, length);
       return inOrder(emitter, emitter.builder.load(type, start, 0));

@@ -1,7 +1,7 @@
 // Arithmetic on integers, floats and complex numbers, and the conversions between them.
 
 import { componentsOf, layoutOf, valueTypeSizes } from "../abi/layout.ts";
-import { BinaryOperator, Comparison, Conversion, type ValueId, ValueType } from "../ir/model.ts";
+import { BinaryOperator, Comparison, Conversion, UnaryOperator, type ValueId, ValueType } from "../ir/model.ts";
 import { Operator } from "../syntax/operators.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import type { Type } from "../types/types.ts";
@@ -131,4 +131,9 @@ function complexArithmetic(emitter: Emitter, operator: Operator, left: Value, ri
           builder.binary(BinaryOperator.Add, times(a, d), times(b, c)),
         ];
   return result.map((part) => resizeFloat(emitter, part, builder.typeOf(left[0])));
+}
+
+export function reverseBytes({ builder }: Emitter, value: ValueId): ValueId {
+  if (builder.typeOf(value) !== ValueType.I16) return builder.unary(UnaryOperator.ReverseBytes, value);
+  return builder.binary(BinaryOperator.RotateLeft, value, builder.integer(ValueType.I64, 8));
 }

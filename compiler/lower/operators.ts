@@ -12,6 +12,7 @@ import type { Emitter, Value } from "./emitter.ts";
 import { requireEqualOperands } from "./equality.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
+import { mergedLoad } from "./merged-loads.ts";
 import { arithmetic, shift, widen } from "./numbers.ts";
 import { evaluateAlone, prepare } from "./order.ts";
 
@@ -43,6 +44,8 @@ export function lowerBinary(frame: Frame, node: Binary): Value {
     frame.at(node.position);
     return concatenate(frame, parts, frame.isInFrame(node));
   }
+  const merged = operator === Operator.Or ? mergedLoad(frame, node) : null;
+  if (merged !== null) return merged;
   const left = evaluate(frame, node.left);
   const apply = operatorWith(frame, operator, type, node.right);
   if (operator >= Operator.Divide) frame.at(node.position);
@@ -137,7 +140,7 @@ function branchOnEquality(frame: Frame, node: Binary, whenTrue: BlockId, whenFal
 }
 
 /** A comparison that needs no branches of its own. For any other, this evaluates nothing and returns null. */
-function directComparison(frame: Frame, { operator, left, right, position }: Binary): ValueId | null {
+export function directComparison(frame: Frame, { operator, left, right, position }: Binary): ValueId | null {
   const { builder } = frame;
   const type = frame.typeOf(left);
   if (operator <= Operator.NotEqual) {

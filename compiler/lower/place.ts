@@ -45,6 +45,7 @@ export class Place {
 
   write(emitter: Emitter, value: Value): void {
     const { variables } = this;
+    if (this.scalars !== null) throw new Error("a variable that was taken never to change is assigned");
     if (variables === null) emitter.store(layoutOf(this.type), this.base, this.offset, value);
     else for (let index = 0; index < variables.length; index++) emitter.builder.write(variables[index], value[index]);
   }

@@ -14,15 +14,16 @@ import {
   type Return,
   type Statement,
 } from "../syntax/ast.ts";
-import { type Signature, underlying } from "../types/types.ts";
+import { none, type Signature, underlying } from "../types/types.ts";
 import { unsafePointerType } from "../types/universe.ts";
 import { assignValues } from "./assignments.ts";
 import { calleeOf } from "./calls.ts";
 import { dispatchInteger } from "./dispatch.ts";
-import type { Value } from "./emitter.ts";
+import { CalleeKind, type Value } from "./emitter.ts";
 import { Frame } from "./frame.ts";
-import { ClosureRecord, returnResultVariables } from "./functions.ts";
-import { prepare } from "./order.ts";
+import { ClosureRecord, leave, returnResultVariables } from "./functions.ts";
+import { callClosure } from "./inlining.ts";
+import { prepare, type TypedValues } from "./order.ts";
 import { lowerInScope, lowerJump } from "./statements.ts";
 
 type Jump = Break | Continue | Goto | Return;
@@ -31,6 +32,7 @@ export interface LoopBody {
   readonly node: Range;
   /** The jumps that leave the loop. The code of each is its index plus one. */
   readonly exits: Jump[];
+  readonly closure: ValueId;
 }
 
 /** Offsets in the closure, after the code's address. */
@@ -46,28 +48,29 @@ function setState(frame: Frame, closure: ValueId, state: RangeState): void {
   frame.builder.store(closure, stateOffset, frame.word(state));
 }
 
-function yieldResult(frame: Frame, goesOn: boolean): void {
-  setState(frame, frame.builder.context(), goesOn ? RangeState.Ready : RangeState.Done);
-  frame.return([[frame.bool(goesOn)]]);
+/** `jump` is null at the closing brace. */
+function yieldResult(frame: Frame, goesOn: boolean, jump: Jump | null): void {
+  setState(frame, (frame.loopBody as LoopBody).closure, goesOn ? RangeState.Ready : RangeState.Done);
+  leave(frame, [[frame.bool(goesOn)]], jump);
 }
 
 export function leaveLoopBody(frame: Frame, jump: Jump): void {
-  const { node, exits } = frame.loopBody as LoopBody;
+  const { node, exits, closure } = frame.loopBody as LoopBody;
   const isOwn = jump.kind !== NodeKind.Return && jump.target === node;
-  if (!isOwn) frame.builder.store(frame.builder.context(), exitOffset, frame.word(exits.push(jump)));
-  yieldResult(frame, isOwn && jump.kind === NodeKind.Continue);
+  if (!isOwn) frame.builder.store(closure, exitOffset, frame.word(exits.push(jump)));
+  yieldResult(frame, isOwn && jump.kind === NodeKind.Continue, jump);
 }
 
 /** What `deferprocat` takes to add a call to the function that the loop is in. */
 export function deferFrameOf(frame: Frame): Value {
-  return frame.load(interfaceLayout, frame.builder.context(), deferFrameOffset);
+  return frame.load(interfaceLayout, (frame.loopBody as LoopBody).closure, deferFrameOffset);
 }
 
 export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   const { builder, unit } = frame;
   const iterator = underlying(frame.typeOf(node.operand)) as Signature;
   const signature = underlying(iterator.parameters[0]) as Signature;
-  const defers = frame.escapes.deferring.has(node);
+  const defers = frame.escapes.defers.has(node);
   const record = new ClosureRecord(
     frame,
     node,
@@ -78,7 +81,14 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
 
   const symbol = unit.symbols.private(frame.names.next("-range"));
   const body = new Frame(frame, symbol, callLayoutOf(signature, null), { position: node.position, needsContext: true });
-  const exits = lowerYieldFunction(body, frame, node, record, signature);
+  const exits: Jump[] = [];
+  const parameters = body.parameters();
+  body.loopBody = { node, exits, closure: body.builder.context() };
+  record.open(body);
+  // By this and `#yield`, Delve finds the frame that a body belongs to.
+  body.debugging?.expose(".closureptr", unsafePointerType, body.builder.context());
+  lowerLoopBody(body, frame, { values: parameters, types: signature.parameters });
+  body.finish();
 
   frame.at(node.position);
   const closure = record.create(frame, symbol, frame.isInFrame(node));
@@ -92,7 +102,20 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
       frame.loopBody === null ? frame.runtime("deferrangefunc") : deferFrameOf(frame),
     );
   }
-  frame.call(callee, callLayoutOf(iterator, null), [[closure]]);
+  const bindCaptured = record.lend(frame, closure);
+  frame.knownClosures.set(closure, {
+    ...{ context: frame, symbol, position: node.position, body: node.body },
+    ...{ parameters: none, results: none, resultTypes: signature.results },
+    lower(inner, values) {
+      inner.loopBody = { node, exits, closure };
+      bindCaptured(inner);
+      lowerLoopBody(inner, frame, { values, types: signature.parameters });
+    },
+  });
+  if (callee.kind === CalleeKind.Closure) callClosure(frame, callee.value, callLayoutOf(iterator, null), [[closure]]);
+  else frame.call(callee, callLayoutOf(iterator, null), [[closure]]);
+  // Its jumps are about to be fixed.
+  frame.knownClosures.delete(closure);
   frame.at(node.body.end);
   const state = builder.load(ValueType.I64, closure, stateOffset);
   const hasReturned = builder.compare(Comparison.NotEqual, state, frame.word(RangeState.Running));
@@ -110,29 +133,18 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   builder.startBlock(done);
 }
 
-function lowerYieldFunction(
-  frame: Frame,
-  outer: Frame,
-  node: Range,
-  record: ClosureRecord,
-  signature: Signature,
-): Jump[] {
+function lowerLoopBody(frame: Frame, outer: Frame, yielded: TypedValues): void {
   const { builder } = frame;
-  const values = frame.parameters();
-  frame.loopBody = { node, exits: [] };
-  record.open(frame);
-  // By this and `#yield`, Delve finds the frame that a body belongs to.
-  frame.debugging?.expose(".closureptr", unsafePointerType, builder.context());
+  const { node, closure } = frame.loopBody as LoopBody;
   frame.results = outer.results;
   frame.assignsResults = true;
-  const state = builder.load(ValueType.I64, builder.context(), stateOffset);
-  setState(frame, builder.context(), RangeState.Running);
+  const state = builder.load(ValueType.I64, closure, stateOffset);
+  setState(frame, closure, RangeState.Running);
   frame.guard(builder.compare(Comparison.Equal, state, frame.word(RangeState.Ready)), "panicrangestate", state);
-  assignValues(frame, node.targets, { values, types: signature.parameters });
+  assignValues(frame, node.targets, yielded);
   frame.debugging?.enterBody();
   lowerInScope(frame, node.body.statements);
+  if (frame.inlinedExit?.isPassed) return;
   frame.at(node.body.end);
-  yieldResult(frame, true);
-  frame.finish();
-  return frame.loopBody.exits;
+  yieldResult(frame, true, null);
 }

@@ -13,6 +13,7 @@ import {
 } from "../syntax/ast.ts";
 import { lowerAssignment, lowerUpdate } from "./assignments.ts";
 import { lowerSelect, lowerSend } from "./channels.ts";
+import { lowerAsConditionalMove } from "./conditional-moves.ts";
 import { isImplicitBlock, isStoppedAtFirst } from "./debugging.ts";
 import { lowerDefer, lowerGo } from "./defer.ts";
 import type { Frame } from "./frame.ts";
@@ -141,9 +142,10 @@ function lowerIf(frame: Frame, node: If): void {
     lowerStatement(frame, constant ? node.consequent : node.alternative);
     return;
   }
+  frame.at(node.condition.position);
+  if (lowerAsConditionalMove(frame, node)) return;
   const [consequent, done] = [builder.newBlock(), builder.newBlock()];
   const alternative = node.alternative === null ? done : builder.newBlock();
-  frame.at(node.condition.position);
   branchOn(frame, node.condition, consequent, alternative);
   builder.startBlock(consequent);
   lowerStatements(frame, node.consequent.statements);

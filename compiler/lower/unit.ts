@@ -54,6 +54,8 @@ export class Unit {
   readonly escapeAnalysis: EscapeAnalysis;
   /** What the object must hold even if nothing in it refers to it, in the order in which it is laid out. */
   readonly roots: LinkSymbol[] = [];
+  /** For each function that was made while another was inlined: the name of that other, whose lines it has. */
+  readonly copiedFrom = new Map<string, string>();
   readonly diagnostics: Diagnostic[] = [];
   private readonly strings = new Map<string, LinkSymbol>();
   private readonly runtimeSymbols = new Map<string, LinkSymbol>();

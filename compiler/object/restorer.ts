@@ -30,10 +30,11 @@ const unchanged: Renumbering = (line) => line;
 const tableOrder = [
   ...[FunctionTable.Info, FunctionTable.ArgumentMaps, FunctionTable.LocalMaps, FunctionTable.StackPointer],
   ...[FunctionTable.File, FunctionTable.Line, FunctionTable.UnsafePoint, FunctionTable.StackMapIndex],
-  FunctionTable.InlinedCall,
+  ...[FunctionTable.InlinedCall, FunctionTable.OpenDefers],
 ];
 const entryOfTable = tableOrder.map((_, table) => tableOrder.indexOf(table));
-const stackObjectsEntry = 3;
+/** From here, up to three entries may follow: the stack objects or none, none, and the open defers. */
+const firstOptionalEntry = 3;
 
 export class Restorer {
   private readonly restored = new Map<number, LinkSymbol>();
@@ -47,8 +48,8 @@ export class Restorer {
     private readonly object: Buffer,
     private readonly symbols: SymbolTable,
     private readonly stringData: (text: string) => LinkSymbol,
-    /** How the lines of an inlined function have moved. */
-    private readonly movedLines: ((inlined: LinkSymbol) => Renumbering) | null = null,
+    /** How a function's lines have moved, or null if they are those of the function that refers to it. */
+    private readonly movedLines: ((symbol: LinkSymbol) => Renumbering | null) | null = null,
   ) {
     for (let block = 0; block < Block.Count; block++)
       this.blockStarts.push(int32At(object, blockOffsetsStart + 4 * block));
@@ -119,7 +120,7 @@ export class Restorer {
     this.restored.set(index, symbol);
     const isShared =
       index < this.firstOf(Block.References) && (object.readUInt16LE(at + 11) & SymbolFlag.DuplicateOk) !== 0;
-    if (group === Group.Private) this.define(symbol, index, line);
+    if (group === Group.Private) this.define(symbol, index, this.movedLines?.(symbol) ?? line);
     else if (isShared && symbol.kind === SymbolKind.Undefined) this.define(symbol, index, unchanged);
     return symbol;
   }
@@ -153,15 +154,19 @@ export class Restorer {
   }
 
   private defineTables(symbol: LinkSymbol, references: number[], line: Renumbering): void {
-    const hasStackObjects = this.object[references[stackObjectsEntry] - 1] === Auxiliary.FunctionData;
-    const stackObjects = hasStackObjects ? this.symbolAt(references.splice(stackObjectsEntry, 1)[0], line) : null;
+    const { object } = this;
+    let count = 0;
+    while (object[references[firstOptionalEntry + count] - 1] === Auxiliary.FunctionData) count++;
+    const [objectsEntry, , defersEntry] = references.splice(firstOptionalEntry, count);
+    const stackObjects = count > 0 && int32At(object, objectsEntry) !== 0 ? this.symbolAt(objectsEntry, line) : null;
+    references[entryOfTable[FunctionTable.OpenDefers]] = defersEntry;
     const info = this.indexAt(references[0]);
     const infoEnd = this.dataStart(info) + inlinedCountOffset(this.dataOf(info)) + 4;
-    const inlinedCalls = this.inlinedCallsIn(infoEnd, this.dataStart(info + 1));
+    const inlinedCalls = this.inlinedCallsIn(infoEnd, this.dataStart(info + 1), line);
     const { joined } = this;
     joined.length = 0;
     const tableEnds = entryOfTable.map((entry) => {
-      if (entry < references.length) {
+      if (references[entry] !== undefined) {
         const index = this.indexAt(references[entry]);
         joined.append(this.object, this.dataStart(index), entry === 0 ? infoEnd : this.dataStart(index + 1));
       }
@@ -173,8 +178,7 @@ export class Restorer {
     const file: Renumbering = (old) => this.fileNumber(old);
     const haveLinesMoved = line !== unchanged || (movedLines !== null && inlinedCalls.length > 0);
     if (!haveLinesMoved && filesOf(symbol.metadata).every((old) => file(old) === old)) return;
-    const anyLine: LineRenumbering = (old, inlined) =>
-      (inlined === null ? line : (movedLines?.(inlined) ?? unchanged))(old);
+    const anyLine: LineRenumbering = (old, inlined) => ((inlined && movedLines?.(inlined)) ?? line)(old);
     symbol.metadata = renumbered(symbol.metadata, file, anyLine);
     if (symbol.debug !== null) renumberDebug(symbol.debug, symbol.metadata, file, anyLine);
   }
@@ -184,7 +188,7 @@ export class Restorer {
     return this.fileNumbers[old];
   }
 
-  private inlinedCallsIn(start: number, end: number): InlinedCall[] {
+  private inlinedCallsIn(start: number, end: number, line: Renumbering): InlinedCall[] {
     const { object } = this;
     const calls: InlinedCall[] = [];
     for (let at = start; at < end; at += inlinedCallSize) {
@@ -192,7 +196,7 @@ export class Restorer {
         parent: int32At(object, at),
         file: int32At(object, at + 4),
         line: int32At(object, at + 8),
-        callee: this.symbolAt(at + 12, unchanged),
+        callee: this.symbolAt(at + 12, line),
         parentAddress: int32At(object, at + 20),
       });
     }

@@ -85,6 +85,8 @@ export const enum FunctionTable {
   InlinedCall,
   ArgumentMaps,
   LocalMaps,
+  /** Where the frame holds the calls that were deferred without the runtime. Empty if there are none. */
+  OpenDefers,
 }
 
 /** A call whose callee's code is a part of the function's. */

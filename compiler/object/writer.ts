@@ -324,9 +324,13 @@ class ObjectWriter {
     else this.putTable(record, Auxiliary.FunctionInfo, metadata, FunctionTable.Info);
     this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.ArgumentMaps);
     this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.LocalMaps);
-    if (metadata.stackObjects !== null) {
-      record.uint8(Auxiliary.FunctionData);
-      this.putReference(record, metadata.stackObjects);
+    const { stackObjects, tableEnds } = metadata;
+    const hasOpenDefers = tableEnds[FunctionTable.OpenDefers] > tableEnds[FunctionTable.LocalMaps];
+    if (stackObjects !== null || hasOpenDefers) this.putFunctionData(record, stackObjects);
+    if (hasOpenDefers) {
+      // The linker puts the inlined calls here.
+      this.putFunctionData(record, null);
+      this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.OpenDefers);
     }
     this.putTable(record, Auxiliary.StackPointerTable, metadata, FunctionTable.StackPointer);
     this.putTable(record, Auxiliary.FileTable, metadata, FunctionTable.File);
@@ -334,6 +338,12 @@ class ObjectWriter {
     this.putTable(record, Auxiliary.PcData, metadata, FunctionTable.UnsafePoint);
     this.putTable(record, Auxiliary.PcData, metadata, FunctionTable.StackMapIndex);
     if (hasInlinedCalls) this.putTable(record, Auxiliary.InlinedCallTable, metadata, FunctionTable.InlinedCall);
+  }
+
+  private putFunctionData(record: ByteBuffer, symbol: LinkSymbol | null): void {
+    record.uint8(Auxiliary.FunctionData);
+    if (symbol === null) record.zeros(8);
+    else this.putReference(record, symbol);
   }
 
   private putInfoWithCalls(record: ByteBuffer, { tables, tableEnds, inlinedCalls }: FunctionMetadata): void {

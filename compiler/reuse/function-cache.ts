@@ -12,7 +12,7 @@ import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
 import type { Renumbering } from "../object/function-tables.ts";
 import { Restorer } from "../object/restorer.ts";
-import type { LinkSymbol } from "../object/symbol.ts";
+import { Abi, type LinkSymbol } from "../object/symbol.ts";
 import type { Inliner } from "../opt/inline/inliner.ts";
 import type { FunctionDeclaration } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func } from "../types/entities.ts";
@@ -35,6 +35,8 @@ interface Index {
   readonly settings: string;
   /** For each package that was asked for a body to inline: where such bodies could come from. */
   readonly bodySources: readonly (readonly [path: string, sources: string])[];
+  /** See `Unit.copiedFrom`. */
+  readonly copiedFrom: readonly (readonly [copy: string, original: string])[];
   readonly entries: readonly (readonly [id: string, entry: Entry])[];
   /** The declared types, with their fingerprints. */
   readonly types: readonly (readonly [name: string, fingerprint: string])[];
@@ -46,6 +48,7 @@ interface Index {
 export interface CodeDependencies {
   readonly bodyRequests: readonly string[];
   readonly calledByGenerics: readonly string[];
+  readonly copiedFrom: Index["copiedFrom"];
 }
 
 export interface Surroundings {
@@ -77,6 +80,7 @@ export class FunctionCache {
   private readonly calledByHelpersGenerics = new Set<string>();
   private readonly types = new Map<string, string>();
   private readonly bodySources = new Map<string, string>();
+  private readonly copiedFrom = new Map<string, string>();
   private readonly keptDescriptors: LinkSymbol[] = [];
   private readonly object: Buffer | null = null;
   private readonly outlines = new Map<Func, Outline>();
@@ -101,6 +105,7 @@ export class FunctionCache {
     const index: Index = JSON.parse(bytes.toString("latin1", indexStart, indexEnd));
     if (index.settings !== surroundings.settings) return;
     this.bodySources = new Map(index.bodySources);
+    this.copiedFrom = new Map(index.copiedFrom);
     this.previous = new Map(index.entries);
     this.types = new Map(index.types);
     this.calledByGenerics = index.calledByGenerics;
@@ -131,12 +136,14 @@ export class FunctionCache {
     const callees = plainCallees(unit.instances.specialisations());
     return {
       bodyRequests: [...this.bodySources.keys()],
+      copiedFrom: [...unit.copiedFrom],
       calledByGenerics: callees.map(({ func }) => this.idOf(func as Func)),
     };
   }
 
   /** For code that a helper has compiled. */
-  addDependencies({ bodyRequests, calledByGenerics }: CodeDependencies): void {
+  addDependencies(unit: Unit, { bodyRequests, calledByGenerics, copiedFrom }: CodeDependencies): void {
+    for (const [copy, original] of copiedFrom) unit.copiedFrom.set(copy, original);
     for (const path of bodyRequests) this.noteBodyRequest(path);
     for (const id of calledByGenerics) this.calledByHelpersGenerics.add(id);
   }
@@ -212,8 +219,11 @@ export class FunctionCache {
   restoreCode(unit: Unit): void {
     if (this.object === null) return;
     const instances = new Map([...this.unchanged.keys()].map((func) => [unit.instances.of(func).name, func]));
-    const movedLines = (inlined: LinkSymbol): Renumbering => {
-      const func = instances.get(inlined.name);
+    const movedLines = ({ name, abi }: LinkSymbol): Renumbering | null => {
+      const original = abi === Abi.Static ? this.copiedFrom.get(name) : name;
+      if (original === undefined) return null;
+      if (original !== name) unit.copiedFrom.set(name, original);
+      const func = instances.get(original);
       return func === undefined ? (line) => line : this.movedLinesOf(func);
     };
     const restorer = new Restorer(this.object, unit.symbols, (text) => unit.stringData(text), movedLines);
@@ -265,6 +275,7 @@ export class FunctionCache {
     const index = JSON.stringify({
       settings,
       bodySources: [...this.bodySources],
+      copiedFrom: [...unit.copiedFrom],
       entries,
       types,
       calledByGenerics,

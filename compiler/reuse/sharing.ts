@@ -101,6 +101,6 @@ export function compileWithHelpers(unit: Unit, functions: readonly Instance[], h
     const restorer = new Restorer(asBuffer(object), unit.symbols, (text) => unit.stringData(text));
     for (const batch of batches)
       for (const instance of batched.members(batch)) restorer.restore(unit.functionSymbol(instance));
-    if (dependencies !== null) unit.options.functionCache?.addDependencies(dependencies);
+    if (dependencies !== null) unit.options.functionCache?.addDependencies(unit, dependencies);
   }
 }

@@ -155,7 +155,8 @@ export type RuntimePanic =
   | "panicunsafestringlen"
   | "panicunsafestringnilptr";
 
-export type RuntimeVariable = "zerobase" | "zeroVal" | "staticuint64s" | "emptyTypeAssertCache";
+export type RuntimeVariable =
+  "zerobase" | "zeroVal" | "staticuint64s" | "emptyTypeAssertCache" | "x86HasPOPCNT" | "x86HasSSE41";
 
 /** The size of `runtime.zeroVal`, which a failed map lookup points at. */
 export const zeroValueSize = 1024;
@@ -178,3 +179,6 @@ export const enum RangeState {
   Exhausted,
   MissingPanic,
 }
+
+/** The runtime reads one byte of bits for the calls that a function deferred without telling it. */
+export const mostOpenDefers = 8;

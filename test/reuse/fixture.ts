@@ -88,6 +88,21 @@ func even(n int) bool { «¦defer println();» return n == 0 || «odd(n-1)¦n > 
 «¦//go:noinline
 »func big(n int) bool { return n > 7 }
 func Inlines() (int, bool) { x := 3; return wrap(&x).Weigh() + base.NewRecord("n").Count(), odd(x) }
+«¦
+»func upTo(n int) func(func(int) bool) { return func(yield func(int) bool) {
+	«¦// Moves the loop.
+	»for i := 0; i < n && yield(«i¦-i»); i++ {
+		defer func() { sink = nil }()
+	}
+} }
+func Iterates() (sum int) {
+	«¦
+
+	»add := func(n int) { sum += 10 / n }
+	for v := range upTo(3) { add(v) }
+	add(sum)
+	return
+}
 func Any() any { return &middle.List[item]{} }
 func Closes() bool { _, ok := any(&base.Record{}).(interface{ Close() }); return ok }
 func Generic(s string) (string, int) { x := 2; return base.Twice(s), base.Apply(&x, func(p *int) int { return *p }) }

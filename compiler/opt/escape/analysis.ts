@@ -74,16 +74,18 @@ export class EscapeAnalysis {
   private connectCalls(body: BodyAnalysis): void {
     const entry: Unsettled = { body, calls: new Map() };
     this.unsettled.set(body.instance, entry);
-    body.finish();
-    for (const call of body.calls) {
-      const { callee } = call;
-      if (!(callee instanceof Instance)) {
-        body.connectLiteralCall(callee, call.argumentLocations);
-        continue;
+    for (const part of body.parts) {
+      part.finish();
+      for (const call of part.calls) {
+        const { callee } = call;
+        if (!(callee instanceof Instance)) {
+          part.connectLiteralCall(callee, call.argumentLocations);
+          continue;
+        }
+        this.visit(callee);
+        body.connectNotes(call, callee.notes as string[]);
+        if (this.unsettled.has(callee)) entry.calls.set(call, callee.notes);
       }
-      this.visit(callee);
-      body.connectNotes(call, callee.notes as string[]);
-      if (this.unsettled.has(callee)) entry.calls.set(call, callee.notes);
     }
     solve(body);
     if (entry.calls.size === 0) this.conclude(body);

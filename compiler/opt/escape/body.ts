@@ -24,6 +24,7 @@ export interface Scope {
   /** Those that a `return` here assigns. */
   readonly results: readonly Variable[];
   readonly captures: Set<Variable>;
+  returnCount: number;
 }
 
 /** Receives a call's arguments (the receiver first) and gives its results. `nowhere` stands for one without pointers. */
@@ -44,7 +45,6 @@ export interface Allocation {
 export class VariableState {
   /** Assigned after a closure could have copied it. */
   isAssignedAfterCapture = false;
-  isEverReassigned = false;
   literal: FunctionLiteral | null = null;
   constructor(
     readonly variable: Variable,
@@ -59,7 +59,7 @@ export class BodyAnalysis {
   readonly escapes: Escapes;
   readonly variables: (VariableState | undefined)[] = [];
   readonly allocations: Allocation[];
-  readonly calls: CallSite[];
+  readonly calls: CallSite[] = [];
   /** This body, and all that are inlined in it at any depth. */
   readonly parts: BodyAnalysis[];
   readonly scopes: Scope[] = [];
@@ -74,11 +74,10 @@ export class BodyAnalysis {
     readonly inliner: Inliner,
     variableCount: number,
     /** The body that this one is inlined in. They share one graph. */
-    readonly host: BodyAnalysis | null = null,
+    host: BodyAnalysis | null = null,
   ) {
     this.graph = host?.graph ?? new FlowGraph();
     this.allocations = host?.allocations ?? [];
-    this.calls = host?.calls ?? [];
     this.parts = host?.parts ?? [];
     this.parts.push(this);
     // Every copy of a specialised function must have the same notes, whatever bodies its package can see.
@@ -96,7 +95,7 @@ export class BodyAnalysis {
 
   enter(node: ClosureNode | null, results: readonly Variable[]): void {
     const depth = this.depth + functionDepth;
-    this.scopes.push({ node, depth, creationDepth: this.depth, results, captures: new Set() });
+    this.scopes.push({ node, depth, creationDepth: this.depth, results, captures: new Set(), returnCount: 0 });
     this.depth = depth;
   }
 
@@ -145,8 +144,8 @@ export class BodyAnalysis {
   }
 
   markAssigned(variable: Variable): void {
-    const state = this.stateOf(variable);
-    state.isAssignedAfterCapture = state.isEverReassigned = true;
+    this.stateOf(variable).isAssignedAfterCapture = true;
+    this.escapes.variables[variable.index] |= VariableFact.Reassigned;
   }
 
   /** Makes a location for what `node` allocates, and lets `sink` have its address. Returns where its contents go. */
@@ -204,7 +203,7 @@ export class BodyAnalysis {
   }
 
   private soleLiteralOf(variable: Variable): FunctionLiteral | null {
-    const state = this.stateOf(variable);
-    return state.isEverReassigned || this.escapes.has(variable, VariableFact.Addressed) ? null : state.literal;
+    const mayChange = this.escapes.has(variable, VariableFact.Addressed | VariableFact.Reassigned);
+    return mayChange ? null : this.stateOf(variable).literal;
   }
 }

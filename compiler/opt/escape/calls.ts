@@ -82,8 +82,7 @@ function knownCallee(body: BodyAnalysis, node: Expression): CallSite["callee"] |
     if (node.selection.kind !== SelectionKind.MethodValue) return null;
     callee = body.instances.selectedBy(node, body.instance);
   } else callee = body.instances.named(node, body.instance);
-  // An inlined body has no function literals for a variable to hold.
-  if (callee === null) return body.host === null ? localVariableOf(node) : null;
+  if (callee === null) return localVariableOf(node);
   if (callee.isCompiledHere) body.instance.callees.add(callee);
   return callee.isCompiledHere || callee.notes !== null ? callee : null;
 }

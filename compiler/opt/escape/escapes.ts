@@ -1,7 +1,7 @@
 // What escape analysis tells lowering about one body, its function literals included.
 
 import type { Instance } from "../../lower/instance.ts";
-import type { Call, Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
+import type { Call, Defer, Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 
 export const enum VariableFact {
@@ -11,6 +11,8 @@ export const enum VariableFact {
   /** A closure holds its address, and not a copy. */
   Shared = 4,
   Captured = 8,
+  /** It is assigned, in whole or in part, after its declaration. */
+  Reassigned = 16,
 }
 
 /** A function literal, or a loop over a function, whose body becomes one. */
@@ -32,8 +34,8 @@ export class Escapes {
   /** The operands whose copy for an interface may be in the frame. */
   readonly boxedInFrame = new Set<Expression>();
   readonly captures = new Map<ClosureNode, readonly Variable[]>();
-  /** The closures with a `defer` in their body, or in a loop over a function there. Null is the outermost body. */
-  readonly deferring = new Set<ClosureNode | null>();
+  /** The `defer`s in each closure's body, and in the loops over functions there. Null is the outermost body. */
+  readonly defers = new Map<ClosureNode | null, Defer[]>();
 
   /** The calls whose callees were analysed as a part of this body, and so must be inlined. */
   inlined: Map<Call, InlinedBody> | null = null;

@@ -19,6 +19,7 @@ import type { BodyAnalysis } from "./body.ts";
 import { flowCall, flowEscapingInteger, flowValues, isHeaderData } from "./calls.ts";
 import { discard, enclosingVariable, flow, flowAs, isBoxed, kindOf, unboxing } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
+import { yieldParameterOf } from "./inlined.ts";
 
 export function walkStatements(body: BodyAnalysis, statements: readonly Statement[]): void {
   const depth = body.depth;
@@ -58,6 +59,7 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
       return;
     case NodeKind.Return: {
       const { results } = body.scope;
+      body.scope.returnCount++;
       const sinks = results.map((result) => body.use(result));
       if (node.values.length > 0)
         flowValues(
@@ -191,9 +193,10 @@ function walkUpdate(body: BodyAnalysis, target: Expression, value: Expression | 
 }
 
 function walkDefer(body: BodyAnalysis, node: Defer): void {
+  const { defers } = body.escapes;
   for (let level = body.scopes.length - 1; level >= 0; level--) {
     const closure = body.scopes[level].node;
-    body.escapes.deferring.add(closure);
+    if (defers.get(closure)?.push(node) === undefined) defers.set(closure, [node]);
     if (closure?.kind !== NodeKind.Range) break;
   }
   const runsOnce = body.depth === body.scope.depth && body.scope.node?.kind !== NodeKind.Range;
@@ -246,10 +249,10 @@ function walkRangeOverFunction(body: BodyAnalysis, node: Range): void {
   const { operand } = node;
   const callee = body.instances.named(operand, body.instance);
   const isKnown = callee !== null && (callee.isCompiledHere || callee.notes !== null);
-  const argument = isKnown ? body.graph.addJunction() : heap;
+  discard(body, operand);
+  const argument = isKnown ? body.graph.addJunction() : yieldParameterOf(body, operand);
   if (callee?.isCompiledHere) body.instance.callees.add(callee);
   if (isKnown) body.calls.push({ callee, argumentLocations: [argument], resultLocations: [] });
-  discard(body, operand);
   const location = body.allocate(node, 0, argument, 0);
   body.enter(node, body.scope.results);
   // The iterator calls the body as an unknown function, so all that the values point at has escaped.

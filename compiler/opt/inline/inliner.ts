@@ -4,23 +4,41 @@
 import { findComponents } from "../../check/graph.ts";
 import { Instance, type Instances } from "../../lower/instance.ts";
 import { intrinsicFor } from "../../lower/intrinsics.ts";
-import { type Func, Pragma } from "../../types/entities.ts";
-import { none } from "../../types/types.ts";
-import { budget, callCost, Measure } from "./measure.ts";
+import type { Block } from "../../syntax/ast.ts";
+import { type Func, Pragma, type Variable } from "../../types/entities.ts";
+import { none, TypeKind, underlying } from "../../types/types.ts";
+import { callCost, Measure, type Rules } from "./measure.ts";
 
 export interface InlinePlan {
   /** The callee itself. For another package's function: a copy that is analysed here. */
   readonly body: Instance;
   readonly cost: number;
+  /** That of the function literals, of which each inlined call needs its own copies. */
+  readonly copiedCost: number;
   /** Whether analysing it as a part of its caller might keep something off the heap. */
   readonly allocates: boolean;
 }
+
+/** A function whose own text fits the budget. */
+interface Candidate {
+  readonly body: Instance;
+  readonly own: Measure;
+  readonly literals: readonly Measure[];
+  /** Those of all the measures. */
+  readonly callees: readonly Instance[];
+}
+
+const functionRules: Rules = { budget: 80, keepsFrame: false, allowsLiterals: false };
+/** An iterator's closure can stay in the frame only if the function that makes it is inlined. */
+const closureMakerRules: Rules = { ...functionRules, allowsLiterals: true };
+const closureRules: Rules = { ...functionRules, budget: 120 };
+const copiedRules: Rules = { budget: 400, keepsFrame: true, allowsLiterals: true };
 
 const pragmasThatNeedACall =
   Pragma.NoInline | Pragma.UintptrEscapes | Pragma.UintptrKeepAlive | Pragma.CgoUnsafeArguments | Pragma.SystemStack;
 
 export class Inliner {
-  private readonly measures = new Map<Instance, { body: Instance; measure: Measure }>();
+  private readonly candidates = new Map<Instance, Candidate>();
   private readonly plans = new Map<Instance, InlinePlan | null>();
   private readonly recursive = new Set<Instance>();
 
@@ -44,7 +62,7 @@ export class Inliner {
   /** Whether the function's own text fits the budget. */
   private isSmall(callee: Instance): boolean {
     if (callee.isSmall === false) return false;
-    callee.isSmall = this.measures.has(callee) || this.measure(callee);
+    callee.isSmall = this.candidates.has(callee) || this.measure(callee);
     return callee.isSmall;
   }
 
@@ -55,38 +73,68 @@ export class Inliner {
     );
   }
 
+  /** For the body of a function literal, or of a loop over a function, that is called where it is known. */
+  fitsClosure(owner: Instance, body: Block, parameters: readonly Variable[]): boolean {
+    if (this.loadOfferedBody === null) return false;
+    const measure = new Measure(owner, this.instances, closureRules, body, parameters);
+    if (!measure.fits) return false;
+    const cost = measure.callees.reduce((sum, callee) => sum + (this.planFor(callee)?.cost ?? callCost), measure.cost);
+    return cost <= closureRules.budget;
+  }
+
   private measure(callee: Instance): boolean {
     const func = callee.func as Func;
     if (this.loadOfferedBody === null || (func.pragmas & pragmasThatNeedACall) !== 0) return false;
     if (intrinsicFor(callee.name) !== undefined) return false;
     if (callee.isCompiledHere) this.instances.loadCheckedBody(func);
     else this.loadOfferedBody(func);
-    if (func.declaration?.body == null) return false;
-    const measure = new Measure(callee, this.instances, func.declaration);
-    if (measure.cost > budget) return false;
+    const { declaration } = func;
+    if (declaration?.body == null) return false;
+    const kinds = declaration.results.map((result) => underlying(callee.typeOf(result)).kind);
+    const rules = kinds.includes(TypeKind.Signature) ? closureMakerRules : functionRules;
+    const own = new Measure(callee, this.instances, rules, declaration.body, declaration.parameters);
+    if (!own.fits) return false;
+    own.allocates ||= kinds.includes(TypeKind.Interface);
+    const literals = own.literals.map(({ body }) => new Measure(callee, this.instances, copiedRules, body, none));
+    if (!literals.every(({ fits }) => fits)) return false;
     const body = callee.isCompiledHere ? callee : new Instance(func, none, callee.name, true);
-    for (const inner of measure.callees) if (inner.isCompiledHere) body.callees.add(inner);
-    this.measures.set(callee, { body, measure });
+    const callees = [own, ...literals].flatMap((measure) => measure.callees);
+    for (const inner of callees) if (inner.isCompiledHere) body.callees.add(inner);
+    this.candidates.set(callee, { body, own, literals, callees });
     return true;
   }
 
   /** Small functions that call each other are not inlined. */
   private plan(root: Instance): void {
-    const measured = (instance: Instance) => this.measures.get(instance) as { body: Instance; measure: Measure };
+    const candidateOf = (instance: Instance): Candidate => this.candidates.get(instance) as Candidate;
     const components = findComponents([root], (instance) =>
-      measured(instance).measure.callees.filter((callee) => this.isSmall(callee) && !this.plans.has(callee)),
+      candidateOf(instance).callees.filter((callee) => this.isSmall(callee) && !this.plans.has(callee)),
     );
     // A component is listed after all those that it reaches.
     for (const [instance, members] of components) {
-      const { body, measure } = measured(instance);
-      let { cost, allocates } = measure;
-      for (const callee of measure.callees) {
-        const inner = this.plans.get(callee);
-        if (members.includes(callee)) this.recursive.add(instance);
-        cost += inner?.cost ?? callCost;
-        allocates ||= inner?.allocates ?? false;
-      }
-      this.plans.set(instance, cost > budget || this.recursive.has(instance) ? null : { body, cost, allocates });
+      const candidate = candidateOf(instance);
+      const isRecursive = candidate.callees.some((callee) => members.includes(callee));
+      if (isRecursive) this.recursive.add(instance);
+      this.plans.set(instance, isRecursive ? null : this.planWithCallees(candidate));
     }
+  }
+
+  private planWithCallees({ body, own, literals }: Candidate): InlinePlan | null {
+    let { cost, allocates } = own;
+    let copiedCost = 0;
+    for (const callee of own.callees) {
+      const inner = this.plans.get(callee);
+      cost += inner?.cost ?? callCost;
+      copiedCost += inner?.copiedCost ?? 0;
+      allocates ||= inner?.allocates ?? false;
+    }
+    for (const literal of literals) {
+      copiedCost += 1 + literal.cost;
+      for (const inner of literal.callees.map((callee) => this.plans.get(callee)))
+        if (inner) copiedCost += inner.cost + inner.copiedCost;
+    }
+    return cost > functionRules.budget || copiedCost > copiedRules.budget
+      ? null
+      : { body, cost, copiedCost, allocates };
   }
 }

@@ -2,57 +2,77 @@
 // inlines is inlined here too, and allocates no more.
 
 import { layoutOf } from "../../abi/layout.ts";
-import type { Instance, Instances } from "../../lower/instance.ts";
+import { type Instance, type Instances, localVariableOf } from "../../lower/instance.ts";
 import { intrinsicFor } from "../../lower/intrinsics.ts";
 import { needsOwnFrame } from "../../sdk/inlining.ts";
 import {
+  type Block,
   type Call,
   CallKind,
   type Expression,
-  type FunctionDeclaration,
+  type FunctionLiteral,
   Mode,
   NodeKind,
   Operator,
   type Statement,
 } from "../../syntax/ast.ts";
-import { Builtin, EntityKind } from "../../types/entities.ts";
-import { isInterface } from "../../types/predicates.ts";
+import { Builtin, EntityKind, type Variable } from "../../types/entities.ts";
 import { TypeKind, underlying } from "../../types/types.ts";
 import { updatesCounter } from "./counters.ts";
 
-export const budget = 80;
 /** What a call that stays a call adds. */
 export const callCost = 57;
+/** A call of a parameter is cheaper, since the argument is often a literal that can be inlined in turn. */
+const parameterCallCost = 17;
 /** A caller's frame would grow by a variable's size even where the call is not made. */
 const largestVariable = 1024;
 
+export interface Rules {
+  readonly budget: number;
+  /** The body stays a function of its own, so it may defer, recover and so on. */
+  readonly keepsFrame: boolean;
+  readonly allowsLiterals: boolean;
+}
+
 export class Measure {
-  /** Without `callees`. Past the budget, it is not exact. */
+  /** Without `callees`, and without the bodies of `literals`. Past the budget, nothing here is exact. */
   cost = 0;
   /** One for each call of a known function. */
   readonly callees: Instance[] = [];
+  readonly literals: FunctionLiteral[] = [];
   /** Whether it makes anything that a result could point at. */
   allocates = false;
+  private readonly budget: number;
 
   constructor(
     private readonly instance: Instance,
     private readonly instances: Instances,
-    { body, results }: FunctionDeclaration,
+    private readonly rules: Rules,
+    body: Block,
+    private readonly parameters: readonly Variable[],
   ) {
-    this.allocates = results.some((result) => isInterface(instance.typeOf(result)));
+    this.budget = rules.budget;
     this.statement(body);
   }
 
+  get fits(): boolean {
+    return this.cost <= this.budget;
+  }
+
   private refuse(): void {
-    this.cost = budget + 1;
+    this.cost = Number.POSITIVE_INFINITY;
+  }
+
+  private needFrame(): void {
+    if (!this.rules.keepsFrame) this.refuse();
   }
 
   private statements(nodes: readonly Statement[]): void {
-    for (let index = 0; index < nodes.length && this.cost <= budget; index++) this.statement(nodes[index]);
+    for (let index = 0; index < nodes.length && this.cost <= this.budget; index++) this.statement(nodes[index]);
   }
 
   private statement(node: Statement | null): void {
-    if (node === null || updatesCounter(node) || ++this.cost > budget) return;
+    if (node === null || updatesCounter(node) || ++this.cost > this.budget) return;
     switch (node.kind) {
       case NodeKind.Block:
         this.cost--;
@@ -100,7 +120,7 @@ export class Measure {
         this.statement(node.body);
         return;
       case NodeKind.Range:
-        if (underlying(this.instance.typeOf(node.operand)).kind === TypeKind.Signature) this.refuse();
+        if (underlying(this.instance.typeOf(node.operand)).kind === TypeKind.Signature) this.needFrame();
         this.expressions(node.targets);
         this.expression(node.operand);
         this.statement(node.body);
@@ -116,17 +136,24 @@ export class Measure {
         return;
       case NodeKind.Go:
       case NodeKind.Defer:
+        this.needFrame();
+        this.expression(node.call);
+        return;
       case NodeKind.Select:
-        this.refuse();
+        this.needFrame();
+        for (const { communication, statements } of node.clauses) {
+          this.statement(communication);
+          this.statements(statements);
+        }
     }
   }
 
   private expressions(nodes: readonly (Expression | null)[]): void {
-    for (let index = 0; index < nodes.length && this.cost <= budget; index++) this.expression(nodes[index]);
+    for (let index = 0; index < nodes.length && this.cost <= this.budget; index++) this.expression(nodes[index]);
   }
 
   private expression(node: Expression | null): void {
-    if (node === null || ++this.cost > budget || node.constant !== null || node.mode === Mode.Type) return;
+    if (node === null || ++this.cost > this.budget || node.constant !== null || node.mode === Mode.Type) return;
     switch (node.kind) {
       case NodeKind.Name:
         if (node.defines && node.entity?.kind === EntityKind.Variable)
@@ -168,7 +195,10 @@ export class Measure {
         this.call(node);
         return;
       case NodeKind.FunctionLiteral:
-        this.refuse();
+        if (this.rules.keepsFrame) this.statement(node.body);
+        else if (this.rules.allowsLiterals) this.literals.push(node);
+        else this.refuse();
+        this.allocates = true;
     }
   }
 
@@ -177,21 +207,26 @@ export class Measure {
   }
 
   private call(node: Call): void {
-    this.expressions(node.args);
     if (node.callKind === CallKind.Conversion) {
       const kindOf = (operand: Expression): TypeKind => underlying(this.instance.typeOf(operand)).kind;
       const kind = kindOf(node);
       if (kind !== kindOf(node.args[0]) && (kind === TypeKind.String || kind === TypeKind.Slice)) this.allocates = true;
       else this.cost--;
     } else if (node.callKind === CallKind.Builtin) {
-      if (node.builtin === Builtin.Recover) this.refuse();
+      if (node.builtin === Builtin.Recover) this.needFrame();
       this.allocates ||= [Builtin.New, Builtin.Make, Builtin.Append].includes(node.builtin);
     } else {
       this.expression(node.callee);
-      const callee = this.cost > budget ? null : this.instances.calledBy(node, this.instance);
-      if (callee === null) this.cost += callCost;
+      const callee = this.cost > this.budget ? null : this.instances.calledBy(node, this.instance);
+      if (callee === null) this.cost += this.costOfUnknownCall(node);
       else if (needsOwnFrame(callee.name)) this.refuse();
       else if (intrinsicFor(callee.name) === undefined) this.callees.push(callee);
     }
+    this.expressions(node.args);
+  }
+
+  private costOfUnknownCall({ callee }: Call): number {
+    if (this.rules.keepsFrame) return 0;
+    return this.parameters.includes(localVariableOf(callee) as Variable) ? parameterCallCost : callCost;
   }
 }

@@ -3,6 +3,7 @@
 import type { Flow } from "../../ir/flow.ts";
 import type { FunctionIr } from "../../ir/function.ts";
 import { markColdBlocks } from "./cold-blocks.ts";
+import { mergeStores } from "./merge-stores.ts";
 import { reflow, removeTrivialPhis } from "./phis.ts";
 import { removeRedundancy } from "./redundancy.ts";
 import { constructSsa } from "./ssa.ts";
@@ -12,5 +13,6 @@ export function optimize(ir: FunctionIr, flow: Flow, isUnoptimized = false): voi
   constructSsa(ir, flow);
   if (!isUnoptimized && removeRedundancy(ir, flow)) reflow(ir, flow);
   removeTrivialPhis(ir, flow);
+  if (!isUnoptimized) mergeStores(ir, flow);
   markColdBlocks(ir, flow);
 }
