@@ -185,7 +185,7 @@ func subjectClosure(base int) (result int) {
 		shared += amount + base
 	}
 	defer func() {
-		result++
+		use(result)
 	}()
 	add(3)
 	result = shared
