@@ -3,6 +3,19 @@
 
 import { cachedDataVersionTag, setFlagsFromString } from "node:v8";
 
+/** Other releases of V8 lack some of these, and would complain of them. */
+const flagsOfNode20 = [
+  "--interrupt-budget=400000",
+  // Nearly every function will be warm, so it may as well leave the interpreter early.
+  "--interrupt-budget-factor-for-feedback-allocation=1",
+  // These passes cost more than they give.
+  "--no-turbo-loop-peeling",
+  "--no-turbo-store-elimination",
+  "--no-turbo-move-optimization",
+  // What lives long in a large package dies young in the next.
+  "--no-allocation-site-pretenuring",
+];
+
 let isTuned = false;
 
 /** Call it as late as possible: a thread that starts afterwards cannot use Node's own precompiled code. */
@@ -10,8 +23,7 @@ export function tuneEngine(): void {
   if (isTuned) return;
   isTuned = true;
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
-  // Later releases of V8 do not have this flag, and complain of it.
-  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=400000");
+  if (process.versions.v8.startsWith("11.3.")) for (const flag of flagsOfNode20) setFlagsFromString(flag);
 }
 
 /** Names V8's version and its flags as they are now. */
