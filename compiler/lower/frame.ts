@@ -127,11 +127,6 @@ export class Frame extends Emitter implements Context {
     this.places.set(variable.index, this.debugging?.capture(variable, place, offset, value) ?? place);
   }
 
-  /** For a variable of the function that this closure is inlined in. */
-  borrow(variable: Variable, place: Place): void {
-    this.places.set(variable.index, place);
-  }
-
   /** Starts a block of the source, for a debugger. Returns what `closeScope` takes. */
   openScope(): number {
     return this.builder.source?.openScope() ?? 0;

@@ -172,7 +172,7 @@ export class ClosureRecord {
         : Place.inMemory(place.type, closure, this.offsetOf(index));
     });
     return (frame) => {
-      for (const [index, variable] of this.captures.entries()) frame.borrow(variable, places[index]);
+      for (const [index, variable] of this.captures.entries()) frame.bind(variable, places[index]);
     };
   }
 

@@ -135,7 +135,7 @@ export function inlineFunction(host: Frame, callee: Instance, inlined: InlinedBo
 
 /** Calls a func value, in place if it is a small closure that this function has made. */
 export function callClosure(frame: Frame, closure: ValueId, layout: CallLayout, values: readonly Value[]): Value[] {
-  const known = frame.knownClosures.get(closure);
+  const known = frame.unit.options.isUnoptimized ? undefined : frame.knownClosures.get(closure);
   const mayInline = known !== undefined && frame.takesCallees && frame.inliningDepth < deepestClosure;
   if (mayInline && frame.unit.inliner.fitsClosure(known.context.instance, known.body, known.parameters))
     return inline(frame, known, values);
