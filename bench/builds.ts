@@ -29,6 +29,15 @@ function median(rounds: readonly Round[]): Round {
   return { ...middle("ours"), theirs: middle("theirs").theirs };
 }
 
+async function repeat(bench: Workbench, count: number, kind: EditKind | null): Promise<Round> {
+  const results: Round[] = [];
+  while (results.length < count) {
+    if (kind !== null) bench.edit(kind);
+    results.push(await measureRound(bench));
+  }
+  return median(results);
+}
+
 function cells({ seconds, busyProcessors, peakMegabytes }: Measurement): string {
   return `${seconds.toFixed(2)} s | ${busyProcessors.toFixed(1)} | ${peakMegabytes.toFixed(0)} MB`;
 }
@@ -55,19 +64,11 @@ const speedups: number[] = [];
 const notes: string[] = [];
 for (const name of names) {
   const bench = new Workbench(programs[name as keyof typeof programs]);
-  const repeat = async (count: number, kind: EditKind | null): Promise<Round> => {
-    const results: Round[] = [];
-    while (results.length < count) {
-      if (kind !== null) bench.edit(kind);
-      results.push(await measureRound(bench));
-    }
-    return median(results);
-  };
   bench.warmStandardLibrary();
-  printRow(name, "cold", await repeat(1, null));
-  printRow(name, "nothing to do", await repeat(idleRounds, null));
+  printRow(name, "cold", await repeat(bench, 1, null));
+  printRow(name, "nothing to do", await repeat(bench, idleRounds, null));
   for (const kind of [...libraryEdits, "main package"] as const) {
-    const round = await repeat(rounds, kind);
+    const round = await repeat(bench, rounds, kind);
     printRow(name, kind, round);
     if (kind !== "main package") speedups.push(round.theirs.seconds / round.ours.seconds);
     const besideLink = (round.ours.seconds - round.linkSeconds) / round.linkSeconds;
@@ -75,6 +76,12 @@ for (const name of names) {
       notes.push(`- ${name}: for a body edit, all but the link takes ${besideLink.toFixed(2)} of the link's time.`);
   }
   bench.close();
+
+  const withDwarf = new Workbench(bench.program, "");
+  withDwarf.warmStandardLibrary();
+  printRow(name, "cold, with DWARF", await repeat(withDwarf, 1, null));
+  printRow(name, "body, with DWARF", await repeat(withDwarf, rounds, "body"));
+  withDwarf.close();
 }
 const mean = geometricMean(speedups);
 console.log(

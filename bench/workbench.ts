@@ -32,7 +32,10 @@ export class Workbench {
   private readonly module = join(this.folder, "module");
   private edits = 0;
 
-  constructor(readonly program: CorpusProgram) {
+  constructor(
+    readonly program: CorpusProgram,
+    private readonly linkerFlags = "-w",
+  ) {
     copyForEditing(program, this.module);
     process.on("exit", this.close);
   }
@@ -81,7 +84,15 @@ export class Workbench {
 
   build(tool: Tool, ...flags: string[]): Promise<Measurement> {
     const own = tool === "simmer" ? [...simmer, "build", "-trace", join(this.folder, "trace.json")] : ["go", "build"];
-    const command = [...own, "-trimpath", "-ldflags=-w", "-o", join(this.folder, tool), ...flags, this.program.main];
+    const command = [
+      ...own,
+      "-trimpath",
+      `-ldflags=${this.linkerFlags}`,
+      "-o",
+      join(this.folder, tool),
+      ...flags,
+      this.program.main,
+    ];
     return measure(command, this.module, this.environment(tool), () => (tool === "simmer" ? this.server : undefined));
   }
 
@@ -97,7 +108,7 @@ export class Workbench {
   agreesWithColdBuild(hasBuilt: boolean): boolean {
     const cold = join(this.folder, "cold");
     const env = { ...this.environment("simmer"), SIMMER_SERVER: "off", SIMMER_CACHE: join(this.folder, "cold-cache") };
-    const words = ["build", "-a", "-trimpath", "-ldflags=-w", "-o", cold, this.program.main];
+    const words = ["build", "-a", "-trimpath", `-ldflags=${this.linkerFlags}`, "-o", cold, this.program.main];
     const { status } = spawnSync(simmer[0], [simmer[1], ...words], { cwd: this.module, env });
     if (status !== 0) return !hasBuilt;
     return hasBuilt && readFileSync(cold).equals(readFileSync(join(this.folder, "simmer")));
