@@ -42,7 +42,10 @@ test("build information lists modules, replacements and settings", async (t) => 
     "main.go": printsBuildInfo,
     "uses.go": '//go:debug panicnil=1\npackage main\n\nimport _ "other.org/lib"\n',
   });
-  t.regex(await runsAsGoBuilds(t, repository, "-tags", "a,b", "-gcflags=-N -l"), /=>\t\.\/lib.*panicnil=1/s);
+  t.regex(
+    await runsAsGoBuilds(t, repository, "-tags", "a,b", "-trimpath", "-gcflags=-N -l"),
+    /=>\t\.\/lib.*panicnil=1/s,
+  );
 });
 
 test("the Git revision is recorded", async (t) => {
