@@ -2,7 +2,7 @@
 
 import type { FunctionAttributes } from "../ir/model.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import { ByteBuffer, copyBytes, putInt32 } from "../object/byte-buffer.ts";
+import { ByteBuffer, putInt32, zeroedBytes } from "../object/byte-buffer.ts";
 import { PcTable } from "../object/pc-table.ts";
 import { type InlinedCall, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import type { Layout } from "./layout.ts";
@@ -158,8 +158,7 @@ class TableWriter {
     for (const slot of machine.ir.openDeferSlots)
       output.varint(machine.frame.localSize - machine.frame.slotOffset[slot]);
     tableEnds.push(output.length);
-    const tables = machine.symbols.allocateBytes(output.length);
-    copyBytes(tables, 0, output.bytes, 0, output.length);
+    const tables = output.copy();
     machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine), inlinedCalls };
   }
 
@@ -184,7 +183,7 @@ function defineJumpTables(machine: Machine, layout: Layout): void {
     table.kind = SymbolKind.ReadOnlyData;
     table.size = 8 * pieces.length;
     table.alignment = 8;
-    table.data = machine.symbols.allocateBytes(table.size);
+    table.data = zeroedBytes(table.size);
     for (const [entry, piece] of pieces.entries()) {
       table.addRelocation(8 * entry, Relocation.Address, machine.symbol, layout.addressOf(piece));
     }
@@ -202,7 +201,7 @@ export function defineFunction(machine: Machine, layout: Layout, attributes: Fun
   if (!needsStackCheck(machine, attributes)) symbol.flags |= SymbolFlag.NoSplit;
   defineJumpTables(machine, layout);
   symbol.size = tableWriter.write(machine, layout, attributes);
-  symbol.data = machine.symbols.allocateBytes(symbol.size);
+  symbol.data = zeroedBytes(symbol.size);
   layout.write(assembler.pieces, assembler.bytes, symbol.data);
   if (symbol.size > layout.size) symbol.data.fill(Byte.Trap, layout.size);
 }

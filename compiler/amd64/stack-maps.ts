@@ -4,7 +4,7 @@
 import type { Slot } from "../ir/function.ts";
 import { ValueType } from "../ir/model.ts";
 import { IntegerList, type KeyedLists, ScratchArray } from "../ir/scratch.ts";
-import { ByteBuffer, putInt32 } from "../object/byte-buffer.ts";
+import { ByteBuffer, putInt32, zeroedBytes } from "../object/byte-buffer.ts";
 import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { CallSite, type Machine } from "./machine.ts";
 import { SlotUse } from "./slot-liveness.ts";
@@ -181,7 +181,7 @@ export function stackObjectTable({ ir, frame, slots, symbols, symbol }: Machine)
   if (objects.length === 0) return null;
   objects.sort((left, right) => left.offset - right.offset);
   const table = symbols.private(`${symbol.name}.stkobj`);
-  const data = symbols.allocateBytes(8 + stackObjectRecordSize * objects.length);
+  const data = zeroedBytes(8 + stackObjectRecordSize * objects.length);
   putInt32(data, 0, objects.length);
   for (const [index, { slot, offset }] of objects.entries()) {
     const at = 8 + stackObjectRecordSize * index;

@@ -1,6 +1,6 @@
 // Writes one symbol's share of a DWARF section.
 
-import { ByteBuffer, copyBytes } from "../object/byte-buffer.ts";
+import { ByteBuffer } from "../object/byte-buffer.ts";
 import { type LinkSymbol, Relocation, type SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { addressIndexSize, ListEntry, typeEntryPrefix } from "../sdk/dwarf-format.ts";
 
@@ -43,13 +43,12 @@ export class Section {
 
   /** Null if nothing was written. */
   finish(): LinkSymbol | null {
-    const { length, bytes } = this.output;
+    const { length } = this.output;
     if (length === 0 && this.made === null) return null;
     const { symbol } = this;
     symbol.kind = this.kind;
     symbol.size = length;
-    symbol.data = this.symbols.allocateBytes(length);
-    copyBytes(symbol.data, 0, bytes, 0, length);
+    symbol.data = this.output.copy();
     this.made = null;
     return symbol;
   }

@@ -225,10 +225,12 @@ export class FunctionIr {
 }
 
 const idle: FunctionIr[] = [];
-/** Storage that one huge function grew is let go. */
-const largestKept = 1 << 17;
+/** The room for values in `idle`. Storage that huge functions grew is let go. */
+let idleRoom = 0;
+const mostIdleRoom = 1 << 19;
 
 export function acquireFunction(): FunctionIr {
+  idleRoom -= idle.at(-1)?.op.length ?? 0;
   const ir = idle.pop() ?? new FunctionIr();
   ir.reset();
   return ir;
@@ -238,5 +240,7 @@ export function releaseFunction(ir: FunctionIr): void {
   ir.symbols = [];
   ir.source = null;
   ir.inlinedCallees = [];
-  if (ir.op.length <= largestKept && idle.length < 16) idle.push(ir);
+  if (idleRoom + ir.op.length > mostIdleRoom) return;
+  idleRoom += ir.op.length;
+  idle.push(ir);
 }

@@ -20,15 +20,14 @@ export function int32At(bytes: Uint8Array, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }
 
-const poolSize = 1 << 15;
-/** V8 keeps a shorter array inside its heap. A longer one costs an allocation outside it, so those share a buffer. */
-const longestOnHeap = 64;
+const poolSize = 1 << 16;
 let pool = new ArrayBuffer(0);
-let poolUsed = poolSize;
+let poolUsed = 0;
 
+/** Cut from a shared buffer, since V8 is slow to allocate small ones. */
 export function zeroedBytes(size: number): Uint8Array {
-  if (size <= longestOnHeap || size > poolSize / 8) return new Uint8Array(size);
-  if (poolUsed + size > poolSize) {
+  if (size > poolSize / 4) return new Uint8Array(size);
+  if (poolUsed + size > pool.byteLength) {
     pool = new ArrayBuffer(poolSize);
     poolUsed = 0;
   }

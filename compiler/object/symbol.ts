@@ -144,8 +144,6 @@ export class LinkSymbol {
   }
 }
 
-const arenaSize = 1 << 16;
-
 export class SymbolTable {
   readonly packagePath: string;
   readonly all: LinkSymbol[] = [];
@@ -155,8 +153,6 @@ export class SymbolTable {
   private readonly abiZero = new Map<string, LinkSymbol>();
   private readonly abiInternal = new Map<string, LinkSymbol>();
   private readonly constants = new Map<string, LinkSymbol>();
-  private arena = new ArrayBuffer(0);
-  private arenaUsed = 0;
 
   /** `files` keep their numbers in the object, which spares renumbering the tables that name only them. */
   constructor(packagePath: string, files: readonly string[] = []) {
@@ -210,17 +206,6 @@ export class SymbolTable {
       this.files.set(file, index);
     }
     return index;
-  }
-
-  /** Zeroed bytes for a symbol's data, cut from a shared buffer: V8 is slow to allocate small ones. */
-  allocateBytes(size: number): Uint8Array {
-    if (size > arenaSize / 4) return new Uint8Array(size);
-    if (this.arenaUsed + size > this.arena.byteLength) {
-      this.arena = new ArrayBuffer(arenaSize);
-      this.arenaUsed = 0;
-    }
-    this.arenaUsed += size;
-    return new Uint8Array(this.arena, this.arenaUsed - size, size);
   }
 
   private add(name: string, abi: Abi): LinkSymbol {
