@@ -1,8 +1,9 @@
 // Which of the standard library's functions may be inlined. gc gives some of them a meaning that their source does not
 // show, so only packages that are known to be plain Go offer their bodies.
 
-const offeringPackages = new Set(
-  `bufio bytes container/list container/ring encoding/binary errors hash/fnv image image/color internal/abi
+export const offeringPackages: ReadonlySet<string> = new Set(
+  `bufio bytes container/list container/ring encoding/base64 encoding/binary encoding/hex errors go/token hash/adler32
+  hash/crc32 hash/fnv image image/color internal/abi log/slog
   internal/bytealg internal/byteorder internal/stringslite internal/sync io math math/big math/bits math/cmplx math/rand
   math/rand/v2 net/netip reflect sort strconv strings sync sync/atomic time unicode unicode/utf16 unicode/utf8`.split(
     /\s+/,

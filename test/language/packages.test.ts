@@ -1,7 +1,9 @@
 // What crosses between packages, or depends on the module: each program must print what `go run` prints.
 
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import test from "ava";
+import { offeringPackages } from "../../compiler/sdk/inlining.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
@@ -169,6 +171,15 @@ func main() {
   const place = `${repository.path("shape/shape.go")} 8\n`;
   t.like(await repository.simmer("run", "-O", "."), { stderr: `0 8\n${place}` });
   t.like(await repository.simmer("run", "-O", "-gcflags=-l", "."), { stderr: `1 8\n${place}` });
+});
+
+test("every body that the standard library offers compiles and links", async (t) => {
+  const paths = [...offeringPackages].filter((path) => !path.startsWith("internal/"));
+  const repository = new Repository(t, {});
+  const { stdout } = await succeeds(repository.go("run", join(import.meta.dirname, "standard-calls.go"), ...paths));
+  repository.write("main.go", stdout);
+  await repository.build("-gcflags=-verify");
+  t.regex(await repository.run(), /^\d{4} true\n$/);
 });
 
 test("an inlined function of the standard library has its real file name", async (t) => {

@@ -82,6 +82,13 @@ export class EscapeAnalysis {
           part.connectLiteralCall(callee, call.argumentLocations);
           continue;
         }
+        if (call.through != null && part.mayChange(call.through)) {
+          body.connectNotes(
+            call,
+            call.argumentLocations.map(() => leaksToHeap),
+          );
+          continue;
+        }
         this.visit(callee);
         body.connectNotes(call, callee.notes as string[]);
         if (this.unsettled.has(callee)) entry.calls.set(call, callee.notes);

@@ -5,6 +5,7 @@ import type { Instance, Instances } from "../../lower/instance.ts";
 import type { Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 import { sizeOf } from "../../types/sizes.ts";
+import type { Type } from "../../types/types.ts";
 import type { Inliner } from "../inline/inliner.ts";
 import { type ClosureNode, Escapes, VariableFact } from "./escapes.ts";
 import { FlowGraph, functionDepth, heap, type Location, nowhere, resultDepth } from "./graph.ts";
@@ -33,6 +34,8 @@ export interface CallSite {
   readonly callee: Instance | Variable | FunctionLiteral;
   readonly argumentLocations: readonly Location[];
   readonly resultLocations: readonly Location[];
+  /** An interface variable. If it ever changes, any method might be called. */
+  readonly through?: Variable | null;
 }
 
 export interface Allocation {
@@ -45,7 +48,9 @@ export interface Allocation {
 export class VariableState {
   /** Assigned after a closure could have copied it. */
   isAssignedAfterCapture = false;
+  /** What it is declared with. */
   literal: FunctionLiteral | null = null;
+  dynamicType: Type | null = null;
   constructor(
     readonly variable: Variable,
     readonly location: Location,
@@ -183,7 +188,7 @@ export class BodyAnalysis {
   }
 
   connectLiteralCall(callee: Variable | FunctionLiteral, argumentLocations: readonly Location[]): void {
-    const literal = "signature" in callee ? callee : this.soleLiteralOf(callee);
+    const literal = "signature" in callee ? callee : this.mayChange(callee) ? null : this.stateOf(callee).literal;
     argumentLocations.forEach((argument, index) => {
       if (argument === nowhere) return;
       this.graph.connect(literal === null ? heap : this.stateOf(literal.parameters[index]).location, argument, 0);
@@ -202,8 +207,7 @@ export class BodyAnalysis {
     });
   }
 
-  private soleLiteralOf(variable: Variable): FunctionLiteral | null {
-    const mayChange = this.escapes.has(variable, VariableFact.Addressed | VariableFact.Reassigned);
-    return mayChange ? null : this.stateOf(variable).literal;
+  mayChange(variable: Variable): boolean {
+    return this.escapes.has(variable, VariableFact.Addressed | VariableFact.Reassigned);
   }
 }

@@ -4,7 +4,7 @@ import { holdsKind } from "../../abi/comparison.ts";
 import { elementOf, layoutOf } from "../../abi/layout.ts";
 import { entityOf, Instance, isMethodValue, localVariableOf, withoutInstantiation } from "../../lower/instance.ts";
 import { type Call, CallKind, type Expression, Mode, NodeKind, Operator, type Selector } from "../../syntax/ast.ts";
-import { Builtin, EntityKind, type Func, Pragma } from "../../types/entities.ts";
+import { Builtin, EntityKind, type Func, Pragma, type Variable } from "../../types/entities.ts";
 import { SelectionKind } from "../../types/lookup.ts";
 import { sizeOf } from "../../types/sizes.ts";
 import { type MapOf, type Signature, type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
@@ -13,6 +13,7 @@ import type { BodyAnalysis, CallSite } from "./body.ts";
 import { discard, flow, flowAddress, flowAs, isBoxed, kindOf, pointersOnPath } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
 import { flowInlined } from "./inlined.ts";
+import { firstMethodOf } from "./known-values.ts";
 
 /** What hashes by an address must not move, as a stack does. */
 const hashedByAddress = [TypeKind.Pointer, TypeKind.UnsafePointer, TypeKind.Channel, TypeKind.Interface];
@@ -69,8 +70,10 @@ function flowOrdinaryCall(
     graph.connect(sink, junction, dereferences);
     return junction;
   });
-  const site = { callee, argumentLocations, resultLocations };
-  if (returnsPointers && callee instanceof Instance && flowInlined(body, call, site, callee)) return;
+  const through = hasReceiver ? interfaceVariableOf(body, node as Selector) : null;
+  const site = { callee, argumentLocations, resultLocations, through };
+  if (returnsPointers && through === null && callee instanceof Instance && flowInlined(body, call, site, callee))
+    return;
   if (passesPointers) body.calls.push(site);
 }
 
@@ -80,11 +83,15 @@ function knownCallee(body: BodyAnalysis, node: Expression): CallSite["callee"] |
   let callee: Instance | null;
   if (node.kind === NodeKind.Selector && node.selection !== null) {
     if (node.selection.kind !== SelectionKind.MethodValue) return null;
-    callee = body.instances.selectedBy(node, body.instance);
+    callee = body.instances.selectedBy(node, body.instance) ?? firstMethodOf(body, node);
   } else callee = body.instances.named(node, body.instance);
   if (callee === null) return localVariableOf(node);
   if (callee.isCompiledHere) body.instance.callees.add(callee);
   return callee.isCompiledHere || callee.notes !== null ? callee : null;
+}
+
+function interfaceVariableOf(body: BodyAnalysis, methodValue: Selector): Variable | null {
+  return kindOf(body, methodValue.operand) === TypeKind.Interface ? localVariableOf(methodValue.operand) : null;
 }
 
 /** The receiver as the method gets it, after embedded fields and any implied `&` or `*`. */
@@ -112,7 +119,8 @@ export function flowMethodValue(body: BodyAnalysis, node: Selector, sink: Locati
   if (callee === null) body.graph.connect(heap, receiver, 0);
   else {
     const { results } = underlying(body.instance.typeOf(node)) as Signature;
-    body.calls.push({ callee, argumentLocations: [receiver], resultLocations: results.map(() => heap) });
+    const through = interfaceVariableOf(body, node);
+    body.calls.push({ callee, argumentLocations: [receiver], resultLocations: results.map(() => heap), through });
   }
 }
 

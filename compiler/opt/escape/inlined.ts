@@ -1,11 +1,11 @@
 // Analyses a callee as a part of its caller, so that what it allocates and returns can stay in the caller's frame.
 
 import type { Instance } from "../../lower/instance.ts";
-import { type Call, type Expression, type FunctionDeclaration, NodeKind } from "../../syntax/ast.ts";
+import type { Call, FunctionDeclaration } from "../../syntax/ast.ts";
 import type { Func } from "../../types/entities.ts";
 import { parametersOf } from "./analysis.ts";
 import { BodyAnalysis, type CallSite } from "./body.ts";
-import { heap, type Location, nowhere } from "./graph.ts";
+import { heap, nowhere } from "./graph.ts";
 import { walkStatements } from "./statements.ts";
 
 /** Returns false, and does nothing, where the callee's notes say all that there is to know. */
@@ -32,15 +32,4 @@ export function flowInlined(host: BodyAnalysis, call: Call, site: CallSite, call
   host.escapes.inlined ??= new Map();
   host.escapes.inlined.set(call, body);
   return true;
-}
-
-/** Where the body of a loop over this operand goes: the heap, unless an inlined call gives a known function literal. */
-export function yieldParameterOf(host: BodyAnalysis, operand: Expression): Location {
-  const body = operand.kind === NodeKind.Call ? host.escapes.inlined?.get(operand) : undefined;
-  if (!(body instanceof BodyAnalysis)) return heap;
-  const last = body.instance.func?.declaration?.body?.statements.at(-1);
-  if (last?.kind !== NodeKind.Return || last.values.length !== 1 || body.scope.returnCount > 1) return heap;
-  const [value] = last.values;
-  if (value.kind !== NodeKind.FunctionLiteral) return yieldParameterOf(body, value);
-  return body.stateOf(value.parameters[0]).location;
 }

@@ -14,12 +14,13 @@ import {
   type TypeSwitch,
 } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
+import { isInterface } from "../../types/predicates.ts";
 import { type MapOf, type Type, TypeKind, underlying } from "../../types/types.ts";
 import type { BodyAnalysis } from "./body.ts";
 import { flowCall, flowEscapingInteger, flowValues, isHeaderData } from "./calls.ts";
 import { discard, enclosingVariable, flow, flowAs, isBoxed, kindOf, unboxing } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
-import { yieldParameterOf } from "./inlined.ts";
+import { dynamicTypeOf, yieldParameterOf } from "./known-values.ts";
 
 export function walkStatements(body: BodyAnalysis, statements: readonly Statement[]): void {
   const depth = body.depth;
@@ -152,15 +153,10 @@ function walkAssignment(
   }
   targets.forEach((target, index) => {
     markAssigned(body, target);
-    const value = values[index];
-    if (
-      target.kind === NodeKind.Name &&
-      target.defines &&
-      !isBlank(target) &&
-      value?.kind === NodeKind.FunctionLiteral
-    ) {
-      body.stateOf(target.entity as Variable).literal = value;
-    }
+    if (target.kind !== NodeKind.Name || !target.defines || isBlank(target) || values.length < targets.length) return;
+    const [state, value] = [body.stateOf(target.entity as Variable), values[index]];
+    if (value.kind === NodeKind.FunctionLiteral) state.literal = value;
+    else if (isInterface(instance.typeOf(state.variable))) state.dynamicType = dynamicTypeOf(body, value);
   });
 }
 

@@ -3,6 +3,7 @@ package main
 
 import (
 	"fmt"
+	"hash/fnv"
 	"iter"
 	"maps"
 	"runtime"
@@ -113,6 +114,24 @@ func deferring(mode int) (result string) {
 	return "late"
 }
 
+type keeper interface{ keep(*[4]int) }
+type forgetful struct{}
+type retentive struct{}
+
+var held *[4]int
+
+func (*forgetful) keep(*[4]int)   {}
+func (*retentive) keep(p *[4]int) { held = p }
+
+//go:noinline
+func changesItsMind() {
+	var k keeper = &forgetful{}
+	for range 2 {
+		k.keep(&[4]int{1, 2, 3, 4})
+		k = &retentive{}
+	}
+}
+
 var sink int
 
 func main() {
@@ -166,6 +185,15 @@ func main() {
 		add(slices.IndexFunc(numbers, func(v int) bool { return v == 7 }))
 		sink = total + counter()()
 	}), sink)
+
+	fmt.Println(testing.AllocsPerRun(10, func() {
+		hash := fnv.New64a()
+		hash.Write([]byte{1, 2, 3})
+		sink = int(hash.Sum64() >> 40)
+	}), sink)
+	changesItsMind()
+	runtime.GC()
+	fmt.Println(deferring(4), *held)
 
 	for _, mode := range []int{0, 2} {
 		fmt.Println(deferring(mode))
