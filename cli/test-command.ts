@@ -3,7 +3,7 @@
 import type { Caller } from "../driver/caller.ts";
 import type { PackageNode } from "../driver/graph.ts";
 import type { Invocation } from "../driver/session.ts";
-import { parseTestCommandLine, wantsProfile, withDefaults } from "../driver/testing/flags.ts";
+import { parseTestCommandLine, withDefaults } from "../driver/testing/flags.ts";
 import { type TestOutput, TestRun } from "../driver/testing/run-tests.ts";
 import { ExitCode } from "../worker/user-error.ts";
 import { building } from "./building.ts";
@@ -61,9 +61,8 @@ class TestTerminal extends Terminal implements TestOutput {
 
 export function test(words: string[], invocation: Invocation): Promise<number> {
   const given = parseTestCommandLine(words);
-  const keepsTestBinaries = Boolean(given.flags.c || given.flags.o) || wantsProfile(given.flags);
   // Here -trace is the test binary's flag.
-  const flags = { ...given.flags, trace: undefined, isTest: true, keepsTestBinaries };
+  const flags = { ...given.flags, trace: undefined, isTest: true };
   if (flags.coverprofile !== undefined) flags.cover = true;
   const newTerminal = (caller: Caller): TestTerminal => new TestTerminal(caller, flags.json ?? false);
   // With -e, one package that cannot be loaded does not keep the others from being tested.

@@ -186,7 +186,7 @@ export class Builder {
       store,
       extraFlags: [
         ...(settings.optimizesAcrossPackages ? ["-O"] : []),
-        ...(settings.isStripped(node) ? ["-stripped"] : []),
+        ...(settings.isStripped ? ["-stripped"] : []),
         ...settings.gcflags.for(node),
       ],
       interfaces,

@@ -38,10 +38,6 @@ export class PackageNode {
     return this.isProgram && this.path.endsWith(".test") && this.listed.Imports.includes("testing/internal/testdeps");
   }
 
-  get isOnlyForTests(): boolean {
-    return this.isTestMain || this.listed.GoFiles.some((name) => name.endsWith("_test.go"));
-  }
-
   /** The package's folder as `go build -trimpath` records it. */
   get recordedFolder(): string {
     const { Module, ForTest } = this.listed;

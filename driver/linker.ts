@@ -61,7 +61,7 @@ export class Linker {
       ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
       ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
       ...["-buildmode=exe", `-extld=${hasCxx ? toolchain.CXX : toolchain.CC}`, ...settings.ldflags.for(main)],
-      ...(!isInstalled || nodes.some(settings.isStripped) ? ["-w"] : []),
+      ...(!isInstalled || settings.isStripped ? ["-w"] : []),
     ];
     const modinfo = modinfoLine(session, main, await revision);
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);

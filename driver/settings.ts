@@ -3,7 +3,6 @@
 import { availableParallelism } from "node:os";
 import { coverModes } from "../worker/cover-tool.ts";
 import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../worker/flags.ts";
-import type { PackageNode } from "./graph.ts";
 import { type Overlay, readOverlay } from "./overlay.ts";
 import { PackageFlags } from "./package-flags.ts";
 import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
@@ -36,7 +35,7 @@ export const buildFlags = {
   ...refusedFlags,
 } as const satisfies FlagTable;
 
-export type BuildFlags = FlagValues<typeof buildFlags> & { readonly isTest?: boolean; keepsTestBinaries?: boolean };
+export type BuildFlags = FlagValues<typeof buildFlags> & { readonly isTest?: boolean };
 
 export interface CoverageSettings {
   readonly mode: string;
@@ -52,8 +51,8 @@ export interface Settings {
   readonly tags: string;
   readonly gcflags: PackageFlags;
   readonly ldflags: PackageFlags;
-  /** Whether a package is compiled without DWARF, because no program that it goes into will have any. */
-  isStripped(node: PackageNode): boolean;
+  /** No program will have DWARF, so no package needs any. */
+  readonly isStripped: boolean;
   /** Then every program needs runtime/cgo. */
   readonly linksExternally: boolean;
   readonly trimpath: boolean;
@@ -103,7 +102,6 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
   const linksExternally = ldflags.includes("linkmode", "external");
   const coverage = coverageOf(flags);
   const gcflags = new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder);
-  const { omitsDwarf } = ldflags;
   return {
     coverage,
     overlay: readOverlay(flags.overlay, folder),
@@ -113,8 +111,7 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
     tags,
     gcflags,
     ldflags,
-    // The other packages of a test are shared with `build`.
-    isStripped: (node) => omitsDwarf || (!given.keepsTestBinaries && node.isOnlyForTests),
+    isStripped: ldflags.omitsDwarf,
     // -N is for a debugger, which must find the sources.
     trimpath: flags.trimpath ?? (trimByDefault && !gcflags.sets("N")),
     stampRevision: flags.buildvcs ?? true,
