@@ -18,6 +18,9 @@ export class CodeMap {
   readonly blocks = new IntegerList();
   /** Where the frame is opened, after the stack check. */
   frameStart = 0;
+  /** The instruction that the prologue leads to, if no other path does, or else 0. */
+  firstInstruction = 0;
+  firstAddress = 0;
   /** The end of the code, before the call that grows the stack. */
   bodyEnd = 0;
   /** The rising addresses at which a debugger may stop for a line. */
@@ -74,6 +77,8 @@ export class CodeMap {
     while (index + 1 < order.length && this.isInPrologue(order.items[index + 1]) && !this.isLastStub(layout, index + 1))
       index++;
     this.frameStart = layout.address[order.items[index]];
+    this.firstAddress = index + 1 < order.length ? layout.address[order.items[index + 1]] : layout.size;
+    this.firstInstruction = this.findFirstInstruction();
     const last = order.length - 1;
     this.bodyEnd = this.isLastStub(layout, last) ? layout.address[order.items[last]] : layout.size;
     this.findStatements();
@@ -96,6 +101,15 @@ export class CodeMap {
         visit(this.address[point], this.instruction[point]);
       }
     }
+  }
+
+  private findFirstInstruction(): number {
+    const { ir, flow, schedule } = this.machine;
+    const { address, instruction } = this;
+    const body = ir.successors.items[0];
+    let point = schedule.first[body] + flow.rank[body];
+    while (instruction[point] !== 0 && address[point + 1] === address[point]) point++;
+    return address[point] === this.firstAddress && flow.predecessorCount(body) === 1 ? instruction[point] : 0;
   }
 
   private isInPrologue(piece: number): boolean {

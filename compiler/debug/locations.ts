@@ -12,7 +12,7 @@ import { ListEntry, Operation } from "../sdk/dwarf-format.ts";
 import type { CodeMap } from "./code-map.ts";
 import { type Places, StayField, StayFlag } from "./places.ts";
 import { putSigned, Section } from "./section.ts";
-import { type FunctionSource, noSlot, Role, type SourceVariable } from "./source.ts";
+import { AssignmentField, type FunctionSource, noSlot, Role, type SourceVariable } from "./source.ts";
 
 /** DWARF's numbers for the first eight general registers. The rest keep theirs, and vector registers are one later. */
 const lowRegisterNumbers = [0, 2, 1, 3, 7, 6, 4, 5];
@@ -143,11 +143,27 @@ export class Locations {
       endExpression(lists, expression);
     }
     if (firstStart === 0 || (variable.stackOffset < 0 && variable.firstArgument < 0)) return;
-    lists.range(0, Math.min(map.frameStart + 1, firstStart));
+    lists.range(0, Math.min(this.lastAsArrived(variable) + 1, firstStart));
     const expression = beginExpression(lists);
     if (variable.stackOffset >= 0) inFrame(lists, variable.stackOffset);
     else this.writeScalars(variable, this.argumentRegisters, variable.firstArgument);
     endExpression(lists, expression);
+  }
+
+  /** The last address at which a parameter is certain to be where it arrived, even if nothing uses it. */
+  private lastAsArrived({ cells, layout, firstArgument }: SourceVariable): number {
+    const { frameStart, firstAddress, firstInstruction } = this.map;
+    const { assignments } = this.source;
+    if (firstInstruction === 0) return frameStart;
+    for (let index = 0; firstArgument >= 0 && index < (layout.components?.length ?? 0); index++) {
+      if (this.argumentRegisters[firstArgument + index] === Register.Scratch) return frameStart;
+    }
+    let writes = 0;
+    for (let at = 0; at < assignments.length; at += AssignmentField.Count) {
+      if (assignments[at + AssignmentField.Start] > firstInstruction) break;
+      if (cells.includes(assignments[at + AssignmentField.Variable])) writes++;
+    }
+    return writes > cells.length ? frameStart : firstAddress;
   }
 
   private writeHome(section: Section, { slot, isIndirect }: SourceVariable): void {

@@ -21,7 +21,8 @@ function valuesByLine(stops) {
     const lines = stops[index - 1]?.name === name ? [line, stops[index - 1].line] : [line];
     for (const each of lines) for (const fact of factsOf({ line: each, shown })) values.add(fact);
   });
-  return values;
+  // gc also shows dead variables, whose memory may have been freed and overwritten.
+  return new Set([...values].filter((fact) => !/[^ -~]|error/.test(fact)));
 }
 
 function factsOf({ line, shown }) {
@@ -42,12 +43,14 @@ test("gc's build gives the values to compare with", async (t) => {
 test("optimised code shows many values, and none that is wrong", async (t) => {
   const repository = repositoryOf(t, "values");
   await repository.build();
+  const lineOf = (text) => repository.read("main.go").split(text)[0].split("\n").length;
   const facts = new Set((await trace(repository)).flatMap(factsOf));
   t.deepEqual(
     [...facts].filter((fact) => !expected.has(fact)),
     [],
   );
   t.true(facts.size > 500);
+  t.true([...facts].some((fact) => fact.startsWith(`line ${lineOf("use(1)")}: spare = {true 3 0.25 `)));
   const names = new Set([...facts].map((fact) => fact.split(" ")[2]));
   for (const name of ["j", "copied", "stacked", "local", "plain", "half", "literal", "escaping", "moving", "isOdd"]) {
     t.true(names.has(name), name);

@@ -16,7 +16,7 @@ func next() int {
 }
 
 //go:noinline
-func word() string { return strings.Repeat(string(rune('a'+next()%26)), 1+next()%9) }
+func word() string { return strings.Repeat(string(rune('a'+next()%26)), 16+next()%9) }
 
 //go:noinline
 func use(values ...int) {
@@ -192,7 +192,30 @@ func subjectClosure(base int) (result int) {
 	return
 }
 
+//go:noinline
+func subjectUnused(unused, replaced, other int, spare mixed) int {
+	replaced = other
+	use(1)
+	return 2
+}
+
+//go:noinline
+func subjectDeadAtJoin(low, high int) {
+	taken, skipped := 1, 1
+	if low < high {
+		taken = 2
+		use(taken)
+	}
+	if low > high {
+		skipped = 2
+		use(skipped)
+	}
+	use(low)
+}
+
 func main() {
+	subjectDeadAtJoin(1, 2)
+	use(subjectUnused(next(), next(), next(), mixed{true, 3, 0.25, word()}))
 	use(subjectLoops(4, next()))
 	use(subjectPressure(next(), next(), next(), next(), next(), next(), next(), next(), next(), next()))
 	use(int(subjectKinds(mixed{true, -7, 1.25, word()}, large{word(), [3]int{4, 5, 6}}, 3.5, 99)))
