@@ -28,7 +28,7 @@ export async function affected(words: string[]): Promise<number> {
   const folder = realpathSync(flags.C ?? ".");
   const origin = { folder, environment: { ...process.env, PWD: folder } };
   const [changes, toolchain] = await Promise.all([changesSince(flags.base, origin), findToolchain(origin)]);
-  const { listFlags } = resolveSettings(flags, toolchain.GOFLAGS, true, folder);
+  const { listFlags } = resolveSettings(flags, toolchain.GOFLAGS, true, origin);
   const onMessage = (text: string): void => void process.stderr.write(text);
   // With -e, the importers of a deleted package are listed too.
   const listWords = [...listFlags, "-e", "-test", "--", ...(operands.length > 0 ? operands : ["./..."])];

@@ -54,7 +54,7 @@ export class GraphInputs {
   /** Make it before running the go command. */
   constructor(
     private readonly survey: Survey,
-    origin: Origin,
+    private readonly origin: Origin,
   ) {
     this.folder = workingFolder(origin);
     const ancestors = [...new Set([...ancestorsOf(this.folder), ...ancestorsOf(origin.folder)])];
@@ -85,8 +85,8 @@ export class GraphInputs {
   overlay(words: readonly string[], { GOROOT }: Toolchain): void {
     const name = words.find((word) => word.startsWith("-overlay="))?.slice("-overlay=".length);
     if (!name) return;
-    this.survey.add(resolve(this.folder, name), "content");
-    for (const [file, replacement] of readOverlay(name, this.folder)) {
+    this.survey.add(resolve(this.origin.folder, name), "content");
+    for (const [file, replacement] of readOverlay(name, this.origin)) {
       if (isInside(file, join(GOROOT, "src")))
         throw new UserError(`-overlay cannot replace ${file} in the standard library: use the go command`);
       if (replacement !== "") this.survey.add(replacement, "content");
@@ -112,7 +112,7 @@ export class GraphInputs {
     }
   }
 
-  /** For a listing that failed, which any file might put right. */
+  /** For a listing or a C compile that failed, which any file might put right. */
   everything(withTests: boolean): void {
     this.sources(this.folder, withTests);
     for (const folder of this.modules.keys()) this.tree(folder, withTests);

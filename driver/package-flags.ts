@@ -11,6 +11,9 @@ interface Rule {
   readonly words: string[];
 }
 
+/** `...` matches anything but the way into a folder `vendor`. */
+const wildcard = "((?!(?<=^|/)vendor/).)*";
+
 export function matchesPattern(pattern: string | null, node: PackageNode, folder: string): boolean {
   if (pattern === null) return !node.listed.DepOnly;
   if (pattern === "all") return true;
@@ -19,8 +22,8 @@ export function matchesPattern(pattern: string | null, node: PackageNode, folder
   const isFolder = /^\.\.?(\/|$)/.test(pattern);
   // `net/...` matches `net` too.
   const expression = escapeForRegExp(isFolder ? resolve(folder, pattern) : pattern)
-    .replace(/\\\/(\\\.){3}$/, "(/.*)?")
-    .replaceAll("\\.\\.\\.", ".*");
+    .replace(/\\\/(\\\.){3}$/, `(/${wildcard})?`)
+    .replaceAll("\\.\\.\\.", wildcard);
   return new RegExp(`^${expression}$`).test(isFolder ? node.listed.Dir : node.path);
 }
 

@@ -81,8 +81,7 @@ async function openSession(request: Request, store: Store, scratch: string, time
   const threads = threadCount(flags);
   // They start up while `go list` runs.
   const pool = warm.pool(Math.min(threads, eagerThreads));
-  const settingsFor = ({ GOFLAGS }: Toolchain): Settings =>
-    resolveSettings(flags, GOFLAGS, trimByDefault, caller.folder);
+  const settingsFor = ({ GOFLAGS }: Toolchain): Settings => resolveSettings(flags, GOFLAGS, trimByDefault, caller);
   const { toolchain, graph } = await warm.graphs.load({
     ...{ origin: caller, store, timeline, inputs },
     wordsFor: (found) => [...settingsFor(found).listFlags, ...listWords],

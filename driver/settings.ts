@@ -3,6 +3,8 @@
 import { availableParallelism } from "node:os";
 import { coverModes } from "../worker/cover-tool.ts";
 import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../worker/flags.ts";
+import type { Origin } from "../worker/process.ts";
+import { workingFolder } from "./caller.ts";
 import { type Overlay, readOverlay } from "./overlay.ts";
 import { PackageFlags } from "./package-flags.ts";
 import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
@@ -89,7 +91,8 @@ function coverageOf({ cover, covermode, coverpkg }: BuildFlags): CoverageSetting
   return { mode, patterns: coverpkg ? coverpkg.split(",") : null };
 }
 
-export function resolveSettings(given: BuildFlags, goflags: string, trimByDefault: boolean, folder: string): Settings {
+export function resolveSettings(given: BuildFlags, goflags: string, trimByDefault: boolean, origin: Origin): Settings {
+  const folder = workingFolder(origin);
   const defaults = flagsFromEnvironment(goflags, given.isTest ?? false);
   const flags = { ...defaults, ...given };
   refuseUnsupported(flags);
@@ -104,7 +107,7 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
   const gcflags = new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder);
   return {
     coverage,
-    overlay: readOverlay(flags.overlay, folder),
+    overlay: readOverlay(flags.overlay, origin),
     linksExternally,
     rebuildAll: flags.a ?? false,
     optimizesAcrossPackages: flags.O ?? false,

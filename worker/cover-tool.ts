@@ -7,6 +7,7 @@ import { toByteString, withoutMovedMark } from "./byte-strings.ts";
 import { digestOf } from "./files.ts";
 import { type Origin, runTool } from "./process.ts";
 import { toolPath } from "./toolchain.ts";
+import { UserError } from "./user-error.ts";
 
 export const coverModes = ["set", "count", "atomic"] as const;
 export const counterFile = "_covervars.go";
@@ -48,7 +49,12 @@ export async function instrument(request: CoverRequest, scratch: string): Promis
   );
   const prefix = `goCover_${digestOf(importPath).slice(0, 12)}_`;
   const flags = ["-pkgcfg", settings, "-mode", request.mode, "-var", prefix, "-outfilelist", list];
-  await runTool([toolPath(request.goRoot, "cover"), ...flags, "--", ...sources], { origin: request.origin });
+  const command = [toolPath(request.goRoot, "cover"), ...flags, "--", ...sources];
+  await runTool(command, { origin: request.origin }).catch((error: unknown) => {
+    if (!(error instanceof UserError)) throw error;
+    // The tool logs a syntax error behind the time and the file's name, where editors would not find it.
+    throw new UserError(error.message.replace(/^[\d/]+ [\d:]+ cover: (.*): (?=\1:)/, ""));
+  });
   const [counters, ...rewritten] = outputs.map((file) => readFileSync(file));
   return {
     sources: rewritten.map(withoutMovedMark),

@@ -50,7 +50,9 @@ async function readSettings(environment: Record<string, string>, origin?: Origin
     if (!isSystemError(error)) throw error;
     throw new UserError(`cannot find the go command on PATH\n\tinstall ${sdkLanguage} from https://go.dev/dl`);
   });
-  if (result.exitCode !== 0) throw new UserError(result.stderr.trim() || "go env failed");
+  // It panics over a setting such as CGO_CFLAGS with an open quote.
+  const complaint = result.stderr.replace(/^panic: (.*)[\s\S]*/, "$1").trim();
+  if (result.exitCode !== 0) throw new UserError(complaint || "go env failed");
   try {
     return toolchainSchema.parse(JSON.parse(result.stdout));
   } catch {

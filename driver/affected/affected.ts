@@ -11,7 +11,8 @@ import type { Changes } from "./changes.ts";
 import { mayReadRepository, namedPaths } from "./named-paths.ts";
 
 const sourceFile = /\.(go|s|S|sx|h|hh|hpp|hxx|c|cc|cpp|cxx|m|f|F|for|f90|swig|swigcxx|syso)$/;
-const includedFile = /\.(h|hh|hpp|hxx|inc|c|s)$/;
+/** What C or assembly anywhere may include or link. */
+const includedFile = /\.(h|hh|hpp|hxx|inc|inl|ipp|tcc|def|c|cc|cpp|cxx|s|S|sx|a|o|pc|so[.\d]*)$/;
 const moduleFile = /\/(go\.mod|go\.sum|go\.work|go\.work\.sum|vendor\/modules\.txt)$/;
 
 /** A package in the repository. The variants that tests compile share it. */
@@ -115,6 +116,9 @@ class Reach {
       nearest.testsChanged = true;
       const isSource = nearest.path === dirname(path) && sourceFile.test(path);
       nearest.codeChanged ||= isSource && !path.endsWith("_test.go");
+      // An included file may have any name.
+      const mayBeIncluded = !/\.(go|md)$|\/testdata\//.test(path.slice(nearest.path.length));
+      nearest.codeChanged ||= mayBeIncluded && includesFiles(nearest.node.listed);
     }
     for (const owner of owners) {
       const { EmbedPatterns, TestEmbedPatterns, XTestEmbedPatterns } = owner.node.listed;

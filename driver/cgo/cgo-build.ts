@@ -9,6 +9,7 @@ import { digestOf } from "../../worker/files.ts";
 import type { Blob } from "../../worker/store.ts";
 import { UserError } from "../../worker/user-error.ts";
 import type { PackageNode } from "../graph.ts";
+import { GraphInputs } from "../graph-inputs.ts";
 import type { PackageSources } from "../package-sources.ts";
 import type { Session } from "../session.ts";
 import { type StepResult, ToolSteps } from "../tool-steps.ts";
@@ -59,7 +60,12 @@ export class CgoBuilds {
     const flags = await resolveFlags(declared, rules, toolchain, { ...caller, folder });
     if (listed.MFiles.length > 0) flags.LDFLAGS.push("-lobjc");
     if (listed.FFiles.length > 0 && /^$|gfortran/.test(toolchain.FC)) flags.LDFLAGS.push("-lgfortran");
-    await new CgoBuild(this, sources, steps, flags).run(rules);
+    const watched = inputs && new GraphInputs(inputs, caller);
+    await new CgoBuild(this, sources, steps, flags).run(rules).catch((error: unknown) => {
+      // A tool that fails does not say which headers it read, or missed.
+      watched?.everything(false);
+      throw error;
+    });
   }
 }
 

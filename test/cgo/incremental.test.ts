@@ -135,3 +135,16 @@ test("watch follows a header outside the package, also through an error", async 
   await watching.sees(/102 2/);
   t.pass();
 });
+
+test("watch notices a header that a failed build never named", async (t) => {
+  const repository = new Repository(t, {
+    "app/main.go": 'package main\n\n// #include "../include/a.h"\nimport "C"\n\nfunc main() { println(C.A) }\n',
+  });
+  const watching = repository.start("watch", "run", "./app");
+  await watching.sees(/a.h: No such file[\s\S]*waiting for changes/);
+  repository.write("include/a.h", "#define B 1\n");
+  await watching.sees(/what C.A refers to[\s\S]*waiting for changes/);
+  repository.write("include/a.h", "#define A 4242\n");
+  await watching.sees(/4242/);
+  t.pass();
+});

@@ -81,6 +81,15 @@ test.serial("go.mod reaches everything", reaches, append("go.mod"), everything);
 test.serial("another module's go.mod does not", reaches, add("tools/go.mod", "module tools\n"), []);
 test.serial("a syntax error is listed", reaches, add("middle/middle.go", "packag"), ["app", "middle"]);
 
+const withC = {
+  "base/c.go": 'package base\n\n// #include "tables/ops.list"\nimport "C"\n',
+  "base/tables/ops.list": "",
+};
+const usersOfBase = ["app", "base", "middle"];
+test.serial("C may include a file of any name", reaches, append("base/tables/ops.list"), usersOfBase, withC);
+test.serial("a library may lie anywhere", reaches, add("lib/libz.a", ""), usersOfBase, withC);
+test.serial("test data beside C is still test data", reaches, append("base/testdata/input.txt"), ["base"], withC);
+
 test.serial("a file that a test names reaches it", reaches, append("shared/x.json"), ["joined", "rooted", "slashed"], {
   "shared/x.json": "{}",
   "joined/a_test.go": testFile("joined", '_ = []string{"..", "shared", "x.json"}'),

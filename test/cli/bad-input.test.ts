@@ -25,6 +25,13 @@ test(
   /only for linux\/amd64, but GOOS\/GOARCH is darwin\/amd64/,
 );
 test("another GOARCH", refused, { env: { GOARCH: "arm64" } }, 1, /but GOOS\/GOARCH is linux\/arm64/);
+test(
+  "an open quote in CGO_CFLAGS",
+  refused,
+  { env: { CGO_CFLAGS: "'-x" } },
+  1,
+  /^simmer: .*CGO_CFLAGS.*unterminated.*\n$/,
+);
 test("-race", refused, { words: ["build", "-race"] }, 1, /^simmer: -race is not supported/);
 test("-race in GOFLAGS", refused, { env: { GOFLAGS: "-race" }, words: ["test"] }, 1, /^simmer: -race is not supported/);
 test("an unknown flag", refused, { words: ["build", "-zap"] }, 2, /flag provided but not defined: -zap/);

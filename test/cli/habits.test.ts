@@ -1,6 +1,6 @@
 // What the go command's users expect of any command that builds Go.
 
-import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { commands } from "../../cli/commands.ts";
@@ -95,6 +95,25 @@ func main() {
   t.regex(await refusal(outside("list.json", "[]")), /list.json: expected \{"Replace"/);
   const standard = join((await repository.go("env", "GOROOT")).stdout.trim(), "src/fmt/print.go");
   t.regex(await refusal(outside("e", JSON.stringify({ Replace: { [standard]: "" } }))), /in the standard library/);
+});
+
+test("an overlay and a pattern mean what they do to go, through a linked folder too", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": "package main\n\nfunc main() { println(1) }\n",
+    "broken.go": "package other\n",
+    "edited.txt": "package main\n\nfunc main() { println(2) }\n",
+    "overlay.json": '{"replace": {"main.go": "edited.txt", "broken.go": null}}',
+  });
+  const link = join(repository.outside, "link");
+  symlinkSync(repository.folder, link);
+  const words = ["run", "-overlay", "overlay.json", "."];
+  for (const cwd of [repository.folder, link]) {
+    const options = { cwd, env: { PWD: cwd } };
+    t.is((await execute("go", words, options)).stderr, "2\n");
+    t.is((await simmer(words, options)).stderr, "2\n");
+    const { stderr } = await simmer(["run", "-gcflags=./...=-zap", ...words.slice(1)], options);
+    t.regex(stderr, /not defined: -zap/);
+  }
 });
 
 test("install puts programs where go install does", async (t) => {

@@ -129,3 +129,23 @@ func TestPanic(t *testing.T) { New(0) }
   repository.replace("a.go", "func", "\n\nfunc");
   t.regex(await traceback(), /\/a.go:11\b/);
 });
+
+test("a wildcard in -coverpkg does not enter vendor", async (t) => {
+  const repository = new Repository(t, {
+    "go.mod": "module example.com\n\ngo 1.26\n\nrequire example.org/one v1.0.0\n",
+    "vendor/modules.txt": "# example.org/one v1.0.0\n## explicit\nexample.org/one\n",
+    "vendor/example.org/one/one.go": "package one\n\nfunc One() int { return 1 }\n\nfunc Two() int { return 2 }\n",
+    "a.go": 'package a\n\nimport "example.org/one"\n\nfunc A() int { return one.One() }\n',
+    "a_test.go": 'package a\n\nimport "testing"\n\nfunc TestA(t *testing.T) { A() }\n',
+  });
+  for (const [pattern, share] of Object.entries({ "./...": "100.0%", "./vendor/...": "50.0%" })) {
+    const words = ["test", "-mod=vendor", `-coverpkg=${pattern}`, "."];
+    for (const { stdout } of [await repository.go(...words), await repository.simmer(...words)])
+      t.true(stdout.includes(`coverage: ${share}`), stdout);
+  }
+});
+
+test("a syntax error that the cover tool finds is an ordinary diagnostic", async (t) => {
+  const repository = new Repository(t, { "a.go": "package a\n\nfunc A() {\n\tx :=\n}\n" });
+  t.regex((await repository.simmer("build", "-cover")).stderr, /^\.\/a\.go:5:1: expected operand/m);
+});
