@@ -86,6 +86,7 @@ function generatorFor(
     imports: frontEnd.linkedImports(),
     loadBody: (generic) => frontEnd.loadBody(generic),
     loadOfferedBody: inliningOf(options) === "off" ? null : (func) => frontEnd.loadOfferedBody(func),
+    inlinesEverywhere: inliningOf(options) === "offers",
     recordedFileName: (fileName) => frontEnd.recordedFileName(fileName),
     embeddedFiles: options.embeddedFiles,
     coverage: options.coverage,

@@ -37,6 +37,8 @@ export interface GenerateOptions {
   readonly loadBody: (generic: Func) => void;
   /** The same for any other imported function, if its package offers the body. Null turns inlining off. */
   readonly loadOfferedBody: ((func: Func) => void) | null;
+  /** Otherwise, outside loops only the smallest functions are inlined, which saves compiling. */
+  readonly inlinesEverywhere: boolean;
   /** The name of a source file as tracebacks show it. */
   readonly recordedFileName: (fileName: string) => string;
   readonly embeddedFiles: EmbeddedFiles | null;

@@ -38,7 +38,7 @@ export function lowerCall(frame: Frame, call: Call): Value[] {
   const intrinsic = callee.kind === CalleeKind.Symbol ? intrinsicFor(callee.symbol.name) : undefined;
   if (intrinsic !== undefined) return intrinsic(frame, prepared.values.flat());
   const instance = callee.kind === CalleeKind.Symbol ? frame.unit.instances.calledBy(call, frame.instance) : null;
-  const body = instance && bodyToInline(frame, call, instance);
+  const body = instance && bodyToInline(frame, call, instance, prepared.values);
   if (instance === null || body === null) return makeCall(frame, prepared);
   return withArguments(frame, prepared, (values) => inlineFunction(frame, instance, body, values));
 }

@@ -86,6 +86,8 @@ export class Frame extends Emitter implements Context {
   inlinedExit: InlinedExit | null = null;
   /** Whether a call that escape analysis left as a call may be inlined all the same. */
   takesCallees: boolean;
+  /** Whether a call here is likely to be worth more code. */
+  isHot: boolean;
   /** The package's initialisers run once, so what they allocate can be static data. */
   runsOnce = false;
   /** By `Variable.index`. An IR variable holds the address of a loop's variable that moves for each iteration. */
@@ -104,6 +106,7 @@ export class Frame extends Emitter implements Context {
     this.escapes = (context.escapes ?? context.instance.escapes) as Escapes;
     this.knownClosures = host?.knownClosures ?? new Map();
     this.inliningDepth = host === null ? 0 : host.inliningDepth + 1;
+    this.isHot = host !== null || context.unit.options.inlinesEverywhere;
     this.takesCallees = host?.takesCallees ?? context.instance.mayInline;
     const { isStripped, isUnoptimized } = context.unit.options;
     this.debugging = isStripped && !isUnoptimized ? null : new FrameDebugging(this);

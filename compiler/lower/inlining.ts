@@ -33,6 +33,8 @@ export interface Inlinee {
 
 /** A closure can be given itself as an argument, so its inlining must stop somewhere. */
 const deepestClosure = 5;
+/** Such a body is hardly more code than a call. */
+const cheapCost = 16;
 
 /** Where the returns of an inlined body lead. */
 export class InlinedExit {
@@ -98,12 +100,13 @@ export class InlinedExit {
 }
 
 /** The body to put in place of a call, if any. */
-export function bodyToInline(frame: Frame, call: Call, callee: Instance): InlinedBody | null {
+export function bodyToInline(frame: Frame, call: Call, callee: Instance, values: readonly Value[]): InlinedBody | null {
   const analysed = frame.escapes.inlined?.get(call);
   if (analysed !== undefined) return analysed;
   const plan = frame.takesCallees && !frame.runsOnce ? frame.unit.inliner.planFor(callee) : null;
   // A copy of a function literal pays only where it can stay in the frame.
   if (plan === null || plan.copiedCost > 0) return null;
+  if (plan.cost > cheapCost && !frame.isHot && !values.some(([first]) => frame.knownClosures.has(first))) return null;
   const { body } = plan;
   if (body.escapes === null) frame.unit.escapeAnalysis.analyse(body);
   // The caller was analysed with the notes of another compilation, which may have seen more.

@@ -38,6 +38,8 @@ function emitLoop(frame: Frame, node: For | Range, enter: (done: BlockId) => voi
   const [head, next, done] = [builder.newBlock(), builder.newBlock(), builder.newBlock()];
   frame.breakTargets.set(node, done);
   frame.jumpTargets.set(node, next);
+  const { isHot } = frame;
+  frame.isHot = true;
   builder.startBlock(head);
   enter(done);
   lowerStatements(frame, node.body.statements);
@@ -46,6 +48,7 @@ function emitLoop(frame: Frame, node: For | Range, enter: (done: BlockId) => voi
   advance();
   builder.jump(head);
   builder.startBlock(done);
+  frame.isHot = isHot;
 }
 
 export function lowerFor(frame: Frame, node: For): void {

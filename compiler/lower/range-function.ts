@@ -137,7 +137,7 @@ function lowerLoopBody(frame: Frame, outer: Frame, yielded: TypedValues): void {
   const { builder } = frame;
   const { node, closure } = frame.loopBody as LoopBody;
   frame.results = outer.results;
-  frame.assignsResults = true;
+  frame.assignsResults = frame.isHot = true;
   const state = builder.load(ValueType.I64, closure, stateOffset);
   setState(frame, closure, RangeState.Running);
   frame.guard(builder.compare(Comparison.Equal, state, frame.word(RangeState.Ready)), "panicrangestate", state);
