@@ -2,6 +2,7 @@
 
 /** Below this, a loop copies faster than making a view for `set`. */
 const shortCopy = 32;
+const shortText = 128;
 
 export function copyBytes(target: Uint8Array, at: number, source: Uint8Array, start: number, end: number): void {
   if (end - start === source.length) target.set(source, at);
@@ -62,9 +63,10 @@ export class ByteBuffer {
   }
 
   int32(value: number): void {
-    if (this.length + 4 > this.bytes.length) this.grow(4);
-    putInt32(this.bytes, this.length, value);
-    this.length += 4;
+    const { length } = this;
+    if (length + 4 > this.bytes.length) this.grow(4);
+    putInt32(this.bytes, length, value);
+    this.length = length + 4;
   }
 
   varint(value: number): void {
@@ -85,8 +87,10 @@ export class ByteBuffer {
   text(text: string): void {
     this.reserve(text.length);
     const { bytes, length } = this;
-    for (let index = 0; index < text.length; index++) bytes[length + index] = text.charCodeAt(index);
-    this.length += text.length;
+    const count = text.length;
+    if (count > shortText) Buffer.from(bytes.buffer, length, count).write(text, "latin1");
+    else for (let index = 0; index < count; index++) bytes[length + index] = text.charCodeAt(index);
+    this.length = length + count;
   }
 
   /** The bytes so far, in an array of their own. */

@@ -32,6 +32,8 @@ import {
 
 const headerSize = blockOffsetsStart + 4 * Block.Count;
 const hashSize = 16;
+/** The first entry of each index, and the byte after the last block. */
+const indexBlocksSlack = 13;
 /** Contents up to this length are their own hash, after a byte for the section and one for the length. */
 const longestLiteralHash = hashSize - 2;
 
@@ -130,6 +132,13 @@ class Definitions {
     return this.ends.length / 3;
   }
 
+  /** With its entries in the three indexes. */
+  get size(): number {
+    return (
+      this.records.length + this.relocations.length + this.auxiliaries.length + this.data.length + 4 * this.ends.length
+    );
+  }
+
   finishDefinition(): void {
     this.ends.push(this.relocations.length, this.auxiliaries.length, this.data.length);
   }
@@ -187,6 +196,10 @@ class ObjectWriter {
     for (const file of this.files.keys()) this.putString(fileRecords, file);
 
     const groups = [this.privates, this.hashed, this.named];
+    const listsSize = importRecords.length + packageRecords.length + fileRecords.length + indexBlocksSlack;
+    this.output.reserve(
+      groups.reduce((size, group) => size + group.size, listsSize + this.references.length + this.hashes.length),
+    );
     this.block(importRecords);
     this.block(packageRecords);
     this.block(fileRecords);
@@ -255,7 +268,8 @@ class ObjectWriter {
     const { hashes } = this;
     hashes.uint8(section);
     if (end - start > longestLiteralHash) {
-      hashes.append(hash("sha256", bytes.subarray(start, end), "buffer"), 0, hashSize - 1);
+      // V8 makes a string sooner than a buffer.
+      hashes.text(hash("sha256", bytes.subarray(start, end), "binary").slice(0, hashSize - 1));
       return;
     }
     hashes.uint8(end - start);

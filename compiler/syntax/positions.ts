@@ -23,6 +23,7 @@ interface LineDirective extends Place {
 }
 
 const newline = 10;
+const nearbyLines = 3;
 
 export class SourceFile {
   readonly lineDirectives: LineDirective[] = [];
@@ -77,9 +78,10 @@ export class SourceFile {
 
   private lineStarts(): number[] {
     if (this.starts === null) {
-      const bytes = this.bytes;
+      // A Buffer has a slower `indexOf` of its own.
+      const bytes = new Uint8Array(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
       const starts = [0];
-      for (let offset = 0; offset < bytes.length; offset++) if (bytes[offset] === newline) starts.push(offset + 1);
+      for (let end = bytes.indexOf(newline); end >= 0; end = bytes.indexOf(newline, end + 1)) starts.push(end + 1);
       starts.push(bytes.length + 2);
       this.starts = starts;
     }
@@ -89,7 +91,14 @@ export class SourceFile {
   private lineIndex(offset: number): number {
     const starts = this.lineStarts();
     let low = this.lastLineIndex;
-    if (starts[low] <= offset && offset < starts[low + 1]) return low;
+    if (starts[low] <= offset) {
+      if (offset < starts[low + 1]) return low;
+      for (const last = Math.min(low + nearbyLines, starts.length - 2); low < last; ) {
+        if (offset >= starts[++low + 1]) continue;
+        this.lastLineIndex = low;
+        return low;
+      }
+    }
     low = 0;
     let high = starts.length - 2;
     while (low < high) {

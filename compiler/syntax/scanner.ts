@@ -51,10 +51,10 @@ export class Scanner {
   constructor(readonly source: SourceFile) {
     this.base = source.base;
     this.length = source.bytes.length;
-    this.bytes = Buffer.alloc(this.length + padding);
+    this.bytes = Buffer.allocUnsafe(this.length + padding).fill(0, this.length);
     this.bytes.set(source.bytes);
     this.sourceText = this.bytes.toString("latin1");
-    if (this.bytes.subarray(0, byteOrderMark.length).equals(byteOrderMark)) this.offset = byteOrderMark.length;
+    if (byteOrderMark.every((byte, index) => this.bytes[index] === byte)) this.offset = byteOrderMark.length;
   }
 
   errorAtOffset(offset: number, message: string): void {

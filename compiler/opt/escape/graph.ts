@@ -18,6 +18,11 @@ export const functionDepth = 1 << 12;
 const transient = 2 ** 30;
 const unreached = 2 ** 30;
 
+/** Most graphs are small, and a typed array costs an allocation outside V8's heap. */
+function filled(count: number, value: number): number[] {
+  return new Array<number>(count).fill(value);
+}
+
 export class FlowGraph {
   /** How long what is stored in the location may stay there. */
   private readonly holdingDepths: number[] = [resultDepth];
@@ -27,8 +32,8 @@ export class FlowGraph {
   /** Three numbers each: the source, its dereferences (-1 for its address) and the sink's next edge. */
   private readonly edges: number[] = [];
   /** After `solve`: the fewest dereferences with which each location reaches the heap. */
-  private heapFlows = new Int32Array(0);
-  private escaped = new Uint8Array(0);
+  private heapFlows: number[] = [];
+  private escaped: number[] = [];
 
   add(holdingDepth: number, ownDepth = holdingDepth): Location {
     this.holdingDepths.push(holdingDepth);
@@ -57,15 +62,15 @@ export class FlowGraph {
    */
   solve(): void {
     const count = this.firstEdges.length;
-    this.heapFlows = new Int32Array(count).fill(unreached);
-    this.escaped = new Uint8Array(count);
+    this.heapFlows = filled(count, unreached);
+    this.escaped = filled(count, 0);
     this.spread(heap, -1, this.heapFlows);
     const holders: Location[] = [];
     for (let location = 1; location < count; location++) {
       if (this.firstEdges[location] >= 0 && this.holdingDepths[location] !== transient) holders.push(location);
     }
     holders.sort((left, right) => this.holdingDepths[left] - this.holdingDepths[right]);
-    const flows = new Int32Array(count).fill(unreached);
+    const flows = filled(count, unreached);
     for (const holder of holders) this.spread(holder, this.holdingDepths[holder], flows);
   }
 
@@ -79,13 +84,13 @@ export class FlowGraph {
 
   /** The fewest dereferences with which each of `sources` reaches `sink`. */
   flowsTo(sink: Location, sources: readonly Location[]): number[] {
-    const flows = new Int32Array(this.firstEdges.length).fill(unreached);
+    const flows = filled(this.firstEdges.length, unreached);
     this.spread(sink, transient, flows);
     return sources.map((source) => (flows[source] === unreached ? noFlow : flows[source]));
   }
 
   /** Follows all that flows into `holder`, and moves to the heap what it can point at but would outlive. */
-  private spread(holder: Location, depth: number, flows: Int32Array): void {
+  private spread(holder: Location, depth: number, flows: number[]): void {
     if (flows[holder] === 0) return;
     const { edges, firstEdges } = this;
     flows[holder] = 0;
