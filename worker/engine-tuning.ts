@@ -16,14 +16,17 @@ const flagsOfNode20 = [
   "--no-allocation-site-pretenuring",
 ];
 
-let isTuned = false;
+/** A thread that has run this many tasks will probably run many more, so optimising sooner then pays. */
+const tasksOfLongLife = 40;
+const isNode20 = process.versions.v8.startsWith("11.3.");
+let tasks = 0;
 
-/** Call it as late as possible: a thread that starts afterwards cannot use Node's own precompiled code. */
+/** Call it before each task, and no sooner: a thread that starts afterwards cannot use Node's own precompiled code. */
 export function tuneEngine(): void {
-  if (isTuned) return;
-  isTuned = true;
-  setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
-  if (process.versions.v8.startsWith("11.3.")) for (const flag of flagsOfNode20) setFlagsFromString(flag);
+  if (++tasks === 1) {
+    setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
+    if (isNode20) for (const flag of flagsOfNode20) setFlagsFromString(flag);
+  } else if (tasks === tasksOfLongLife && isNode20) setFlagsFromString("--interrupt-budget=130000");
 }
 
 /** Names V8's version and its flags as they are now. */
