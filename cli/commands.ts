@@ -84,7 +84,7 @@ export const commands: readonly Command[] = [
     name: "affected",
     operands: "-base REV [flags] [PACKAGES]",
     summary: "print the packages whose tests a change can reach",
-    example: "simmer test $(simmer affected -base origin/main)",
+    example: "simmer affected -base origin/main | xargs -r simmer test",
     flags: async () => (await import("./affected-command.ts")).affectedFlags,
     run: async (words) => (await import("./affected-command.ts")).affected(words),
   },

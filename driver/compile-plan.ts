@@ -66,8 +66,8 @@ export class CompilePlan {
       onlyLooksUp ? sources.digestOf(name) : readDigest(name),
     ]);
     const embeds = embedPatternsOf(listed);
-    // Remarks such as those of -m are cached too, and they name the real folder.
-    const folder = environment.extraFlags.some((flag) => /^--?[mS]/.test(flag)) ? listed.Dir : "";
+    // Remarks such as those of -m are cached too, and name the real folder. So may an archive under the user's -trimpath.
+    const folder = environment.extraFlags.some((flag) => /^--?(m|S|trimpath)/.test(flag)) ? listed.Dir : "";
     this.key = cacheKey(
       "compile",
       this.flags,

@@ -241,7 +241,8 @@ export function parseAction([kind, ...words]: readonly string[]): Action {
   if (kind === "compile") {
     // gc counts these flags, as in -m=2. Simmer has one level. Above 1, -l asks for more inlining.
     const plain = words.map((word) => word.replace(/^(--?[mNSe])=[2-9]$/, "$1").replace(/^--?l=[2-9]$/, "-l=false"));
-    const { flags, operands } = parseFlags(compileFlags, plain);
+    const remedy = 'run "simmer help compile" for the flags that Simmer has, or use the go command';
+    const { flags, operands } = parseFlags(compileFlags, plain, remedy);
     return validated(compileSchema, { kind, ...flags, files: operands });
   }
   throw usageError(`unknown action ${JSON.stringify(kind ?? "")}: the arguments must start with compile or link`);

@@ -51,8 +51,10 @@ export function takeFlag<Table extends FlagTable>(
   flag: Flag,
   rest: string[],
   values: FlagValues<Table>,
+  remedy?: string,
 ): void {
-  if (!Object.hasOwn(table, flag.name)) throw usageError(`flag provided but not defined: -${flag.name}`);
+  if (!Object.hasOwn(table, flag.name))
+    throw usageError(`flag provided but not defined: -${flag.name}${remedy ? `\n\t${remedy}` : ""}`);
   const stored = values as Record<string, boolean | string | string[]>;
   const { kind, alsoTrue } = table[flag.name];
   if (kind === "switch") {
@@ -64,9 +66,11 @@ export function takeFlag<Table extends FlagTable>(
   stored[flag.name] = kind === "text" ? value : [...((stored[flag.name] as string[] | undefined) ?? []), value];
 }
 
+/** `remedy` is for a flag that the table lacks. */
 export function parseFlags<Table extends FlagTable>(
   table: Table,
   words: readonly string[],
+  remedy?: string,
 ): { flags: FlagValues<Table>; operands: string[] } {
   const flags: FlagValues<Table> = {};
   const operands = [...words];
@@ -77,7 +81,7 @@ export function parseFlags<Table extends FlagTable>(
       break;
     }
     operands.shift();
-    takeFlag(table, flag, operands, flags);
+    takeFlag(table, flag, operands, flags, remedy);
   }
   return { flags, operands };
 }

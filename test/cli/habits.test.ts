@@ -112,7 +112,7 @@ test("an overlay and a pattern mean what they do to go, through a linked folder 
     t.is((await execute("go", words, options)).stderr, "2\n");
     t.is((await simmer(words, options)).stderr, "2\n");
     const { stderr } = await simmer(["run", "-gcflags=./...=-zap", ...words.slice(1)], options);
-    t.regex(stderr, /not defined: -zap/);
+    t.regex(stderr, /not defined: -zap\n\trun "simmer help compile"/);
   }
 });
 

@@ -126,6 +126,16 @@ test("another checkout, and run after build, compile nothing", async (t) => {
   t.deepEqual(await second.simmer("run", "-v", "."), { exitCode: 0, stdout: "", stderr: "23\n" });
 });
 
+test("a -trimpath in -gcflags that leaves the folder in does not reach another checkout", async (t) => {
+  const files = {
+    "main.go": 'package main\n\nimport "runtime"\n\nfunc main() { _, f, _, _ := runtime.Caller(0); println(f) }\n',
+  };
+  for (const repository of [new Repository(t, files), new Repository(t, files)]) {
+    const { stderr } = await repository.simmer("run", "-gcflags=-trimpath=/elsewhere", ".");
+    t.is(stderr, `${repository.path("main.go")}\n`);
+  }
+});
+
 test("two builds at once can share a cache", async (t) => {
   const first = new Repository(t, threeLayers).withOwnCache();
   const second = new Repository(t, threeLayers);
