@@ -1,9 +1,10 @@
 // Times `simmer build` against `go build` on the corpus's programs, and prints Markdown.
-// Usage: npm run bench -- [-rounds N] [starlark] [esbuild] [caddy]. docs/benchmarks.md gives the method.
+// Usage: npm run bench -- [-rounds N] [-chart FILE] [starlark] [esbuild] [caddy]. docs/performance.md gives the method.
 
 import { availableParallelism } from "node:os";
 import { programs } from "../test/support/corpus.ts";
 import { parseFlags } from "../worker/flags.ts";
+import { type Bar, drawChart } from "./chart.ts";
 import { geometricMean, type Measurement } from "./measure.ts";
 import { type EditKind, Workbench } from "./workbench.ts";
 
@@ -16,6 +17,7 @@ interface Round {
 /** The edits to a package low in the graph, which the mean is taken over. */
 const libraryEdits: readonly EditKind[] = ["comment", "body", "new function"];
 const idleRounds = 5;
+const bars: Bar[] = [];
 
 async function measureRound(bench: Workbench): Promise<Round> {
   const ours = await bench.build("simmer");
@@ -43,29 +45,46 @@ function cells({ seconds, busyProcessors, peakMegabytes }: Measurement): string 
 }
 
 function printRow(name: string, step: string, { ours, theirs, linkSeconds }: Round): void {
+  bars.push({
+    label: `${name}: ${step}`,
+    ratio: theirs.seconds / ours.seconds,
+    group: Object.keys(programs).indexOf(name),
+  });
   const share = `${((100 * linkSeconds) / ours.seconds).toFixed(0)}%`;
   console.log(
     `| ${name} | ${step} | ${(theirs.seconds / ours.seconds).toFixed(1)} | ${share} | ${cells(ours)} | ${cells(theirs)} |`,
   );
 }
 
-const { flags, operands } = parseFlags({ rounds: { kind: "text", help: "" } } as const, process.argv.slice(2));
+const table = { rounds: { kind: "text", help: "" }, chart: { kind: "text", help: "" } } as const;
+const { flags, operands } = parseFlags(table, process.argv.slice(2));
 const rounds = Number(flags.rounds ?? 1);
 const names = operands.length > 0 ? operands : Object.keys(programs);
 if (!(rounds >= 1) || !names.every((name) => Object.hasOwn(programs, name))) {
-  console.error(`usage: npm run bench -- [-rounds N] [${Object.keys(programs).join("] [")}]`);
+  console.error(`usage: npm run bench -- [-rounds N] [-chart FILE] [${Object.keys(programs).join("] [")}]`);
   process.exit(2);
 }
 
-console.log(`Edits: the median of ${rounds} on ${availableParallelism()} processors.\n`);
+/** Each round needs new caches. Returns the last round's workbench. */
+async function startCold(name: string, step: string, linkerFlags: string): Promise<Workbench> {
+  for (const results: Round[] = []; ; ) {
+    const bench = new Workbench(programs[name as keyof typeof programs], linkerFlags);
+    bench.warmStandardLibrary();
+    if (results.push(await measureRound(bench)) >= rounds) {
+      printRow(name, step, median(results));
+      return bench;
+    }
+    bench.close();
+  }
+}
+
+console.log(`The median of ${rounds} on ${availableParallelism()} processors.\n`);
 console.log("| Program | Build | go / Simmer | Linker's share | Simmer | Busy | Memory | go | Busy | Memory |");
 console.log("|---|---|---|---|---|---|---|---|---|---|");
 const speedups: number[] = [];
 const notes: string[] = [];
 for (const name of names) {
-  const bench = new Workbench(programs[name as keyof typeof programs]);
-  bench.warmStandardLibrary();
-  printRow(name, "cold", await repeat(bench, 1, null));
+  const bench = await startCold(name, "cold", "-w");
   printRow(name, "nothing to do", await repeat(bench, idleRounds, null));
   for (const kind of [...libraryEdits, "main package"] as const) {
     const round = await repeat(bench, rounds, kind);
@@ -77,9 +96,7 @@ for (const name of names) {
   }
   bench.close();
 
-  const withDwarf = new Workbench(bench.program, "");
-  withDwarf.warmStandardLibrary();
-  printRow(name, "cold, with DWARF", await repeat(withDwarf, 1, null));
+  const withDwarf = await startCold(name, "cold, with DWARF", "");
   printRow(name, "body, with DWARF", await repeat(withDwarf, rounds, "body"));
   withDwarf.close();
 }
@@ -88,3 +105,4 @@ console.log(
   `\n- The geometric mean of go / Simmer over the ${speedups.length} edits to a library is ${mean.toFixed(1)}.`,
 );
 console.log(notes.join("\n"));
+if (flags.chart !== undefined) drawChart(flags.chart, "How many times as fast as go build", bars);

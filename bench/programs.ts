@@ -1,5 +1,5 @@
 // Times the programs that Simmer builds against gc's, and prints Markdown.
-// Usage: npm run bench-programs -- [-rounds N] [-v] [NAME...]. docs/performance.md gives the method.
+// Usage: npm run bench-programs -- [-rounds N] [-v] [-chart FILE] [NAME...]. docs/performance.md gives the method.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -7,6 +7,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { corpusFolder, programs } from "../test/support/corpus.ts";
 import { parseFlags } from "../worker/flags.ts";
+import { type Bar, drawChart } from "./chart.ts";
 import { geometricMean } from "./measure.ts";
 import { plainEnvironment, simmer } from "./workbench.ts";
 
@@ -71,16 +72,26 @@ function run({ package: path, words, benchmarks }: Workload, mode: Mode): [part:
   return Array.from(printed.matchAll(/^(Benchmark\S+)\s+\d+\s+([\d.]+) ns\/op/gm), ([, part, time]) => [part, +time]);
 }
 
-const table = { rounds: { kind: "text", help: "" }, v: { kind: "switch", help: "" } } as const;
+const table = {
+  rounds: { kind: "text", help: "" },
+  v: { kind: "switch", help: "" },
+  chart: { kind: "text", help: "" },
+} as const;
 const { flags, operands } = parseFlags(table, process.argv.slice(2));
 const rounds = Number(flags.rounds ?? 3);
 const names = operands.length > 0 ? operands : Object.keys(workloads);
 if (!(rounds >= 1) || !names.every((name) => Object.hasOwn(workloads, name))) {
-  console.error(`usage: npm run bench-programs -- [-rounds N] [-v] [${Object.keys(workloads).join("] [")}]`);
+  console.error(
+    `usage: npm run bench-programs -- [-rounds N] [-v] [-chart FILE] [${Object.keys(workloads).join("] [")}]`,
+  );
   process.exit(2);
 }
 
+const bars: Bar[] = [];
+
 function printRow(name: string, ratios: readonly number[]): void {
+  if (!name.startsWith("-"))
+    bars.push(...ratios.map((ratio, group) => ({ label: group === 0 ? name : "with -O", ratio, group })));
   console.log(`| ${name} | ${ratios.map((ratio) => ratio.toFixed(2)).join(" | ")} |`);
 }
 
@@ -110,3 +121,4 @@ printRow(
   "geometric mean",
   [0, 1].map((index) => geometricMean(results.map((ratios) => ratios[index]))),
 );
+if (flags.chart !== undefined) drawChart(flags.chart, "The time that a program takes, over that of gc's build", bars);

@@ -5,6 +5,7 @@ import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFile
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { type CorpusProgram, copyForEditing, insertLine } from "../test/support/corpus.ts";
+import { modeFlags } from "../test/support/process.ts";
 import { serversOf } from "../test/support/running.ts";
 import { type Measurement, measure } from "./measure.ts";
 
@@ -83,7 +84,10 @@ export class Workbench {
   }
 
   build(tool: Tool, ...flags: string[]): Promise<Measurement> {
-    const own = tool === "simmer" ? [...simmer, "build", "-trace", join(this.folder, "trace.json")] : ["go", "build"];
+    const own =
+      tool === "simmer"
+        ? [...simmer, "build", ...modeFlags, "-trace", join(this.folder, "trace.json")]
+        : ["go", "build"];
     const command = [
       ...own,
       "-trimpath",
@@ -108,7 +112,16 @@ export class Workbench {
   agreesWithColdBuild(hasBuilt: boolean): boolean {
     const cold = join(this.folder, "cold");
     const env = { ...this.environment("simmer"), SIMMER_SERVER: "off", SIMMER_CACHE: join(this.folder, "cold-cache") };
-    const words = ["build", "-a", "-trimpath", `-ldflags=${this.linkerFlags}`, "-o", cold, this.program.main];
+    const words = [
+      "build",
+      ...modeFlags,
+      "-a",
+      "-trimpath",
+      `-ldflags=${this.linkerFlags}`,
+      "-o",
+      cold,
+      this.program.main,
+    ];
     const { status } = spawnSync(simmer[0], [simmer[1], ...words], { cwd: this.module, env });
     if (status !== 0) return !hasBuilt;
     return hasBuilt && readFileSync(cold).equals(readFileSync(join(this.folder, "simmer")));
