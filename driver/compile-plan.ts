@@ -32,6 +32,14 @@ function languageOf({ Module }: ListedPackage): string {
   return release === undefined ? oldestModuleLanguage : `go${release}`;
 }
 
+/**
+ * Whether a result may hold the real folder. Remarks such as those of -m do, and so may an archive under the user's own
+ * -trimpath. The SDK's form of that flag cannot name a folder with a semicolon.
+ */
+function mayNameFolder(folder: string, flags: readonly string[]): boolean {
+  return folder.includes(";") || flags.some((flag) => /^--?(m|S|trimpath)/.test(flag));
+}
+
 export class CompilePlan {
   /** Covers all but the imports' interfaces. */
   readonly key: string;
@@ -66,8 +74,7 @@ export class CompilePlan {
       onlyLooksUp ? sources.digestOf(name) : readDigest(name),
     ]);
     const embeds = embedPatternsOf(listed);
-    // Remarks such as those of -m are cached too, and name the real folder. So may an archive under the user's -trimpath.
-    const folder = environment.extraFlags.some((flag) => /^--?(m|S|trimpath)/.test(flag)) ? listed.Dir : "";
+    const folder = mayNameFolder(listed.Dir, environment.extraFlags) ? listed.Dir : "";
     this.key = cacheKey(
       "compile",
       this.flags,

@@ -126,13 +126,16 @@ test("another checkout, and run after build, compile nothing", async (t) => {
   t.deepEqual(await second.simmer("run", "-v", "."), { exitCode: 0, stdout: "", stderr: "23\n" });
 });
 
-test("a -trimpath in -gcflags that leaves the folder in does not reach another checkout", async (t) => {
-  const files = {
-    "main.go": 'package main\n\nimport "runtime"\n\nfunc main() { _, f, _, _ := runtime.Caller(0); println(f) }\n',
-  };
-  for (const repository of [new Repository(t, files), new Repository(t, files)]) {
-    const { stderr } = await repository.simmer("run", "-gcflags=-trimpath=/elsewhere", ".");
-    t.is(stderr, `${repository.path("main.go")}\n`);
+test("a folder that is not trimmed away does not reach another checkout", async (t) => {
+  const repository = new Repository(t, {});
+  const source = 'package main\n\nimport "runtime"\n\nfunc main() { _, f, _, _ := runtime.Caller(0); println(f) }\n';
+  for (const folder of ["a;b", "plain"]) {
+    repository.write(`${folder}/go.mod`, "module example.com/untrimmed\n\ngo 1.26\n");
+    repository.write(`${folder}/main.go`, source);
+    for (const flags of [[], ["-gcflags=-trimpath=/elsewhere"]]) {
+      const { stderr } = await repository.simmer("run", "-C", folder, ...flags, ".");
+      t.is(stderr, `${repository.path(folder)}/main.go\n`);
+    }
   }
 });
 
