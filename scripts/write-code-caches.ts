@@ -1,8 +1,8 @@
 // Writes the code caches of the bundles in a folder. V8 accepts a cache only under the flags that it was made with,
 // so scripts/bundle.ts runs this in a plain process of its own.
 
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { checksumOf, checksumSize, codeCacheFile, scriptOf } from "../worker/code-cache.ts";
 import { engineVariant, tuneEngine } from "../worker/engine-tuning.ts";
@@ -20,6 +20,7 @@ function writeCache(name: string, variant: string): void {
   writeAtomically(codeCacheFile(bundle, variant), Buffer.concat([checksum, cachedData]));
 }
 
+rmSync(dirname(codeCacheFile(join(process.argv[2], "main.js"), "")), { recursive: true, force: true });
 writeCache("main.js", "");
 writeCache("building.js", "");
 writeCache("thread.js", engineVariant());
