@@ -26,7 +26,9 @@ export function placeOf(repository: Repository, label: string): string {
   return `main.go:${index + 1}`;
 }
 
-export async function gdb(repository: Repository, commands: string[], env = {}): Promise<string> {
+/** A goroutine that is preempted at a breakpoint hits it twice, and may go on in a thread that gdb is not stepping. */
+export async function gdb(repository: Repository, commands: string[]): Promise<string> {
+  const env = { GODEBUG: "clobberfree=1,asyncpreemptoff=1", GOMAXPROCS: "1" };
   const words = ["-nx", "-batch", "-iex", "set auto-load off", "-iex", "set debuginfod enabled off"];
   words.push(...commands.flatMap((command) => ["-ex", command]), repository.program);
   const { exitCode, stdout, stderr } = await execute("gdb", words, { cwd: repository.folder, env });

@@ -78,7 +78,11 @@ for (const [mode, ...flags] of [["optimised"], ["unoptimised", unoptimized]]) {
       ["continue"],
       ["print name", '"inner"'],
       [at("closure")],
-      ["continue", stopsAt(repository, "main.scopes.func1", "closure")],
+      ["continue"],
+      [
+        "stack 1",
+        new RegExp(`main\\.scopes\\.func1\\s+at \\S*${placeOf(repository, "closure")}\\s.* main\\.scopes\\s`),
+      ],
       ["locals", "count = 0\nstep = 3"],
       [at("iterator body")],
       ["continue"],

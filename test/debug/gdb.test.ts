@@ -8,7 +8,16 @@ test("gdb shows the arguments and the local variables of a build with -N -l", as
   await repository.build(unoptimized);
   const stop = (label) => [`tbreak ${placeOf(repository, label)}`, "continue", `echo <${label}>\\n`];
   const output = await gdb(repository, [
-    ...["handle SIGURG nostop noprint", "break main.describe", "run", "info args", "next", "next", "step", "backtrace"],
+    ...[
+      "handle SIGURG nostop noprint",
+      "tbreak main.describe",
+      "run",
+      "info args",
+      "next",
+      "next",
+      "step",
+      "backtrace",
+    ],
     ...[...stop("before shadow"), "info locals", ...stop("after shadow"), "print name"],
     ...[...stop("stack moved"), "info locals"],
   ]);

@@ -3,6 +3,9 @@ import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 import { placeOf, repositoryOf } from "./debuggers.ts";
 
+// On a busy machine the profiler's signal tends to arrive with the one that preempts, whose handler then gets the blame.
+const withoutPreemption = "asyncpreemptoff=1";
+
 /** The first row of a profile's table, from its function on. */
 async function top(repository, ...words: string[]) {
   const { stdout } = await succeeds(repository.go("tool", "pprof", "-top", ...words));
@@ -12,6 +15,7 @@ async function top(repository, ...words: string[]) {
 test.serial("profiles and traces name the right functions and lines", async (t) => {
   const repository = repositoryOf(t, "profiled");
   await repository.build();
+  repository.env.GODEBUG = withoutPreemption;
   await repository.run();
   const at = (label) => `example.com/${placeOf(repository, label)}`;
   t.is(await top(repository, "-noinlines", "cpu.prof"), "main.hot");
@@ -32,6 +36,7 @@ func spin() { for i := range 1 << 16 { total += total%(i+1) + 1 } }
 func BenchmarkSpin(b *testing.B) { kept = make([]byte, 32<<20); for b.Loop() { spin() } }
 `,
   });
+  repository.env.GODEBUG = withoutPreemption;
   const profiles = ["-cpuprofile=cpu.prof", "-memprofile=heap.prof", "-blockprofile=block.prof", "-trace=trace.out"];
   await succeeds(repository.simmer("test", "-bench=.", "-benchtime=500ms", ...profiles));
   t.is(await top(repository, "example.com.test", "cpu.prof"), "example%2ecom.spin");

@@ -9,8 +9,7 @@ import { canRunGdb, gdb, repositoryOf } from "./debuggers.ts";
 const test = canRunGdb ? ava.serial : ava.serial.skip;
 
 async function trace(repository) {
-  const env = { GODEBUG: "clobberfree=1,asyncpreemptoff=1", GOMAXPROCS: "1" };
-  const output = await gdb(repository, [`source ${join(import.meta.dirname, "trace-values.py")}`], env);
+  const output = await gdb(repository, [`source ${join(import.meta.dirname, "trace-values.py")}`]);
   return Array.from(output.matchAll(/^STOP (.*)$/gm), ([, json]) => JSON.parse(json));
 }
 
