@@ -1,9 +1,9 @@
 // Finds, starts and stops the cache's server. Its socket lies in the cache, in a folder that only its user can enter.
 
-import { closeSync, lstatSync, openSync, readFileSync } from "node:fs";
+import { closeSync, lstatSync, openSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { basename, dirname, join } from "node:path";
-import { cacheFolder, machineName, storeFolder } from "../worker/cache-folder.ts";
+import { cacheFolder, isRunning, machineName, storeFolder } from "../worker/cache-folder.ts";
 import { commandBundle } from "../worker/installation.ts";
 import { receive, type ServerMessage, send } from "./messages.ts";
 
@@ -66,15 +66,6 @@ export function startServer(): Promise<void> {
   }).finally(() => server.stdout.destroy());
 }
 
-function hasExited(pid: number): boolean {
-  try {
-    // Nobody may be there to collect it.
-    return /\) Z /.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
-  } catch {
-    return true;
-  }
-}
-
 /** Returns once the server, if there is one, has ended its commands and exited. */
 export async function stopServer(): Promise<void> {
   const socket = await connectToServer();
@@ -85,7 +76,7 @@ export async function stopServer(): Promise<void> {
   });
   send(socket, { kind: "shutdown" });
   await new Promise((done) => socket.on("close", done));
-  for (const end = Date.now() + patience; pid !== undefined && !hasExited(pid) && Date.now() < end; ) {
+  for (const end = Date.now() + patience; pid !== undefined && isRunning(pid) && Date.now() < end; ) {
     await new Promise((done) => setTimeout(done, 5));
   }
 }

@@ -1,6 +1,6 @@
 // Where the cache lies. The client loads this file, so it imports little.
 
-import { readlinkSync } from "node:fs";
+import { readFileSync, readlinkSync } from "node:fs";
 import { homedir, hostname } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 
@@ -33,7 +33,8 @@ export function machineName(): string {
 
 export function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    // A process that has ended stays listed until it is collected, and in a container nobody may be there to do that.
+    return process.kill(pid, 0) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === "EPERM";
   }
