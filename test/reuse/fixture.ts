@@ -111,6 +111,11 @@ func Panics(s []int) int {
 	«¦// One.
 	»return s[limit]
 }
+func sums(s []int) (low, high int) {
+	for _, v := range s { «if v < -9 { low += v*v - high/3 } else { high += v*v - low/3 };¦» low, high = min(low, v*v+1), max(high, v*v-1) }
+	return
+}
+func Sums(s []int) (n int) { for range 3 { low, high := sums(s); n += low + high }; return }
 func init() { «¦println(1)» }
 func init() { println(Panics(nil)) }
 «¦func Added() int { return limit }»

@@ -130,6 +130,7 @@ test("and those that inline it", compiles, "top", "return s[limit]", "return -s[
 test("but not those that inline a function which only moves", compiles, "top", "func wrap", "\n\nfunc wrap", {
   top: 0,
 });
+test("nor the callers of a longer function with a loop", compiles, "top", "v < -9", "v < -8", { top: 1 });
 test("a new function compiles it alone", compiles, "base", "type Alias", "func New() {}\ntype Alias", {
   base: 1,
   middle: 0,

@@ -33,6 +33,8 @@ const functionRules: Rules = { budget: 80, keepsFrame: false, allowsLiterals: fa
 const closureMakerRules: Rules = { ...functionRules, allowsLiterals: true };
 const closureRules: Rules = { ...functionRules, budget: 120 };
 const copiedRules: Rules = { budget: 400, keepsFrame: true, allowsLiterals: true };
+/** Past this, a loop's work dwarfs a call's, and the body is of the kind that people edit. */
+const largestLoopingCost = 40;
 
 const pragmasThatNeedACall =
   Pragma.NoInline | Pragma.UintptrEscapes | Pragma.UintptrKeepAlive | Pragma.CgoUnsafeArguments | Pragma.SystemStack;
@@ -46,6 +48,8 @@ export class Inliner {
     private readonly instances: Instances,
     /** Sets `declaration` on an imported function, if its package offers the body. Null turns inlining off. */
     private readonly loadOfferedBody: ((func: Func) => void) | null,
+    /** Gives up the least useful inlining of the package's own functions, so that their edits compile no caller. */
+    private readonly favoursEdits = false,
   ) {}
 
   planFor(callee: Instance): InlinePlan | null {
@@ -93,7 +97,7 @@ export class Inliner {
     const kinds = declaration.results.map((result) => underlying(callee.typeOf(result)).kind);
     const rules = kinds.includes(TypeKind.Signature) ? closureMakerRules : functionRules;
     const own = new Measure(callee, this.instances, rules, declaration.body, declaration.parameters);
-    if (!own.fits) return false;
+    if (!own.fits || this.isBetterCalled(callee, own)) return false;
     own.allocates ||= kinds.includes(TypeKind.Interface);
     const literals = own.literals.map(({ body }) => new Measure(callee, this.instances, copiedRules, body, none));
     if (!literals.every(({ fits }) => fits)) return false;
@@ -102,6 +106,11 @@ export class Inliner {
     for (const inner of callees) if (inner.isCompiledHere) body.callees.add(inner);
     this.candidates.set(callee, { body, own, literals, callees });
     return true;
+  }
+
+  private isBetterCalled(callee: Instance, { loops, cost, callsParameter, literals }: Measure): boolean {
+    const isOwn = callee.isCompiledHere && callee.typeArguments.length === 0;
+    return this.favoursEdits && isOwn && loops && cost > largestLoopingCost && !callsParameter && literals.length === 0;
   }
 
   /** Small functions that call each other are not inlined. */

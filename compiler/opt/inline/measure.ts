@@ -42,6 +42,8 @@ export class Measure {
   readonly literals: FunctionLiteral[] = [];
   /** Whether it makes anything that a result could point at. */
   allocates = false;
+  loops = false;
+  callsParameter = false;
   private readonly budget: number;
 
   constructor(
@@ -114,12 +116,14 @@ export class Measure {
         if (node.condition.constant !== true) this.statement(node.alternative);
         return;
       case NodeKind.For:
+        this.loops = true;
         this.statement(node.init);
         this.expression(node.condition);
         this.statement(node.post);
         this.statement(node.body);
         return;
       case NodeKind.Range:
+        this.loops = true;
         if (underlying(this.instance.typeOf(node.operand)).kind === TypeKind.Signature) this.needFrame();
         this.expressions(node.targets);
         this.expression(node.operand);
@@ -227,6 +231,8 @@ export class Measure {
 
   private costOfUnknownCall({ callee }: Call): number {
     if (this.rules.keepsFrame) return 0;
-    return this.parameters.includes(localVariableOf(callee) as Variable) ? parameterCallCost : callCost;
+    if (!this.parameters.includes(localVariableOf(callee) as Variable)) return callCost;
+    this.callsParameter = true;
+    return parameterCallCost;
   }
 }
