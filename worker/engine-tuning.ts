@@ -3,30 +3,59 @@
 
 import { cachedDataVersionTag, setFlagsFromString } from "node:v8";
 
-/** Other releases of V8 lack some of these, and would complain of them. */
-const flagsOfNode20 = [
-  "--interrupt-budget=400000",
-  // Nearly every function will be warm, so it may as well leave the interpreter early.
-  "--interrupt-budget-factor-for-feedback-allocation=1",
-  // These passes cost more than they give.
-  "--no-turbo-loop-peeling",
-  "--no-turbo-store-elimination",
-  "--no-turbo-move-optimization",
+interface Tuning {
+  readonly first: readonly string[];
+  /** For a thread that will probably run many more tasks, where optimising sooner pays. */
+  readonly later: readonly string[];
+}
+
+const everywhere = [
+  "--max-inlined-bytecode-size-cumulative=150",
   // What lives long in a large package dies young in the next.
   "--no-allocation-site-pretenuring",
 ];
 
-/** A thread that has run this many tasks will probably run many more, so optimising sooner then pays. */
+/** Maglev, the quick optimiser, gives most of the gain for a small part of the cost. */
+const withMaglev: Tuning = {
+  first: [
+    "--invocation-count-for-turbofan=60000",
+    "--invocation-count-for-feedback-allocation=2",
+    "--no-maglev-inlining",
+  ],
+  later: ["--invocation-count-for-turbofan=20000"],
+};
+
+/** By Node's major version. Another release's V8 may lack a flag, and would complain of it. */
+const tunings: Readonly<Record<number, Tuning | undefined>> = {
+  20: {
+    first: [
+      "--interrupt-budget=400000",
+      // Nearly every function will be warm, so it may as well leave the interpreter early.
+      "--interrupt-budget-factor-for-feedback-allocation=1",
+      // These passes cost more than they give.
+      "--no-turbo-loop-peeling",
+      "--no-turbo-store-elimination",
+      "--no-turbo-move-optimization",
+    ],
+    later: ["--interrupt-budget=130000"],
+  },
+  22: {
+    first: ["--invocation-count-for-turbofan=9000", "--invocation-count-for-feedback-allocation=2"],
+    later: ["--invocation-count-for-turbofan=3000"],
+  },
+  24: withMaglev,
+  26: withMaglev,
+};
+
+const tuning = tunings[Number.parseInt(process.versions.node, 10)];
 const tasksOfLongLife = 40;
-const isNode20 = process.versions.v8.startsWith("11.3.");
 let tasks = 0;
 
 /** Call it before each task, and no sooner: a thread that starts afterwards cannot use Node's own precompiled code. */
 export function tuneEngine(): void {
-  if (++tasks === 1) {
-    setFlagsFromString("--max-inlined-bytecode-size-cumulative=150");
-    if (isNode20) for (const flag of flagsOfNode20) setFlagsFromString(flag);
-  } else if (tasks === tasksOfLongLife && isNode20) setFlagsFromString("--interrupt-budget=130000");
+  if (tuning === undefined) return;
+  if (++tasks === 1) for (const flag of [...everywhere, ...tuning.first]) setFlagsFromString(flag);
+  else if (tasks === tasksOfLongLife) for (const flag of tuning.later) setFlagsFromString(flag);
 }
 
 /** Names V8's version and its flags as they are now. */
