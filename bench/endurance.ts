@@ -1,4 +1,4 @@
-// Long runs of edits through one server. docs/benchmarks.md gives the method.
+// Long runs of edits through one server. docs/performance.md gives the method.
 // `npm run endurance -- bytes [COUNT]` compares with a cold build after each random edit to esbuild.
 // `npm run endurance -- memory [COUNT]` follows the server's memory.
 
