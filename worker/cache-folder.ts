@@ -31,10 +31,19 @@ export function machineName(): string {
   return hash.toString(36);
 }
 
+/** A process that has ended stays listed until it is collected, and in a container nobody may be there to do that. */
+function isZombie(pid: number): boolean {
+  try {
+    return /\) Z /.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
+  } catch {
+    // In doubt it lives, so that its files are left alone.
+    return false;
+  }
+}
+
 export function isRunning(pid: number): boolean {
   try {
-    // A process that has ended stays listed until it is collected, and in a container nobody may be there to do that.
-    return process.kill(pid, 0) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
+    return process.kill(pid, 0) && !isZombie(pid);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === "EPERM";
   }
