@@ -8,16 +8,7 @@ test("gdb shows the arguments and the local variables of a build with -N -l", as
   await repository.build(unoptimized);
   const stop = (label) => [`tbreak ${placeOf(repository, label)}`, "continue", `echo <${label}>\\n`];
   const output = await gdb(repository, [
-    ...[
-      "handle SIGURG nostop noprint",
-      "tbreak main.describe",
-      "run",
-      "info args",
-      "next",
-      "next",
-      "step",
-      "backtrace",
-    ],
+    ...["tbreak main.describe", "run", "info args", "next", "next", "step", "backtrace"],
     ...[...stop("before shadow"), "info locals", ...stop("after shadow"), "print name"],
     ...[...stop("stack moved"), "info locals"],
   ]);
@@ -37,7 +28,7 @@ test("gdb shows an inlined call as a frame, and a dead variable as optimised out
   const repository = repositoryOf(t, "session");
   await repository.build();
   const output = await gdb(repository, [
-    ...["handle SIGURG nostop noprint", `tbreak ${placeOf(repository, "in scale")}`, "run", "backtrace"],
+    ...[`tbreak ${placeOf(repository, "in scale")}`, "run", "backtrace"],
     ...[`break ${placeOf(repository, "stack moved")}`, "continue", "info locals"],
   ]);
   t.regex(output, /^#0 +main\.scale \(value=10, factor=0\).*\n#1 +main\.describe \(/m);

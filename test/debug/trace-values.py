@@ -48,7 +48,6 @@ def record(frame):
     print("STOP", json.dumps({"name": frame.name(), "line": frame.find_sal().line, "shown": variables_of(frame)}))
 
 
-gdb.execute("handle SIGURG nostop noprint")
 # These stop after the stack check. At this pace the runtime would find a preemption due there every time.
 for line in gdb.execute("info functions ^main.subject[A-Za-z]*$", to_string=True).splitlines():
     if "main.subject" in line and "(" in line:
