@@ -3,6 +3,15 @@ import { surprises } from "../support/known-failures.ts";
 import { runCheckerTests, runCompilerTests, summarize } from "./sdk-suites.ts";
 import { listPackages, messagesOf, SourceImporter } from "./source-importer.ts";
 
+/** The first line says where all the errors differ, so that a known failure can be matched whole. */
+function describe(wrongLines: string[]): string {
+  const summary = ["unexpected", "missing"].flatMap((kind) => {
+    const lines = wrongLines.flatMap((text) => new RegExp(`^\\S+:(\\d+): ${kind}: `).exec(text)?.[1] ?? []);
+    return lines.length > 0 ? `${kind} on ${lines}` : [];
+  });
+  return [summary.join("; "), ...wrongLines].join("\n");
+}
+
 function expectKnownFailuresOnly(t, outcomes, fewest) {
   const failures = outcomes.filter(({ wrongLines }) => wrongLines.length > 0);
   t.log(summarize(outcomes));
@@ -10,7 +19,7 @@ function expectKnownFailuresOnly(t, outcomes, fewest) {
   t.deepEqual(
     surprises(
       outcomes.map(({ name }) => name),
-      new Map(failures.map(({ name, wrongLines }) => [name, wrongLines[0]])),
+      new Map(failures.map(({ name, wrongLines }) => [name, describe(wrongLines)])),
     ),
     [],
   );

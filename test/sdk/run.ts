@@ -9,7 +9,7 @@ const pattern = new RegExp(process.argv[2] ?? "");
 const tests = listTests(workshop.goRoot).filter(({ name }) => pattern.test(name));
 const known = knownFailures();
 const failures = await runTests(workshop, tests, (name, message) => {
-  if (!known.has(name))
+  if (!known.get(name)?.test(message))
     console.log(
       `${name}: ${message
         .split("\n")
