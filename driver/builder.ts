@@ -25,8 +25,8 @@ export interface Archive {
   readonly file: string;
   /** Names the content. */
   readonly identity: string;
-  /** Names the C compiler and the libraries that a link with this archive uses. They are part of `identity`. */
-  readonly linkInputs?: string;
+  /** What its C asks of the C compiler's linker. */
+  readonly linkFlags?: readonly string[] | null;
 }
 
 /** One line of `-report`. */
@@ -64,7 +64,7 @@ export class Builder {
   private outputs = 0;
 
   readonly coverage: Coverage | null;
-  private readonly cgo: CgoBuilds;
+  readonly cgo: CgoBuilds;
 
   constructor(private readonly session: Session) {
     const { coverage } = session.settings;
@@ -214,8 +214,7 @@ export class Builder {
       functionsCompiled,
       functionsReused: result.functions - functionsCompiled,
     });
-    const { linkInputs } = sources;
-    return { file, identity: result.archive.digest + linkInputs, linkInputs };
+    return { file, identity: result.archive.digest, linkFlags: sources.linkFlags };
   }
 
   private async runCompile(

@@ -47,6 +47,7 @@ export class CompilePlan {
   readonly digests: [name: string, digest: string][];
   readonly contents = new Map<string, Uint8Array>();
   readonly flags: string[];
+  private readonly included: [name: string, digest: string][];
 
   /** With `onlyLooksUp`, the plan holds no file and cannot give an action. */
   constructor(
@@ -73,6 +74,8 @@ export class CompilePlan {
       isAbsolute(name) ? basename(this.fileName(name)) : name,
       onlyLooksUp ? sources.digestOf(name) : readDigest(name),
     ]);
+    this.included = sources.assemblyIncludes();
+    this.digests.push(...this.included.filter(([name, digest]) => digest !== "" && !sources.operands.includes(name)));
     const embeds = embedPatternsOf(listed);
     const folder = mayNameFolder(listed.Dir, environment.extraFlags) ? listed.Dir : "";
     this.key = cacheKey(
@@ -81,6 +84,7 @@ export class CompilePlan {
       node.recordedFolder,
       folder,
       this.digests,
+      this.included,
       this.importMap(),
       embeds,
       sources.coverageConfig,
@@ -106,6 +110,7 @@ export class CompilePlan {
 
   assemblyChanged(): boolean {
     const { sources } = this.environment;
+    if (JSON.stringify(sources.assemblyIncludes()) !== JSON.stringify(this.included)) return true;
     return sources.operands
       .filter((name) => /\.[sh]$/.test(name))
       .some((name) => !sources.read(name).equals(this.contents.get(this.fileName(name)) as Uint8Array));

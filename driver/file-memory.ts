@@ -5,15 +5,19 @@ import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, type S
 import { digestOf } from "../worker/files.ts";
 import { globExpression } from "../worker/sources/embed-patterns.ts";
 import { isSystemError } from "../worker/user-error.ts";
+import { inclusionsIn } from "./included-files.ts";
 import { shapeOf } from "./source-shape.ts";
 
 /**
  * What is of interest about a path. Of a folder: `sources` is the names that the go command might build from,
  * `folders` those that `...` enters, and `entries:GLOB` all that match. `kind` tells files, folders and links apart,
- * `status` adds the size, and `stamp` changes whenever anything does.
+ * `status` adds the size and the owner's permissions, `mode` is all the permissions, `time` the modification time, and
+ * `stamp` changes whenever anything does. `inclusions` is the names that a file includes.
  */
 export type Aspect =
-  "content" | "shape" | "test shape" | "sources" | "folders" | `entries:${string}` | "kind" | "status" | "stamp";
+  | ("content" | "shape" | "test shape" | "inclusions")
+  | ("sources" | "folders" | `entries:${string}`)
+  | ("kind" | "status" | "mode" | "time" | "stamp");
 
 export interface Sight {
   /** Empty for what is not there, and a list joined by slashes for a folder. */
@@ -53,8 +57,14 @@ function describeStatus(path: string, withSize: boolean): string {
   return own.isSymbolicLink() ? `link ${readlinkSync(path)} ${kind}` : kind;
 }
 
+/** Of a link itself too, which `os.Lstat` shows. */
+function describeField(path: string, field: "mode" | "mtimeNs"): string {
+  return [lstatSync, statSync].map((ask) => ask(path, { bigint: true, throwIfNoEntry: false })?.[field] ?? "").join("");
+}
+
 function read(path: string, aspect: Aspect, status: Stats): string {
   if (aspect === "stamp") return `${status.ino}:${status.ctimeMs}`;
+  if (aspect === "inclusions") return status.isFile() ? inclusionsIn(readFileSync(path, "utf8")) : "";
   if (aspect === "content" || aspect === "shape" || aspect === "test shape") {
     if (!status.isFile()) return "no file";
     const content = readFileSync(path);
@@ -83,6 +93,8 @@ export class FileMemory {
     try {
       const status = statSync(path, { throwIfNoEntry: false });
       if (aspect === "status" || aspect === "kind") return { value: describeStatus(path, aspect === "status"), status };
+      if (aspect === "mode" || aspect === "time")
+        return { value: describeField(path, aspect === "mode" ? "mode" : "mtimeNs"), status };
       return { value: status === undefined ? "" : this.valueOf(path, aspect, status), status };
     } catch (error) {
       if (!isSystemError(error)) throw error;

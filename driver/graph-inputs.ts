@@ -1,8 +1,8 @@
 // Surveys all that `go env` and `go list` drew their answers from. docs/server.md lists it.
 // The SDK and the module cache are taken not to change shape, as the go command takes them.
 
-import { existsSync, lstatSync, readFileSync, realpathSync } from "node:fs";
-import { delimiter, dirname, isAbsolute, join, resolve } from "node:path";
+import { accessSync, constants, existsSync, lstatSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import type { ListedPackage } from "../worker/go-list.ts";
 import type { Origin } from "../worker/process.ts";
 import { optionally } from "../worker/store.ts";
@@ -11,6 +11,7 @@ import { UserError } from "../worker/user-error.ts";
 import { workingFolder } from "./caller.ts";
 import { namesIn } from "./file-memory.ts";
 import { readOverlay } from "./overlay.ts";
+import { unquoted } from "./quoted.ts";
 import type { Survey } from "./survey.ts";
 
 export function ancestorsOf(folder: string): string[] {
@@ -33,13 +34,17 @@ export function isEditable({ Standard, Dir }: ListedPackage, toolchain: Toolchai
   return !Standard && Dir !== "" && !isInside(Dir, toolchain.GOMODCACHE);
 }
 
+function isExecutable(file: string): boolean {
+  return optionally(() => accessSync(file, constants.X_OK) ?? statSync(file).isFile()) ?? false;
+}
+
 /** Says whether `go` is an SDK's own command. A version manager's stand-in may choose by files that are unknown here. */
 export function surveyCommand(survey: Survey, { folder, environment }: Origin): boolean {
   const searched = (environment.PATH ?? "").split(delimiter).map((entry) => resolve(folder, entry));
-  const find = (name: string): string | undefined =>
-    searched.map((entry) => join(entry, name)).find((file) => survey.add(file, "stamp") !== "");
+  const isCommand = (file: string): boolean => survey.add(file, "stamp") !== "" && isExecutable(file);
+  const find = (name: string): string | undefined => searched.map((entry) => join(entry, name)).find(isCommand);
   // Whether there is a C compiler decides CGO_ENABLED.
-  find("gcc");
+  for (const compiler of ["gcc", "clang"]) find(compiler);
   const command = find("go");
   return command !== undefined && existsSync(join(realpathSync(command), "../../VERSION"));
 }
@@ -89,7 +94,10 @@ export class GraphInputs {
     for (const [file, replacement] of readOverlay(name, this.origin)) {
       if (isInside(file, join(GOROOT, "src")))
         throw new UserError(`-overlay cannot replace ${file} in the standard library: use the go command`);
-      if (replacement !== "") this.survey.add(replacement, "content");
+      if (replacement === "") continue;
+      this.survey.add(replacement, "content");
+      if (basename(file) === "go.mod") this.replacements(this.textOf(replacement), dirname(file));
+      if (basename(file) === "go.work") this.workspace(replacement, dirname(file));
     }
   }
 
@@ -106,8 +114,9 @@ export class GraphInputs {
       for (const name of listed.GoFiles.filter(isAbsolute)) this.survey.add(name, "status");
       // A new folder could make the import ambiguous.
       for (const [folder, path] of this.modules) {
-        if (listed.ImportPath.startsWith(`${path}/`) && listed.Module?.Path !== path)
-          this.survey.add(join(folder, listed.ImportPath.slice(path.length)), "sources", this.startedAt);
+        if (!isInside(listed.ImportPath, path) || listed.Module?.Path === path) continue;
+        const rival = join(folder, listed.ImportPath.slice(path.length));
+        if (this.survey.add(rival, "sources", this.startedAt) !== "") this.moduleBounds(rival, folder);
       }
     }
   }
@@ -126,13 +135,15 @@ export class GraphInputs {
 
   private textOf(file: string): string {
     if (this.survey.add(file, "content") === "") return "";
-    return (optionally(() => readFileSync(file, "utf8")) ?? "").replace(/(^|\s)\/\/.*|\0/g, "");
+    return (optionally(() => readFileSync(file, "utf8")) ?? "").replace(
+      /("(?:\\.|[^"\\\n])*"|`[^`]*`)|\/\/[^\n]*|\0/g,
+      "$1",
+    );
   }
 
-  private workspace(file: string): void {
+  private workspace(file: string, folder = dirname(file)): void {
     const text = this.textOf(file);
     if (text === "") return;
-    const folder = dirname(file);
     this.survey.add(`${file}.sum`, "content");
     this.vendor(folder);
     // Any word that names a module's folder is taken for a use or a replacement.
@@ -143,7 +154,7 @@ export class GraphInputs {
     if (isReplacement && this.modules.has(folder)) return;
     const text = this.textOf(join(folder, "go.mod"));
     if (text === "") return;
-    this.modules.set(folder, unquoted(/\bmodule[\s(]+(\S+)/.exec(text)?.[1] ?? ""));
+    this.modules.set(folder, unquoted(/^\s*module[\s(]+([^\s)]+)/m.exec(text)?.[1] ?? ""));
     if (isReplacement) return;
     this.survey.add(join(folder, "go.sum"), "content");
     this.vendor(folder);
@@ -192,12 +203,16 @@ export class GraphInputs {
 
   private editablePackage({ Dir, Module, EmbedPatterns, TestEmbedPatterns, XTestEmbedPatterns }: ListedPackage): void {
     this.sources(Dir, false);
-    // A go.mod on the way would take the package out of its module.
-    for (const folder of ancestorsOf(Dir).filter((ancestor) => isInside(ancestor, Module?.Dir ?? ""))) {
-      if (this.isNew(`module ${folder}`)) this.survey.add(join(folder, "go.mod"), "content", this.startedAt);
-    }
+    this.moduleBounds(Dir, Module?.Dir ?? "");
     for (const pattern of [...EmbedPatterns, ...TestEmbedPatterns, ...XTestEmbedPatterns]) {
       this.embedded(Dir, pattern.replace(/^all:/, "").split("/"));
+    }
+  }
+
+  /** A go.mod on the way takes a folder out of the module at `root`. */
+  private moduleBounds(inner: string, root: string): void {
+    for (const folder of ancestorsOf(inner).filter((ancestor) => isInside(ancestor, root))) {
+      if (this.isNew(`module ${folder}`)) this.survey.add(join(folder, "go.mod"), "content", this.startedAt);
     }
   }
 
@@ -216,8 +231,4 @@ export class GraphInputs {
   private isNew(key: string): boolean {
     return !this.surveyed.has(key) && Boolean(this.surveyed.add(key));
   }
-}
-
-function unquoted(word: string): string {
-  return word.replace(/^["`]|["`]$/g, "");
 }

@@ -43,7 +43,7 @@ interface KnownGraph {
   readonly observations: readonly Observation[];
 }
 
-const shapingVariable = /^(GO|CGO_|GCCGO|PKG_CONFIG|XDG_)|^(PATH|HOME|CC|CXX|FC|AR)$/;
+const shapingVariable = /^(GO|CGO_|GCCGO|PKG_CONFIG|XDG_)|^(PATH|HOME|TMPDIR|CC|CXX|FC|AR)$/;
 const mostKept = 12;
 /** The go command indexes a folder once its files are this many milliseconds old, and then trusts size and time. */
 const goIndexDelay = 2000;

@@ -5,11 +5,15 @@ import { chmodSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync } from
 import { dirname, join } from "node:path";
 import * as z from "zod/mini";
 import { parseAction } from "../worker/actions.ts";
+import { languages } from "../worker/cgo/tools.ts";
 import { digestOf, temporaryNameBeside } from "../worker/files.ts";
+import { splitFlag, splitQuoted } from "../worker/flags.ts";
 import { formatImportConfig } from "../worker/import-config.ts";
 import { cacheKey, fileMatches, optionally, publishFile, stampOf } from "../worker/store.ts";
 import { modinfoLine, revisionSettings, type Setting } from "./build-info.ts";
 import type { Archive, Builder } from "./builder.ts";
+import { compilerFacts } from "./cgo/compiler-facts.ts";
+import { linkInputsOf } from "./cgo/link-inputs.ts";
 import type { PackageNode } from "./graph.ts";
 import { withRealNames } from "./real-names.ts";
 import type { Session } from "./session.ts";
@@ -18,12 +22,21 @@ import type { Session } from "./session.ts";
 const linkUrgency = 0;
 const linkRecord = z.object({ digest: z.string(), stamp: z.string() });
 
+const noCompiler = { identity: "", headerFolders: [], libraryFolders: [] };
+
+function lastValueOf(words: readonly string[], name: string): string | undefined {
+  const index = words.findLastIndex((word) => splitFlag(word)?.name === name);
+  return index < 0 ? undefined : (splitFlag(words[index])?.value ?? words[index + 1]);
+}
+
 export interface LinkPlan {
   readonly main: PackageNode;
   readonly nodes: readonly PackageNode[];
   readonly archives: readonly Archive[];
   readonly flags: readonly string[];
   readonly modinfo: string;
+  /** Names what the link takes from outside the archives: the C compiler and its libraries. */
+  readonly linkInputs: string;
   /** Names all that goes into the program, apart from the folders of its sources. */
   readonly identity: string;
 }
@@ -65,7 +78,28 @@ export class Linker {
     ];
     const modinfo = modinfoLine(session, main, await revision);
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
-    return { main, nodes, archives, flags, modinfo, identity: digestOf(JSON.stringify([identities, flags, modinfo])) };
+    const linkInputs = await this.foreignInputs(archives, settings.ldflags.for(main), hasCxx);
+    const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs]));
+    return { main, nodes, archives, flags, modinfo, linkInputs, identity };
+  }
+
+  /** One package's `-L` serves another's `-l`, so the flags of the whole program are taken together. */
+  private async foreignInputs(
+    archives: readonly Archive[],
+    ldflags: readonly string[],
+    hasCxx: boolean,
+  ): Promise<string> {
+    const { session, builder } = this;
+    const given = (name: string): string | undefined => lastValueOf(ldflags, name);
+    const [command, extra, libgcc] = [given("extld"), given("extldflags"), given("libgcc")];
+    const isExternal = archives.some(({ linkFlags }) => linkFlags) || given("linkmode") === "external";
+    if (!isExternal && extra === undefined && libgcc === undefined) return "";
+    const flags = [...archives.flatMap(({ linkFlags }) => linkFlags ?? []), ...splitQuoted(extra ?? ""), libgcc ?? ""];
+    const facts = command
+      ? compilerFacts({ ...session, toolchain: { ...session.toolchain, CC: command } }, languages.c)
+      : builder.cgo.factsOf(hasCxx ? languages.cxx : languages.c);
+    // A program without C needs no C compiler, whatever its flags. For one that does, the link will say what is wrong.
+    return linkInputsOf(session, flags, await facts.catch(() => noCompiler));
   }
 
   /** Links a program for this command alone to run, and gives its file. The last one of each package is kept. */

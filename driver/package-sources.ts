@@ -7,6 +7,7 @@ import { escapeForRegExp } from "../worker/sources/embed-patterns.ts";
 import type { Blob } from "../worker/store.ts";
 import type { PackageNode } from "./graph.ts";
 import { isEditable } from "./graph-inputs.ts";
+import { includeCandidates } from "./included-files.ts";
 import type { Session } from "./session.ts";
 
 /** Stands for the package's folder in stored source, which thus serves any checkout. No source holds a null. */
@@ -25,8 +26,8 @@ export class PackageSources {
   operands: string[];
   readonly generated = new Map<string, Blob>();
   coverageConfig: string | null = null;
-  /** Names what the link takes from outside the archive: the C compiler and its libraries. */
-  linkInputs = "";
+  /** For the C compiler's linker. Null for a package without C. */
+  linkFlags: readonly string[] | null = null;
   warnings = "";
 
   constructor(
@@ -44,10 +45,23 @@ export class PackageSources {
   }
 
   digestOf(name: string): string {
+    return this.generated.get(name)?.digest ?? this.digestAt(this.locate(name));
+  }
+
+  /** The digest of each file that Go's assembler may include, or an empty one if it is not there. */
+  assemblyIncludes(): [name: string, digest: string][] {
+    const { Dir } = this.node.listed;
+    const sources = this.operands.filter((name) => /\.[sh]$/.test(name));
+    if (!sources.some((name) => name.endsWith(".s"))) return [];
+    const files = sources.map((name) => this.locate(name));
+    return includeCandidates(files, [Dir], this.session.warm.files).map((file) => [
+      file.startsWith(`${Dir}/`) ? file.slice(Dir.length + 1) : file,
+      this.digestAt(file),
+    ]);
+  }
+
+  private digestAt(file: string): string {
     const { inputs, warm, toolchain } = this.session;
-    const generated = this.generated.get(name);
-    if (generated) return generated.digest;
-    const file = this.locate(name);
     const isWatched = inputs !== null && isEditable(this.node.listed, toolchain);
     return isWatched ? inputs.add(file, "content") : warm.files.look(file, "content").value;
   }

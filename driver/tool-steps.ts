@@ -40,7 +40,7 @@ export interface Step {
 /** These stand for the module's folder and the work folder, which differ between checkouts and between builds. */
 const [rootMark, workMark] = ["\0root", "\0work"];
 /** Keys leave out Simmer's own code, so that an upgrade compiles no C. Raise this when a step's command or result changes. */
-const stepVersion = 1;
+const stepVersion = 2;
 /** Enough for a header that differs between a few branches. */
 const mostResults = 4;
 /** Other packages may be waiting, and a C file can take longer than any of them. */

@@ -1,20 +1,20 @@
 // Turns a package that imports "C" into Go files and objects for its compile action. docs/cgo.md describes the steps.
 
-import { basename } from "node:path";
 import { externalLinkMark } from "../../worker/actions.ts";
 import { FlagRules } from "../../worker/cgo/flag-rules.ts";
 import { type CFlags, resolveFlags } from "../../worker/cgo/flags.ts";
 import { CgoTools, type Language, languageOf, languages, linkProbe } from "../../worker/cgo/tools.ts";
-import { digestOf } from "../../worker/files.ts";
 import type { Blob } from "../../worker/store.ts";
 import { UserError } from "../../worker/user-error.ts";
 import type { PackageNode } from "../graph.ts";
-import { GraphInputs } from "../graph-inputs.ts";
+import { GraphInputs, isInside } from "../graph-inputs.ts";
+import { includeCandidates } from "../included-files.ts";
 import type { PackageSources } from "../package-sources.ts";
 import type { Session } from "../session.ts";
 import { type StepResult, ToolSteps } from "../tool-steps.ts";
 import { type CompilerFacts, compilerFacts } from "./compiler-facts.ts";
-import { headerCandidates, inFolder, libraryCandidates, operandsOf } from "./search-paths.ts";
+import { linkInputsOf } from "./link-inputs.ts";
+import { headerCandidates, inFolder, operandsOf } from "./search-paths.ts";
 
 function foreignSources({ listed }: PackageNode): string[] {
   return [...listed.CFiles, ...listed.CXXFiles, ...listed.MFiles, ...listed.FFiles, ...listed.SFiles];
@@ -111,7 +111,7 @@ class CgoBuild {
     sources.operands.push(...generated.filter((name) => name.endsWith(".go")));
     for (const [index, name] of cFiles.entries()) if (name !== linkProbe) sources.add(`${name}.o`, blobs[index]);
     const linker = listed.CXXFiles.length > 0 ? languages.cxx : languages.c;
-    sources.linkInputs = await this.linkInputs(linker);
+    sources.linkFlags = this.flags.LDFLAGS;
     for (const [name, blob] of (await this.dynamicImports(blobs, linker)).files) sources.add(name, blob);
     sources.warnings += [translation, ...objects].map(({ output }) => output).join("");
   }
@@ -178,31 +178,24 @@ class CgoBuild {
         const named = operandsOf([...flags.CPPFLAGS, ...flags[language.flags]], /^-(I|iquote|isystem|idirafter)/);
         const whole = (paths: string[]): string[] => paths.map((path) => inFolder(steps.folder, path));
         const candidates = headerCandidates(whole(read), whole([...this.includes, ...named]), headerFolders);
-        return { files: [["object.o", object]], output, read: candidates };
+        // The assembler and Fortran read files that the preprocessor does not list.
+        const own = whole(read).filter((path) => !headerFolders.some((folder) => isInside(path, folder)));
+        const folders = whole([...this.includes, ...named]);
+        const included = includeCandidates(own, folders, this.builds.session.warm.files);
+        return { files: [["object.o", object]], output, read: [...candidates, ...included] };
       },
     });
   }
 
-  /** The go command would keep a program that was linked with an older library. */
-  private async linkInputs(linker: Language): Promise<string> {
-    const { caller, warm, inputs } = this.builds.session;
-    const { identity, libraryFolders } = await this.builds.factsOf(linker);
-    const look = (file: string): string => inputs?.add(file, "content") ?? warm.files.look(file, "content").value;
-    const found = libraryCandidates(this.flags.LDFLAGS, caller.folder, libraryFolders).map((places) => {
-      const place = places.find((file) => look(file) !== "");
-      return place && [basename(place), look(place)];
-    });
-    return digestOf(JSON.stringify([identity, found]));
-  }
-
-  private dynamicImports(objects: readonly Blob[], linker: Language): Promise<StepResult> {
+  private async dynamicImports(objects: readonly Blob[], linker: Language): Promise<StepResult> {
     const { sources } = this;
     const { store, objectHeader } = this.builds.session;
     const { Name, Dir, SysoFiles } = sources.node.listed;
     const files = [...objects.map((blob) => store.pathOf(blob)), ...SysoFiles.map((name) => `${Dir}/${name}`)];
+    const libraries = linkInputsOf(this.builds.session, this.flags.LDFLAGS, await this.builds.factsOf(linker));
     return this.steps.perform({
       title: "find the libraries of",
-      key: [Name, objectHeader, objects.map(({ digest }) => digest), this.flags.LDFLAGS, sources.linkInputs],
+      key: [Name, objectHeader, objects.map(({ digest }) => digest), this.flags.LDFLAGS, libraries],
       sources: SysoFiles,
       run: async (into) => {
         const list = await this.tools.dynamicImports(Name, files, linker, into);

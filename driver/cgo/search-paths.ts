@@ -1,4 +1,4 @@
-// The files that decide what an `#include` or a `-l` means: those that were found, and those that would hide them.
+// The files that decide what an `#include` means: those that were found, and those that would hide them.
 
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
@@ -42,16 +42,4 @@ export function headerCandidates(read: readonly string[], own: readonly string[]
     ...(optionally(() => readFileSync(file, "latin1"))?.match(/(?<=__has_include(_next)?\s*\(\s*["<])[^">\n]+/g) ?? []),
   ]);
   return [...read, ...[...new Set(names)].flatMap((name) => folders.map((folder) => firstMissing(folder, name)))];
-}
-
-/** For each library or file that the linker's flags name, the places where it may be, in the order of the search. */
-export function libraryCandidates(flags: readonly string[], folder: string, system: readonly string[]): string[][] {
-  const folders = [...operandsOf(flags, /^-L/).map((path) => inFolder(folder, path)), ...system];
-  const fileNames = (name: string): string[] => (name[0] === ":" ? [name.slice(1)] : [`lib${name}.so`, `lib${name}.a`]);
-  const searched = operandsOf(flags, /^-l/).flatMap(fileNames);
-  const direct = flags.filter((flag) => /^[^-].*\.(a|o|so[.\d]*)$/.test(flag));
-  return [
-    ...searched.map((name) => folders.map((each) => `${each}/${name}`)),
-    ...direct.map((path) => [inFolder(folder, path)]),
-  ];
 }

@@ -9,6 +9,7 @@ import type { Environment } from "../../worker/process.ts";
 import type { PackageNode } from "../graph.ts";
 import { withoutCredentials } from "../remote/open.ts";
 import type { Session } from "../session.ts";
+import { Curiosity } from "./curiosity.ts";
 import { binaryArguments, type TestCommandLine, timeoutOf } from "./flags.ts";
 import type { ResultCache } from "./result-cache.ts";
 import type { Sink } from "./sinks.ts";
@@ -17,6 +18,7 @@ import type { CoveredRun } from "./test-coverage.ts";
 export interface Execution {
   readonly program: string;
   readonly tested: PackageNode;
+  readonly main: PackageNode;
   readonly commandLine: TestCommandLine;
   readonly session: Session;
   readonly results: ResultCache;
@@ -172,7 +174,8 @@ export async function execute(execution: Execution): Promise<boolean> {
   const { failure, remark } = await runBinary(execution, watcher, logFile);
   const elapsed = `${((performance.now() - start) / 1000).toFixed(3)}s`;
   const [output, profile] = [failure === null ? watcher.output : null, execution.covered?.collect()];
-  if (logFile !== null) results.record(logFile, startedAt, output && { output, profile });
+  const curiosity = new Curiosity(session, execution.main, execution.program);
+  if (logFile !== null) results.record(logFile, startedAt, curiosity, output && { output, profile });
 
   if (failure === null) {
     writePass(execution, watcher, elapsed);

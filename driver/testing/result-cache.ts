@@ -12,11 +12,12 @@ import type { PackageNode } from "../graph.ts";
 import { ancestorsOf, checkoutOf, isInside } from "../graph-inputs.ts";
 import type { Session } from "../session.ts";
 import { firstOutdated, type Observation, Survey } from "../survey.ts";
+import type { Curiosity } from "./curiosity.ts";
 import { binaryArguments, type TestCommandLine } from "./flags.ts";
 
 const passSchema = z.object({
   variables: z.array(z.tuple([z.string(), z.string()])),
-  files: z.array(z.tuple([z.string(), z.enum(["content", "status", "entries:*"]), z.string()])),
+  files: z.array(z.tuple([z.string(), z.enum(["content", "status", "mode", "time", "entries:*"]), z.string()])),
   /** A character for each byte. */
   output: z.string(),
   profile: z.optional(blobSchema),
@@ -28,6 +29,14 @@ export interface TestResult {
   readonly output: Buffer;
   /** Of its coverage. */
   readonly profile: Buffer | undefined;
+}
+
+/** What is known of one run while its log is read. */
+interface Run {
+  readonly survey: Survey;
+  readonly checkout: string;
+  readonly startedAt: number;
+  readonly curiosity: Curiosity;
 }
 
 /** As for the go command. */
@@ -84,14 +93,16 @@ export class ResultCache {
   }
 
   /** Takes note of a run that began at `startedAt`. `result` is null if it is not to be cached. */
-  record(logFile: string, startedAt: number, result: TestResult | null): void {
+  record(logFile: string, startedAt: number, curiosity: Curiosity, result: TestResult | null): void {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
     // Node cannot name a file with a null or with bytes that are not UTF-8.
     if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
     const checkout = checkoutOf(this.folder);
     const survey = new Survey(this.session.warm.files);
     const variables = new Set(runtimeVariables);
+    const run = { survey, checkout, startedAt, curiosity };
     let isCertain = true;
+    let usesFullNames = false;
     let folder = this.folder;
     const lines = log.slice(logStart.length).split("\n").slice(0, -1);
     // After a change of folder, the same line means another file.
@@ -99,15 +110,15 @@ export class ResultCache {
       const [, operation, name] = /^(getenv|chdir|stat|open) (.*)$/s.exec(line) ?? [];
       if (operation === undefined) return;
       if (operation === "getenv") variables.add(name);
-      else
-        isCertain = this.observe(survey, resolve(folder, name), operation === "open", checkout, startedAt) && isCertain;
+      else isCertain = this.observe(run, resolve(folder, name), operation === "open" ? "open" : "stat") && isCertain;
+      usesFullNames ||= operation !== "getenv" && isInside(name, checkout);
       if (operation === "chdir") folder = name;
     }
     const { observations } = survey;
     this.watch(observations.map(([path, aspect]) => [path, aspect, survey.files.look(path, aspect).value]));
     if (result === null || !isCertain || !survey.isCertain) return;
-    // It is always the package's folder.
-    variables.delete("PWD");
+    // This is the package's folder, and `os.Getwd` reads it.
+    if (result.output.includes(checkout) || curiosity.maySeeFolder(this.folder, usesFullNames)) variables.add("PWD");
     this.save({
       variables: Array.from(variables, (name) => [name, this.variableDigest(name)]),
       files: observations.flatMap(([path, aspect, value]) =>
@@ -119,7 +130,8 @@ export class ResultCache {
   }
 
   /** Says false for a path that may have been removed during the run. */
-  private observe(survey: Survey, path: string, isOpened: boolean, checkout: string, startedAt: number): boolean {
+  private observe(run: Run, path: string, how: "open" | "stat" | "listed"): boolean {
+    const { survey, checkout, startedAt, curiosity } = run;
     const isOwn = isInside(path, checkout);
     const temporary = resolve(this.environment.TMPDIR || "/tmp");
     if (!isOwn && (path === temporary || /^\/(proc|sys|dev)(\/|$)/.test(path))) return true;
@@ -132,13 +144,19 @@ export class ResultCache {
       const holderStatus = statSync(holder);
       return holderStatus.ctimeMs < startedAt - clockTick(holderStatus);
     }
-    survey.add(path, "status", status.isDirectory() ? undefined : startedAt);
-    if (!isOpened) return true;
+    const since = status.isDirectory() ? undefined : startedAt;
+    survey.add(path, "status", since);
+    if (curiosity.maySeeMode(how === "stat")) survey.add(path, "mode", since);
+    // The folders above a checkout change all the time, and a search for files asks about every folder on its way.
+    const hasTelltaleTime = isOwn || !status.isDirectory();
+    if (hasTelltaleTime && curiosity.maySeeTime(how === "stat" && !status.isDirectory()))
+      survey.add(path, "time", startedAt);
+    if (how !== "open") return true;
     const aspect: Aspect = status.isDirectory() ? "entries:*" : "content";
     const value = survey.add(path, aspect, startedAt);
     // Reading a folder tells the kind and size of its entries, and that is not logged.
     for (const name of status.isDirectory() && isOwn && !value.includes("\0") ? namesIn(value) : []) {
-      this.observe(survey, join(path, name), false, checkout, startedAt);
+      this.observe(run, join(path, name), "listed");
     }
     return true;
   }

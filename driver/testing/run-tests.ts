@@ -198,8 +198,7 @@ export class TestRun {
     const plan = await linker.plan(main);
     if (plan === null) return null;
     // Neither a shared library nor a package that only the coverage profile lists shows in the binary.
-    const beside =
-      plan.archives.map(({ linkInputs }) => linkInputs).join("") + ((await this.coverage?.identity()) ?? "");
+    const beside = plan.linkInputs + ((await this.coverage?.identity()) ?? "");
     const byInputs = await results.find(plan.identity + beside);
     if (byInputs) return { cached: byInputs };
     const program = await linker.privateProgram(plan, binaryName(suite));
@@ -231,7 +230,7 @@ export class TestRun {
   }
 
   /** Gives the output that waits for its turn. */
-  private async runSuite({ tested, results }: Suite, built: Built): Promise<Buffer> {
+  private async runSuite({ tested, main, results }: Suite, built: Built): Promise<Buffer> {
     const { binaryLine: commandLine, inheritsOutput } = this;
     if ("failedBuild" in built) this.failed = true;
     if (commandLine.flags.c && (!("program" in built) || built.program !== null)) return Buffer.alloc(0);
@@ -247,14 +246,24 @@ export class TestRun {
       return sink.close("pass");
     }
     const { program } = built;
-    if (program === null) {
+    if (program === null || main === undefined) {
       const summary = commandLine.flags.c ? null : await this.coverage?.reportUntested(tested);
       sink.write(summary ?? `?   \t${tested.path}\t[no test files]\n`);
       return sink.close(summary ? "pass" : "skip");
     }
     this.output.testStarted();
     const covered = await this.coverage?.prepareRun(tested);
-    const passed = await execute({ program, tested, commandLine, session, results, sink, inheritsOutput, covered });
+    const passed = await execute({
+      program,
+      tested,
+      main,
+      commandLine,
+      session,
+      results,
+      sink,
+      inheritsOutput,
+      covered,
+    });
     this.failed ||= !passed;
     this.testFailed ||= !passed;
     return sink.close(passed ? "pass" : "fail");

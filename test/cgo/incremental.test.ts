@@ -148,3 +148,37 @@ test("watch notices a header that a failed build never named", async (t) => {
   await watching.sees(/4242/);
   t.pass();
 });
+
+test("a library in -extldflags is noticed however it is named, and so is a file that assembly reads", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": `package main
+
+// int answer(void);
+// extern const char blob;
+import "C"
+
+func main() { println(C.answer(), C.blob) }
+`,
+    "blob.c": '__asm__(".section .rodata\\n.globl blob\\nblob: .incbin \\"data/blob\\"\\n.text");\n',
+    "data/blob": "A",
+    "lib/libscript.so": "INPUT(libanswer.a)\n",
+  }).withServer();
+  let value = 0;
+  const library = async () => {
+    repository.write("lib/answer.txt", `int answer(void) { return ${++value}; }\n`);
+    const script = "gcc -c -x c answer.txt -o answer.o && ar rc libanswer.a answer.o";
+    await succeeds(execute("sh", ["-c", script], { cwd: repository.path("lib") }));
+  };
+  const printed = async (flags) => {
+    await repository.build(`-ldflags=-w -extldflags '${flags}'`);
+    return repository.run();
+  };
+  await library();
+  for (const flags of ["-L lib -Wl,-Bstatic,-lanswer,-Bdynamic", "lib/libanswer.a", "-Llib -lscript"]) {
+    await printed(flags);
+    await library();
+    t.is(await printed(flags), `${value} 65\n`);
+  }
+  repository.write("data/blob", "B");
+  t.is(await printed("-Llib -lscript"), `${value} 66\n`);
+});

@@ -144,6 +144,32 @@ test.serial("a wildcard finds a new package, and a test binary a new test", asyn
   t.is(await listed(), "TestOne TestTwo ?   \texample.com/deep/er");
 });
 
+test.serial("an example starts to count once its output is a comment of its own", async (t) => {
+  const example = "package a\n\nfunc Example() {\n\t// A remark.\n\t// Output: something\n}\n";
+  const repository = new Repository(t, { "a_test.go": example }).withServer();
+  for (let run = 0; run < 2; run++) t.regex((await repository.simmer("test", ".")).stdout, /no tests to run/);
+  repository.replace("a_test.go", "remark.", "remark.\n");
+  t.regex((await repository.simmer("test", ".")).stdout, /--- FAIL: Example/);
+});
+
+test.serial("files that assembly includes, by any name", (t) =>
+  follows(
+    t,
+    {
+      "main.go": "package main\n\nfunc value() int\n\nfunc main() { println(value()) }\n",
+      "value.s":
+        '#include "textflag.h"\n#include "sub/first.h"\nTEXT ·value(SB), NOSPLIT, $0-8\n\tMOVQ $(A+B), ret+0(FP)\n\tRET\n',
+      "sub/first.h": '#define A 10\n#include "second.inc"\n',
+      "second.inc": "#define B 1\n",
+    },
+    [
+      [(r) => r.replace("sub/first.h", "10", "20"), "21"],
+      [(r) => r.replace("second.inc", "1", "2"), "22"],
+      [(r) => r.write("textflag.h", "#error hidden\n"), /textflag.h/],
+    ],
+  ),
+);
+
 test("the shape of a file is what the go command reads of it", (t) => {
   const text = `// A licence.
 
@@ -188,6 +214,11 @@ var text string
     [/func TestOne.*/, "/* $& */"],
     ["Output: one", "Output: two"],
     ["a.txt", "b.txt"],
+    ["\t// Output: one", "\t// Output: one\n"],
+    ["// Output: one", "//\r Output: one"],
+    [')\nimport "io"', ') import "io"'],
+    ["Why", "\xff"],
+    ["is a test", "\0"],
   ];
   t.deepEqual([harmless.filter(differs), shaping.filter((edit) => !differs(edit))], [[], []]);
 });

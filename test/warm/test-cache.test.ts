@@ -1,6 +1,7 @@
 // Which runs of `simmer test` come from the cache.
 
-import { cpSync, rmSync, statSync, utimesSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, statSync, utimesSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
 import test from "ava";
 import { Repository } from "../support/repository.ts";
 
@@ -90,4 +91,61 @@ test.serial("a pass is cached by the binary, its flags, and the files and variab
     t.is(await running.exitCode, 0);
     t.is(await outcome(repository, "-v", "./lib"), "failed", "data that is edited during a run");
   }
+});
+
+test.serial("permissions, times and the folder count for a test that can see them", async (t) => {
+  const suite = (name, check) => ({
+    [`${name}/data`]: "",
+    [`${name}/a_test.go`]: `package a
+
+import (
+	"os"
+	"testing"
+)
+
+func must[T any](value T, _ error) T { return value }
+
+func Test(t *testing.T) {
+	if ${check} {
+		t.Fail()
+	}
+}
+`,
+  });
+  const repository = new Repository(t, {
+    ...suite("askedmode", 'must(os.Stat("data")).Mode() != 0o600'),
+    ...suite("askedtime", 'must(os.Stat("data")).ModTime().Year() != 2001'),
+    ...suite("folder", "wd := must(os.Getwd()); wd[len(wd)-8] != 'y'"),
+    ...suite("listedtime", 'must(must(os.ReadDir("."))[1].Info()).ModTime().Year() != 2001'),
+    ...suite("openedmode", 'must(must(os.Open("data")).Stat()).Mode() != 0o600'),
+    ...suite("reader", 'len(must(os.ReadFile("data"))) != 0'),
+  }).withServer();
+  const names = ["askedmode", "askedtime", "folder", "listedtime", "openedmode", "reader"];
+  const set = async (mode, time) => {
+    for (const name of names) {
+      chmodSync(repository.path(`${name}/data`), mode);
+      utimesSync(repository.path(`${name}/data`), time, time);
+    }
+    // A file that has only just changed is not trusted.
+    await delay(50);
+  };
+  const notCached = async (folder = ".") => {
+    const { stdout } = await repository.simmer("test", "-C", folder, "./...");
+    return [...stdout.matchAll(/^(ok|FAIL) *\texample.com\/(\w+)\t\d/gm)].map(
+      ([, verdict, name]) => `${verdict} ${name}`,
+    );
+  };
+  await set(0o600, 1e9);
+  t.deepEqual(
+    await notCached(),
+    names.map((name) => `ok ${name}`),
+  );
+  t.deepEqual(await notCached(), []);
+  await set(0o644, 1e9);
+  t.deepEqual(await notCached(), ["FAIL askedmode", "ok askedtime", "ok listedtime", "FAIL openedmode"]);
+  await set(0o600, 2e9);
+  t.deepEqual(await notCached(), ["FAIL askedtime", "FAIL listedtime"]);
+  await set(0o600, 1e9);
+  cpSync(repository.folder, repository.path("../moved"), { recursive: true });
+  t.deepEqual(await notCached("../moved"), ["FAIL askedtime", "FAIL folder", "FAIL listedtime"]);
 });
