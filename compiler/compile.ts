@@ -9,6 +9,8 @@ import type { CoverageConfig, EmbeddedFiles } from "./generate-options.ts";
 import { linkerDirectivesOf } from "./lower/cgo.ts";
 import type { ArchiveMember } from "./object/archive.ts";
 import { enterPhase, Phase } from "./phases.ts";
+import { type Compilation, describeDifference } from "./reuse/check.ts";
+import { codeSettingsOf } from "./reuse/settings.ts";
 import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
@@ -24,8 +26,8 @@ export interface CompileOptions extends PackageSource {
   readonly coverage?: CoverageConfig;
   readonly symbolAbis: string | null;
   readonly wantAssemblyHeader: boolean;
-  /** With `offers`, importers may inline the small functions too. The default is `on`. */
-  readonly inlining?: "off" | "on" | "offers";
+  /** With `crossPackage`, importers may inline the small functions too. The default is `on`. */
+  readonly inlining?: "off" | "on" | "crossPackage";
   /** Leaves out all DWARF, so that the program must be linked with `-w`. */
   readonly isStripped?: boolean;
   /** As `-N`. Nothing is inlined either. */
@@ -33,6 +35,8 @@ export interface CompileOptions extends PackageSource {
   readonly printEscapes: boolean;
   readonly printIr: boolean;
   readonly verify: boolean;
+  /** Compiles the package without the function cache too, and fails if that gives anything else. */
+  readonly checksReuse?: boolean;
   /** The `functionCache` of the package's last compilation, or null to start one. Leave it out to keep none. */
   readonly functionCache?: Uint8Array | null;
   /** They are of use only where no function keeps its code. */
@@ -58,18 +62,13 @@ export interface CompileErrors {
   readonly errors: string[];
 }
 
-function inliningOf({ isUnoptimized, inlining = "on" }: CompileOptions): NonNullable<CompileOptions["inlining"]> {
-  return isUnoptimized ? "off" : inlining;
-}
-
 function frontEndFor(options: CompileOptions, stored: Uint8Array | null | undefined, isHelper = false): FrontEnd {
-  const { languageVersion, complete, isStripped = false, isUnoptimized = false } = options;
-  const inlining = inliningOf(options);
+  const { languageVersion, complete } = options;
+  const settings = codeSettingsOf(options);
   return new FrontEnd(
     options,
-    { languageVersion, complete, recordsMentions: inlining === "offers", hasBlankSummaries: isHelper },
-    stored,
-    `${inlining} ${isStripped} ${isUnoptimized}`,
+    { languageVersion, complete, recordsMentions: settings.inlining === "crossPackage", hasBlankSummaries: isHelper },
+    stored === undefined ? undefined : { stored, settings },
   );
 }
 
@@ -80,13 +79,13 @@ function generatorFor(
   listings: string[] = [],
 ): PackageGenerator {
   const { checked, functionCache } = frontEnd;
-  const { isStripped = false, isUnoptimized = false } = options;
+  const { inlining, isStripped, isUnoptimized } = codeSettingsOf(options);
   return new PackageGenerator(checked, {
     packagePath: options.path,
     imports: frontEnd.linkedImports(),
     loadBody: (generic) => frontEnd.loadBody(generic),
-    loadOfferedBody: inliningOf(options) === "off" ? null : (func) => frontEnd.loadOfferedBody(func),
-    inlinesEverywhere: inliningOf(options) === "offers",
+    loadInlineBody: inlining === "off" ? null : (func) => frontEnd.loadInlineBody(func),
+    inlinesEverywhere: inlining === "crossPackage",
     recordedFileName: (fileName) => frontEnd.recordedFileName(fileName),
     embeddedFiles: options.embeddedFiles,
     coverage: options.coverage,
@@ -108,13 +107,26 @@ export function helpWithPackage(options: CompileOptions, batches: Batches): Part
 
 /** Throws for a fault of the compiler's own. */
 export function compilePackage(options: CompileOptions): CompiledPackage | CompileErrors {
+  const result = options.checksReuse && options.functionCache ? compileTwice(options) : compile(options);
+  return "errors" in result ? result : result.compiled;
+}
+
+function compileTwice(options: CompileOptions): Compilation | CompileErrors {
+  // Importers get the interface that is known to be right.
+  const warm = compile({ ...options, onInterface: options.onInterface && (() => {}) });
+  const difference = describeDifference(warm, compile({ ...options, functionCache: null, helpers: undefined }));
+  if (difference === null) return warm;
+  return { errors: [`internal compiler error in package ${options.path}: reuse has changed ${difference}`] };
+}
+
+function compile(options: CompileOptions): Compilation | CompileErrors {
   // What is not compiled has nothing to print.
   const prints = options.printEscapes || options.printIr;
   const stored = prints ? undefined : options.functionCache;
   const frontEnd = frontEndFor(options, stored);
   const { checked, functionCache } = frontEnd;
   // Which errors show depends on the order of checking, so they come from a compilation that skips nothing.
-  if (checked.diagnostics.length > 0 && stored) return compilePackage({ ...options, functionCache: null });
+  if (checked.diagnostics.length > 0 && stored) return compile({ ...options, functionCache: null });
   const describeAll = (diagnostics: readonly Diagnostic[]): string[] => [
     ...new Set(diagnostics.map((diagnostic) => frontEnd.describe(diagnostic))),
   ];
@@ -128,7 +140,7 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
 
   const facts = { fingerprint: new Uint8Array(fingerprintSize), hasInitTask: generator.analyse().hasInitTask };
   if (generator.diagnostics.length > 0) return { errors: inSourceOrder(generator.diagnostics) };
-  if (inliningOf(options) === "offers") frontEnd.offer(generator.inlinableFunctions());
+  if (codeSettingsOf(options).inlining === "crossPackage") frontEnd.exportInlineBodies(generator.inlinableFunctions());
   options.onInterface?.(frontEnd.exportData(facts, false));
   const exportData = frontEnd.exportData(facts, true);
 
@@ -139,12 +151,15 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
   );
   const functionsReused = functionCache?.reusedCount ?? 0;
   const isMain = checked.pkg.name === "main";
-  const nextCache = generator.storeFunctions(object);
+  const nextCache = generator.storeFunctions(object.bytes);
   enterPhase(Phase.Outside);
-  return {
+  const compiled = {
     members: [
       { name: definitionMember, data: frameExportData(options.objectHeader, isMain, exportData) },
-      { name: objectMember, data: frameObject(options.objectHeader, isMain, object, linkerDirectivesOf(checked)) },
+      {
+        name: objectMember,
+        data: frameObject(options.objectHeader, isMain, object.bytes, linkerDirectivesOf(checked)),
+      },
     ],
     assemblyHeader: options.wantAssemblyHeader ? generator.assemblyHeader() : "",
     remarks: [...inSourceOrder(decisions), ...listings],
@@ -153,4 +168,5 @@ export function compilePackage(options: CompileOptions): CompiledPackage | Compi
     functionCache: nextCache,
     reads: frontEnd.reads(),
   };
+  return { compiled, object };
 }

@@ -20,7 +20,8 @@ import { ExportWriter } from "./export/writer.ts";
 import type { LinkedImport } from "./generate-options.ts";
 import { enterPhase, Phase } from "./phases.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
-import { offersBodies } from "./sdk/inlining.ts";
+import type { CodeSettings } from "./reuse/settings.ts";
+import { exportsInlineBodies } from "./sdk/inlining.ts";
 import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
 import { quote } from "./syntax/text.ts";
 import { type Func, Package } from "./types/entities.ts";
@@ -62,18 +63,16 @@ export class FrontEnd {
   private readonly importedFileNames = new Set<string>();
   private readonly bodies = new Map<Func, GenericBody | null>();
   /** The package's own functions that importers may inline. */
-  private offered: ReadonlySet<Func> = new Set();
+  private inlinable: ReadonlySet<Func> = new Set();
   private readonly passesBodiesOn: boolean;
 
   constructor(
     private readonly source: PackageSource,
     settings: CheckSettings,
-    /** What the last compilation's function cache stored, or null to start one. Without it, none is kept. */
-    storedFunctions?: Uint8Array | null,
-    /** The options that affect the code. */
-    codeSettings = "",
+    /** `stored` is from the last compilation, or null to start a function cache. Without this, none is kept. */
+    reuse?: { readonly stored: Uint8Array | null; readonly settings: CodeSettings },
   ) {
-    this.passesBodiesOn = settings.standard === true && offersBodies(source.path);
+    this.passesBodiesOn = settings.standard === true && exportsInlineBodies(source.path);
     const importer = (path: string): Package | string => {
       const imported = this.importsAsWritten.get(path) ?? this.import(path);
       this.importsAsWritten.set(path, imported);
@@ -85,14 +84,14 @@ export class FrontEnd {
       pkg,
       importedFingerprint: (entity) => this.imports.fingerprintOf(entity),
       bodyOf: (generic) => this.bodyOf(generic),
-      offeredBodyOf: (func) => this.offeredBodyOf(func),
+      inlineBodyOf: (func) => this.inlineBodyOf(func),
     };
     this.fingerprints = new Fingerprints(declarations, true);
     const cache =
-      storedFunctions === undefined
+      reuse === undefined
         ? null
-        : new FunctionCache(storedFunctions, new Fingerprints(declarations, false), {
-            settings: codeSettings,
+        : new FunctionCache(reuse.stored, new Fingerprints(declarations, false), {
+            settings: reuse.settings,
             recordedFileName: source.recordedFileName,
             bodySourcesOf: (path) => this.bodySourcesOf(path),
           });
@@ -138,16 +137,16 @@ export class FrontEnd {
     this.checkBody(generic, body);
   }
 
-  /** As `loadBody`, for any other imported function. It does nothing unless an import offers the body. */
-  loadOfferedBody(func: Func): void {
+  /** As `loadBody`, for any other imported function. It does nothing unless an import exports the body. */
+  loadInlineBody(func: Func): void {
     this.functionCache?.noteBodyRequest((func.pkg as Package).path);
-    const body = func.declaration === null ? this.imports.offeredBodyOf(func) : null;
+    const body = func.declaration === null ? this.imports.inlineBodyOf(func) : null;
     if (body !== null) this.checkBody(func, body);
   }
 
   /** Call it before `exportData`. The bodies must have been checked with `recordsMentions`. */
-  offer(functions: Iterable<Func>): void {
-    this.offered = new Set(functions);
+  exportInlineBodies(functions: Iterable<Func>): void {
+    this.inlinable = new Set(functions);
   }
 
   private checkBody(func: Func, body: GenericBody): void {
@@ -165,7 +164,7 @@ export class FrontEnd {
       ...facts,
       pkg: this.pkg,
       bodyOf: (generic) => this.bodyOf(generic),
-      offeredBodyOf: (func) => this.offeredBodyOf(func),
+      inlineBodyOf: (func) => this.inlineBodyOf(func),
       fingerprintOf: (entity) => this.fingerprints.of(entity),
     });
     const recordedNames = new Map<string, string>();
@@ -178,14 +177,14 @@ export class FrontEnd {
     return this.writer.assemble();
   }
 
-  private offeredBodyOf(func: Func): GenericBody | null {
-    if (this.offered.has(func)) return this.bodyOf(func);
-    return this.passesBodiesOn && func.pkg !== this.pkg ? this.imports.offeredBodyOf(func) : null;
+  private inlineBodyOf(func: Func): GenericBody | null {
+    if (this.inlinable.has(func)) return this.bodyOf(func);
+    return this.passesBodiesOn && func.pkg !== this.pkg ? this.imports.inlineBodyOf(func) : null;
   }
 
-  /** A package's own file has all its offered bodies, and the standard library's files have some of each other's. */
+  /** A package's own file has all its inline bodies, and the standard library's files have some of each other's. */
   private bodySourcesOf(path: string): string {
-    return this.linked.has(path) ? path : this.imports.sourcesOf(path).filter(offersBodies).sort().join();
+    return this.linked.has(path) ? path : this.imports.sourcesOf(path).filter(exportsInlineBodies).sort().join();
   }
 
   private bodyOf(generic: Func): GenericBody | null {

@@ -35,8 +35,8 @@ export interface GenerateOptions {
   readonly imports: readonly LinkedImport[];
   /** Sets `declaration` on an imported generic function, or on a method of an imported generic type. */
   readonly loadBody: (generic: Func) => void;
-  /** The same for any other imported function, if its package offers the body. Null turns inlining off. */
-  readonly loadOfferedBody: ((func: Func) => void) | null;
+  /** The same for any other imported function, if its package exports the body. Null turns inlining off. */
+  readonly loadInlineBody: ((func: Func) => void) | null;
   /** Otherwise, outside loops only the smallest functions are inlined, which saves compiling. */
   readonly inlinesEverywhere: boolean;
   /** The name of a source file as tracebacks show it. */

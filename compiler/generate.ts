@@ -12,6 +12,7 @@ import { Unit, whileCompiling } from "./lower/unit.ts";
 import { SymbolFlag } from "./object/symbol.ts";
 import { writeObject } from "./object/writer.ts";
 import { enterPhase, Phase } from "./phases.ts";
+import type { WrittenObject } from "./reuse/compare-objects.ts";
 import { type Batches, compilePart, compileWithHelpers, type Helpers, type Part } from "./reuse/sharing.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
 import type { Func } from "./types/entities.ts";
@@ -48,7 +49,10 @@ export class PackageGenerator {
     const analyse = (instance: Instance): void =>
       whileCompiling(instance.name, () => this.unit.escapeAnalysis.analyse(instance));
     if (this.options.functionCache === null) this.functions.forEach(analyse);
-    else this.options.functionCache.analyse(this.functions, analyse, this.unit.inliner);
+    else {
+      const affectsInlining = (instance: Instance): boolean => this.unit.inliner.affectsInlining(instance);
+      this.options.functionCache.analyse(this.functions, { analyseEscapes: analyse, affectsInlining });
+    }
     for (const instance of this.functions) {
       const func = instance.func as Func;
       func.escapeNotes = [...(instance.notes as string[])];
@@ -68,7 +72,7 @@ export class PackageGenerator {
   }
 
   /** The object, from its magic number on. It is of no use if there are diagnostics afterwards. */
-  generate(helpers: Helpers | null): Uint8Array {
+  generate(helpers: Helpers | null): WrittenObject {
     enterPhase(Phase.Lower);
     const { unit } = this;
     const { functionCache } = this.options;
@@ -91,11 +95,12 @@ export class PackageGenerator {
     whileCompiling(`the types of ${this.checked.pkg.path}`, () =>
       helpers === null ? unit.drain() : compileWithHelpers(unit, this.functions, helpers),
     );
-    if (this.diagnostics.length > 0) return new Uint8Array(0);
+    const { symbols, roots } = unit;
+    if (this.diagnostics.length > 0) return { bytes: new Uint8Array(0), symbols, roots };
     enterPhase(Phase.FunctionCache);
     functionCache?.restoreCode(unit);
     enterPhase(Phase.Object);
-    return writeObject(unit.symbols, this.options.imports, unit.roots);
+    return { bytes: writeObject(symbols, this.options.imports, roots), symbols, roots };
   }
 
   /** For a helper, in place of both steps. */

@@ -4,22 +4,28 @@
 import { FrontEnd, type PackageSource } from "./front-end.ts";
 import { Instances } from "./lower/instance.ts";
 import { Inliner } from "./opt/inline/inliner.ts";
-import { offersBodies } from "./sdk/inlining.ts";
+import { exportsInlineBodies } from "./sdk/inlining.ts";
 import { readCompiledFacts } from "./sdk/unified-data.ts";
 
 /** The interface file, or the errors in the source. */
 export function standardInterface(source: PackageSource, archive: Uint8Array): Uint8Array | string[] {
   const { escapeNotes, ...facts } = readCompiledFacts(archive, source.path);
-  const isOffering = offersBodies(source.path);
-  const frontEnd = new FrontEnd(source, { skipBodies: !isOffering, recordsMentions: isOffering, standard: true });
+  const hasInlineBodies = exportsInlineBodies(source.path);
+  const frontEnd = new FrontEnd(source, {
+    skipBodies: !hasInlineBodies,
+    recordsMentions: hasInlineBodies,
+    standard: true,
+  });
   const { diagnostics, functions } = frontEnd.checked;
   if (diagnostics.length > 0) return diagnostics.map((diagnostic) => frontEnd.describe(diagnostic));
   for (const func of functions) {
     func.escapeNotes = escapeNotes.get(func.receiver ? `${func.receiver.entity.name}.${func.name}` : func.name) ?? null;
   }
-  if (isOffering) {
+  if (hasInlineBodies) {
     const instances = new Instances(frontEnd.checked, (generic) => frontEnd.loadBody(generic));
-    frontEnd.offer(new Inliner(instances, (func) => frontEnd.loadOfferedBody(func)).inlinableAmong(functions));
+    frontEnd.exportInlineBodies(
+      new Inliner(instances, (func) => frontEnd.loadInlineBody(func)).inlinableAmong(functions),
+    );
   }
   return frontEnd.exportData(facts, false);
 }

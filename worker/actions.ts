@@ -44,6 +44,7 @@ export const compileFlags = {
   e: { kind: "switch", help: "print every error, not only the first ten" },
   S: { kind: "switch", help: "print each function's intermediate form" },
   verify: { kind: "switch", help: "check the intermediate form and the register allocation" },
+  checkreuse: { kind: "switch", help: "compile each reused function again, and fail if one differs" },
   N: { kind: "switch", help: "for debugging: keep every variable in the frame, and optimise nothing" },
   stripped: { kind: "switch", help: "write no DWARF; the program must then be linked with -w" },
   l: { kind: "switch", help: "inline nothing" },
@@ -141,6 +142,7 @@ const compileSchema = z
     e: off,
     S: off,
     verify: off,
+    checkreuse: off,
     race: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
     files: z.array(z.string()),
   })

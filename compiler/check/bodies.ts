@@ -44,7 +44,12 @@ export class Bodies {
       if (summary === null) this.check(declared);
       else {
         this.unchecked.add(func);
-        for (const name of summary.names) markUsed(declared.scope, name);
+        for (const name of summary.names) {
+          markUsed(declared.scope, name);
+          // A constant can start to measure a variable, and so to order initialisers, with the same fingerprint.
+          const named = byName.get(name);
+          if (named?.entity.kind === EntityKind.Constant && named.dependencies !== null) declared.dependOn(named);
+        }
         for (const name of summary.dependencies) declared.dependOn(byName.get(name) as Declared);
       }
     }

@@ -17,9 +17,9 @@ import { Section } from "./section.ts";
 /** Call it once the variables are defined, and before the last descriptors are written. */
 export function describePackage(unit: Unit): void {
   const { pkg, variables } = unit.checked;
-  const { packagePath, isUnoptimized, loadOfferedBody } = unit.options;
+  const { packagePath, isUnoptimized, loadInlineBody } = unit.options;
   // Delve reads these as gc's flags.
-  const flags = `${isUnoptimized ? "-N " : ""}${loadOfferedBody === null ? "-l " : ""}regabi`;
+  const flags = `${isUnoptimized ? "-N " : ""}${loadInlineBody === null ? "-l " : ""}regabi`;
   defineText(unit, producerPrefix + packagePath, flags);
   defineText(unit, packageNamePrefix + packagePath, pkg.name);
   const entries = new Section(SymbolKind.DebugVariable);

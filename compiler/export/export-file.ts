@@ -87,7 +87,7 @@ export class ExportFile {
     const names = Array.from({ length: count }, (_, row) =>
       this.stringAt(this.bytes.readUInt32LE(start + row * nameRowSize)),
     );
-    // Type parameters and offered bodies are listed as OWNER.NAME.
+    // Type parameters and inline bodies are listed as OWNER.NAME.
     return names.filter((name) => !name.includes("."));
   }
 

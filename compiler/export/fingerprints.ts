@@ -25,7 +25,7 @@ export interface FingerprintSource {
   /** As its own package computed it. */
   readonly importedFingerprint: (entity: Entity) => string;
   readonly bodyOf: (generic: Func) => GenericBody | null;
-  readonly offeredBodyOf: (func: Func) => GenericBody | null;
+  readonly inlineBodyOf: (func: Func) => GenericBody | null;
 }
 
 /** Of a byte string, as a byte string. */
@@ -88,8 +88,8 @@ class Description {
   }
 
   private func(func: Func): string {
-    const offered = this.withNotes ? this.source.offeredBodyOf(func) : null;
-    const body = func.typeParameters.length > 0 ? this.source.bodyOf(func) : offered;
+    const inlineBody = this.withNotes ? this.source.inlineBodyOf(func) : null;
+    const body = func.typeParameters.length > 0 ? this.source.bodyOf(func) : inlineBody;
     return (
       counted(func.name) +
       counted(func.receiverName) +
@@ -197,7 +197,7 @@ class Description {
 export class Fingerprints {
   private readonly known = new Map<Entity, string>();
 
-  /** Without `withNotes` the package's own notes, owners and offered bodies are left out, so checking can use it. */
+  /** Without `withNotes` the package's own notes, owners and inline bodies are left out, so checking can use it. */
   constructor(
     private readonly source: FingerprintSource,
     private readonly withNotes: boolean,

@@ -129,6 +129,6 @@ export function typeParameterKey(name: string, index: number): string {
 }
 
 /** The name of the directory's row for a body that importers may inline. No type parameter can be called `func`. */
-export function offeredBodyKey({ receiver, name }: Func): string {
+export function inlineBodyKey({ receiver, name }: Func): string {
   return `${receiver === null ? "" : `${receiver.entity.name}.`}${name}.func`;
 }

@@ -6,7 +6,7 @@ import type { TypeParameter } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
 import { ExportDataError } from "./encoding.ts";
 import type { ExportFile, NameTable } from "./export-file.ts";
-import { offeredBodyKey } from "./format.ts";
+import { inlineBodyKey } from "./format.ts";
 import type { GenericBody } from "./generic-body.ts";
 import { type DeclarationSite, Reader, type ReaderContext } from "./reader.ts";
 import { type ImportReads, recordReads } from "./reads.ts";
@@ -68,9 +68,9 @@ export class Imports implements ReaderContext {
     return this.bodies.get(generic)?.() ?? null;
   }
 
-  offeredBodyOf(func: Func): GenericBody | null {
-    const site = this.importedAt((func.pkg as Package).path).locate(offeredBodyKey(func));
-    return site === null ? null : site.reader.offeredBody(site);
+  inlineBodyOf(func: Func): GenericBody | null {
+    const site = this.importedAt((func.pkg as Package).path).locate(inlineBodyKey(func));
+    return site === null ? null : site.reader.inlineBody(site);
   }
 
   /** The direct imports whose files hold any of the package's declarations. */

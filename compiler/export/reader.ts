@@ -161,7 +161,7 @@ export class Reader {
     }
   }
 
-  offeredBody(site: DeclarationOffsets): GenericBody {
+  inlineBody(site: DeclarationOffsets): GenericBody {
     return this.body(this.cursorAt(site.extension));
   }
 

@@ -25,7 +25,7 @@ import {
   declarationDigestSize,
   indexedTag,
   indexedVersion,
-  offeredBodyKey,
+  inlineBodyKey,
   predeclaredTypes,
   simmerVersion,
   TypeTag,
@@ -43,14 +43,14 @@ export interface ExportedPackage {
   /** The body of a generic function or method, of this package or an imported one. */
   readonly bodyOf: (generic: Func) => GenericBody | null;
   /** The body of any other function, if importers may inline it. */
-  readonly offeredBodyOf: (func: Func) => GenericBody | null;
+  readonly inlineBodyOf: (func: Func) => GenericBody | null;
   readonly fingerprintOf: (entity: Entity) => string;
 }
 
 const noDeclaration = -1;
 
 interface Entry {
-  /** An offered body has none, and is left out of the index that other readers use. */
+  /** An inline body has none, and is left out of the index that other readers use. */
   declaration: number;
   extension: number;
   /** Null for a type parameter, which is covered by its owner's. */
@@ -379,7 +379,7 @@ export class ExportWriter {
   }
 
   private functionExtension(func: Func): string {
-    if (this.details === null) this.offerBody(func);
+    if (this.details === null) this.addInlineBody(func);
     const notes = func.escapeNotes;
     const body = func.typeParameters.length > 0 ? this.exported.bodyOf(func) : null;
     return (
@@ -391,11 +391,11 @@ export class ExportWriter {
     );
   }
 
-  private offerBody(func: Func): void {
-    const body = this.exported.offeredBodyOf(func);
+  private addInlineBody(func: Func): void {
+    const body = this.exported.inlineBodyOf(func);
     if (body === null) return;
     const extension = this.extensions.add(this.body(body));
-    this.entriesOf(this.home).set(offeredBodyKey(func), { declaration: noDeclaration, extension, entity: null });
+    this.entriesOf(this.home).set(inlineBodyKey(func), { declaration: noDeclaration, extension, entity: null });
   }
 
   private body(body: GenericBody): string {

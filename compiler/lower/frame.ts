@@ -34,8 +34,10 @@ export class InnerNames {
 
   /** `onName` is for the copies of the function's literals. */
   withinInlined(functionName: string, onName: (name: string) => void): InnerNames {
-    const count = this.count(functionName);
-    return new InnerNames(`${this.outer}.${functionName}${count === 1 ? "" : count}`, false, onName);
+    // The second copy of `f` must not get the name of the first of `f2`: the function cache tells copies by name.
+    let label = functionName;
+    while (this.count(`(${label})`) > 1) label = `${functionName}${1 + this.count(functionName)}`;
+    return new InnerNames(`${this.outer}.${label}`, false, onName);
   }
 
   next(kind: ".func" | "-range" | ".deferwrap" | ".gowrap"): string {

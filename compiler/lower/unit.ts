@@ -83,7 +83,7 @@ export class Unit {
     this.descriptors = new Descriptors(this.symbols, checked.pkg, functions);
     this.itabs = new Itabs(this.symbols, checked.pkg, this.descriptors, functions);
     this.instances = new Instances(checked, options.loadBody);
-    this.inliner = new Inliner(this.instances, options.loadOfferedBody, !options.inlinesEverywhere);
+    this.inliner = new Inliner(this.instances, options.loadInlineBody, !options.inlinesEverywhere);
     const report = options.onEscapeDecision;
     this.escapeAnalysis = new EscapeAnalysis(
       this.instances,

@@ -4,45 +4,22 @@
 // A function is unchanged when its outline is, and every name that it takes from outside has the fingerprint that it
 // had. Its code also depends on the escape notes of the package's own functions, and on the bodies that it inlines.
 
-import { crc32 } from "node:zlib";
 import { type Bodies, type BodySummary, declarationName } from "../check/bodies.ts";
-import { fixed32, list } from "../export/encoding.ts";
+import { list } from "../export/encoding.ts";
 import { counted, digest, type Fingerprints } from "../export/fingerprints.ts";
 import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
 import type { Renumbering } from "../object/function-tables.ts";
 import { Restorer } from "../object/restorer.ts";
 import { Abi, type LinkSymbol } from "../object/symbol.ts";
-import type { Inliner } from "../opt/inline/inliner.ts";
 import type { FunctionDeclaration } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func } from "../types/entities.ts";
 import type { Named } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
+import { type Entry, type Index, readCacheFile, writeCacheFile } from "./cache-file.ts";
+import { type Analyses, findChanged, type History } from "./invalidation.ts";
 import { type Outline, outlineOf } from "./outline.ts";
-
-interface Entry extends BodySummary {
-  readonly key: string;
-  readonly lines: readonly number[];
-  readonly notes: readonly string[];
-  readonly isSmall: boolean;
-  readonly shapesCallers: boolean;
-  /** The package's own functions that it calls, also through generic ones. */
-  readonly callees: readonly string[];
-}
-
-/** Stored as a magic line, a checksum and this index's length, then the index as JSON, then the object. */
-interface Index {
-  readonly settings: string;
-  /** For each package that was asked for a body to inline: where such bodies could come from. */
-  readonly bodySources: readonly (readonly [path: string, sources: string])[];
-  /** See `Unit.copiedFrom`. */
-  readonly copiedFrom: readonly (readonly [copy: string, original: string])[];
-  readonly entries: readonly (readonly [id: string, entry: Entry])[];
-  /** The declared types, with their fingerprints. */
-  readonly types: readonly (readonly [name: string, fingerprint: string])[];
-  /** The package's own functions that any specialised function in the object calls. */
-  readonly calledByGenerics: readonly string[];
-}
+import type { CodeSettings } from "./settings.ts";
 
 /** What an object's code depends on, beyond what is known of each function. */
 export interface CodeDependencies {
@@ -52,17 +29,9 @@ export interface CodeDependencies {
 }
 
 export interface Surroundings {
-  /** The options that affect the code. Nothing is kept across a change of them. */
-  readonly settings: string;
+  readonly settings: CodeSettings;
   readonly recordedFileName: (fileName: string) => string;
   readonly bodySourcesOf: (path: string) => string;
-}
-
-const magic = "simmer functions 1\n";
-const indexStart = magic.length + 8;
-
-function sameNotes(left: readonly string[] | null, right: readonly string[]): boolean {
-  return left !== null && left.length === right.length && left.every((note, index) => note === right[index]);
 }
 
 /** The functions other than specialised ones that the instances call, directly or through specialised ones. */
@@ -95,21 +64,15 @@ export class FunctionCache {
     private readonly fingerprints: Fingerprints,
     private readonly surroundings: Surroundings,
   ) {
-    if (stored === null || stored.length < indexStart) return;
-    const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
-    const isWhole =
-      bytes.toString("latin1", 0, magic.length) === magic &&
-      bytes.readUInt32LE(magic.length) === crc32(bytes.subarray(magic.length + 4));
-    if (!isWhole) return;
-    const indexEnd = indexStart + bytes.readUInt32LE(magic.length + 4);
-    const index: Index = JSON.parse(bytes.toString("latin1", indexStart, indexEnd));
-    if (index.settings !== surroundings.settings) return;
+    const file = stored && readCacheFile(stored);
+    if (file === null || JSON.stringify(file.index.settings) !== JSON.stringify(surroundings.settings)) return;
+    const { index } = file;
     this.bodySources = new Map(index.bodySources);
     this.copiedFrom = new Map(index.copiedFrom);
     this.previous = new Map(index.entries);
     this.types = new Map(index.types);
     this.calledByGenerics = index.calledByGenerics;
-    this.object = bytes.subarray(indexEnd);
+    this.object = file.object;
   }
 
   get isEmpty(): boolean {
@@ -149,58 +112,34 @@ export class FunctionCache {
   }
 
   /** Gives every function its notes, analysing only those that could differ, and decides whose code to keep. */
-  analyse(functions: readonly Instance[], analyse: (instance: Instance) => void, inliner: Inliner): void {
-    if ([...this.bodySources].some(([path, sources]) => sources !== this.surroundings.bodySourcesOf(path))) {
-      for (const map of [this.bodySources, this.previous, this.unchanged, this.types]) map.clear();
-    }
-    const entryOf = (instance: Instance): Entry | undefined => this.unchanged.get(instance.func as Func);
-    const callers = new Map<string, Instance[]>();
-    for (const instance of functions) {
-      instance.isSmall = entryOf(instance)?.isSmall ?? null;
-      for (const callee of entryOf(instance)?.callees ?? []) {
-        if (callers.get(callee)?.push(instance) === undefined) callers.set(callee, [instance]);
-      }
-    }
-    const callersOf = (instance: Instance): Instance[] => callers.get(this.idOf(instance.func as Func)) ?? [];
-    const edited = functions.filter((instance) => entryOf(instance) === undefined);
-    // A function that can reach an edited one may be in a cycle with it, so its old notes must not be assumed.
-    const uncertain = new Set(edited);
-    for (const instance of uncertain) for (const caller of callersOf(instance)) uncertain.add(caller);
-    for (const instance of functions) if (!uncertain.has(instance)) instance.notes = (entryOf(instance) as Entry).notes;
-
-    const changed = new Set<string>();
-    let pending = edited;
-    const change = (instance: Instance): void => {
-      const id = this.idOf(instance.func as Func);
-      // One without a body has no entry; the directive that decides its notes is in its fingerprint.
-      if (changed.has(id) || !instance.func?.declaration?.hasBody) return;
-      changed.add(id);
-      for (const caller of callersOf(instance)) pending.push(caller);
+  analyse(functions: readonly Instance[], analyses: Analyses): void {
+    if (this.haveBodySourcesChanged()) this.forgetAll();
+    const history: History = {
+      idOf: ({ func }) => this.idOf(func as Func),
+      previousEntry: ({ func }) => this.previous.get(this.idOf(func as Func)),
+      validEntry: ({ func }) => this.unchanged.get(func as Func),
     };
-    const before = (instance: Instance): Entry | undefined => this.previous.get(this.idOf(instance.func as Func));
-    while (pending.length > 0) {
-      const affected = pending;
-      pending = [];
-      for (const instance of affected) {
-        analyse(instance);
-        if (before(instance)?.shapesCallers !== false || inliner.shapesCallers(instance)) change(instance);
-      }
-      for (const instance of uncertain) {
-        if (instance.notes === null) continue;
-        uncertain.delete(instance);
-        if (!sameNotes(instance.notes, before(instance)?.notes ?? [])) change(instance);
-      }
-    }
-    for (const instance of uncertain) instance.notes = (entryOf(instance) as Entry).notes;
-
-    // A descriptor, too, can lead to a specialised function.
-    if (this.calledByGenerics.some((id) => changed.has(id))) {
+    for (const instance of functions) instance.isSmall = history.validEntry(instance)?.isSmall ?? null;
+    const changed = findChanged(functions, history, analyses);
+    const isAnyChanged = (ids: readonly string[]): boolean => ids.some((id) => changed.has(id));
+    // Any function or descriptor may lead to the specialised function that is out of date.
+    if (isAnyChanged(this.calledByGenerics)) {
       this.types.clear();
       return;
     }
     for (const instance of functions) {
-      if (entryOf(instance)?.callees.every((id) => !changed.has(id))) this.reused.add(instance);
+      const entry = history.validEntry(instance);
+      if (entry !== undefined && !isAnyChanged(entry.callees)) this.reused.add(instance);
     }
+  }
+
+  /** A new or dropped import can change which bodies there are to inline, also for functions that do not name it. */
+  private haveBodySourcesChanged(): boolean {
+    return [...this.bodySources].some(([path, sources]) => sources !== this.surroundings.bodySourcesOf(path));
+  }
+
+  private forgetAll(): void {
+    for (const map of [this.bodySources, this.previous, this.unchanged, this.types]) map.clear();
   }
 
   keepsCode(instance: Instance): boolean {
@@ -251,38 +190,44 @@ export class FunctionCache {
   }
 
   store(unit: Unit, functions: readonly Instance[], declaredTypes: readonly Named[], object: Uint8Array): Uint8Array {
-    const { bodies } = unit.checked;
-    const idsOf = (instances: readonly Instance[]): string[] => instances.map(({ func }) => this.idOf(func as Func));
-    const entries = functions.flatMap((instance): Index["entries"] => {
-      const func = instance.func as Func;
-      if (!isCacheable(func)) return [];
-      const known = this.unchanged.get(func);
-      const { names, dependencies } = known ?? bodies.summaryOf(func);
-      const key = known?.key ?? this.keyOf(func, names, bodies);
-      const { lines } = this.outlineOf(func);
-      const shapesCallers =
-        known && this.reused.has(instance) ? known.shapesCallers : unit.inliner.shapesCallers(instance);
-      const callees = known?.callees ?? idsOf(plainCallees([instance]));
-      const facts = { notes: instance.notes as string[], isSmall: instance.isSmall as boolean, shapesCallers, callees };
-      return [[this.idOf(func), { key, names, dependencies, lines, ...facts }]];
-    });
+    const entries = functions
+      .filter(({ func }) => isCacheable(func as Func))
+      .map((instance) => [this.idOf(instance.func as Func), this.entryFor(unit, instance)] as const);
     const inherited = this.reused.size + this.keptDescriptors.length > 0 ? this.calledByGenerics : [];
-    const calledByGenerics = [
-      ...new Set([...inherited, ...this.calledByHelpersGenerics, ...this.dependenciesOf(unit).calledByGenerics]),
-    ];
-    const types = declaredTypes.map(({ entity }) => [entity.name, this.fingerprints.of(entity)] as const);
-    const { settings } = this.surroundings;
-    const index = JSON.stringify({
-      settings,
-      bodySources: [...this.bodySources],
-      copiedFrom: [...unit.copiedFrom],
+    const { bodyRequests, copiedFrom, calledByGenerics } = this.dependenciesOf(unit);
+    const index: Index = {
+      settings: this.surroundings.settings,
+      bodySources: bodyRequests.map((path) => [path, this.bodySources.get(path) as string]),
+      copiedFrom,
       entries,
-      types,
-      calledByGenerics,
-    } satisfies Index);
-    const bytes = Buffer.concat([Buffer.from(magic + fixed32(0) + fixed32(index.length) + index, "latin1"), object]);
-    bytes.writeUInt32LE(crc32(bytes.subarray(magic.length + 4)), magic.length);
-    return bytes;
+      types: declaredTypes.map(({ entity }) => [entity.name, this.fingerprints.of(entity)]),
+      calledByGenerics: [...new Set([...inherited, ...this.calledByHelpersGenerics, ...calledByGenerics])],
+    };
+    return writeCacheFile(index, object);
+  }
+
+  private entryFor(unit: Unit, instance: Instance): Entry {
+    const func = instance.func as Func;
+    const { bodies } = unit.checked;
+    // What follows from the text holds while the key does. What analysis found holds only while the code does:
+    // an edit to a function that this one inlines can devirtualise a call to another method.
+    const sameText = this.unchanged.get(func);
+    const sameCode = this.reused.has(instance) ? sameText : undefined;
+    const { names, dependencies } = sameText ?? bodies.summaryOf(func);
+    // This measures the function, which sets `isSmall` and can add callees.
+    const affectsInlining = sameCode?.affectsInlining ?? unit.inliner.affectsInlining(instance);
+    // A function that kept its code gains callees where a new caller has inlined it and seen more.
+    const found = plainCallees([instance]).map((callee) => this.idOf(callee.func as Func));
+    return {
+      key: sameText?.key ?? this.keyOf(func, names, bodies),
+      names,
+      dependencies,
+      lines: this.outlineOf(func).lines,
+      notes: instance.notes as string[],
+      isSmall: instance.isSmall as boolean,
+      affectsInlining,
+      callees: [...new Set([...(sameCode?.callees ?? []), ...found])],
+    };
   }
 
   private idOf(func: Func): string {

@@ -24,7 +24,7 @@ export function outlineOf({ file: { source }, start, end }: FunctionDeclaration)
   let lastTokenEndLine = line;
   for (let offset = start - source.base; offset < last; offset++) {
     const byte = bytes[offset];
-    if (byte <= Char.Space) {
+    if (byte === Char.Space || byte === Char.Tab || byte === Char.Newline || byte === Char.Return) {
       isAfterBlank = true;
       if (byte === Char.Newline) line++;
     } else if (byte === Char.Slash && bytes[offset + 1] === Char.Slash) {

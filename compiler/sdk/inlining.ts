@@ -1,7 +1,7 @@
 // Which of the standard library's functions may be inlined. gc gives some of them a meaning that their source does not
-// show, so only packages that are known to be plain Go offer their bodies.
+// show, so only packages that are known to be plain Go export their bodies.
 
-export const offeringPackages: ReadonlySet<string> = new Set(
+export const packagesWithInlineBodies: ReadonlySet<string> = new Set(
   `bufio bytes container/list container/ring encoding/base64 encoding/binary encoding/hex errors go/token hash/adler32
   hash/crc32 hash/fnv image image/color internal/abi log/slog
   internal/bytealg internal/byteorder internal/stringslite internal/sync io math math/big math/bits math/cmplx math/rand
@@ -10,8 +10,8 @@ export const offeringPackages: ReadonlySet<string> = new Set(
   ),
 );
 
-export function offersBodies(standardPath: string): boolean {
-  return offeringPackages.has(standardPath);
+export function exportsInlineBodies(standardPath: string): boolean {
+  return packagesWithInlineBodies.has(standardPath);
 }
 
 /** Whether a call of this symbol means something else, or nothing, once its caller is inlined. */

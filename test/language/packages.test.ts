@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { offeringPackages } from "../../compiler/sdk/inlining.ts";
+import { packagesWithInlineBodies } from "../../compiler/sdk/inlining.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
@@ -174,7 +174,7 @@ func main() {
 });
 
 test("every body that the standard library offers compiles and links", async (t) => {
-  const paths = [...offeringPackages].filter((path) => !path.startsWith("internal/"));
+  const paths = [...packagesWithInlineBodies].filter((path) => !path.startsWith("internal/"));
   const repository = new Repository(t, {});
   const { stdout } = await succeeds(repository.go("run", join(import.meta.dirname, "standard-calls.go"), ...paths));
   repository.write("main.go", stdout);

@@ -6,6 +6,7 @@ import { compilePackage, helpWithPackage } from "../../compiler/compile.ts";
 import { ExportFile } from "../../compiler/export/export-file.ts";
 import { Fingerprints } from "../../compiler/export/fingerprints.ts";
 import { firstChange } from "../../compiler/export/reads.ts";
+import { optionsFor } from "./builder.ts";
 import { choiceCount, textsFor } from "./fixture.ts";
 
 /** `takers` says who takes each batch: 0 is the leader, 1 and 2 are helpers, and 3 is one that fails. */
@@ -26,12 +27,9 @@ function helpersFor(options, takers: number[]) {
 function compile(path, text, interfaces, functionCache, inlining = "on", takers: number[] | null = null) {
   let interfaceFile: Uint8Array | undefined;
   const options = {
-    path,
-    files: [{ name: `${path}.go`, bytes: Buffer.from(text) }],
-    findImport: (name) => interfaces[name],
-    recordedFileName: (name) => name,
-    ...{ languageVersion: 26, complete: true, objectHeader: "go object", embeddedFiles: null, symbolAbis: null },
-    ...{ wantAssemblyHeader: false, printEscapes: false, printIr: false, verify: false, functionCache, inlining },
+    ...optionsFor({ path, files: { [`${path}.go`]: text } }, new Map(Object.entries(interfaces))),
+    functionCache,
+    inlining,
     onInterface: (content) => {
       interfaceFile = content;
     },
@@ -83,7 +81,7 @@ const editLists = fc.array(fc.noBias(fc.nat(choiceCount - 1)), { minLength: 12, 
 const takerLists = fc.option(fc.array(fc.nat(3), { minLength: 1, maxLength: 4 }), { freq: 2 });
 const warmEqualsCold = fc.property(
   editLists,
-  fc.constantFrom("on", "offers"),
+  fc.constantFrom("on", "crossPackage"),
   takerLists,
   (edits, inlining, takers) => {
     const picks = new Array(choiceCount).fill(0);

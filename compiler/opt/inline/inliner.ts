@@ -46,8 +46,8 @@ export class Inliner {
 
   constructor(
     private readonly instances: Instances,
-    /** Sets `declaration` on an imported function, if its package offers the body. Null turns inlining off. */
-    private readonly loadOfferedBody: ((func: Func) => void) | null,
+    /** Sets `declaration` on an imported function, if its package exports the body. Null turns inlining off. */
+    private readonly loadInlineBody: ((func: Func) => void) | null,
     /** Gives up the least useful inlining of the package's own functions, so that their edits compile no caller. */
     private readonly favoursEdits = false,
   ) {}
@@ -59,7 +59,7 @@ export class Inliner {
   }
 
   /** Whether an edit to the function's body can change what is inlined elsewhere. */
-  shapesCallers(callee: Instance): boolean {
+  affectsInlining(callee: Instance): boolean {
     return this.planFor(callee) !== null || this.recursive.has(callee);
   }
 
@@ -79,7 +79,7 @@ export class Inliner {
 
   /** For the body of a function literal, or of a loop over a function, that is called where it is known. */
   fitsClosure(owner: Instance, body: Block, parameters: readonly Variable[]): boolean {
-    if (this.loadOfferedBody === null) return false;
+    if (this.loadInlineBody === null) return false;
     const measure = new Measure(owner, this.instances, closureRules, body, parameters);
     if (!measure.fits) return false;
     const cost = measure.callees.reduce((sum, callee) => sum + (this.planFor(callee)?.cost ?? callCost), measure.cost);
@@ -88,10 +88,10 @@ export class Inliner {
 
   private measure(callee: Instance): boolean {
     const func = callee.func as Func;
-    if (this.loadOfferedBody === null || (func.pragmas & pragmasThatNeedACall) !== 0) return false;
+    if (this.loadInlineBody === null || (func.pragmas & pragmasThatNeedACall) !== 0) return false;
     if (intrinsicFor(callee.name) !== undefined) return false;
     if (callee.isCompiledHere) this.instances.loadCheckedBody(func);
-    else this.loadOfferedBody(func);
+    else this.loadInlineBody(func);
     const { declaration } = func;
     if (declaration?.body == null) return false;
     const kinds = declaration.results.map((result) => underlying(callee.typeOf(result)).kind);
