@@ -8,6 +8,7 @@ import { PackageGenerator } from "./generate.ts";
 import type { CoverageConfig, EmbeddedFiles } from "./generate-options.ts";
 import { linkerDirectivesOf } from "./lower/cgo.ts";
 import type { ArchiveMember } from "./object/archive.ts";
+import type { EmbeddedObject } from "./object/embedded-data.ts";
 import { enterPhase, Phase } from "./phases.ts";
 import { type Compilation, describeDifference } from "./reuse/check.ts";
 import { codeSettingsOf } from "./reuse/settings.ts";
@@ -47,6 +48,8 @@ export interface CompileOptions extends PackageSource {
 export interface CompiledPackage {
   /** The archive's first members. Objects from assembly may follow them. */
   readonly members: ArchiveMember[];
+  /** The last member, if the package embeds anything. */
+  readonly embedded: EmbeddedObject | null;
   readonly assemblyHeader: string;
   /** What `printEscapes` and `printIr` asked for. */
   readonly remarks: string[];
@@ -152,6 +155,7 @@ function compile(options: CompileOptions): Compilation | CompileErrors {
   const functionsReused = functionCache?.reusedCount ?? 0;
   const isMain = checked.pkg.name === "main";
   const nextCache = generator.storeFunctions(object.bytes);
+  const embedded = generator.embeddedObject();
   enterPhase(Phase.Outside);
   const compiled = {
     members: [
@@ -161,6 +165,7 @@ function compile(options: CompileOptions): Compilation | CompileErrors {
         data: frameObject(options.objectHeader, isMain, object.bytes, linkerDirectivesOf(checked)),
       },
     ],
+    embedded: embedded && { ...embedded, before: frameObject(options.objectHeader, false, embedded.before) },
     assemblyHeader: options.wantAssemblyHeader ? generator.assemblyHeader() : "",
     remarks: [...inSourceOrder(decisions), ...listings],
     functionsCompiled: withBodies.length - functionsReused,

@@ -14,7 +14,9 @@ export interface LinkedImport {
 export interface EmbeddedFiles {
   /** The files that a `//go:embed` pattern matched, as slash-separated names relative to the package. */
   match(pattern: string): readonly string[] | undefined;
-  read(name: string): Uint8Array;
+  sizeOf(name: string): number;
+  /** Its SHA-256. */
+  digestOf(name: string): Uint8Array;
 }
 
 /** What `go tool cover` writes for `-coveragecfg`. */

@@ -9,6 +9,7 @@ import { lowerFunction } from "./lower/functions.ts";
 import { Initialization } from "./lower/initialization.ts";
 import type { Instance } from "./lower/instance.ts";
 import { Unit, whileCompiling } from "./lower/unit.ts";
+import type { EmbeddedObject } from "./object/embedded-data.ts";
 import { SymbolFlag } from "./object/symbol.ts";
 import { writeObject } from "./object/writer.ts";
 import { enterPhase, Phase } from "./phases.ts";
@@ -101,6 +102,10 @@ export class PackageGenerator {
     functionCache?.restoreCode(unit);
     enterPhase(Phase.Object);
     return { bytes: writeObject(symbols, this.options.imports, roots), symbols, roots };
+  }
+
+  embeddedObject(): EmbeddedObject | null {
+    return this.unit.embedded.object();
   }
 
   /** For a helper, in place of both steps. */

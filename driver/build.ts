@@ -1,8 +1,8 @@
 // `simmer build` and `simmer install`: decides, as the go command does, which files to write.
 
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
-import { ActionFiles, isDevice, writeAtomically } from "../worker/files.ts";
+import { ActionFiles, isDevice, piecesOf, writeAtomically } from "../worker/files.ts";
 import { UserError } from "../worker/user-error.ts";
 import { closureOf, type PackageNode } from "./graph.ts";
 import type { Build } from "./session.ts";
@@ -56,7 +56,7 @@ async function buildTarget({ builder, linker }: Build, node: PackageNode, output
   const archives = await Promise.all(closureOf([node]).map((member) => builder.archiveOf(member)));
   const own = archives.at(-1);
   if (!own || archives.includes(null)) return false;
-  if (output !== null) writeAtomically(output, readFileSync(own.file));
+  if (output !== null) writeAtomically(output, piecesOf(own.file));
   return true;
 }
 

@@ -1,6 +1,7 @@
 // Turns a listed package into a compile action and its cache key.
 // A plan for compiling reads its files once, and the action gets the very bytes that the key was made from, so an edit
 // during the build cannot get cached under the wrong key. Only the assembler reads from disk: see `assemblyChanged`.
+// Embedded files are copied from disk too, and the action checks them against their digests.
 
 import { basename, isAbsolute, resolve } from "node:path";
 import { sdkLanguage } from "../compiler/sdk/release.ts";
@@ -48,6 +49,7 @@ export class CompilePlan {
   readonly contents = new Map<string, Uint8Array>();
   readonly flags: string[];
   private readonly included: [name: string, digest: string][];
+  private readonly embedded: [name: string, digest: string][];
 
   /** With `onlyLooksUp`, the plan holds no file and cannot give an action. */
   constructor(
@@ -70,10 +72,12 @@ export class CompilePlan {
       this.contents.set(this.fileName(name), content);
       return sources.generated.get(name)?.digest ?? digestOf(content);
     };
-    this.digests = [...sources.operands, ...listed.EmbedFiles].map((name) => [
+    this.embedded = sources.embeddedDigests();
+    const operands = sources.operands.map((name): [string, string] => [
       isAbsolute(name) ? basename(this.fileName(name)) : name,
       onlyLooksUp ? sources.digestOf(name) : readDigest(name),
     ]);
+    this.digests = [...operands, ...this.embedded];
     this.included = sources.assemblyIncludes();
     this.digests.push(...this.included.filter(([name, digest]) => digest !== "" && !sources.operands.includes(name)));
     const embeds = embedPatternsOf(listed);
@@ -96,8 +100,10 @@ export class CompilePlan {
     const { listed, recordedFolder } = this.node;
     const packageFiles = Array.from(interfaces, ([path, blob]) => [path, store.pathOf(blob)] as const);
     this.contents.set("importcfg", Buffer.from(formatImportConfig(packageFiles, this.importMap())));
-    const Files = Object.fromEntries(listed.EmbedFiles.map((name) => [name, this.fileName(name)]));
-    this.contents.set("embedcfg", Buffer.from(JSON.stringify({ Patterns: embedPatternsOf(listed), Files })));
+    const Files = Object.fromEntries(listed.EmbedFiles.map((name) => [name, sources.locate(name)]));
+    // A file that could not be read has no digest, and the action says why.
+    const Digests = Object.fromEntries(this.embedded.filter(([, digest]) => /^[0-9a-f]{64}$/.test(digest)));
+    this.contents.set("embedcfg", Buffer.from(JSON.stringify({ Patterns: embedPatternsOf(listed), Files, Digests })));
     this.contents.set("coveragecfg", Buffer.from(sources.coverageConfig ?? ""));
     return parseAction([
       "compile",

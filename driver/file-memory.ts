@@ -2,7 +2,7 @@
 // That is judged by inode and change time, which no editor can keep or set, unlike size and modification time.
 
 import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
-import { digestOf } from "../worker/files.ts";
+import { digestOf, digestOfFile } from "../worker/files.ts";
 import { globExpression } from "../worker/sources/embed-patterns.ts";
 import { isSystemError } from "../worker/user-error.ts";
 import { inclusionsIn } from "./included-files.ts";
@@ -67,10 +67,8 @@ function read(path: string, aspect: Aspect, status: Stats): string {
   if (aspect === "inclusions") return status.isFile() ? inclusionsIn(readFileSync(path, "utf8")) : "";
   if (aspect === "content" || aspect === "shape" || aspect === "test shape") {
     if (!status.isFile()) return "no file";
-    const content = readFileSync(path);
-    return digestOf(
-      aspect === "content" ? content : shapeOf(path, content.toString("latin1"), aspect === "test shape"),
-    );
+    if (aspect === "content") return digestOfFile(path);
+    return digestOf(shapeOf(path, readFileSync(path, "latin1"), aspect === "test shape"));
   }
   if (!status.isDirectory()) return "";
   if (aspect === "sources") return listed(path, ({ name }) => sourceName.test(name));

@@ -1,12 +1,12 @@
 // Links programs. Like the go command, this does not keep a copy of every program: the cache holds its digest,
 // and a program that is in place with that digest is up to date.
 
-import { chmodSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { chmodSync, linkSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as z from "zod/mini";
 import { parseAction } from "../worker/actions.ts";
 import { languages } from "../worker/cgo/tools.ts";
-import { digestOf, temporaryNameBeside } from "../worker/files.ts";
+import { digestOf, digestOfFile, temporaryNameBeside } from "../worker/files.ts";
 import { splitFlag, splitQuoted } from "../worker/flags.ts";
 import { formatImportConfig } from "../worker/import-config.ts";
 import { cacheKey, fileMatches, optionally, publishFile, stampOf } from "../worker/store.ts";
@@ -181,7 +181,7 @@ export class Linker {
     // This name keeps hold of the very file that was linked, whatever happens to the output.
     const witness = join(dirname(linked), `witness${++this.scratchNames}`);
     const canWait = isInstalled && optionally(() => linkSync(linked, witness) ?? true);
-    const digest = canWait ? null : digestOf(readFileSync(linked));
+    const digest = canWait ? null : digestOfFile(linked);
     const stamp = publishFile(linked, output);
     if (digest !== null) {
       store.bytesWritten += isInstalled ? 0 : Number(stamp.split(":")[1] ?? 0);
@@ -191,12 +191,12 @@ export class Linker {
     const witnessStamp = stampOf(witness);
     warm.later(() =>
       optionally(() => {
-        const content = readFileSync(witness);
+        const digest = digestOfFile(witness);
         if (stampOf(witness) !== witnessStamp) return;
         const isInPlace = stampOf(output) === stamp;
         // That changes the output's stamp too.
         rmSync(witness);
-        store.writeRecord(key, { digest: digestOf(content), stamp: (isInPlace && stampOf(output)) || "" });
+        store.writeRecord(key, { digest, stamp: (isInPlace && stampOf(output)) || "" });
       }),
     );
   }

@@ -1,10 +1,12 @@
 // What a package is compiled from, once the overlay, the cover tool and cgo have had their say.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
+import { mostEmbeddedBytes, tooMuchEmbedded } from "../compiler/object/embedded-data.ts";
 import { toByteString } from "../worker/byte-strings.ts";
 import { escapeForRegExp } from "../worker/sources/embed-patterns.ts";
 import type { Blob } from "../worker/store.ts";
+import { UserError } from "../worker/user-error.ts";
 import type { PackageNode } from "./graph.ts";
 import { isEditable } from "./graph-inputs.ts";
 import { includeCandidates } from "./included-files.ts";
@@ -60,6 +62,20 @@ export class PackageSources {
     ]);
   }
 
+  /** Of each file to embed. They are never generated, and are not read here unless they have changed. */
+  embeddedDigests(): [name: string, digest: string][] {
+    const names = this.node.listed.EmbedFiles;
+    const sizeOf = (name: string): number => statSync(this.locate(name), { throwIfNoEntry: false })?.size ?? 0;
+    const size = names.reduce((sum, name) => sum + sizeOf(name), 0);
+    if (size > mostEmbeddedBytes) {
+      // So that `watch` sees them shrink.
+      for (const name of names) this.session.inputs?.add(this.locate(name), "stamp");
+      const largest = names.reduce((left, right) => (sizeOf(right) > sizeOf(left) ? right : left));
+      throw new UserError(`${tooMuchEmbedded(size)}: the largest is ${this.pathOf(largest)}`);
+    }
+    return names.map((name) => [name, this.digestAt(this.locate(name))]);
+  }
+
   private digestAt(file: string): string {
     const { inputs, warm, toolchain } = this.session;
     const isWatched = inputs !== null && isEditable(this.node.listed, toolchain);
@@ -86,7 +102,7 @@ export class PackageSources {
     return isAbsolute(name) ? name : `${this.node.listed.Dir}/${name}`;
   }
 
-  private locate(name: string): string {
+  locate(name: string): string {
     const path = this.pathOf(name);
     return this.session.settings.overlay.get(path) || path;
   }

@@ -1,11 +1,14 @@
 // Archives name their sources by package path. For a program without -trimpath, copies with the real names are
 // linked instead. The copies are cached, since most of a program's archives are the same from one link to the next.
 
-import { readFileSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
 import { asBuffer } from "../compiler/export/encoding.ts";
-import { type ArchiveMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
+import { type ArchiveMember, offsetOfMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
+import { embeddedMember } from "../compiler/object/embedded-data.ts";
 import { renameSourceFiles } from "../compiler/sdk/source-file-names.ts";
 import { fromByteString, toByteString } from "../worker/byte-strings.ts";
+import { inTurn, piecesOf, readPart, writeAtomically } from "../worker/files.ts";
 import { blobSchema, cacheKey } from "../worker/store.ts";
 import type { Archive } from "./builder.ts";
 import { closureOf, type PackageNode } from "./graph.ts";
@@ -42,15 +45,19 @@ function folderKeyOf(node: PackageNode): string {
 }
 
 /** The file to link in place of a package's archive. */
-export function withRealNames({ store, toolchain }: Session, node: PackageNode, archive: Archive): string {
+export function withRealNames({ store, toolchain, scratch }: Session, node: PackageNode, archive: Archive): string {
   const key = cacheKey("real names", archive.identity, folderKeyOf(node));
   const known = store.readRecord(key, blobSchema);
   if (known && store.has(known)) return store.pathOf(known);
   const rename: Rename = node.listed.Standard
     ? (name) => (/^\w.*\//.test(name) ? `${toolchain.GOROOT}/src/${name}` : name)
     : inFolders(new Map(closureOf([node]).map(({ recordedFolder, listed }) => [recordedFolder, listed.Dir])));
-  const members = readArchive(readFileSync(archive.file)).map((member) => renamedMember(member, rename));
-  const blob = store.addBlob(writeArchive(members));
+  // Embedded files name no source, and may be too large to hold.
+  const end = offsetOfMember(embeddedMember, (offset, length) => readPart(archive.file, offset, length));
+  const members = readArchive(readPart(archive.file, 0, end)).map((member) => renamedMember(member, rename));
+  const copy = join(scratch, randomUUID());
+  writeAtomically(copy, inTurn([writeArchive(members)], piecesOf(archive.file, end)));
+  const blob = store.adopt(copy);
   store.writeRecord(key, blob);
   return store.pathOf(blob);
 }

@@ -9,12 +9,13 @@ import {
   compilePackage,
   helpWithPackage,
 } from "../compiler/compile.ts";
-import type { CoverageConfig, EmbeddedFiles } from "../compiler/generate-options.ts";
+import type { CoverageConfig } from "../compiler/generate-options.ts";
 import { type ArchiveMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
 import { type CompileAction, externalLinkMark, isGoFile, type Outcome } from "./actions.ts";
 import { Assembler } from "./assembler.ts";
 import { fromByteString, toByteString } from "./byte-strings.ts";
-import { type ActionFiles, withScratchFolder } from "./files.ts";
+import { EmbeddedOnDisk, readEmbedConfig } from "./embedded-files.ts";
+import { type ActionFiles, inTurn, withScratchFolder } from "./files.ts";
 import { ImportFinder } from "./import-finder.ts";
 import { recordedName } from "./recorded-names.ts";
 import { declaredEmbeds, selectSources } from "./sources/selection.ts";
@@ -26,26 +27,6 @@ import { checkObjectHeader, findToolchain } from "./toolchain.ts";
 import { ExitCode, isSystemError, UserError } from "./user-error.ts";
 
 const errorsShown = 10;
-
-const embedConfigSchema = z.object({
-  Patterns: z.record(z.string(), z.nullable(z.array(z.string()))),
-  Files: z.record(z.string(), z.string()),
-});
-
-function readEmbedConfig(name: string, files: ActionFiles): EmbeddedFiles {
-  const config = embedConfigSchema.safeParse(files.readJson(name)).data;
-  if (!config) throw new UserError(`${name}: expected {"Patterns": {PATTERN: [NAME]}, "Files": {NAME: FILE}}`);
-  const patterns = new Map(Object.entries(config.Patterns));
-  const locations = new Map(Object.entries(config.Files));
-  return {
-    match: (pattern) => patterns.get(fromByteString(pattern))?.map(toByteString),
-    read: (embedded) => {
-      const location = locations.get(fromByteString(embedded));
-      if (location === undefined) throw new UserError(`${name}: Files has no entry for ${fromByteString(embedded)}`);
-      return files.read(location);
-    },
-  };
-}
 
 const coverageConfigSchema = z.object({
   MetaVar: z.string(),
@@ -130,7 +111,10 @@ class Compilation {
 
   private async compile(objectHeader: string, assembler: Assembler | null): Promise<Outcome> {
     const { action, files, finder } = this;
-    const options = await this.options(objectHeader, assembler);
+    const declared = action.select ? declaredEmbeds(action, files) : null;
+    const locations = action.embedcfg === undefined ? declared : readEmbedConfig(action.embedcfg, files);
+    const embeddedFiles = locations && new EmbeddedOnDisk(locations, files);
+    const options = { ...(await this.options(objectHeader, assembler)), embeddedFiles };
     if (this.membership?.port === null) {
       const part = helpWithPackage(options, batchesFor(this.membership)) ?? undefined;
       return { exitCode: ExitCode.success, output: "", part };
@@ -145,7 +129,9 @@ class Compilation {
 
     const assembled = (await assembler?.objects(result.assemblyHeader)) ?? [];
     if (action.asmhdr !== undefined) files.write(action.asmhdr, Buffer.from(result.assemblyHeader, "latin1"));
-    files.write(action.o, writeArchive([...result.members, ...assembled, ...systemObjects(action, files)]));
+    const archive = writeArchive([...result.members, ...assembled, ...systemObjects(action, files)]);
+    const embedded = result.embedded && embeddedFiles?.member(result.embedded);
+    files.write(action.o, embedded ? inTurn([archive], embedded) : archive);
     if (action.unusedinputs !== undefined) files.write(action.unusedinputs, finder.unreadFiles().join("\n"));
     const { functionsCompiled, functionsReused, functionCache, reads } = result;
     const compiled = {
@@ -158,11 +144,13 @@ class Compilation {
     return { exitCode: ExitCode.success, output: printed(result.remarks), compiled };
   }
 
-  private async options(objectHeader: string, assembler: Assembler | null): Promise<CompileOptions> {
+  private async options(
+    objectHeader: string,
+    assembler: Assembler | null,
+  ): Promise<Omit<CompileOptions, "embeddedFiles">> {
     const { action, files } = this;
     const givenAbis = action.symabis === undefined ? null : files.read(action.symabis).toString("latin1");
     const interfaceFile = action.interface;
-    const declared = action.select ? declaredEmbeds(action, files) : null;
     const writeInterface = (file: string, content: Uint8Array): void => {
       files.write(file, content);
       this.announceInterface();
@@ -181,7 +169,6 @@ class Compilation {
       languageVersion: Number(action.lang.slice("go1.".length)),
       complete: action.complete,
       objectHeader,
-      embeddedFiles: action.embedcfg === undefined ? declared : readEmbedConfig(action.embedcfg, files),
       coverage: action.coveragecfg === undefined ? undefined : readCoverageConfig(action.coveragecfg, files),
       symbolAbis: assembler ? await assembler.symbolAbis() : givenAbis,
       wantAssemblyHeader: assembler !== null || action.asmhdr !== undefined,

@@ -3,6 +3,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import {
   closeSync,
+  fstatSync,
   lstatSync,
   mkdirSync,
   mkdtempSync,
@@ -24,6 +25,58 @@ export function digestOf(content: Uint8Array | string): string {
   return createHash("sha256").update(content).digest("hex");
 }
 
+const pieceSize = 1 << 20;
+
+/** Reads a file of any size in little memory. Each piece is overwritten by the next. */
+export function* piecesOf(file: string, start = 0): Iterable<Uint8Array> {
+  const descriptor = openSync(file, "r");
+  try {
+    const buffer = Buffer.allocUnsafe(Math.min(Math.max(fstatSync(descriptor).size, 1024), pieceSize));
+    for (let position = start; ; ) {
+      const length = readSync(descriptor, buffer, 0, buffer.length, position);
+      if (length === 0) return;
+      position += length;
+      yield buffer.subarray(0, length);
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function* inTurn(...sequences: Iterable<Uint8Array>[]): Iterable<Uint8Array> {
+  for (const pieces of sequences) yield* pieces;
+}
+
+/** Shorter where the file ends. */
+export function readPart(file: string, start: number, length: number): Buffer {
+  const part = Buffer.allocUnsafe(length);
+  const descriptor = openSync(file, "r");
+  try {
+    return part.subarray(0, readSync(descriptor, part, 0, length, start));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function digestOfFile(file: string): string {
+  const hash = createHash("sha256");
+  for (const piece of piecesOf(file)) hash.update(piece);
+  return hash.digest("hex");
+}
+
+/** Whole, or in pieces. */
+type Content = Uint8Array | string | Iterable<Uint8Array>;
+
+function writeContent(file: string, content: Content, flag: string, mode?: number): void {
+  const descriptor = openSync(file, flag, mode);
+  try {
+    const pieces = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+    for (const piece of pieces) writeFileSync(descriptor, piece);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** A fresh name in the same folder as `file`, from which a rename is atomic. */
 export function temporaryNameBeside(file: string): string {
   return join(dirname(file), `.simmer-${randomUUID()}`);
@@ -39,7 +92,7 @@ export function moveIntoPlace(finished: string, file: string): void {
   } catch {
     // Copying crosses file systems and makes the folder, or else says what is wrong.
   }
-  writeAtomically(file, readFileSync(finished), statSync(finished).mode);
+  writeAtomically(file, piecesOf(finished), statSync(finished).mode);
 }
 
 /** Whether a name leads to an open descriptor, as /dev/stdout does, which may be redirected to an ordinary file. */
@@ -55,19 +108,21 @@ export function isDevice(file: string): boolean {
 }
 
 /** A device such as /dev/null is written to, never replaced. */
-export function writeAtomically(file: string, content: Uint8Array | string, mode?: number): void {
+export function writeAtomically(file: string, content: Content, mode?: number): void {
   if (isDevice(file)) {
-    writeFileSync(file, content, { flag: "a" });
+    writeContent(file, content, "a");
     return;
   }
   mkdirSync(dirname(file), { recursive: true });
   const temporary = temporaryNameBeside(file);
   try {
-    writeFileSync(temporary, content, { mode });
+    writeContent(temporary, content, "w", mode);
     renameSync(temporary, file);
   } catch (error) {
     rmSync(temporary, { force: true });
-    throw Object.assign(error as Error, { path: file });
+    // One from reading the pieces names its own file.
+    const { path = temporary } = error as NodeJS.ErrnoException;
+    throw path === temporary ? Object.assign(error as Error, { path: file }) : error;
   }
 }
 
@@ -112,12 +167,16 @@ export class ActionFiles {
 
   /** Enough of an archive to hold its header lines. */
   readStart(name: string): Buffer {
-    const start = Buffer.alloc(1024);
-    const descriptor = openSync(this.resolve(name), "r");
+    return readPart(this.resolve(name), 0, 1024);
+  }
+
+  sizeOf(name: string): number {
     try {
-      return start.subarray(0, readSync(descriptor, start));
-    } finally {
-      closeSync(descriptor);
+      const status = statSync(this.resolve(name));
+      if (!status.isFile()) throw new UserError(`${name} is not a regular file`);
+      return status.size;
+    } catch (error) {
+      throw Object.assign(error as Error, { path: name });
     }
   }
 
@@ -136,7 +195,7 @@ export class ActionFiles {
     }
   }
 
-  write(name: string, content: Uint8Array | string): void {
+  write(name: string, content: Content): void {
     writeAtomically(this.resolve(name), content);
   }
 }

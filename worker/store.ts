@@ -17,7 +17,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { machineName, storeFolder } from "./cache-folder.ts";
-import { digestOf, moveIntoPlace, writeAtomically } from "./files.ts";
+import { digestOf, digestOfFile, moveIntoPlace, writeAtomically } from "./files.ts";
 import { compilerIdentity } from "./installation.ts";
 import { describeFailure, isSystemError, UserError } from "./user-error.ts";
 
@@ -61,7 +61,7 @@ export function fileMatches(file: string, blob: Blob): boolean {
       const stamp = stampOf(file);
       if (stamp === undefined) return false;
       if (stamp === blob.stamp || verifiedStamps.get(blob.digest) === stamp) return true;
-      if (digestOf(readFileSync(file)) !== blob.digest) return false;
+      if (digestOfFile(file) !== blob.digest) return false;
       if (verifiedStamps.size >= mostVerified) verifiedStamps.clear();
       verifiedStamps.set(blob.digest, stamp);
       return true;
@@ -173,20 +173,19 @@ export class Store {
 
   /** Moves a file from a scratch folder into the store. */
   adopt(file: string): Blob {
-    return this.add(readFileSync(file), (path) => renameSync(file, path));
+    return this.add(digestOfFile(file), statSync(file).size, (path) => renameSync(file, path));
   }
 
   addBlob(content: Uint8Array): Blob {
-    return this.add(content, (path) => writeAtomically(path, content));
+    return this.add(digestOf(content), content.length, (path) => writeAtomically(path, content));
   }
 
-  private add(content: Uint8Array, write: (path: string) => void): Blob {
-    const digest = digestOf(content);
+  private add(digest: string, size: number, write: (path: string) => void): Blob {
     const path = join(this.folder, "blobs", digest);
     // Replacing an intact blob would outdate the stamps in other records.
     if (!fileMatches(path, { digest, stamp: "" })) {
       write(path);
-      this.bytesWritten += content.length;
+      this.bytesWritten += size;
     }
     return { digest, stamp: stampOf(path) ?? "" };
   }

@@ -70,7 +70,7 @@ const keyUpdateKinds = [
 ];
 
 /** The first bytes of the hash that the SDK uses for type names and embedded files. */
-export function sdkHash(bytes: Uint8Array): Uint8Array {
+function sdkHash(bytes: Uint8Array): Uint8Array {
   const digest = hash("sha256", bytes, "buffer");
   digest[0] ^= 0xff;
   return digest;

@@ -1,8 +1,9 @@
 // Variables with a //go:embed directive.
 
 import { DataWriter } from "../abi/data.ts";
-import { sdkHash } from "../abi/descriptors.ts";
-import { SymbolKind } from "../object/symbol.ts";
+import type { EmbeddedFiles } from "../generate-options.ts";
+import { mostEmbeddedBytes, tooMuchEmbedded } from "../object/embedded-data.ts";
+import { Abi, type LinkSymbol, SymbolKind } from "../object/symbol.ts";
 import type { Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { TypeKind, underlying } from "../types/types.ts";
@@ -32,16 +33,29 @@ export function embeddedNames(unit: Unit, variable: Variable): string[] | string
 
 export function writeEmbedded(unit: Unit, data: DataWriter, variable: Variable): void {
   const names = embeddedNames(unit, variable) as string[];
-  const read = (name: string): Uint8Array => unit.options.embeddedFiles?.read(name) as Uint8Array;
-  const writeContents = (target: DataWriter, offset: number, bytes: Uint8Array): void => {
-    const contents = unit.symbols.private("");
-    new DataWriter(contents, SymbolKind.ReadOnlyData, Math.max(bytes.length, 1), 1).raw(0, bytes);
-    target.address(offset, contents);
-    target.word(offset + wordSize, bytes.length);
-  };
+  const files = unit.options.embeddedFiles as EmbeddedFiles;
   const { kind } = underlying(variable.type);
-  if (kind === TypeKind.String) writeContents(data, 0, read(names[0]));
-  else if (kind === TypeKind.Slice) writeBytes(unit, data, 0, read(names[0]));
+  const sizes = new Map(names.map((name) => [name, files.sizeOf(name)]));
+  const symbols = new Map<string, LinkSymbol>();
+  for (const [name, size] of sizes) {
+    if (size > 0)
+      symbols.set(name, unit.symbols.named(unit.embedded.add(name, size, kind === TypeKind.Slice), Abi.Zero));
+  }
+  if (unit.embedded.size > mostEmbeddedBytes) {
+    unit.diagnostics.push({ position: variable.position, message: tooMuchEmbedded(unit.embedded.size) });
+    return;
+  }
+  const writeContents = (target: DataWriter, offset: number, name: string): void => {
+    const [symbol, size] = [symbols.get(name), sizes.get(name) as number];
+    if (kind === TypeKind.Slice) {
+      if (symbol) target.slice(offset, symbol, 0, size);
+      else writeBytes(unit, target, offset, new Uint8Array(0));
+    } else if (symbol) {
+      target.address(offset, symbol);
+      target.word(offset + wordSize, size);
+    }
+  };
+  if (kind !== TypeKind.Struct) writeContents(data, 0, names[0]);
   else {
     const entries = withFolders(names);
     const table = new DataWriter(
@@ -54,9 +68,11 @@ export function writeEmbedded(unit: Unit, data: DataWriter, variable: Variable):
       const offset = sliceHeaderSize + index * fileRecordSize;
       writeString(unit, table, offset, name);
       if (name.endsWith("/")) return;
-      const bytes = read(name);
-      writeContents(table, offset + 2 * wordSize, bytes);
-      table.raw(offset + 4 * wordSize, sdkHash(bytes).subarray(0, hashSize));
+      writeContents(table, offset + 2 * wordSize, name);
+      // As in all the SDK's hashes, the first byte is inverted.
+      const hash = files.digestOf(name).subarray(0, hashSize);
+      table.raw(offset + 4 * wordSize, hash);
+      table.integer(offset + 4 * wordSize, 1, hash[0] ^ 0xff);
     });
     data.address(0, table.symbol);
   }

@@ -26,10 +26,10 @@ function paddedLength(length: number): number {
 }
 
 /** Dates and owners are zero, so that the bytes depend on the members alone. */
-function memberHeader(member: ArchiveMember): string {
-  const name = member.name.slice(0, nameWidth).padEnd(nameWidth);
+function memberHeader(fullName: string, size: number): string {
+  const name = fullName.slice(0, nameWidth).padEnd(nameWidth);
   const dateOwnerGroupAndMode = "0".padEnd(12) + "0".padEnd(6) + "0".padEnd(6) + "644".padEnd(8);
-  return name + dateOwnerGroupAndMode + String(member.data.length).padEnd(sizeWidth) + headerEnd;
+  return name + dateOwnerGroupAndMode + String(size).padEnd(sizeWidth) + headerEnd;
 }
 
 export function writeArchive(members: readonly ArchiveMember[]): Uint8Array {
@@ -38,11 +38,37 @@ export function writeArchive(members: readonly ArchiveMember[]): Uint8Array {
   putText(bytes, 0, magic);
   let offset = magic.length;
   for (const member of members) {
-    putText(bytes, offset, memberHeader(member));
+    putText(bytes, offset, memberHeader(member.name, member.data.length));
     bytes.set(member.data, offset + headerSize);
     offset += headerSize + paddedLength(member.data.length);
   }
   return bytes;
+}
+
+/** A member that is too large to hold, for the end of an archive. */
+export function* memberInPieces(name: string, size: number, pieces: Iterable<Uint8Array>): Iterable<Uint8Array> {
+  yield Buffer.from(memberHeader(name, size), "latin1");
+  yield* pieces;
+  yield new Uint8Array(paddedLength(size) - size);
+}
+
+/** Where the header of a member is, in an archive that is read in parts. The end of the archive, if it has none. */
+export function offsetOfMember(name: string, read: (offset: number, length: number) => Uint8Array): number {
+  for (let offset = magic.length; ; ) {
+    const bytes = read(offset, headerSize);
+    if (bytes.length === 0) return offset;
+    const header = parseHeader(textAt(bytes, 0, headerSize), offset);
+    if (header.name === name) return offset;
+    offset += headerSize + paddedLength(header.size);
+  }
+}
+
+function parseHeader(header: string, offset: number): { name: string; size: number } {
+  const sizeText = header.slice(sizeOffset, sizeOffset + sizeWidth).trimEnd();
+  if (header.length < headerSize || !header.endsWith(headerEnd) || !/^\d+$/.test(sizeText)) {
+    throw new Error(`damaged archive: bad member header at offset ${offset}`);
+  }
+  return { name: header.slice(0, nameWidth).trimEnd(), size: Number(sizeText) };
 }
 
 export function isArchive(bytes: Uint8Array): boolean {
@@ -54,14 +80,8 @@ export function readArchive(bytes: Uint8Array): ArchiveMember[] {
   if (!isArchive(bytes)) throw new Error("not an archive");
   const members: ArchiveMember[] = [];
   for (let offset = magic.length; offset < bytes.length; ) {
-    const header = textAt(bytes, offset, headerSize);
-    const sizeText = header.slice(sizeOffset, sizeOffset + sizeWidth).trimEnd();
-    if (header.length < headerSize || !header.endsWith(headerEnd) || !/^\d+$/.test(sizeText)) {
-      throw new Error(`damaged archive: bad member header at offset ${offset}`);
-    }
-    const name = header.slice(0, nameWidth).trimEnd();
+    const { name, size } = parseHeader(textAt(bytes, offset, headerSize), offset);
     const start = offset + headerSize;
-    const size = Number(sizeText);
     if (start + size > bytes.length) throw new Error(`damaged archive: member ${name} is cut short`);
     members.push({ name, data: bytes.subarray(start, start + size) });
     offset = start + paddedLength(size);

@@ -125,6 +125,8 @@ class Definitions {
   readonly relocations = new ByteBuffer();
   readonly auxiliaries = new ByteBuffer();
   readonly data = new ByteBuffer();
+  /** Bytes of data that are counted but not held. */
+  omitted = 0;
   /** For each finished definition, the lengths that the three buffers above then had. */
   readonly ends: number[] = [];
 
@@ -140,7 +142,7 @@ class Definitions {
   }
 
   finishDefinition(): void {
-    this.ends.push(this.relocations.length, this.auxiliaries.length, this.data.length);
+    this.ends.push(this.relocations.length, this.auxiliaries.length, this.data.length + this.omitted);
   }
 }
 
@@ -162,12 +164,17 @@ class ObjectWriter {
   private privateCount = 0;
   private namedCount = 0;
   private blocksWritten = 0;
+  private omitted = 0;
 
   /** The files that functions name, with their numbers in this object. */
   private readonly files = new Map<string, number>();
   private readonly fileNames: readonly string[];
 
-  constructor(symbols: SymbolTable, roots: readonly LinkSymbol[]) {
+  constructor(
+    symbols: SymbolTable,
+    roots: readonly LinkSymbol[],
+    private readonly omitsData = false,
+  ) {
     const defined = reachableFrom(roots, symbols);
     this.fileNames = [...symbols.files.keys()];
     for (const name of this.fileNames.slice(0, symbols.fixedFileCount)) this.files.set(name, this.files.size);
@@ -217,6 +224,7 @@ class ObjectWriter {
     this.block(...groups.map((group) => group.relocations));
     this.block(...groups.map((group) => group.auxiliaries));
     this.block(...groups.map((group) => group.data));
+    this.omitted = this.named.omitted;
     // The linker takes the address of a block's start even when it is empty, so the file must not end there.
     this.output.uint8(0);
     this.block(); // names of symbols referred to by index
@@ -225,7 +233,7 @@ class ObjectWriter {
   }
 
   private block(...parts: ByteBuffer[]): void {
-    putInt32(this.output.bytes, blockOffsetsStart + 4 * this.blocksWritten++, this.output.length);
+    putInt32(this.output.bytes, blockOffsetsStart + 4 * this.blocksWritten++, this.output.length + this.omitted);
     for (const part of parts) this.output.append(part.bytes, 0, part.length);
   }
 
@@ -291,7 +299,8 @@ class ObjectWriter {
   private define(symbol: LinkSymbol): void {
     const group = symbol.abi === Abi.Static ? this.privates : this.named;
     this.putSymbol(group.records, symbol, symbol.name);
-    if (symbol.data !== null) group.data.append(symbol.data, 0, symbol.data.length);
+    if (this.omitsData) group.omitted += symbol.size;
+    else if (symbol.data !== null) group.data.append(symbol.data, 0, symbol.data.length);
     if (symbol.relocations !== null) {
       for (const relocation of symbol.relocations) this.putRelocation(group.relocations, relocation);
     }
@@ -439,4 +448,10 @@ export function writeObject(
   roots: readonly LinkSymbol[] = symbols.all,
 ): Uint8Array {
   return new ObjectWriter(symbols, roots).finish(imports);
+}
+
+/** An object of named data symbols: what comes before their data, and what comes after. */
+export function writeObjectWithoutData(symbols: SymbolTable): [Uint8Array, Uint8Array] {
+  const bytes = new ObjectWriter(symbols, symbols.all, true).finish([]);
+  return [bytes.subarray(0, -1), bytes.subarray(-1)];
 }

@@ -1,9 +1,8 @@
 // `simmer test`: builds each package's test binary, runs several at once, and prints their results in order.
 // `go list -test` supplies the generated main package and the variants of packages that a test compiles again.
 
-import { readFileSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
-import { digestOf, isDevice } from "../../worker/files.ts";
+import { digestOfFile, isDevice } from "../../worker/files.ts";
 import type { ListedPackage } from "../../worker/go-list.ts";
 import { UserError } from "../../worker/user-error.ts";
 import { checkOverwrite, namesFolder } from "../build.ts";
@@ -203,7 +202,7 @@ export class TestRun {
     if (byInputs) return { cached: byInputs };
     const program = await linker.privateProgram(plan, binaryName(suite));
     if (program === null) return null;
-    const byBytes = results.isEnabled && (await results.find(digestOf(readFileSync(program)) + beside));
+    const byBytes = results.isEnabled && (await results.find(digestOfFile(program) + beside));
     return byBytes ? { cached: byBytes } : { program };
   }
 

@@ -2,7 +2,6 @@
 
 import { readdirSync, statSync } from "node:fs";
 import { posix } from "node:path";
-import type { EmbeddedFiles } from "../../compiler/generate-options.ts";
 import type { File } from "../../compiler/syntax/ast.ts";
 import { parseFile } from "../../compiler/syntax/parse.ts";
 import { BodyParsing } from "../../compiler/syntax/parser.ts";
@@ -10,6 +9,7 @@ import { FileSet } from "../../compiler/syntax/positions.ts";
 import { type CompileAction, externalLinkMark } from "../actions.ts";
 import { fromByteString, toByteString } from "../byte-strings.ts";
 import { counterFile, testMainConfig, testMainHooks } from "../cover-tool.ts";
+import type { EmbedLocations } from "../embedded-files.ts";
 import { ActionFiles } from "../files.ts";
 import { recordedName } from "../recorded-names.ts";
 import { UserError } from "../user-error.ts";
@@ -116,7 +116,7 @@ function filesUnder(name: string, files: ActionFiles): string[] {
 }
 
 /** Matches patterns against `-embedsrc`. By their recorded names, generated files lie beside the sources. */
-export function declaredEmbeds(action: CompileAction, files: ActionFiles): EmbeddedFiles {
+export function declaredEmbeds(action: CompileAction, files: ActionFiles): EmbedLocations {
   const recorded = (name: string): string => recordedName(name, files.resolve(name), action.trimpath);
   let locations: Map<string, string> | undefined;
   const locate = (): Map<string, string> => {
@@ -138,6 +138,6 @@ export function declaredEmbeds(action: CompileAction, files: ActionFiles): Embed
         `//go:embed ${pattern}: no matching files\n\tadd them to the embedsrcs of ${action.target ?? action.p}`,
       );
     },
-    read: (name) => files.read(locations?.get(fromByteString(name)) as string),
+    locate: (name) => locations?.get(fromByteString(name)) as string,
   };
 }
