@@ -15,6 +15,7 @@ import { codeSettingsOf } from "./reuse/settings.ts";
 import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
+import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
 
 export interface CompileOptions extends PackageSource {
   /** The minor version: 22 for go1.22. */
@@ -104,8 +105,10 @@ function generatorFor(
 
 /** Helps with another thread's `compilePackage` of the same options. Throws if it meets an error in a body. */
 export function helpWithPackage(options: CompileOptions, batches: Batches): Part | null {
-  const frontEnd = frontEndFor(options, options.functionCache === undefined ? undefined : null, true);
-  return frontEnd.checked.diagnostics.length > 0 ? null : generatorFor(options, frontEnd).generatePart(batches);
+  return withinGenericLimits(() => {
+    const frontEnd = frontEndFor(options, options.functionCache === undefined ? undefined : null, true);
+    return frontEnd.checked.diagnostics.length > 0 ? null : generatorFor(options, frontEnd).generatePart(batches);
+  });
 }
 
 /** Throws for a fault of the compiler's own. */
@@ -123,6 +126,15 @@ function compileTwice(options: CompileOptions): Compilation | CompileErrors {
 }
 
 function compile(options: CompileOptions): Compilation | CompileErrors {
+  try {
+    return withinGenericLimits(() => runPhases(options));
+  } catch (error) {
+    if (!(error instanceof LimitExceeded)) throw error;
+    return { errors: [`package ${options.path} is too large to compile: ${error.message}`] };
+  }
+}
+
+function runPhases(options: CompileOptions): Compilation | CompileErrors {
   // What is not compiled has nothing to print.
   const prints = options.printEscapes || options.printIr;
   const stored = prints ? undefined : options.functionCache;

@@ -3,7 +3,8 @@
 
 import { symbolPrefix as pathPrefix } from "../check/directives.ts";
 import { isExported, quote } from "../syntax/text.ts";
-import type { Func, Package, Variable } from "../types/entities.ts";
+import type { Entity, Func, Package, Variable } from "../types/entities.ts";
+import { checkTypeArgumentsLength } from "../types/generic-limits.ts";
 import { interfaceMethods } from "../types/type-set.ts";
 import {
   type Basic,
@@ -45,18 +46,20 @@ function qualified(pkg: Package | null, name: string, unique: boolean): string {
   return pkg === null ? name : `${unique ? symbolPrefix(pkg) : pkg.name}.${name}`;
 }
 
-function typeArgumentList(typeArguments: readonly Type[], implicitCount: number): string {
+function typeArgumentList(generic: Entity, typeArguments: readonly Type[], implicitCount: number): string {
   let list = "";
   typeArguments.forEach((argument, index) => {
     if (index > 0) list += index === implicitCount ? ";" : ",";
     list += linkString(argument);
+    checkTypeArgumentsLength(list.length, generic);
   });
   return list;
 }
 
 function ownName(type: Named, unique: boolean): string {
   let name = type.entity.name;
-  if (type.typeArguments.length > 0) name += `[${typeArgumentList(type.typeArguments, type.implicitCount)}]`;
+  if (type.typeArguments.length > 0)
+    name += `[${typeArgumentList(type.entity, type.typeArguments, type.implicitCount)}]`;
   return unique && type.ordinal > 0 ? `${name}${middleDot}${type.ordinal}` : name;
 }
 
@@ -130,8 +133,8 @@ function isNamedAfterItsType(field: Field): boolean {
  * The type arguments in the name of a specialised function. The dot keeps the name apart from gc's for the same
  * instance: the linker would pick either, and callers rely on the escape notes of this one.
  */
-function specialisation(typeArguments: readonly Type[]): string {
-  return typeArguments.length === 0 ? "" : `[${middleDot}${typeArgumentList(typeArguments, 0)}]`;
+function specialisation(generic: Entity, typeArguments: readonly Type[]): string {
+  return typeArguments.length === 0 ? "" : `[${middleDot}${typeArgumentList(generic, typeArguments, 0)}]`;
 }
 
 export function variableSymbolName(variable: Variable): string {
@@ -139,7 +142,7 @@ export function variableSymbolName(variable: Variable): string {
 }
 
 export function functionSymbolName(func: Func, typeArguments: readonly Type[]): string {
-  return func.linkName ?? qualified(func.pkg, func.name + specialisation(typeArguments), true);
+  return func.linkName ?? qualified(func.pkg, func.name + specialisation(func, typeArguments), true);
 }
 
 /** The function that is `method` on a receiver of this type, whether declared so or wrapped. */
@@ -149,7 +152,7 @@ export function methodSymbolName(receiver: Type, method: Func): string {
   let name: string;
   if (base.kind !== TypeKind.Named) name = linkString(base);
   else {
-    name = base.entity.name + specialisation(base.typeArguments);
+    name = base.entity.name + specialisation(base.entity, base.typeArguments);
     if (base.ordinal > 0) name += middleDot + base.ordinal;
   }
   if (base !== receiver) name = `(*${name})`;

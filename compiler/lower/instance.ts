@@ -16,6 +16,7 @@ import {
   type Selector,
 } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func, Pragma, type Variable } from "../types/entities.ts";
+import { countInstance } from "../types/generic-limits.ts";
 import { lookupMember, type Selection, SelectionKind } from "../types/lookup.ts";
 import { Substitution, substitute, substituteAll, substituteSignature } from "../types/substitute.ts";
 import { none, Pointer, type Signature, type Tuple, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -201,6 +202,7 @@ export class Instances {
   private specialise(generic: Func, typeArguments: readonly Type[], name: string): Instance {
     let instance = this.specialised.get(name);
     if (instance === undefined) {
+      countInstance("functions", generic);
       if (generic.declaration === null) this.loadBody(generic);
       instance = new Instance(generic, typeArguments, name, true);
       this.specialised.set(name, instance);

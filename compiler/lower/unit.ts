@@ -18,6 +18,7 @@ import { Inliner } from "../opt/inline/inliner.ts";
 import { enterPhase, Phase } from "../phases.ts";
 import type { Diagnostic, Position } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
+import { LimitExceeded } from "../types/generic-limits.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
 import { Emitter } from "./emitter.ts";
 import { lowerFunction } from "./functions.ts";
@@ -44,7 +45,7 @@ export function whileCompiling(name: string, work: () => void): void {
   try {
     work();
   } catch (cause) {
-    if (cause instanceof CompilerFault) throw cause;
+    if (cause instanceof CompilerFault || cause instanceof LimitExceeded) throw cause;
     throw new CompilerFault(`while compiling ${name}: ${cause instanceof Error ? cause.message : cause}`, { cause });
   }
 }

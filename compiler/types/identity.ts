@@ -139,8 +139,10 @@ function sameInterfaces(left: Interface, right: Interface, tags: boolean, outer:
   );
 }
 
+/** Not linear, or `A[B[T]]` and `B[A[T]]` would collide. */
 function mix(hash: number, value: number): number {
-  return (Math.imul(hash, 1000003) + value) & 0x3fffffff;
+  const product = Math.imul(Math.imul(hash, 1000003) + value, 0x2c1b3c6d);
+  return (product ^ (product >>> 15)) & 0x3fffffff;
 }
 
 function hashText(seed: number, text: string): number {

@@ -1,6 +1,7 @@
 // Replaces type parameters by arguments, and keeps the instances of generic types canonical.
 
 import { Func } from "./entities.ts";
+import { countInstance } from "./generic-limits.ts";
 import { hashTypes, identicalLists } from "./identity.ts";
 import {
   ArrayOf,
@@ -135,6 +136,7 @@ export function instantiate(origin: Named, typeArguments: readonly Type[]): Name
     origin.instances.set(hash, bucket);
   }
   for (const known of bucket) if (identicalLists(known.typeArguments, typeArguments)) return known;
+  countInstance("types", origin.entity);
   const instance = new Named(origin.entity, instanceLoader, origin, typeArguments);
   instance.implicitCount = origin.implicitCount;
   instance.ordinal = origin.ordinal;
