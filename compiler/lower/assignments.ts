@@ -15,13 +15,14 @@ import { convertImplicitly, evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import { constantValue, evaluate, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { appendInPlace } from "./idioms.ts";
+import { appendInMap, appendInPlace } from "./idioms.ts";
 import { isBlank, localVariableOf } from "./instance.ts";
 import { entryForWriting, findEntry } from "./maps.ts";
 import { arithmetic } from "./numbers.ts";
 import { operatorWith } from "./operators.ts";
-import { evaluateAlone, evaluateList, prepare, type TypedValues } from "./order.ts";
+import { evaluateAlone, prepare, prepareList, prepareTarget, type TypedValues } from "./order.ts";
 import { Place } from "./place.ts";
+import { hoistTerms } from "./pointer-integers.ts";
 import { checkedElement, evaluateIndex, sequenceOf } from "./slices.ts";
 
 /** A larger literal is stored element by element, and not built in the frame first. */
@@ -105,18 +106,23 @@ function pinTarget(frame: Frame, target: Expression): (value: Value) => void {
   const variable = declaredVariable(target);
   if (variable !== null) return (value) => frame.declare(variable, value);
   const find = pin(frame, target);
-  if (target.kind !== NodeKind.Selector || target.name !== "Data" || !isReflectHeader(frame.typeOf(target.operand))) {
-    return (value) => find().write(frame, value);
-  }
+  if (!isHeaderData(frame, target)) return (value) => find().write(frame, value);
   // The header may be a real slice or string, whose pointer needs a barrier.
   return (value) => {
     const place = find();
-    if (!place.isInMemory) place.write(frame, value);
-    else
-      Place.inMemory(unsafePointerType, place.address(frame)).write(frame, [
-        frame.builder.convert(Conversion.IntegerToPointer, ValueType.Pointer, value[0]),
-      ]);
+    const pointer = asPointer(frame, value);
+    if (place.isInMemory) Place.inMemory(unsafePointerType, place.address(frame)).write(frame, pointer);
+    else place.write(frame, [frame.builder.convert(Conversion.PointerToInteger, ValueType.I64, pointer[0])]);
   };
+}
+
+function isHeaderData(frame: Frame, target: Expression): boolean {
+  return target.kind === NodeKind.Selector && target.name === "Data" && isReflectHeader(frame.typeOf(target.operand));
+}
+
+function asPointer({ builder }: Frame, [word]: Value): Value {
+  const isPointer = builder.typeOf(word) === ValueType.Pointer;
+  return [isPointer ? word : builder.convert(Conversion.IntegerToPointer, ValueType.Pointer, word)];
 }
 
 export function lowerAssignment(
@@ -128,14 +134,27 @@ export function lowerAssignment(
   if (values.length === 0) {
     for (const target of targets) if (!isBlank(target)) frame.declare(localVariableOf(target) as Variable, null);
   } else if (targets.length === 1) assignOne(frame, targets[0], values[0], position);
-  else {
-    for (const target of targets) prepare(frame, target);
-    const valueTypes = frame.instance.typesOf(values);
-    const types = targets.map((target, index) => targetType(frame, target, valueTypes[index] ?? boolType));
-    const evaluated = evaluateList(frame, values, types);
-    frame.at(position);
-    storeAll(frame, targets, types, evaluated, values.length === 1 && values[0].kind === NodeKind.Call);
-  }
+  else assignList(frame, targets, values, position);
+}
+
+function assignList(
+  frame: Frame,
+  targets: readonly Expression[],
+  values: readonly Expression[],
+  position: Position,
+): void {
+  for (const target of targets) prepareTarget(frame, target);
+  const valueTypes = frame.instance.typesOf(values);
+  const types = targets.map((target, index) => targetType(frame, target, valueTypes[index] ?? boolType));
+  const finish = prepareList(frame, values, types);
+  const evaluated = targets.map((target, index) => {
+    if (!isHeaderData(frame, target)) return finish(index);
+    // It is an address, and the other values and targets may call the runtime before it is stored.
+    if (values.length === targets.length) hoistTerms(frame, values[index]);
+    return asPointer(frame, finish(index));
+  });
+  frame.at(position);
+  storeAll(frame, targets, types, evaluated, values.length === 1 && values[0].kind === NodeKind.Call);
 }
 
 function storeAll(
@@ -154,8 +173,9 @@ function storeAll(
 }
 
 /** Assigns values that a `range` or a `select` produced. There may be more of them than targets. */
-export function assignValues(frame: Frame, targets: readonly Expression[], { values, types }: TypedValues): void {
-  for (const target of targets) prepare(frame, target);
+export function assignValues(frame: Frame, targets: readonly Expression[], read: () => TypedValues): void {
+  for (const target of targets) prepareTarget(frame, target);
+  const { values, types } = read();
   const targetTypes = targets.map((target, index) => targetType(frame, target, types[index]));
   const converted = targetTypes.map((type, index) =>
     convertImplicitly(frame, values[index], types[index], type, false),
@@ -171,8 +191,12 @@ function assignOne(frame: Frame, target: Expression, node: Expression, position:
   const type = targetType(frame, target, node.type);
   const variable = declaredVariable(target);
   const isInMemory = !layoutOf(type).isScalars;
-  if (variable === null && appendInPlace(frame, target, node)) return;
-  prepare(frame, target);
+  if (variable === null && (appendInPlace(frame, target, node) || appendInMap(frame, target, node))) return;
+  if (variable === null && isHeaderData(frame, target)) {
+    assignList(frame, [target], [node], position);
+    return;
+  }
+  prepareTarget(frame, target);
   prepare(frame, node);
   if (isInMemory && isBuiltInPlace(node, type)) {
     if (variable !== null) {
@@ -210,7 +234,7 @@ export function lowerUpdate(
   position: Position,
 ): void {
   const type = frame.typeOf(target);
-  prepare(frame, target);
+  prepareTarget(frame, target);
   prepare(frame, operand);
   const apply =
     operand === null

@@ -13,6 +13,7 @@ import { alignmentOf, sizeOf } from "../types/sizes.ts";
 import { type MapOf, Pointer, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 import { anyType } from "../types/universe.ts";
 import { addressAs } from "./cgo.ts";
+import { evaluateAs } from "./conversions.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
 import { appendOfMake, countOfRunes } from "./idioms.ts";
@@ -20,6 +21,7 @@ import { deleteEntry, makeMap, mapLength } from "./maps.ts";
 import { widen } from "./numbers.ts";
 import { isLess } from "./operators.ts";
 import { evaluateAlone, evaluateAloneAs, evaluateList } from "./order.ts";
+import { isOrdered } from "./order-rules.ts";
 import { Place } from "./place.ts";
 import { appendSlice, appendValues, clearSlice, copySlice, makeSlice, sequenceOf } from "./slices.ts";
 
@@ -44,7 +46,9 @@ export function lowerBuiltin(frame: Frame, call: Call): Value[] {
             : null;
       if (shortcut !== null) return [shortcut];
       const types = operandTypes(frame, call);
-      const operands = evaluateList(frame, call.args, types);
+      const operands = isOrdered(frame, call)
+        ? evaluateList(frame, call.args, types)
+        : call.args.map((argument, index) => evaluateAs(frame, argument, types[index]));
       frame.at(call.position);
       return [applyBuiltin(frame, call, types, operands, frame.isInFrame(call))];
     }

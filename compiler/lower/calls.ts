@@ -15,8 +15,10 @@ import type { Frame } from "./frame.ts";
 import { bodyToInline, callClosure, inlineFunction } from "./inlining.ts";
 import { isMethodValue, withoutInstantiation } from "./instance.ts";
 import { intrinsicFor } from "./intrinsics.ts";
-import { prepare, prepareList } from "./order.ts";
+import { copyInTurn, prepare, prepareList } from "./order.ts";
+import { callsOrReceives, isDevirtualizedInTurn } from "./order-rules.ts";
 import { Place } from "./place.ts";
+import { convertedPointer } from "./pointer-integers.ts";
 import { bindMethod, forwardCall, receiverPlace } from "./wrappers.ts";
 
 /** A call with everything evaluated, ready to be made now, later, or on another goroutine. */
@@ -25,7 +27,7 @@ export interface PreparedCall {
   readonly layout: CallLayout;
   readonly values: readonly Value[];
   /** The pointers that were turned into uintptr arguments, by their index in `values`; negative for variadic ones. */
-  readonly disguised: ReadonlyMap<number, ValueId> | null;
+  readonly uintptrArguments: ReadonlyMap<number, ValueId> | null;
 }
 
 export function lowerCall(frame: Frame, call: Call): Value[] {
@@ -44,28 +46,28 @@ export function lowerCall(frame: Frame, call: Call): Value[] {
 }
 
 export function makeCall(frame: Emitter, prepared: PreparedCall): Value[] {
-  const { callee, layout, values, disguised } = prepared;
-  if (disguised === null) return frame.call(callee, layout, values);
+  const { callee, layout, values, uintptrArguments } = prepared;
+  if (uintptrArguments === null) return frame.call(callee, layout, values);
   return withArguments(frame, prepared, (passed) => frame.call(callee, layout, passed));
 }
 
 /** A pointer that is passed as a uintptr stays a pointer until the last moment, and alive until the call returns. */
 function withArguments(
   { builder }: Emitter,
-  { values, disguised }: PreparedCall,
+  { values, uintptrArguments }: PreparedCall,
   run: (values: readonly Value[]) => Value[],
 ): Value[] {
-  if (disguised === null) return run(values);
+  if (uintptrArguments === null) return run(values);
   const passed = values.slice();
-  for (const [index, pointer] of disguised) {
+  for (const [index, pointer] of uintptrArguments) {
     if (index >= 0) passed[index] = [builder.convert(Conversion.PointerToInteger, ValueType.I64, pointer)];
   }
   const results = run(passed);
-  for (const pointer of disguised.values()) builder.keepAlive(pointer);
+  for (const pointer of uintptrArguments.values()) builder.keepAlive(pointer);
   return results;
 }
 
-export function prepareCall(frame: Frame, call: Call): PreparedCall {
+export function prepareCall(frame: Frame, call: Call, isPostponed = false): PreparedCall {
   const node = withoutInstantiation(call.callee);
   const signature = frame.instance.signatureOf(call);
   const { parameters } = signature;
@@ -77,61 +79,81 @@ export function prepareCall(frame: Frame, call: Call): PreparedCall {
           .typesOf(call.args)
           .map((_, index) => (index < fixed ? parameters[index] : elementOf(parameters[fixed])));
 
-  prepare(frame, node);
-  // Ahead of a call with several results, gc reads the func value first.
-  const early = targets.length !== call.args.length && !isMethodValue(node) ? calleeOf(frame, node) : null;
+  const early = prepareCallee(frame, node, isPostponed);
   const finish = prepareList(frame, call.args, targets);
   const values: Value[] = [];
   let callee: Callee;
   let layout: CallLayout;
   if (node.kind === NodeKind.Selector && isMethodValue(node)) {
-    const selection = frame.instance.selectionOf(node);
-    const operand = placeOf(frame, node.operand);
-    frame.at(node.position);
-    const receiver = receiverPlace(frame, operand, selection);
+    const receiver = early ?? receiverOf(frame, node);
     frame.at(call.position);
-    const bound = bindMethod(frame, receiver, selection.method as Func);
+    const bound = bindMethod(frame, receiver, frame.instance.selectionOf(node).method as Func);
     ({ callee, layout } = bound);
     values.push(bound.receiver);
     markReflectiveUse(frame, node, call.args[0] ?? null);
   } else {
-    callee = early ?? calleeOf(frame, node);
+    callee = calleeOf(frame, node);
     layout = callLayoutOf(signature, null);
   }
 
-  let disguised: Map<number, ValueId> | null = null;
+  let uintptrArguments: Map<number, ValueId> | null = null;
   const argumentAt = (index: number): Value => {
-    const pointer =
-      targets.length === call.args.length ? disguisedPointer(frame, call.args[index], targets[index]) : null;
+    const isInteger = targets.length === call.args.length && underlying(targets[index]).kind === TypeKind.Uintptr;
+    const pointer = isInteger ? convertedPointer(frame, call.args[index]) : null;
     if (pointer === null) return finish(index);
     const [value] = evaluate(frame, pointer);
-    disguised ??= new Map();
-    disguised.set(index < fixed ? values.length : -1 - index, value);
+    uintptrArguments ??= new Map();
+    uintptrArguments.set(index < fixed ? values.length : -1 - index, value);
     return [frame.builder.convert(Conversion.PointerToInteger, ValueType.I64, value)];
   };
+  // Pointers in a written slice of uintptr stay alive like those in an implied one.
+  const last = call.args.at(-1);
+  if (last?.kind === NodeKind.CompositeLiteral && targets.length === call.args.length && !frame.hoisted.has(last)) {
+    last.values.forEach((element, index) => {
+      const pointer = convertedPointer(frame, element);
+      if (pointer === null) return;
+      const value = evaluate(frame, pointer);
+      frame.hoisted.set(pointer, value);
+      uintptrArguments ??= new Map();
+      uintptrArguments.set(-1 - targets.length - index, value[0]);
+    });
+  }
   for (let index = 0; index < fixed; index++) values.push(argumentAt(index));
   if (fixed < parameters.length) {
     const rest = targets.slice(fixed).map((_, index) => argumentAt(fixed + index));
     values.push(packArguments(frame, call, elementOf(parameters[fixed]), rest));
   }
-  return { callee, layout, values, disguised };
+  return { callee, layout, values, uintptrArguments };
+}
+
+/**
+ * gc finds a func value, or the interface whose method is called, before the arguments only if that takes a call or
+ * a type assertion. Returns such an interface.
+ */
+function prepareCallee(frame: Frame, node: Expression, isPostponed: boolean): Place | null {
+  if (node.kind !== NodeKind.Selector || !isMethodValue(node)) {
+    prepare(frame, node);
+    if (callsOrReceives(node, false)) copyInTurn(frame, node);
+    return null;
+  }
+  prepare(frame, node.operand);
+  const isDynamic = node.selection?.method?.receiver === null && node.operand.type.kind !== TypeKind.TypeParameter;
+  if (!isDynamic) return null;
+  if (!callsOrReceives(node.operand, false) && (isPostponed || !isDevirtualizedInTurn(node.operand))) return null;
+  const receiver = receiverOf(frame, node);
+  return Place.holding(receiver.type, receiver.read(frame));
+}
+
+function receiverOf(frame: Frame, node: Selector): Place {
+  const operand = placeOf(frame, node.operand);
+  frame.at(node.position);
+  return receiverPlace(frame, operand, frame.instance.selectionOf(node));
 }
 
 export function calleeOf(frame: Frame, node: Expression): Callee {
   if (node.kind === NodeKind.Selector && node.selection !== null) markReflectiveUse(frame, node, null);
   const symbol = functionOf(frame, node);
   return symbol !== null ? direct(symbol) : { kind: CalleeKind.Closure, value: evaluate(frame, node)[0] };
-}
-
-/** The `p` of an argument `uintptr(p)`, where it is an `unsafe.Pointer`. */
-function disguisedPointer(frame: Frame, node: Expression, target: Type): Expression | null {
-  if (
-    node.kind !== NodeKind.Call ||
-    node.callKind !== CallKind.Conversion ||
-    underlying(target).kind !== TypeKind.Uintptr
-  )
-    return null;
-  return underlying(frame.typeOf(node.args[0])).kind === TypeKind.UnsafePointer ? node.args[0] : null;
 }
 
 function packArguments(frame: Frame, call: Call, element: Type, values: readonly Value[]): Value {
@@ -155,11 +177,8 @@ export function markReflectiveUse(frame: Frame, node: Selector, name: Expression
 }
 
 export function lowerMethodValue(frame: Frame, node: Selector): ValueId {
-  const selection = frame.instance.selectionOf(node);
-  const method = selection.method as Func;
-  const operand = placeOf(frame, node.operand);
-  frame.at(node.position);
-  const place = receiverPlace(frame, operand, selection);
+  const method = frame.instance.selectionOf(node).method as Func;
+  const place = receiverOf(frame, node);
   const receiver = place.read(frame);
   if (method.receiver === null) frame.builder.checkNil(receiver[0]);
   markReflectiveUse(frame, node, null);

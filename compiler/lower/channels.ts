@@ -20,20 +20,21 @@ import { dispatchInteger } from "./dispatch.ts";
 import type { Value } from "./emitter.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { evaluateAlone, evaluateSeveral, prepare } from "./order.ts";
+import { copyInTurn, evaluateAlone, evaluateSeveral, prepare } from "./order.ts";
 import { lowerStatement, lowerStatements } from "./statements.ts";
 
 /** The channel, and the address of a copy of the value. */
-function sendOperands(frame: Frame, node: Send): [ValueId, ValueId] {
+function sendOperands(frame: Frame, node: Send, isInSelect: boolean): [ValueId, ValueId] {
   const element = elementOf(frame.typeOf(node.channel));
   prepare(frame, node.channel);
+  if (isInSelect) copyInTurn(frame, node.channel);
   prepare(frame, node.value);
   const [channel] = evaluate(frame, node.channel);
   return [channel, frame.copyToTemporary(layoutOf(element), evaluateAs(frame, node.value, element))];
 }
 
-export function lowerSend(frame: Frame, node: Send): void {
-  const operands = sendOperands(frame, node);
+export function lowerSend(frame: Frame, node: Send, isInSelect = false): void {
+  const operands = sendOperands(frame, node, isInSelect);
   frame.at(node.position);
   frame.runtime("chansend1", ...operands);
 }
@@ -61,7 +62,7 @@ function evaluateCommunication(frame: Frame, clause: SelectClause): Communicatio
   const statement = clause.communication as Send | Assignment | ExpressionStatement;
   frame.at(statement.position);
   if (statement.kind === NodeKind.Send) {
-    const [channel, slot] = sendOperands(frame, statement);
+    const [channel, slot] = sendOperands(frame, statement, true);
     return { clause, isSend: true, channel, slot };
   }
   const isKept = statement.kind === NodeKind.Assignment;
@@ -113,8 +114,12 @@ export function lowerSelect(frame: Frame, node: Select): void {
   } else if (node.clauses.length === 1) {
     const [{ communication, statements }] = node.clauses;
     // Unlike a plain assignment, this one evaluates its targets after the receive.
-    if (communication?.kind !== NodeKind.Assignment) lowerStatement(frame, communication);
-    else assignValues(frame, communication.targets, evaluateSeveral(frame, communication.values[0]));
+    if (communication?.kind === NodeKind.Send) lowerSend(frame, communication, true);
+    else if (communication?.kind !== NodeKind.Assignment) lowerStatement(frame, communication);
+    else {
+      const received = evaluateSeveral(frame, communication.values[0]);
+      assignValues(frame, communication.targets, () => received);
+    }
     lowerStatements(frame, statements);
   } else {
     const inOrder = node.clauses
@@ -151,8 +156,8 @@ function assignReceived(
   if (statement?.kind !== NodeKind.Assignment || slot === undefined) return;
   const type = frame.typeOf(statement.values[0]);
   frame.at(statement.position);
-  assignValues(frame, statement.targets, {
+  assignValues(frame, statement.targets, () => ({
     values: [frame.load(layoutOf(type), slot), [isReceived]],
     types: [type, boolType],
-  });
+  }));
 }

@@ -2,6 +2,7 @@
 
 import { elementOf, fieldOffset, type Layout, layoutOf } from "../abi/layout.ts";
 import type { ValueId } from "../ir/model.ts";
+import { largestFrameVariable } from "../opt/escape/escapes.ts";
 import { type CompositeLiteral, type Expression, NodeKind } from "../syntax/ast.ts";
 import { sizeOf } from "../types/sizes.ts";
 import { ArrayOf, type MapOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -9,11 +10,13 @@ import { evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
 import { entryForWriting, makeMap } from "./maps.ts";
-import { isTable, prepare } from "./order.ts";
+import { prepare, prepareKey } from "./order.ts";
+import { buildsInTurn, isConstantLiteral } from "./order-rules.ts";
 import { StaticData } from "./static-data.ts";
 
 /** With more elements than this, a literal of constants is copied from data and not built by code. */
 const mostStoredElements = 8;
+const largestBuiltZero = 1024;
 
 /** Visits the elements of a struct, array or slice literal. A blank field, which stays zero, has offset -1. */
 export function eachElement(
@@ -41,11 +44,14 @@ export function isBuiltInPlace(node: Expression, type: Type): node is CompositeL
   return node.kind === NodeKind.CompositeLiteral && (kind === TypeKind.Struct || kind === TypeKind.Array);
 }
 
-/**
- * Stores the elements of a struct, array or slice literal into zeroed memory that they cannot refer to.
- * With `preparesEach`, they have not been prepared yet.
- */
-export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, type: Type, preparesEach = false): void {
+/** Whether it is an empty struct or array literal that is better read from shared zeros than built. */
+export function isLargeZeroLiteral(frame: Frame, node: Expression): boolean {
+  const type = frame.typeOf(node);
+  return isBuiltInPlace(node, type) && node.values.length === 0 && sizeOf(type) > largestBuiltZero;
+}
+
+/** Stores the elements of a struct, array or slice literal into zeroed memory that they cannot refer to. */
+export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, type: Type): void {
   if (node.values.length > mostStoredElements) {
     const data = new StaticData(frame, frame.runsOnce);
     if (data.hasStaticElements(node, type)) {
@@ -55,6 +61,7 @@ export function fill(frame: Frame, address: ValueId, node: CompositeLiteral, typ
       return;
     }
   }
+  const preparesEach = buildsInTurn(frame, node);
   eachElement(node, type, (value, elementType, offset) => {
     if (value.constant === 0 && underlying(elementType).kind !== TypeKind.Interface) return;
     const scope = frame.temporaries.open();
@@ -92,11 +99,13 @@ function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFram
   if (structure.kind === TypeKind.Slice) {
     const length = frame.word(node.length);
     const array = new ArrayOf(structure.element, node.length);
-    return [buildInNewMemory(frame, node, array, isInFrame, isTable(frame, node)), length, length];
+    return [buildInNewMemory(frame, node, array, isInFrame), length, length];
   }
   const layout = layoutOf(type);
+  if (isLargeZeroLiteral(frame, node)) return [frame.zeroBytes(layout.size)];
   if (!layout.isScalars) {
-    const address = frame.zeroedTemporary(layout);
+    const isInHeap = layout.size > largestFrameVariable;
+    const address = isInHeap ? frame.allocateRecord(layout, false) : frame.zeroedTemporary(layout);
     fill(frame, address, node, type);
     return [address];
   }
@@ -104,6 +113,7 @@ function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFram
   const fields: (Value | null)[] = structure.fields.map(() => null);
   node.values.forEach((value, position) => {
     const index = node.indices === null ? position : node.indices[position];
+    if (buildsInTurn(frame, node)) prepare(frame, value);
     const evaluated = evaluateAs(frame, value, structure.fields[index].type);
     if (structure.fields[index].name !== "_") fields[index] = evaluated;
   });
@@ -114,20 +124,14 @@ function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFram
   return scalars;
 }
 
-function buildInNewMemory(
-  frame: Frame,
-  node: CompositeLiteral,
-  type: Type,
-  isInFrame: boolean,
-  preparesEach = false,
-): ValueId {
+function buildInNewMemory(frame: Frame, node: CompositeLiteral, type: Type, isInFrame: boolean): ValueId {
   if (frame.runsOnce && sizeOf(type) > 0) {
     const data = new StaticData(frame, true);
     if (data.hasStaticElements(node, type)) return frame.pointerTo(data.elements(node, type, true));
   }
   frame.at(node.position);
   const address = frame.allocate(type, isInFrame);
-  fill(frame, address, node, type, preparesEach);
+  fill(frame, address, node, type);
   return address;
 }
 
@@ -144,11 +148,20 @@ function buildMap(frame: Frame, node: CompositeLiteral, type: MapOf, isInFrame: 
   frame.at(node.position);
   const map = makeMap(frame, type, frame.word(node.values.length), isInFrame);
   let entries = node.values.map((value, index) => ({ key: node.keys?.[index] as Expression, value }));
+  // Of two entries with one key, the later wins, and gc stores the constant entries first.
+  const mayRepeat = entries.some(({ key }) => key.constant === null);
+  if (mayRepeat) {
+    const isFirst = entries.map(
+      ({ key, value }) => isConstantLiteral(frame, key, type.key) && isConstantLiteral(frame, value, type.element),
+    );
+    entries = [true, false].flatMap((part) => entries.filter((_, index) => isFirst[index] === part));
+  }
   if (entries.length > mostStoredElements) {
     const data = new StaticData(frame, frame.runsOnce);
     const isStatic = entries.map(
       ({ key, value }) => data.isStatic(key, type.key) && data.isStatic(value, type.element),
     );
+    if (mayRepeat && isStatic.includes(false)) isStatic.fill(false, isStatic.indexOf(false));
     const known = entries.filter((_, index) => isStatic[index]);
     entries = entries.filter((_, index) => !isStatic[index]);
     if (known.length > 0) {
@@ -173,7 +186,7 @@ function buildMap(frame: Frame, node: CompositeLiteral, type: MapOf, isInFrame: 
   }
   for (const entry of entries) {
     const scope = frame.temporaries.open();
-    prepare(frame, entry.key);
+    prepareKey(frame, entry.key, type);
     prepare(frame, entry.value);
     const key = evaluateAs(frame, entry.key, type.key);
     const value = evaluateAs(frame, entry.value, type.element);

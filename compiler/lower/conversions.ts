@@ -4,14 +4,17 @@ import { elementOf, layoutOf } from "../abi/layout.ts";
 import { Comparison, Conversion, ValueType } from "../ir/model.ts";
 import { type Call, CallKind, type Expression, NodeKind } from "../syntax/ast.ts";
 import { isInterface, Trait, traitOf } from "../types/predicates.ts";
+import { sizeOf } from "../types/sizes.ts";
 import { type ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { addressAs } from "./cgo.ts";
+import { isLargeZeroLiteral } from "./composites.ts";
 import type { Value } from "./emitter.ts";
 import { constantValue, evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { box, convertInterface, interfaceWord } from "./interfaces.ts";
 import { convertNumber, widen } from "./numbers.ts";
 import { stringBuffer } from "./operators.ts";
+import { hoistTerms } from "./pointer-integers.ts";
 import { constantBox } from "./static-data.ts";
 
 /** The expression's value, as it is assigned to a `target`. */
@@ -19,6 +22,7 @@ export function evaluateAs(frame: Frame, node: Expression, target: Type): Value 
   const type = frame.typeOf(node);
   if (type.kind === TypeKind.UntypedNil) return frame.zeroValue(layoutOf(target));
   if (type === target || !isInterface(target)) return evaluate(frame, node);
+  if (isLargeZeroLiteral(frame, node)) return [interfaceWord(frame, type, target), frame.zeroBytes(sizeOf(type))];
   if (node.constant === null)
     return convertImplicitly(frame, evaluate(frame, node), type, target, frame.escapes.boxedInFrame.has(node));
   return [interfaceWord(frame, type, target), frame.pointerTo(constantBox(frame.unit, node.constant, type))];
@@ -32,15 +36,14 @@ export function convertImplicitly(frame: Frame, value: Value, from: Type, to: Ty
 
 /** As `evaluate`, for a value that is only read at once: `string(bytes)` then needs no copy. */
 export function evaluateBorrowing(frame: Frame, node: Expression): Value {
-  if (
-    node.kind === NodeKind.Call &&
-    node.callKind === CallKind.Conversion &&
-    traitOf(frame.typeOf(node)) === Trait.String
-  ) {
-    const from = underlying(frame.typeOf(node.args[0]));
-    if (from.kind === TypeKind.Slice && isByte(from.element)) return evaluate(frame, node.args[0]).slice(0, 2);
-  }
-  return evaluate(frame, node);
+  const borrows = node.kind === NodeKind.Call && isBytesToString(frame, node) && !frame.hoisted.has(node);
+  return borrows ? evaluate(frame, node.args[0]).slice(0, 2) : evaluate(frame, node);
+}
+
+export function isBytesToString(frame: Frame, call: Call): boolean {
+  if (call.callKind !== CallKind.Conversion || traitOf(frame.typeOf(call)) !== Trait.String) return false;
+  const from = underlying(frame.typeOf(call.args[0]));
+  return from.kind === TypeKind.Slice && isByte(from.element);
 }
 
 function isByte(type: Type): boolean {
@@ -58,6 +61,7 @@ export function lowerConversion(frame: Frame, call: Call): Value {
   }
   const from = underlying(frame.typeOf(operand));
   if (to.kind === TypeKind.Interface || from.kind === TypeKind.UntypedNil) return evaluateAs(frame, operand, target);
+  if (to.kind === TypeKind.UnsafePointer && from.kind === TypeKind.Uintptr) hoistTerms(frame, operand);
   const value = evaluate(frame, operand);
   if (to.kind === TypeKind.Pointer || to.kind === TypeKind.UnsafePointer) {
     if (from.kind === TypeKind.Pointer || from.kind === TypeKind.UnsafePointer)

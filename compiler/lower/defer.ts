@@ -45,14 +45,14 @@ function postponedCall(frame: Frame, node: Defer | Go): ValueId {
       applyBuiltin(emitter, call, types, saved),
     );
   }
-  const { callee, layout, values, disguised } = prepareCall(frame, call);
+  const { callee, layout, values, uintptrArguments } = prepareCall(frame, call, true);
   frame.at(node.position);
   if (layout.parameters.length === 0 && layout.results.length === 0) {
     return callee.kind === CalleeKind.Symbol
       ? frame.pointerTo(staticClosure(frame.unit.symbols, callee.symbol))
       : callee.value;
   }
-  const pointers = [...(disguised ?? [])];
+  const pointers = [...(uintptrArguments ?? [])];
   const layouts = [...layout.parameters.map((parameter) => parameter.layout), ...pointers.map(() => pointerLayout)];
   const operands = [...values, ...pointers.map(([, pointer]) => [pointer])];
   if (callee.kind !== CalleeKind.Symbol) {
@@ -64,7 +64,7 @@ function postponedCall(frame: Frame, node: Defer | Go): ValueId {
       callee: callee.kind === CalleeKind.Symbol ? callee : { kind: callee.kind, value: saved[saved.length - 1][0] },
       layout,
       values: saved,
-      disguised: new Map(pointers.map(([index], position) => [index, saved[values.length + position][0]])),
+      uintptrArguments: new Map(pointers.map(([index], position) => [index, saved[values.length + position][0]])),
     });
   });
 }

@@ -5,7 +5,7 @@ import type { Assignment, CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, isFloatType, type Layout, layoutOf } from "../abi/layout.ts";
 import type { Builder } from "../ir/builder.ts";
 import { type BlockId, type CallShape, Comparison, type SlotId, type ValueId, ValueType } from "../ir/model.ts";
-import { Abi, type LinkSymbol, Relocation } from "../object/symbol.ts";
+import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
 import type { Position, SourceFile } from "../syntax/positions.ts";
 import { isNotInHeap } from "../types/not-in-heap.ts";
@@ -33,8 +33,14 @@ export type Callee =
 
 /** Larger values with pointers are copied and cleared by the runtime, with one barrier for the whole. */
 const largestInlineBarrierCopy = 64;
-/** A few larger results would make a frame too big for any stack. */
-const largestResultInFrame = 10 << 20;
+/** A few larger ones would make a frame too big for any stack. Escape analysis keeps stack addresses out of them. */
+const largestTemporaryInFrame = 10 << 20;
+/** gc refuses a function that copies a value of this size, and so does the back end. */
+const largestFrame = 1 << 30;
+
+function isHeapTemporary({ size }: Layout): boolean {
+  return size > largestTemporaryInFrame && size < largestFrame;
+}
 
 export class Emitter {
   readonly builder: Builder;
@@ -128,6 +134,16 @@ export class Emitter {
     return this.pointerTo(this.unit.runtimeSymbol(name, Abi.Zero));
   }
 
+  /** The address of so many zeros, which nothing may write to. */
+  zeroBytes(size: number): ValueId {
+    const zero = this.unit.symbols.named(`go:zero.${size}`, Abi.Zero);
+    zero.kind = SymbolKind.ZeroedWithoutPointers;
+    zero.flags |= SymbolFlag.DuplicateOk;
+    zero.size = size;
+    zero.alignment = wordSize;
+    return this.pointerTo(zero);
+  }
+
   string(text: string): Value {
     return [text === "" ? this.nil() : this.pointerTo(this.unit.stringData(text)), this.word(text.length)];
   }
@@ -217,6 +233,10 @@ export class Emitter {
 
   /** As `reserve`, but only until the current scope of temporaries ends. */
   temporary(layout: Layout): ValueId {
+    return isHeapTemporary(layout) ? this.allocateRecord(layout, false) : this.frameTemporary(layout);
+  }
+
+  private frameTemporary(layout: Layout): ValueId {
     return this.define(this.temporaries.take(layout));
   }
 
@@ -235,7 +255,8 @@ export class Emitter {
   }
 
   zeroedTemporary(layout: Layout): ValueId {
-    return this.zeroed(layout, this.temporary(layout));
+    if (isHeapTemporary(layout)) return this.allocateRecord(layout, false);
+    return this.zeroed(layout, this.frameTemporary(layout));
   }
 
   /** The address of a copy that lasts as long as the frame. */
@@ -385,8 +406,9 @@ export class Emitter {
 
   call(callee: Callee, callLayout: CallLayout, values: readonly Value[]): Value[] {
     const { builder } = this;
+    // No call may come between this one and the copying of its results: neither an allocation nor a barrier.
     const heapCopies = callLayout.results.map(({ layout }) =>
-      layout.size > largestResultInFrame && !layout.hasPointers ? this.allocateRecord(layout, false) : null,
+      isHeapTemporary(layout) && !layout.hasPointers ? this.allocateRecord(layout, false) : null,
     );
     const registers = this.pass(callLayout.parameters, values, () => builder.outgoingArea());
     let returned: ValueId[];
@@ -397,8 +419,8 @@ export class Emitter {
     return callLayout.results.map(({ layout, stackOffset }, index) => {
       if (stackOffset >= 0) {
         const value = this.load(layout, builder.outgoingArea(), stackOffset);
-        const copy = heapCopies[index];
-        if (copy === null) return this.snapshot(layout, value);
+        if (layout.isScalars) return value;
+        const copy = heapCopies[index] ?? this.frameTemporary(layout);
         this.store(layout, copy, 0, value);
         return [copy];
       }

@@ -70,6 +70,7 @@ export function functionOf({ unit, instance }: Context, node: Expression): LinkS
 
 export function evaluate(frame: Frame, node: Expression): Value {
   if (node.constant !== null) return constantValue(frame, node.constant, frame.typeOf(node));
+  if (frame.pendingCopies.length > 0) frame.pendingCopies.length = 0;
   if (frame.hoisted.size > 0) {
     const hoisted = frame.hoisted.get(node);
     if (hoisted !== undefined) return hoisted;
@@ -128,6 +129,9 @@ function evaluateUnary(frame: Frame, node: Unary): Value {
 
 /** Any expression has a place, so that a field or an element is read without the rest. */
 export function placeOf(frame: Frame, node: Expression): Place {
+  if (frame.pendingCopies.length > 0) frame.pendingCopies.length = 0;
+  if (frame.hoisted.size > 0 && frame.hoisted.has(node))
+    return Place.holding(frame.typeOf(node), evaluate(frame, node));
   const entity = entityOf(node);
   if (entity !== null && entity.kind === EntityKind.Variable) {
     if (entity.index >= 0) return frame.placeOf(entity);

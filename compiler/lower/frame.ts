@@ -5,7 +5,7 @@ import { componentsOf, layoutOf } from "../abi/layout.ts";
 import type { BlockId, ValueId, VariableId } from "../ir/model.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import { type Escapes, VariableFact } from "../opt/escape/escapes.ts";
-import type { Expression, Statement } from "../syntax/ast.ts";
+import type { CompositeLiteral, Expression, Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { none, type Type } from "../types/types.ts";
 import { FrameDebugging } from "./debugging.ts";
@@ -70,6 +70,10 @@ export class Frame extends Emitter implements Context {
   readonly debugging: FrameDebugging | null;
   /** The operands of the current statement that were evaluated ahead of the rest; see order.ts. */
   readonly hoisted = new Map<Expression, Value>();
+  /** The operands to hoist if an ordered operation comes before the second step begins. */
+  readonly pendingCopies: Expression[] = [];
+  /** In a package's initialisers: the literals whose elements are statements of their own. */
+  staticLiterals: Set<CompositeLiteral> | null = null;
   readonly breakTargets = new Map<Statement, BlockId>();
   /** Loops by their continue block, and labelled statements by their start. */
   readonly jumpTargets = new Map<Statement, BlockId>();

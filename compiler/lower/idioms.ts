@@ -6,16 +6,20 @@ import { elementOf, layoutOf, pointerLayout } from "../abi/layout.ts";
 import { BinaryOperator, Comparison } from "../ir/model.ts";
 import { type Call, CallKind, type Expression, NodeKind, Operator, type Range } from "../syntax/ast.ts";
 import { Builtin, EntityKind } from "../types/entities.ts";
+import { identical } from "../types/identity.ts";
 import { SelectionKind } from "../types/lookup.ts";
-import { isInterface } from "../types/predicates.ts";
+import { isInterface, Trait, traitOf } from "../types/predicates.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { type Type, TypeKind, underlying } from "../types/types.ts";
-import { operandTypes } from "./builtins.ts";
+import { applyBuiltin, operandTypes } from "./builtins.ts";
+import { evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
-import { evaluate, placeOf } from "./expressions.ts";
+import { constantKey, evaluate, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { entityOf, localVariableOf } from "./instance.ts";
-import { evaluateAlone, evaluateList, prepare } from "./order.ts";
+import { entryForWriting } from "./maps.ts";
+import { copyInTurn, evaluateAlone, evaluateList, prepare, prepareTarget } from "./order.ts";
+import { isPlainKey, isPlainName } from "./order-rules.ts";
 import { clearSlice, evaluateIndex, extend } from "./slices.ts";
 
 function isBuiltinCall(node: Expression | undefined, builtin: Builtin): node is Call {
@@ -104,6 +108,71 @@ export function appendInPlace(frame: Frame, target: Expression, node: Expression
   frame.store(layout, builder.element(grown[0], builder.offset(grown[1], -1), layout.size), 0, value);
   if (place.isInMemory) builder.store(place.address(frame), wordSize, grown[1]);
   else place.write(frame, grown);
+  return true;
+}
+
+/** Whether gc takes the two for one value: they are spelled alike, and neither has an effect. */
+function isSameOperand(frame: Frame, leftNode: Expression, rightNode: Expression): boolean {
+  const [left, right] = [withoutRetyping(frame, leftNode), withoutRetyping(frame, rightNode)];
+  const type = frame.typeOf(left);
+  if (!identical(type, frame.typeOf(right))) return false;
+  if (left.constant !== null || right.constant !== null) {
+    if (left.constant === null || right.constant === null) return false;
+    return constantKey(left.constant, type) === constantKey(right.constant, type);
+  }
+  if (entityOf(left) !== null) return entityOf(left) === entityOf(right);
+  const same = (one: Expression, other: Expression): boolean => isSameOperand(frame, one, other);
+  if (left.kind === NodeKind.Selector && right.kind === NodeKind.Selector)
+    return (
+      left.selection?.kind === SelectionKind.Field && left.name === right.name && same(left.operand, right.operand)
+    );
+  if (left.kind === NodeKind.Unary && right.kind === NodeKind.Unary) {
+    const isPure = left.operator !== Operator.Address && left.operator !== Operator.Receive;
+    return isPure && left.operator === right.operator && same(left.operand, right.operand);
+  }
+  if (left.kind === NodeKind.Binary && right.kind === NodeKind.Binary) {
+    const isArithmetic = (traitOf(type) & Trait.Numeric) !== 0 && left.operator === right.operator;
+    return isArithmetic && same(left.left, right.left) && same(left.right, right.right);
+  }
+  if (left.kind === NodeKind.Index && right.kind === NodeKind.Index && !left.instantiates) {
+    const map = underlying(frame.typeOf(left.operand));
+    const isBoxed = map.kind === TypeKind.Map && isInterface(map.key) && !identical(frame.typeOf(left.index), map.key);
+    return !isBoxed && same(left.operand, right.operand) && same(left.index, right.index);
+  }
+  if (!isConversion(left) || !isConversion(right)) return false;
+  return (traitOf(type) & Trait.Numeric) !== 0 && same(left.args[0], right.args[0]);
+}
+
+function isConversion(node: Expression): node is Call {
+  return node.kind === NodeKind.Call && node.callKind === CallKind.Conversion && node.constant === null;
+}
+
+/** Without the conversions that change the type alone. */
+function withoutRetyping(frame: Frame, node: Expression): Expression {
+  if (!isConversion(node)) return node;
+  const [operand] = node.args;
+  const isSame = identical(underlying(frame.typeOf(node)), underlying(frame.typeOf(operand)));
+  return isSame ? withoutRetyping(frame, operand) : node;
+}
+
+/** `m[k] = append(m[k], …)` finds the entry once. gc fixes the map and the key first, unless they are plain names. */
+export function appendInMap(frame: Frame, target: Expression, node: Expression): boolean {
+  if (target.kind !== NodeKind.Index || !isBuiltinCall(node, Builtin.Append)) return false;
+  const map = underlying(frame.typeOf(target.operand));
+  if (map.kind !== TypeKind.Map || !identical(map.element, frame.typeOf(node))) return false;
+  if (!isSameOperand(frame, target, node.args[0])) return false;
+  prepareTarget(frame, target);
+  if (!isPlainName(target.operand)) copyInTurn(frame, target.operand);
+  if (!isPlainKey(frame, target.index, map)) copyInTurn(frame, target.index);
+  const types = operandTypes(frame, node);
+  const values = evaluateList(frame, node.args.slice(1), types.slice(1));
+  const [header] = evaluate(frame, target.operand);
+  const key = evaluateAs(frame, target.index, map.key);
+  // A value may be an element of a map, which a new entry can move.
+  const stable = values.map((value, index) => frame.snapshot(layoutOf(types[index + 1]), value));
+  frame.at(node.position);
+  const entry = entryForWriting(frame, map, header, key);
+  entry.write(frame, applyBuiltin(frame, node, types, [entry.read(frame), ...stable]));
   return true;
 }
 

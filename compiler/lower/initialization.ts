@@ -15,7 +15,8 @@ import { withCoverageSteps } from "./coverage.ts";
 import { writeEmbedded } from "./embed.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
 import { Instance } from "./instance.ts";
-import { evaluateList, isTable, prepare } from "./order.ts";
+import { evaluateList } from "./order.ts";
+import { addStaticLiterals } from "./order-rules.ts";
 import { Place } from "./place.ts";
 import { defineData, StaticData } from "./static-data.ts";
 import { type Unit, whileCompiling } from "./unit.ts";
@@ -108,10 +109,9 @@ export class Initialization {
       frame.at(value.position);
       const addressOf = (variable: Variable): ValueId => frame.pointerTo(unit.variableSymbol(variable));
       const [first] = variables;
+      frame.staticLiterals = addStaticLiterals(value, new Set());
       if (first.name !== "_" && isBuiltInPlace(value, first.type)) {
-        const preparesEach = isTable(frame, value);
-        if (!preparesEach) prepare(frame, value);
-        fill(frame, addressOf(first), value, first.type, preparesEach);
+        fill(frame, addressOf(first), value, first.type);
         continue;
       }
       const values = evaluateList(

@@ -12,7 +12,7 @@ import {
 } from "../ir/model.ts";
 import { VariableFact } from "../opt/escape/escapes.ts";
 import { mapIteratorWords } from "../sdk/runtime.ts";
-import { CallKind, type Expression, type For, NodeKind, Operator, type Range } from "../syntax/ast.ts";
+import { type For, NodeKind, type Range } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { type Channel, type MapOf, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -25,6 +25,7 @@ import { isBlank, localVariableOf } from "./instance.ts";
 import { valueTypeOf } from "./numbers.ts";
 import { branchOn, isLess } from "./operators.ts";
 import { evaluateAlone, type TypedValues } from "./order.ts";
+import { callsOrReceives } from "./order-rules.ts";
 import { Place } from "./place.ts";
 import { lowerRangeOverFunction } from "./range-function.ts";
 import { elementAt, sequenceOf } from "./slices.ts";
@@ -93,9 +94,10 @@ export function lowerFor(frame: Frame, node: For): void {
   });
 }
 
-/** One kind of `range`: `next` gives an iteration's values, or jumps to `done`. */
+/** One kind of `range`. */
 interface Iteration {
-  next(done: BlockId): TypedValues;
+  /** Jumps to `done`, or else gives what reads the iteration's values: gc does so after any calls in the targets. */
+  next(done: BlockId): () => TypedValues;
   advance(): void;
 }
 
@@ -112,9 +114,10 @@ export function lowerRange(frame: Frame, node: Range): void {
   if (isShared) for (const variable of variables) if (variable !== null) frame.declare(variable, null);
   const enter = (done: BlockId): void => {
     frame.at(node.rangePosition);
-    const produced = iteration.next(done);
-    if (!isShared) assignValues(frame, node.targets, produced);
+    const read = iteration.next(done);
+    if (!isShared) assignValues(frame, node.targets, read);
     else {
+      const produced = read();
       variables.forEach((variable, index) => {
         if (variable !== null) frame.placeOf(variable).write(frame, produced.values[index]);
       });
@@ -144,7 +147,7 @@ function counting(frame: Frame, type: Type, limit: ValueId, valuesAt: (index: Va
     next(done) {
       const index = builder.read(counter);
       frame.require(isLess(frame, type, [index], [limit], false), done);
-      return valuesAt(index);
+      return () => valuesAt(index);
     },
     advance() {
       builder.write(
@@ -163,7 +166,7 @@ function overElements(frame: Frame, node: Range, type: Type): Iteration {
     operand = evaluateRangedBytes(frame, node.operand) ?? frame.snapshot(layout, evaluateAlone(frame, node.operand));
   else {
     // Only the length is needed, and that is in the type.
-    if (hasCallOrReceive(node.operand)) evaluateAlone(frame, node.operand);
+    if (callsOrReceives(node.operand, true)) evaluateAlone(frame, node.operand);
     operand = layout.size === 0 && layout.isScalars ? [] : [frame.nil()];
   }
   const sequence = sequenceOf(frame, Place.holding(type, operand));
@@ -172,30 +175,6 @@ function overElements(frame: Frame, node: Range, type: Type): Iteration {
     if (!wantsElement) return { values: [[index], [index]], types: [intType, intType] };
     return { values: [[index], elementAt(frame, sequence, index).read(frame)], types: [intType, sequence.element] };
   });
-}
-
-/** Whether `len` of the expression would not be a constant. */
-function hasCallOrReceive(node: Expression | null): boolean {
-  if (node === null || node.constant !== null) return false;
-  switch (node.kind) {
-    case NodeKind.Call:
-      return node.callKind !== CallKind.Conversion || hasCallOrReceive(node.args[0]);
-    case NodeKind.Unary:
-      return node.operator === Operator.Receive || hasCallOrReceive(node.operand);
-    case NodeKind.Selector:
-    case NodeKind.TypeAssertion:
-      return hasCallOrReceive(node.operand);
-    case NodeKind.Index:
-      return hasCallOrReceive(node.operand) || hasCallOrReceive(node.index);
-    case NodeKind.SliceExpression:
-      return [node.operand, node.low, node.high, node.max].some(hasCallOrReceive);
-    case NodeKind.Binary:
-      return hasCallOrReceive(node.left) || hasCallOrReceive(node.right);
-    case NodeKind.CompositeLiteral:
-      return node.values.some(hasCallOrReceive) || (node.keys?.some(hasCallOrReceive) ?? false);
-    default:
-      return false;
-  }
 }
 
 function overString(frame: Frame, [start, length]: Value): Iteration {
@@ -215,7 +194,7 @@ function overString(frame: Frame, [start, length]: Value): Iteration {
       const decode = (): Value => frame.runtime("decoderune", start, length, index);
       const [rune, following] = frame.replaceIf([byte, builder.offset(index, 1)], isWide, decode, true);
       builder.write(position, following);
-      return { values: [[index], [rune]], types: [intType, runeType] };
+      return () => ({ values: [[index], [rune]], types: [intType, runeType] });
     },
     advance() {},
   };
@@ -230,10 +209,10 @@ function overMap(frame: Frame, type: MapOf, map: ValueId): Iteration {
       const key = builder.load(ValueType.Pointer, iterator, 0);
       frame.require(frame.isNotZero(key), done);
       const element = builder.load(ValueType.Pointer, iterator, wordSize);
-      return {
+      return () => ({
         values: [frame.load(layoutOf(type.key), key), frame.load(layoutOf(type.element), element)],
         types: [type.key, type.element],
-      };
+      });
     },
     advance() {
       frame.runtime("mapIterNext", iterator);
@@ -246,7 +225,7 @@ function overChannel(frame: Frame, { element }: Channel, channel: ValueId): Iter
     next(done) {
       const slot = frame.zeroedTemporary(layoutOf(element));
       frame.require(frame.runtime("chanrecv2", channel, slot)[0], done);
-      return { values: [frame.load(layoutOf(element), slot)], types: [element] };
+      return () => ({ values: [frame.load(layoutOf(element), slot)], types: [element] });
     },
     advance() {},
   };

@@ -3,7 +3,6 @@
 import { comparedAs, isPlainMemory } from "../abi/comparison.ts";
 import { layoutOf, scalarsLayout } from "../abi/layout.ts";
 import { type ValueId, ValueType } from "../ir/model.ts";
-import { Abi, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { largestInlineMapValue, mapGroupSlots } from "../sdk/descriptor-format.ts";
 import { emptyMapGroup, mapHeaderWords, zeroValueSize } from "../sdk/runtime.ts";
 import type { Index } from "../syntax/ast.ts";
@@ -24,6 +23,10 @@ function variantFor(type: MapOf): Variant {
   if (comparedAs(type.key).kind === TypeKind.String) return "_faststr";
   const size = sizeOf(type.key);
   return (size === 4 || size === 8) && isPlainMemory(type.key) ? (`_fast${size * 8}` as Variant) : "";
+}
+
+export function takesKeyByValue(type: MapOf): boolean {
+  return variantFor(type) !== "";
 }
 
 /** The descriptor, the map and the key, as the variant takes them. */
@@ -62,12 +65,7 @@ export function findEntry(emitter: Emitter, type: MapOf, map: ValueId, key: Valu
   const scalars = operands(emitter, type, variant, map, key);
   const size = sizeOf(type.element);
   if (size <= zeroValueSize) return emitter.runtime(`mapaccess${wantsPresence ? 2 : 1}${variant}`, ...scalars);
-  const zero = emitter.unit.symbols.named(`go:zero.${size}`, Abi.Zero);
-  zero.kind = SymbolKind.ZeroedWithoutPointers;
-  zero.flags |= SymbolFlag.DuplicateOk;
-  zero.size = size;
-  zero.alignment = wordSize;
-  return emitter.runtime("mapaccess2_fat", ...scalars, emitter.pointerTo(zero));
+  return emitter.runtime("mapaccess2_fat", ...scalars, emitter.zeroBytes(size));
 }
 
 function findIndexed(frame: Frame, node: Index, wantsPresence: boolean): ValueId[] {

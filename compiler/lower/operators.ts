@@ -14,7 +14,7 @@ import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { mergedLoad } from "./merged-loads.ts";
 import { arithmetic, shift, widen } from "./numbers.ts";
-import { evaluateAlone, prepare } from "./order.ts";
+import { evaluateAlone, prepareBinary } from "./order.ts";
 
 export function lowerUnary(frame: Frame, node: Unary): Value {
   const operand = evaluate(frame, node.operand);
@@ -122,8 +122,7 @@ export function branchOn(frame: Frame, node: Expression, whenTrue: BlockId, when
     builder.startBlock(right);
     branchOn(frame, node.right, whenTrue, whenFalse);
   } else {
-    prepare(frame, node.left);
-    prepare(frame, node.right);
+    prepareBinary(frame, node);
     const condition = directComparison(frame, node);
     if (condition === null) branchOnEquality(frame, node, whenTrue, whenFalse);
     else builder.branch(condition, whenTrue, whenFalse);

@@ -4,81 +4,43 @@
 // what gc does (`return v, decode(&v)`), so this follows it: first `prepare` runs the ordered operations from left to
 // right and keeps their results, and then `evaluate` does the rest. The second step runs no user code, so it may hold a
 // value as a reference to the variable that it came from.
+//
+// gc also copies some operands in their turn; order-rules.ts says which. Only a later ordered operation can tell, so
+// such an operand is left pending, and is copied just before that operation if there is one.
 
 import { layoutOf } from "../abi/layout.ts";
-import { type Call, CallKind, type CompositeLiteral, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
-import { EntityKind } from "../types/entities.ts";
+import {
+  type Binary,
+  CallKind,
+  type CompositeLiteral,
+  type Expression,
+  type Index,
+  isComparison,
+  NodeKind,
+} from "../syntax/ast.ts";
 import { isInterface } from "../types/predicates.ts";
-import { type Type, TypeKind, underlying } from "../types/types.ts";
+import { type MapOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { boolType } from "../types/universe.ts";
 import { lowerCall } from "./calls.ts";
 import { receive } from "./channels.ts";
+import { eachElement } from "./composites.ts";
 import { convertImplicitly, evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { localVariableOf } from "./instance.ts";
-import { assertWithResult, boxingFunction } from "./interfaces.ts";
+import { assertWithResult } from "./interfaces.ts";
 import { lookUpWithResult } from "./maps.ts";
-
-/** Whether the operation has its place among the calls. Each of these prepares its own operands. */
-function isOrdered(frame: Frame, node: Expression): boolean {
-  switch (node.kind) {
-    case NodeKind.Call:
-      return node.callKind !== CallKind.Conversion || isStringToSlice(frame, node);
-    case NodeKind.SliceExpression:
-      return true;
-    case NodeKind.Unary:
-      return node.operator === Operator.Receive;
-    case NodeKind.Binary:
-      return node.operator <= Operator.LogicalAnd;
-    case NodeKind.TypeAssertion:
-      return !layoutOf(frame.typeOf(node)).isDirect;
-    case NodeKind.CompositeLiteral: {
-      const type = underlying(frame.typeOf(node));
-      const { kind } = underlying(type.kind === TypeKind.Pointer ? type.element : type);
-      return kind === TypeKind.Map || (kind === TypeKind.Slice && isTable(frame, node));
-    }
-    default:
-      return false;
-  }
-}
-
-const longestPlainLiteral = 32;
-
-/**
- * Whether a literal is so long that each element is stored before the next is prepared. To keep the results of all its
- * calls at once would make the stack maps quadratic. gc does the same for a package's variables; elsewhere it is done
- * only if the second step reads no variable, so that nobody can tell.
- */
-export function isTable(frame: Frame, node: CompositeLiteral): boolean {
-  if (node.values.length <= longestPlainLiteral) return false;
-  if (frame.runsOnce && frame.unit.checked.initializers.some(({ value }) => value === node)) return true;
-  return node.values.every((value) => readsNoVariable(frame, value));
-}
-
-function readsNoVariable(frame: Frame, node: Expression): boolean {
-  if (node.constant !== null || node.kind === NodeKind.FunctionLiteral || isOrdered(frame, node)) return true;
-  switch (node.kind) {
-    case NodeKind.CompositeLiteral:
-      return node.values.every((value) => readsNoVariable(frame, value));
-    case NodeKind.Unary:
-      return (
-        node.operator === Operator.Address &&
-        (node.operand.kind === NodeKind.Name ||
-          (node.operand.kind === NodeKind.CompositeLiteral && readsNoVariable(frame, node.operand)))
-      );
-    case NodeKind.Name:
-      return node.entity?.kind !== EntityKind.Variable;
-    default:
-      return false;
-  }
-}
-
-function isStringToSlice(frame: Frame, call: Call): boolean {
-  const kindOf = (node: Expression): TypeKind => underlying(frame.typeOf(node)).kind;
-  return kindOf(call) === TypeKind.Slice && kindOf(call.args[0]) === TypeKind.String;
-}
+import {
+  borrowsBytes,
+  buildsInTurn,
+  isCopiedForInterface,
+  isCopiedForRuntime,
+  isCopiedKey,
+  isOrdered,
+  isPlainName,
+  preparesItself,
+  readsNoVariable,
+} from "./order-rules.ts";
 
 export function prepare(frame: Frame, node: Expression | null): void {
   if (node === null || node.constant !== null || node.kind === NodeKind.Name) return;
@@ -86,8 +48,36 @@ export function prepare(frame: Frame, node: Expression | null): void {
   else prepareOperands(frame, node);
 }
 
+/** For a value that is assigned to a `target`. */
+export function prepareAs(frame: Frame, node: Expression, target: Type): void {
+  if (node.constant !== null) return;
+  prepare(frame, node);
+  if (isInterface(target) && isCopiedForInterface(frame, node)) copyInTurn(frame, node);
+}
+
+/** For an operand that is assigned to, as opposed to read. */
+export function prepareTarget(frame: Frame, node: Expression): void {
+  if (node.kind === NodeKind.Index) prepareIndex(frame, node, true);
+  else prepare(frame, node);
+}
+
+/** Keeps a prepared operand from the effects of the ordered operations that follow it. */
+export function copyInTurn(frame: Frame, node: Expression): void {
+  if (!readsNoVariable(frame, node)) frame.pendingCopies.push(node);
+}
+
+/** Call it before an operation that may change variables. */
+export function makePendingCopies(frame: Frame): void {
+  if (frame.pendingCopies.length === 0) return;
+  for (const node of frame.pendingCopies.splice(0)) {
+    if (!frame.hoisted.has(node))
+      frame.hoisted.set(node, frame.snapshot(layoutOf(frame.typeOf(node)), evaluate(frame, node)));
+  }
+}
+
 function evaluateOrdered(frame: Frame, node: Expression): Value {
-  if (node.kind !== NodeKind.Binary && node.kind !== NodeKind.CompositeLiteral) prepareOperands(frame, node);
+  makePendingCopies(frame);
+  if (!preparesItself(node)) prepareOperands(frame, node);
   return evaluate(frame, node);
 }
 
@@ -97,14 +87,12 @@ function prepareOperands(frame: Frame, node: Expression): void {
       if (node.selection !== null) prepare(frame, node.operand);
       return;
     case NodeKind.Index:
-      if (node.instantiates) return;
-      prepare(frame, node.operand);
-      prepare(frame, node.index);
+      if (!node.instantiates) prepareIndex(frame, node, false);
       return;
     case NodeKind.SliceExpression:
       prepare(frame, node.operand);
-      prepare(frame, node.low);
-      prepare(frame, node.high);
+      prepareBound(frame, node.low);
+      prepareBound(frame, node.high);
       prepare(frame, node.max);
       return;
     case NodeKind.TypeAssertion:
@@ -112,27 +100,64 @@ function prepareOperands(frame: Frame, node: Expression): void {
       prepare(frame, node.operand);
       return;
     case NodeKind.Binary:
-      prepare(frame, node.left);
-      prepare(frame, node.right);
+      prepareBinary(frame, node);
       return;
     case NodeKind.Call:
       if (node.callKind === CallKind.Conversion) prepareAs(frame, node.args[0], frame.typeOf(node));
+      else for (const argument of node.args) prepare(frame, argument);
       return;
     case NodeKind.CompositeLiteral:
-      for (const value of node.values) prepare(frame, value);
+      if (!buildsInTurn(frame, node)) prepareElements(frame, node);
       return;
   }
 }
 
-/** gc copies a local variable into an interface in its turn, unless a by-value helper of the runtime does the copy. */
-export function prepareAs(frame: Frame, node: Expression, target: Type): void {
-  const variable = localVariableOf(node);
-  if (variable === null) prepare(frame, node);
-  else if (isInterface(target) && !frame.isInRegisters(variable)) {
-    const type = frame.typeOf(variable);
-    if (isInterface(type) || boxingFunction(type) !== null) return;
-    frame.hoisted.set(node, frame.snapshot(layoutOf(type), evaluate(frame, node)));
+function prepareBound(frame: Frame, node: Expression | null): void {
+  if (node === null) return;
+  prepare(frame, node);
+  if (!isPlainName(node)) copyInTurn(frame, node);
+}
+
+function prepareIndex(frame: Frame, node: Index, isAssigned: boolean): void {
+  prepare(frame, node.operand);
+  const type = underlying(frame.typeOf(node.operand));
+  if (type.kind !== TypeKind.Map) prepare(frame, node.index);
+  else if (isAssigned || !borrowsBytes(frame, node.index, type.key)) prepareKey(frame, node.index, type);
+  else {
+    prepare(frame, node.index);
+    copyInTurn(frame, node);
   }
+}
+
+export function prepareKey(frame: Frame, node: Expression, map: MapOf): void {
+  if (node.constant !== null) return;
+  prepare(frame, node);
+  if (isCopiedKey(frame, node, map)) copyInTurn(frame, node);
+}
+
+/** For any but a logical operator. */
+export function prepareBinary(frame: Frame, { operator, left, right }: Binary): void {
+  if (!isComparison(operator)) {
+    prepare(frame, left);
+    prepare(frame, right);
+    return;
+  }
+  const leftType = frame.typeOf(left);
+  const rightType = frame.typeOf(right);
+  prepareAs(frame, left, rightType);
+  prepareAs(frame, right, leftType);
+  const { kind } = underlying(leftType);
+  if ((kind !== TypeKind.Struct && kind !== TypeKind.Array) || isInterface(rightType)) return;
+  // Where the two types differ, it is the left operand that is converted.
+  if (isCopiedForRuntime(frame, left, rightType)) copyInTurn(frame, left);
+  if (isCopiedForRuntime(frame, right, rightType)) copyInTurn(frame, right);
+}
+
+function prepareElements(frame: Frame, node: CompositeLiteral): void {
+  const type = underlying(frame.typeOf(node));
+  eachElement(node, type.kind === TypeKind.Pointer ? type.element : type, (value, target) => {
+    prepareAs(frame, value, target);
+  });
 }
 
 /** Both steps, for an expression that is evaluated by itself. */
@@ -155,6 +180,7 @@ export interface TypedValues {
 
 /** A call with several results, or a comma-ok form. */
 export function evaluateSeveral(frame: Frame, node: Expression): TypedValues {
+  makePendingCopies(frame);
   if (node.kind === NodeKind.Call) return { values: lowerCall(frame, node), types: frame.instance.typesOf([node]) };
   prepareOperands(frame, node);
   const types = [frame.typeOf(node), boolType];

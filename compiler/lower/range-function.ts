@@ -141,7 +141,10 @@ function lowerLoopBody(frame: Frame, outer: Frame, yielded: TypedValues): void {
   const state = builder.load(ValueType.I64, closure, stateOffset);
   setState(frame, closure, RangeState.Running);
   frame.guard(builder.compare(Comparison.Equal, state, frame.word(RangeState.Ready)), "panicrangestate", state);
-  assignValues(frame, node.targets, yielded);
+  // Unlike any other loop's, these are assigned one after the other.
+  node.targets.forEach((target, index) => {
+    assignValues(frame, [target], () => ({ values: [yielded.values[index]], types: [yielded.types[index]] }));
+  });
   frame.debugging?.enterBody();
   lowerInScope(frame, node.body.statements);
   if (frame.inlinedExit?.isPassed) return;

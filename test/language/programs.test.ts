@@ -1,10 +1,11 @@
 // Each program in programs/ must print what gc's build of it prints. The oracles with longer forms run a part here.
 
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { disagreeing } from "../generated/compare.ts";
-import { generateProgram, shrink, sourceOf } from "../generated/program.ts";
+import { generateProgram } from "../generated/programs.ts";
+import { shrink, text } from "../generated/statement.ts";
 import { runProgram, Workshop } from "../support/workshop.ts";
 import { compareDescriptors } from "./descriptors.ts";
 
@@ -17,9 +18,38 @@ for (const name of readdirSync(folder)) {
     workshop.inFolder(async (scratch) => {
       const expected = await runProgram(await workshop.buildWithGc(scratch, [join(folder, name)]));
       t.like(expected, { exitCode: 0 });
-      t.deepEqual(await runProgram(await workshop.build(scratch, [join(folder, name)])), expected);
+      const program = await workshop.build(scratch, [join(folder, name)]);
+      t.deepEqual(await runProgram(program, [], { env: { GODEBUG: "clobberfree=1" } }), expected);
     }));
 }
+
+// gc's build of this loses the update.
+test("a pointer in address arithmetic survives a term that moves the stack", (t) =>
+  workshop.inFolder(async (scratch) => {
+    const file = join(scratch, "main.go");
+    writeFileSync(
+      file,
+      `package main
+
+import "unsafe"
+
+func main() {
+	var key any
+	for range 2000 {
+		key = [1]any{key}
+	}
+	offsets := map[any]uintptr{0: 0}
+	for i := range 20 {
+		offsets[i] = 0
+	}
+	local := [4]int{3: 9}
+	*(*int)(unsafe.Pointer(uintptr(unsafe.Pointer(&local)) + 24 + offsets[key])) += 1
+	println(local[3])
+}
+`,
+    );
+    t.deepEqual(await runProgram(await workshop.build(scratch, [file])), { exitCode: 0, output: "10\n" });
+  }));
 
 test("descriptors of generated types equal gc's", async (t) => {
   const { compared, differences } = await compareDescriptors(workshop, 1, 200);
@@ -29,15 +59,15 @@ test("descriptors of generated types equal gc's", async (t) => {
 
 test("generated programs agree with gc", async (t) => {
   t.deepEqual(
-    (await disagreeing(workshop, 0, 30)).map(({ name }) => name),
+    (await disagreeing(workshop, 0, 75)).map(({ name }) => name),
     [],
   );
 });
 
 test("shrinking keeps only the statements that a failure needs", async (t) => {
   const program = generateProgram(3);
-  const count = () => sourceOf([program]).match(/; deepen\(/g)?.length ?? 0;
+  const count = () => text(program.values).match(/; deepen\(/g)?.length ?? 0;
   t.true(count() > 1);
-  await shrink(program, async () => count() > 0);
+  await shrink(program.values, async () => count() > 0);
   t.is(count(), 1);
 });

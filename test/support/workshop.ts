@@ -95,7 +95,11 @@ export class Workshop {
 
   async buildWithGc(folder: string, words: string[]): Promise<string> {
     await this.compileWithGc("main", join(folder, "gc.a"), words);
-    await this.tool("link", "-s", "-w", "-o", join(folder, "gc-program"), join(folder, "gc.a"));
+    return this.linkWithGc(folder, join(folder, "gc.a"));
+  }
+
+  async linkWithGc(folder: string, archive: string, words: string[] = []): Promise<string> {
+    await this.tool("link", ...words, "-s", "-w", "-o", join(folder, "gc-program"), archive);
     return join(folder, "gc-program");
   }
 }

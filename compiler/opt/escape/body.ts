@@ -7,12 +7,12 @@ import type { Variable } from "../../types/entities.ts";
 import { sizeOf } from "../../types/sizes.ts";
 import type { Type } from "../../types/types.ts";
 import type { Inliner } from "../inline/inliner.ts";
-import { type ClosureNode, Escapes, VariableFact } from "./escapes.ts";
+import { type ClosureNode, Escapes, largestFrameVariable, VariableFact } from "./escapes.ts";
 import { FlowGraph, functionDepth, heap, type Location, nowhere, resultDepth } from "./graph.ts";
+import { markSharedOnlyInPlace } from "./inlined-by-gc.ts";
 import { heapFlow, notedResults, resultFlow } from "./notes.ts";
 
 /** gc's limits, since programs may depend on what does not allocate. */
-const largestFrameVariable = 10 << 20;
 const largestFrameAllocation = 64 << 10;
 const largestCopiedCapture = 128;
 
@@ -45,12 +45,19 @@ export interface Allocation {
   readonly decisions: Set<Expression | Statement>;
 }
 
+export interface Closure {
+  readonly node: ClosureNode;
+  readonly location: Location;
+  readonly captures: readonly Variable[];
+}
+
 export class VariableState {
   /** Assigned after a closure could have copied it. */
   isAssignedAfterCapture = false;
   /** What it is declared with. */
   literal: FunctionLiteral | null = null;
   dynamicType: Type | null = null;
+  uses = 0;
   constructor(
     readonly variable: Variable,
     readonly location: Location,
@@ -68,7 +75,9 @@ export class BodyAnalysis {
   /** This body, and all that are inlined in it at any depth. */
   readonly parts: BodyAnalysis[];
   readonly scopes: Scope[] = [];
-  readonly closures: { readonly location: Location; readonly captures: readonly Variable[] }[] = [];
+  readonly closures: Closure[] = [];
+  /** How often each function literal, and each local variable, is called by the function that makes it. */
+  callCounts: Map<FunctionLiteral | Variable, number> | null = null;
   depth = 0;
   /** Whether a callee that is met now may be analysed as a part of this body. */
   takesCallees: boolean;
@@ -136,6 +145,7 @@ export class BodyAnalysis {
   use(variable: Variable): Location {
     const state = this.stateOf(variable);
     const scopes = this.scopes;
+    state.uses++;
     if (state.level === scopes.length - 1) return state.location;
     if (!this.escapes.has(variable, VariableFact.Captured)) {
       this.escapes.variables[variable.index] |= VariableFact.Captured;
@@ -174,6 +184,7 @@ export class BodyAnalysis {
   /** Completes the graph with what depends on the whole body: how closures capture, and which literals are called. */
   finish(): void {
     const facts = this.escapes.variables;
+    if (this.callCounts !== null) markSharedOnlyInPlace(this, this.callCounts);
     for (const { location, captures } of this.closures) {
       for (const variable of captures) {
         const state = this.stateOf(variable);

@@ -3,16 +3,26 @@
 import { holdsKind } from "../../abi/comparison.ts";
 import { elementOf, layoutOf } from "../../abi/layout.ts";
 import { entityOf, Instance, isMethodValue, localVariableOf, withoutInstantiation } from "../../lower/instance.ts";
-import { type Call, CallKind, type Expression, Mode, NodeKind, Operator, type Selector } from "../../syntax/ast.ts";
+import {
+  type Call,
+  CallKind,
+  type CompositeLiteral,
+  type Expression,
+  Mode,
+  NodeKind,
+  Operator,
+  type Selector,
+} from "../../syntax/ast.ts";
 import { Builtin, EntityKind, type Func, Pragma, type Variable } from "../../types/entities.ts";
 import { SelectionKind } from "../../types/lookup.ts";
-import { sizeOf } from "../../types/sizes.ts";
+import { sizeOf, wordSize } from "../../types/sizes.ts";
 import { type MapOf, type Signature, type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
 import { anyType } from "../../types/universe.ts";
 import type { BodyAnalysis, CallSite } from "./body.ts";
 import { discard, flow, flowAddress, flowAs, isBoxed, kindOf, pointersOnPath } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
 import { flowInlined } from "./inlined.ts";
+import { countCall } from "./inlined-by-gc.ts";
 import { firstMethodOf } from "./known-values.ts";
 
 /** What hashes by an address must not move, as a stack does. */
@@ -53,6 +63,7 @@ function flowOrdinaryCall(
 
   if (hasReceiver) flowReceiver(body, node as Selector, nextSink(true));
   else flow(body, node, retainer, 0);
+  countCall(body, call, 1);
   const parameterSinks = signature.parameters.map((type) => nextSink(layoutOf(type).hasPointers));
   const func = callee instanceof Instance ? callee.func : null;
   flowArguments(body, call, signature, parameterSinks);
@@ -139,9 +150,18 @@ function flowArguments(body: BodyAnalysis, call: Call, signature: Signature, sin
   else {
     call.args.forEach((argument, index) => {
       if (underlying(targets[index]).kind === TypeKind.Uintptr) flowEscapingInteger(body, argument);
-      else flowAs(body, argument, targets[index], argumentSinks[index], 0);
+      else if (isSliceOfIntegers(body, argument)) {
+        body.allocate(argument, argument.length * wordSize, argumentSinks[index], 0);
+        for (const element of argument.values) flowEscapingInteger(body, element);
+      } else flowAs(body, argument, targets[index], argumentSinks[index], 0);
     });
   }
+}
+
+function isSliceOfIntegers(body: BodyAnalysis, node: Expression): node is CompositeLiteral {
+  const type = underlying(body.instance.typeOf(node));
+  const isSliceLiteral = node.kind === NodeKind.CompositeLiteral && type.kind === TypeKind.Slice;
+  return isSliceLiteral && underlying(type.element).kind === TypeKind.Uintptr;
 }
 
 /** Whether the callee is marked as turning its uintptr arguments back into pointers. */

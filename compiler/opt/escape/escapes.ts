@@ -13,7 +13,12 @@ export const enum VariableFact {
   Captured = 8,
   /** It is assigned, in whole or in part, after its declaration. */
   Reassigned = 16,
+  /** It is shared only with closures that gc inlines, so there it is a plain local. The order of evaluation shows it. */
+  SharedOnlyInPlace = 32,
 }
+
+/** gc's limit. A larger variable or literal is on the heap, so no larger value holds an address in a frame. */
+export const largestFrameVariable = 128 << 10;
 
 /** A function literal, or a loop over a function, whose body becomes one. */
 export type ClosureNode = FunctionLiteral | Range;

@@ -19,7 +19,7 @@ import { sizeOf } from "../../types/sizes.ts";
 import { type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
 import type { BodyAnalysis } from "./body.ts";
 import { flowCall, flowMethodValue } from "./calls.ts";
-import { VariableFact } from "./escapes.ts";
+import { largestFrameVariable, VariableFact } from "./escapes.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
 import { walkStatements } from "./statements.ts";
 
@@ -84,8 +84,10 @@ export function flow(body: BodyAnalysis, node: Expression, receiver: Location, d
       return;
     case NodeKind.CompositeLiteral: {
       const type = body.instance.typeOf(node);
-      if (underlying(type).kind !== TypeKind.Pointer) flowElements(body, node, type, sink, dereferences);
-      else flowAllocatedLiteral(body, node, elementOf(type), sink, dereferences);
+      if (underlying(type).kind === TypeKind.Pointer)
+        flowAllocatedLiteral(body, node, elementOf(type), sink, dereferences);
+      else if (sizeOf(type) > largestFrameVariable) flowElements(body, node, type, heap, 0);
+      else flowElements(body, node, type, sink, dereferences);
       return;
     }
     case NodeKind.FunctionLiteral:
@@ -201,5 +203,5 @@ function flowFunctionLiteral(body: BodyAnalysis, node: FunctionLiteral, sink: Lo
   for (const parameter of node.parameters) body.declare(parameter);
   body.declareResults(node.results);
   walkStatements(body, node.body.statements);
-  body.closures.push({ location, captures: body.leave() });
+  body.closures.push({ node, location, captures: body.leave() });
 }

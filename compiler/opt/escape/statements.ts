@@ -20,6 +20,7 @@ import type { BodyAnalysis } from "./body.ts";
 import { flowCall, flowEscapingInteger, flowValues, isHeaderData } from "./calls.ts";
 import { discard, enclosingVariable, flow, flowAs, isBoxed, kindOf, unboxing } from "./expressions.ts";
 import { heap, type Location, nowhere } from "./graph.ts";
+import { countCall } from "./inlined-by-gc.ts";
 import { dynamicTypeOf, yieldParameterOf } from "./known-values.ts";
 
 export function walkStatements(body: BodyAnalysis, statements: readonly Statement[]): void {
@@ -54,6 +55,7 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
       return;
     case NodeKind.Go:
       flowCall(body, node.call as Call, [], 0, heap);
+      countCall(body, node.call as Call, -1);
       return;
     case NodeKind.Defer:
       walkDefer(body, node);
@@ -143,13 +145,15 @@ function walkAssignment(
   const sinks = targets.map((target) => sinkOf(body, target, ownDepth));
   if (values.length === 0) return;
   const [first] = targets;
-  if (targets.length === 1 && first.kind === NodeKind.Selector && isHeaderData(body, first)) {
-    flowEscapingInteger(body, values[0]);
-  } else {
-    if (targets.length === 1 && reslicesItself(body, first, values[0])) sinks[0] = nowhere;
-    const valueTypes = instance.typesOf(values);
-    const types = targets.map((target, index) => targetType(body, target, valueTypes[index] ?? valueTypes[0]));
-    flowValues(body, values, types, sinks);
+  if (targets.length === 1 && reslicesItself(body, first, values[0])) sinks[0] = nowhere;
+  const valueTypes = instance.typesOf(values);
+  const types = targets.map((target, index) => targetType(body, target, valueTypes[index] ?? valueTypes[0]));
+  if (values.length < targets.length) flowValues(body, values, types, sinks);
+  else {
+    targets.forEach((target, index) => {
+      if (target.kind === NodeKind.Selector && isHeaderData(body, target)) flowEscapingInteger(body, values[index]);
+      else flowAs(body, values[index], types[index], sinks[index], 0);
+    });
   }
   targets.forEach((target, index) => {
     markAssigned(body, target);
@@ -198,6 +202,7 @@ function walkDefer(body: BodyAnalysis, node: Defer): void {
   const runsOnce = body.depth === body.scope.depth && body.scope.node?.kind !== NodeKind.Range;
   if (runsOnce) body.escapes.inFrame.add(node);
   flowCall(body, node.call as Call, [], 0, runsOnce ? nowhere : heap);
+  countCall(body, node.call as Call, -1);
 }
 
 function loopVariableDepth(body: BodyAnalysis, node: For | Range): number {
@@ -255,7 +260,7 @@ function walkRangeOverFunction(body: BodyAnalysis, node: Range): void {
   for (const target of node.targets) sinkOf(body, target, body.depth);
   for (const target of node.targets) markAssigned(body, target);
   walkStatement(body, node.body);
-  body.closures.push({ location, captures: body.leave() });
+  body.closures.push({ node, location, captures: body.leave() });
 }
 
 function walkTypeSwitch(body: BodyAnalysis, node: TypeSwitch): void {

@@ -1,6 +1,6 @@
 // The types of a generated program, and the functions that fold their values into its checksum.
 
-import type { Random } from "./random.ts";
+import type { Random } from "../random.ts";
 
 export interface GoType {
   kind:
@@ -114,9 +114,7 @@ export function declare(type: GoType): string {
 }
 
 /** What all the programs in one file share. */
-export const prelude = `package main
-
-import "math"
+export const prelude = `import "math"
 
 type summer interface{ sum() uint64 }
 type number interface {

@@ -1,6 +1,6 @@
 // Random expressions of a given type. None has a side effect or can panic, so the order of evaluation cannot matter.
 
-import type { Random } from "./random.ts";
+import type { Random } from "../random.ts";
 import { bool, floats, type GoType, hasMethods, integers, isComparable, string, summer } from "./types.ts";
 
 export interface Variable {

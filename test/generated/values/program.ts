@@ -1,8 +1,9 @@
-// Random well-typed programs. Every variable is declared at the top of its function, so that any statement can be
+// Random well-typed programs on values of many types. Every variable is declared at the top of its function, so that any statement can be
 // taken out and the rest still compiles: that is how a failure is shrunk.
 
+import { Random } from "../random.ts";
+import { type Statement, text } from "../statement.ts";
 import { Expressions, type Variable } from "./expressions.ts";
-import { Random } from "./random.ts";
 import {
   bool,
   declare,
@@ -15,14 +16,6 @@ import {
   summer,
   sumOf,
 } from "./types.ts";
-
-/** Text around blocks of further statements. */
-export type Statement = (string | Statement[])[];
-
-export interface Program {
-  name: string;
-  declarations: Statement;
-}
 
 interface Signature {
   name: string;
@@ -133,9 +126,8 @@ function isFlat(type: GoType): boolean {
   return type.kind !== "interface" && type.members.every(isFlat);
 }
 
-export function generateProgram(seed: number): Program {
+export function generateValueProgram(seed: number, name: string): Statement {
   const random = new Random(seed);
-  const name = `p${seed}`;
   const types = inventTypes(random, name);
   const variables = (prefix: string, least: number, most: number) =>
     random.several(least, most, (index) => ({
@@ -177,34 +169,12 @@ export function generateProgram(seed: number): Program {
     );
     callees.push(signature);
   }
-  return { name, declarations };
+  return declarations;
 }
 
-function text(statement: Statement): string {
-  return statement.map((part) => (typeof part === "string" ? part : part.map(text).join("\n"))).join("\n");
-}
-
-/** One file that runs each program and prints its name and checksum. */
-export function sourceOf(programs: Program[]): string {
-  const calls = programs.map(({ name }) => `run("${name}", ${name})`);
-  return `${prelude}\n${programs.map(({ declarations }) => text(declarations)).join("\n")}\nfunc main() {\n${calls.join("\n")}\n}\n`;
-}
-
-/** Takes out statements for as long as the program still fails. */
-export async function shrink(program: Program, fails: (program: Program) => Promise<boolean>): Promise<void> {
-  const reduce = async (statement: Statement) => {
-    for (const block of statement) {
-      if (typeof block === "string") continue;
-      for (let span = block.length; span >= 1; span >>= 1) {
-        for (let start = 0; start < block.length; ) {
-          const removed = block.splice(start, span);
-          if (await fails(program)) continue;
-          block.splice(start, 0, ...removed);
-          start += span;
-        }
-      }
-      for (const inner of block) await reduce(inner);
-    }
-  };
-  await reduce(program.declarations);
+/** A main package that runs each program and prints its name and checksum. `first` is what it calls before. */
+export function valueSource(programs: { name: string; values: Statement }[], imports: string, first: string[]): string {
+  const calls = [...first, ...programs.map(({ name }) => `run("${name}", ${name})`)];
+  const declarations = programs.map(({ values }) => text(values)).join("\n");
+  return `package main\n${imports}\n${prelude}\n${declarations}\nfunc main() {\n${calls.join("\n")}\n}\n`;
 }
