@@ -1,14 +1,18 @@
-// `npm run sdk-tests [PATTERN]`: all the SDK's run and compile tests, or those whose name matches.
+// `npm run sdk-tests -- [--stress] [PATTERN]`: all the SDK's run and compile tests, or those whose name matches.
+// With `--stress`, the run tests under collector stress, which must pass wherever gc's builds do.
 
+import { parseArgs } from "node:util";
 import { knownFailures, surprises } from "../support/known-failures.ts";
 import { Workshop } from "../support/workshop.ts";
-import { listTests, runTests } from "./suite.ts";
+import { listTests, runTests, underStress } from "./suite.ts";
 
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { stress: { type: "boolean" } } });
 const workshop = await Workshop.open();
-const pattern = new RegExp(process.argv[2] ?? "");
-const tests = listTests(workshop.goRoot).filter(({ name }) => pattern.test(name));
+const pattern = new RegExp(positionals[0] ?? "");
 const known = knownFailures();
-const failures = await runTests(workshop, tests, (name, message) => {
+const matching = listTests(workshop.goRoot).filter(({ name }) => pattern.test(name));
+const tests = values.stress ? underStress(matching, known) : matching;
+const { failures, excused } = await runTests(workshop, tests, (name, message) => {
   if (!known.get(name)?.test(message))
     console.log(
       `${name}: ${message
@@ -24,7 +28,8 @@ const unexpected = surprises(
   failures,
 );
 for (const line of unexpected) console.log(line.split("\n")[0].slice(0, 100));
+if (excused.length > 0) console.log(`gc's builds of these ${excused.length} fail too: ${excused.sort().join(" ")}`);
 console.log(
-  `${tests.length - failures.size} of ${tests.length} pass; ${unexpected.length} results differ from the list of known failures`,
+  `${tests.length - failures.size - excused.length} of ${tests.length} pass; ${unexpected.length} results differ from the list of known failures`,
 );
-process.exitCode = unexpected.length === 0 ? 0 : 1;
+process.exitCode = unexpected.length === 0 && tests.length > 0 ? 0 : 1;

@@ -2,8 +2,9 @@
 
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { simmer, succeeds } from "../support/process.ts";
-import { inParallel, runProgram, type Workshop } from "../support/workshop.ts";
+import type { KnownFailures } from "../support/known-failures.ts";
+import { inParallel, type Workshop } from "../support/workshop.ts";
+import { gcTools, simmerTools, type Tools } from "./tools.ts";
 
 export interface SdkTest {
   /** As in the list of known failures. */
@@ -11,6 +12,7 @@ export interface SdkTest {
   path: string;
   action: string;
   words: string[];
+  isStressed?: boolean;
 }
 
 const actions = /^(run|compile|build|buildrun|runoutput|runindir|(run|compile|build|buildrun)dir)$/;
@@ -53,18 +55,18 @@ function operands({ words }: SdkTest): string[] {
   return words.slice(words.findLastIndex((word) => word.startsWith("-")) + 1);
 }
 
-async function check(workshop: Workshop, test: SdkTest, program: string, words: string[], cwd: string) {
-  const { exitCode, output } = await runProgram(program, words, {
-    cwd,
-    env: { GOROOT: workshop.goRoot, STDLIB_IMPORTCFG: workshop.standardConfig },
-  });
+/** The program was built, and did not do what it should. */
+class WrongRun extends Error {}
+
+async function check(tools: Tools, test: SdkTest, program: string, words: string[], cwd: string) {
+  const { exitCode, output } = await tools.run(program, words, cwd);
   const expectedFile = test.path.replace(/\.go$/, ".out");
   const expected = existsSync(expectedFile) ? readFileSync(expectedFile, "latin1") : "";
-  if (exitCode !== 0 || output !== expected) throw new Error(`exit code ${exitCode}, output:\n${output}`);
+  if (exitCode !== 0 || output !== expected) throw new WrongRun(`exit code ${exitCode}, output:\n${output}`);
 }
 
 /** Builds the test with any files that its recipe names. Returns the program and its arguments. */
-async function buildFile(workshop: Workshop, test: SdkTest, folder: string): Promise<[string, string[]]> {
+async function buildFile(tools: Tools, test: SdkTest, folder: string): Promise<[string, string[]]> {
   const rest = operands(test);
   const files = [
     test.path,
@@ -72,19 +74,16 @@ async function buildFile(workshop: Workshop, test: SdkTest, folder: string): Pro
   ];
   if (/^import "C"/m.test(readFileSync(test.path, "latin1"))) {
     const program = join(folder, "program");
-    await succeeds(simmer(["build", "-trimpath=false", "-gcflags=-verify", "-o", program, ...files], { cwd: folder }));
+    await tools.buildCommand(folder, ["-trimpath=false", "-o", program, ...files]);
     return [program, []];
   }
-  await workshop.compile("main", join(folder, "main.a"), [...compilerFlags(test), ...files]);
+  await tools.compile("main", join(folder, "main.a"), [...compilerFlags(test), ...files]);
   const linkerFlags = /-ldflags[= ]["']?([^"']*)/.exec(test.words.join(" "))?.[1].split(" ") ?? [];
-  return [
-    await workshop.link(folder, join(folder, "main.a"), linkerFlags),
-    rest.filter((word) => !word.endsWith(".go")),
-  ];
+  return [await tools.link(folder, join(folder, "main.a"), linkerFlags), rest.filter((word) => !word.endsWith(".go"))];
 }
 
 /** The packages of a test's folder import each other as `./name`, each named after its first file. */
-async function buildPackages(workshop: Workshop, test: SdkTest, folder: string): Promise<[string, string]> {
+async function buildPackages(tools: Tools, test: SdkTest, folder: string): Promise<[string, string]> {
   const source = test.path.replace(/\.go$/, ".dir");
   const packages = new Map<string, string[]>();
   for (const name of readdirSync(source)
@@ -100,20 +99,20 @@ async function buildPackages(workshop: Workshop, test: SdkTest, folder: string):
     const path = name === "main" ? name : `test/${basename(files[0], ".go")}`;
     archive = join(folder, `${basename(files[0], ".go")}.a`);
     writeFileSync(config, lines);
-    await workshop.compile(path, archive, ["-importcfg", config, "-D", "test", ...compilerFlags(test), ...files]);
+    await tools.compile(path, archive, ["-importcfg", config, "-D", "test", ...compilerFlags(test), ...files]);
     lines += `packagefile ${path}=${archive}\n`;
   }
   return [archive, config];
 }
 
-async function runTest(workshop: Workshop, test: SdkTest, folder: string) {
+async function runTest(tools: Tools, test: SdkTest, folder: string) {
   const source = test.path.replace(/\.go$/, ".dir");
-  const testRoot = join(workshop.goRoot, "test");
+  const testRoot = join(tools.goRoot, "test");
   switch (test.action) {
     case "compile":
-      return workshop.compile("p", join(folder, "p.a"), [...compilerFlags(test), test.path]);
+      return tools.compile("p", join(folder, "p.a"), [...compilerFlags(test), test.path]);
     case "errorcheck": {
-      const output = await workshop.compile("p", join(folder, "p.a"), ["-e", test.path]).then(
+      const output = await tools.compile("p", join(folder, "p.a"), ["-e", test.path]).then(
         () => "",
         (error) => error.message,
       );
@@ -126,55 +125,86 @@ async function runTest(workshop: Workshop, test: SdkTest, folder: string) {
       return;
     }
     case "build":
-      return succeeds(simmer(["build", "-gcflags=-verify", "-o", join(folder, "program"), test.path], { cwd: folder }));
+      return tools.buildCommand(folder, ["-o", join(folder, "program"), test.path]);
     case "run":
     case "buildrun":
-      return check(workshop, test, ...(await buildFile(workshop, test, folder)), testRoot);
+      return check(tools, test, ...(await buildFile(tools, test, folder)), testRoot);
     case "runoutput": {
-      const { exitCode, output } = await runProgram(...(await buildFile(workshop, test, folder)), { cwd: testRoot });
-      if (exitCode !== 0) throw new Error(output);
+      const { exitCode, output } = await tools.run(...(await buildFile(tools, test, folder)), testRoot);
+      if (exitCode !== 0) throw new WrongRun(output);
       writeFileSync(join(folder, "tmp__.go"), output, "latin1");
-      return check(workshop, test, await workshop.build(folder, [join(folder, "tmp__.go")]), [], folder);
+      return check(tools, test, await tools.build(folder, [join(folder, "tmp__.go")]), [], folder);
     }
     case "compiledir":
-      return buildPackages(workshop, test, folder);
+      return buildPackages(tools, test, folder);
     case "rundir": {
-      const [archive, config] = await buildPackages(workshop, test, folder);
-      return check(workshop, test, await workshop.link(folder, archive, ["-importcfg", config]), [], folder);
+      const [archive, config] = await buildPackages(tools, test, folder);
+      return check(tools, test, await tools.link(folder, archive, ["-importcfg", config]), [], folder);
     }
     case "runindir": {
       const module = join(folder, basename(source));
       cpSync(source, module, { recursive: true });
       const version = /-gomodversion "(.*)"/.exec(test.words.join(" "))?.[1] ?? "1.14";
       writeFileSync(join(module, "go.mod"), `module ${basename(source)}\ngo ${version}\n`);
-      await succeeds(simmer(["build", "-gcflags=all=-verify", "-o", join(folder, "program"), "."], { cwd: module }));
-      return check(workshop, test, join(folder, "program"), [], module);
+      await tools.buildCommand(module, ["-o", join(folder, "program"), "."]);
+      return check(tools, test, join(folder, "program"), [], module);
     }
     default: {
       const files = readdirSync(source).filter((name) => /\.(go|s)$/.test(name));
-      const program = await workshop.build(
+      const program = await tools.build(
         folder,
         files.map((name) => join(source, name)),
       );
-      return test.action === "builddir" ? undefined : check(workshop, test, program, [], folder);
+      return test.action === "builddir" ? undefined : check(tools, test, program, [], folder);
     }
   }
 }
 
-/** The failures, by name. */
+/** gc's build may pass by luck, so it is tried a few times. */
+const triesOfGc = 3;
+
+/** Whether gc's build of the test fails under the same stress. If gc cannot build it, that excuses nothing. */
+async function failsWithGc(workshop: Workshop, test: SdkTest): Promise<boolean> {
+  for (let count = 0; count < triesOfGc; count++) {
+    try {
+      await workshop.inFolder((folder) => runTest(gcTools(workshop), test, folder));
+    } catch (error) {
+      return error instanceof WrongRun;
+    }
+  }
+  return false;
+}
+
+/**
+ * The tests that run, as `stress/NAME`. Left out are those that fail without stress, and those that start the go
+ * command, since it is gc's tools that they would stress.
+ */
+export function underStress(tests: SdkTest[], known: KnownFailures): SdkTest[] {
+  const startsGo = (path: string) => /"os\/exec".*("go"|goTool)/s.test(readFileSync(path, "latin1"));
+  return tests
+    .filter(({ name, path, action }) => action.includes("run") && !known.has(name) && !startsGo(path))
+    .map((test) => ({ ...test, name: test.name.replace("sdk/", "stress/"), isStressed: true }));
+}
+
+/** The failures, by name, and the stressed tests that gc's builds fail too. */
 export async function runTests(
   workshop: Workshop,
   tests: SdkTest[],
   onFailure = (_name: string, _message: string) => {},
 ) {
   const failures = new Map<string, string>();
+  const excused: string[] = [];
   await inParallel(tests, async (test) => {
-    await workshop
-      .inFolder((folder) => runTest(workshop, test, folder))
-      .catch((error) => {
-        failures.set(test.name, error.message);
-        onFailure(test.name, error.message);
-      });
+    try {
+      await workshop.inFolder((folder) => runTest(simmerTools(workshop, test.isStressed), test, folder));
+    } catch (error) {
+      if (test.isStressed && error instanceof WrongRun && (await failsWithGc(workshop, test))) {
+        excused.push(test.name);
+        return;
+      }
+      failures.set(test.name, error.message);
+      onFailure(test.name, error.message);
+    }
   });
-  return failures;
+  return { failures, excused };
 }

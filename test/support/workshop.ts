@@ -107,11 +107,12 @@ export class Workshop {
 export function runProgram(
   program: string,
   words: string[] = [],
-  { cwd = undefined as string | undefined, env = {}, seconds = 120 } = {},
+  { cwd = undefined as string | undefined, env = {}, seconds = 120, processorSeconds = 0 } = {},
 ): Promise<Run> {
   return new Promise((fulfil, reject) => {
     // One pipe keeps the order of the two streams.
-    const child = spawn("sh", ["-c", 'exec "$0" "$@" 2>&1', program, ...words], {
+    const limit = processorSeconds > 0 ? `ulimit -t ${processorSeconds}; ` : "";
+    const child = spawn("sh", ["-c", `${limit}exec "$0" "$@" 2>&1`, program, ...words], {
       cwd,
       env: { ...process.env, ...env },
       stdio: ["ignore", "pipe", "ignore"],

@@ -54,6 +54,8 @@ export async function askGo(place: Place, packages: string[]): Promise<Outcomes>
       if (name !== path) outcomes.set(name, outcome);
     }
   }
+  const broken = [...outcomes.values()].find(({ output }) => /\[(build|setup) failed\]/.test(output));
+  if (broken) throw new Error(`go cannot build ${broken.package}:\n${broken.output}`);
   if (!successes(outcomes).some((name) => outcomes.get(name).test !== "")) {
     const output = [...outcomes.values()].map((outcome) => outcome.output).join("");
     throw new Error(`no test passes under go:\n${output.slice(-1000)}`);
