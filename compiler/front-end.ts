@@ -59,8 +59,6 @@ export class FrontEnd {
   private readonly imports = new Imports();
   private readonly importsAsWritten = new Map<string, Package | string>();
   private readonly linked = new Map<string, LinkedImport>();
-  /** The files of imported bodies. Their home packages have recorded these names already. */
-  private readonly importedFileNames = new Set<string>();
   private readonly bodies = new Map<Func, GenericBody | null>();
   /** The package's own functions that importers may inline. */
   private inlinable: ReadonlySet<Func> = new Set();
@@ -121,8 +119,9 @@ export class FrontEnd {
     return [...this.linked.keys()].sort().map((path) => this.linked.get(path) as LinkedImport);
   }
 
+  /** For the package's own files, and the names in their line directives, which may be empty. */
   recordedFileName(fileName: string): string {
-    return this.importedFileNames.has(fileName) ? fileName : this.source.recordedFileName(fileName);
+    return fileName === "" ? "??" : this.source.recordedFileName(fileName);
   }
 
   describe({ position, message }: Diagnostic): string {
@@ -150,7 +149,6 @@ export class FrontEnd {
   }
 
   private checkBody(func: Func, body: GenericBody): void {
-    this.importedFileNames.add(body.fileName);
     const text = Buffer.from(body.text, "latin1");
     const [problem] = checkImportedFunction(func, { ...body, text, column: 1 }, this.fileSet);
     if (problem)
@@ -192,7 +190,8 @@ export class FrontEnd {
     if (body === undefined) {
       const { declaration } = generic;
       if (generic.pkg !== this.pkg) body = this.imports.bodyOf(generic);
-      else body = declaration?.body ? bodyOfDeclaration(declaration, this.fileSet, this.source.recordedFileName) : null;
+      else if (!declaration?.body) body = null;
+      else body = bodyOfDeclaration(declaration, this.fileSet, (name) => this.recordedFileName(name));
       this.bodies.set(generic, body);
     }
     return body;

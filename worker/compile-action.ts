@@ -164,7 +164,9 @@ class Compilation {
       },
       recordedFileName: (bytes) => {
         const name = fromByteString(bytes);
-        return toByteString(recordedName(name, files.resolve(name), action.trimpath));
+        // As for gc, a relative name in a line directive lies in no folder.
+        const absolute = action.files.includes(name) ? files.resolve(name) : name;
+        return toByteString(recordedName(name, absolute, action.trimpath));
       },
       languageVersion: Number(action.lang.slice("go1.".length)),
       complete: action.complete,

@@ -83,6 +83,7 @@ export function checkPackage(sources: readonly SourceInput[], options: CheckOpti
 export function checkImportedFunction(func: Func, source: ImportedFunctionSource, fileSet: FileSet): Diagnostic[] {
   const pkg = func.pkg as Package;
   const fragment = fileSet.add(source.fileName, source.text, source.line, source.column);
+  fragment.hasRecordedNames = true;
   const { file, errors } = parseFile(fragment, {
     bodies: BodyParsing.Now,
     isFragment: true,

@@ -7,7 +7,7 @@ import { unsafePackage } from "../types/universe.ts";
 import { asBuffer } from "./encoding.ts";
 
 export interface GenericBody {
-  /** From `func` to the closing brace, without comments. */
+  /** From `func` to the closing brace, without comments other than line directives, whose names are as recorded. */
   readonly text: string;
   /** As tracebacks show it. */
   readonly fileName: string;
@@ -23,8 +23,10 @@ export interface GenericBody {
 // Literals come first so that a comment marker inside one is passed over.
 const literalOrComment = /`[^`]*`|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\/\/[^\n]*|\/\*.*?\*\/|[ \t\r]+/gs;
 
+const lineDirectiveName = /(?<=^\/[/*]line ).*?(?=(?::\d+){1,2}(?:\r?|\*\/)$)/s;
+
 /** Drops comments and evens out blanks, so that editing them changes nothing. Every token stays on its line. */
-export function withoutComments(source: string): string {
+export function withoutComments(source: string, recordedFileName: (fileName: string) => string): string {
   let text = "";
   let copied = 0;
   let blankPending = false;
@@ -38,7 +40,9 @@ export function withoutComments(source: string): string {
     emit(source.slice(copied, index));
     copied = index + match.length;
     const isLineDirective = match.startsWith("/*line ") || (match.startsWith("//line ") && source[index - 1] === "\n");
-    if (isLineDirective || "`\"'".includes(match[0])) emit(match);
+    // An empty name may stand for the one before it.
+    if (isLineDirective) emit(match.replace(lineDirectiveName, (name) => name && recordedFileName(name)));
+    else if ("`\"'".includes(match[0])) emit(match);
     else if (match.includes("\n")) emit(match.replace(/[^\n]+/g, ""));
     else blankPending = true;
   }
@@ -66,6 +70,7 @@ export function bodyOfDeclaration(
   return {
     text: withoutComments(
       asBuffer(source.bytes).toString("latin1", declaration.start - source.base, declaration.end - source.base),
+      recordedFileName,
     ),
     fileName: recordedFileName(place.file),
     line: place.line,

@@ -73,12 +73,12 @@ export class Emitter {
     let file = this.sourceFile;
     if (file === null || position < file.base || position > file.base + file.bytes.length) {
       file = this.sourceFile = this.unit.checked.fileSet.file(position);
-      this.fileName = this.unit.recordedFileName(file.name);
+      this.fileName = this.unit.recordedFileName(file);
     }
     if (file.lineDirectives.length === 0) this.builder.setLocation(this.fileName, file.line(position));
     else {
       const place = file.place(position);
-      this.builder.setLocation(this.unit.recordedFileName(place.file), place.line);
+      this.builder.setLocation(this.unit.recordedFileName(file, place.file), place.line);
     }
   }
 

@@ -16,7 +16,7 @@ import { EscapeAnalysis } from "../opt/escape/analysis.ts";
 import { reportDecisions } from "../opt/escape/report.ts";
 import { Inliner } from "../opt/inline/inliner.ts";
 import { enterPhase, Phase } from "../phases.ts";
-import type { Diagnostic, Position } from "../syntax/positions.ts";
+import type { Diagnostic, Position, SourceFile } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { LimitExceeded } from "../types/generic-limits.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
@@ -76,7 +76,7 @@ export class Unit {
     readonly checked: CheckedPackage,
     readonly options: GenerateOptions,
   ) {
-    const files = checked.files.map(({ source }) => this.recordedFileName(source.name));
+    const files = checked.files.map(({ source }) => this.recordedFileName(source));
     this.symbols = new SymbolTable(options.packagePath, [...files, generatedFile]);
     const functions: ConstructorParameters<typeof Descriptors>[2] = {
       method: (receiver, selection) => methodFunction(this, receiver, selection),
@@ -158,18 +158,21 @@ export class Unit {
     } while (this.descriptors.writePending() || this.pending.length > 0);
   }
 
-  recordedFileName(name: string): string {
+  /** `name` is the file's own, or one that a line directive in it gives. */
+  recordedFileName(source: SourceFile, name = source.name): string {
+    if (source.hasRecordedNames && name !== "") return name;
     let recorded = this.recordedNames.get(name);
     if (recorded === undefined) {
-      recorded = name === "" ? "??" : this.options.recordedFileName(name);
+      recorded = this.options.recordedFileName(name);
       this.recordedNames.set(name, recorded);
     }
     return recorded;
   }
 
   newBuilder(symbol: LinkSymbol, layout: CallLayout, options: FunctionOptions): Builder {
-    const place = options.position === 0 ? null : this.checked.fileSet.place(options.position);
-    const file = place === null ? generatedFile : this.recordedFileName(place.file);
+    const source = options.position === 0 ? null : this.checked.fileSet.file(options.position);
+    const place = source?.place(options.position);
+    const file = source === null ? generatedFile : this.recordedFileName(source, place?.file);
     const startLine = place?.line ?? 1;
     const { needsContext = false, isWrapper = false, noSplit = false } = options;
     const builder = new Builder(symbol, layout, { needsContext, isWrapper, noSplit, file, startLine });

@@ -27,6 +27,8 @@ const nearbyLines = 3;
 
 export class SourceFile {
   readonly lineDirectives: LineDirective[] = [];
+  /** For an imported body: its own package has applied -trimpath to its name, and to those in its directives. */
+  hasRecordedNames = false;
   private starts: number[] | null = null;
   /** Queries come in runs on nearby lines, so each search starts at the last answer. */
   private lastLineIndex = 0;

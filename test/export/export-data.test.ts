@@ -123,7 +123,10 @@ func private() {}`,
 
 test("comments are dropped, but not literals, lines or line directives", (t) => {
   const source = 'f("a // b", \'"\', `/*\n*/`) // c\r\n\tx /* d\n*/ +/**/+ y\n//line z.go:3\n}';
-  t.is(withoutComments(source), 'f("a // b", \'"\', `/*\n*/`)\n x\n + + y\n//line z.go:3\n}');
+  t.is(
+    withoutComments(source, (name) => `p/${name}`),
+    'f("a // b", \'"\', `/*\n*/`)\n x\n + + y\n//line p/z.go:3\n}',
+  );
 });
 
 test("damaged data is refused", (t) => {
