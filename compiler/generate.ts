@@ -1,6 +1,7 @@
 // Turns a checked package into an object, in two steps. After `analyse` all that importers can observe is known.
 
 import type { CheckedPackage } from "./check/api.ts";
+import { instanceSizeProblem } from "./check/unsafe.ts";
 import { describePackage } from "./debug/package.ts";
 import type { GenerateOptions } from "./generate-options.ts";
 import { type AssemblySymbols, assemblyHeader, bridgeConventions, parseSymbolAbis } from "./lower/assembly.ts";
@@ -17,7 +18,8 @@ import type { WrittenObject } from "./reuse/compare-objects.ts";
 import { type Batches, compilePart, compileWithHelpers, type Helpers, type Part } from "./reuse/sharing.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
 import type { Func } from "./types/entities.ts";
-import type { Named } from "./types/types.ts";
+import { typeString } from "./types/print.ts";
+import type { Named, Type } from "./types/types.ts";
 
 export class PackageGenerator {
   readonly diagnostics: Diagnostic[];
@@ -96,6 +98,7 @@ export class PackageGenerator {
     whileCompiling(`the types of ${this.checked.pkg.path}`, () =>
       helpers === null ? unit.drain() : compileWithHelpers(unit, this.functions, helpers),
     );
+    this.checkSpecialisedTypes();
     const { symbols, roots } = unit;
     if (this.diagnostics.length > 0) return { bytes: new Uint8Array(0), symbols, roots };
     enterPhase(Phase.FunctionCache);
@@ -106,6 +109,17 @@ export class PackageGenerator {
 
   embeddedObject(): EmbeddedObject | null {
     return this.unit.embedded.object();
+  }
+
+  /** The checker cannot tell whether a type is too large while it depends on type parameters. */
+  private checkSpecialisedTypes(): void {
+    const seen = new Set<Type>();
+    for (const instance of this.unit.instances.specialisations()) {
+      for (const type of instance.concreteTypes()) {
+        const message = instanceSizeProblem(type, typeString, seen);
+        if (message !== null) this.diagnostics.push({ position: instance.func?.declaration?.position ?? 0, message });
+      }
+    }
   }
 
   /** For a helper, in place of both steps. */

@@ -11,7 +11,7 @@ import { checkBuiltinCall } from "./builtins.ts";
 import { type Checker, invalidate, isBroken, isInvalid, setResult } from "./checker.ts";
 import { checkConversion } from "./conversions.ts";
 import { describe, describeTypes } from "./describe.ts";
-import { checkAny, checkOperands, requireOperand, requireValue, useExpressions } from "./expressions.ts";
+import { checkAny, checkOperands, requireOperand, useExpressions } from "./expressions.ts";
 import { inferCall, isGenericFunction } from "./instantiation.ts";
 
 export function checkCall(checker: Checker, call: Call): void {
@@ -27,9 +27,7 @@ export function checkCall(checker: Checker, call: Call): void {
     checkConversion(checker, call);
     return;
   }
-  // Only a bare name or instantiation leaves its type arguments to the call.
-  const isCallable = callee.parenthesis === 0 ? requireOperand(checker, callee) : requireValue(checker, callee);
-  const signature = isCallable ? commonUnderlying(callee.type) : invalidType;
+  const signature = requireOperand(checker, callee) ? commonUnderlying(callee.type) : invalidType;
   if (signature.kind !== TypeKind.Signature) {
     if (!isBroken(callee.type))
       checker.error(
@@ -56,7 +54,8 @@ export function parameterFor(call: Call, { parameters, variadic }: Signature, in
 function checkArguments(checker: Checker, call: Call, declared: Signature): Signature {
   const operands = checkOperands(checker, call.args);
   if (!checkArgumentCount(checker, call, declared, operands)) return declared;
-  const signature = declared.typeParameters.length === 0 ? declared : inferCall(checker, call, declared, operands);
+  const needsInference = declared.typeParameters.length > 0 || operands.some(isGenericFunction);
+  const signature = needsInference ? inferCall(checker, call, declared, operands) : declared;
   if (signature === null) return declared;
   for (let index = 0; index < operands.length; index++)
     assign(checker, operands[index], parameterFor(call, signature, index), call);

@@ -30,6 +30,10 @@ export class Declared {
   initialized = false;
   /** The variables, functions and constants that its value or body refers to. */
   dependencies: Set<Declared> | null = null;
+  /** Outside function bodies, in order: its operands' types, and the declarations that it names, true if as a type. */
+  mentioned: Map<Declared | Type, boolean> | null = null;
+  /** For a variable or constant with a written type: how many of those belong to that type. */
+  mentionedInType = Number.POSITIVE_INFINITY;
   /** For one of several variables that share a value: all of them. */
   group: readonly Declared[] | null = null;
 
@@ -40,6 +44,11 @@ export class Declared {
     readonly nameIndex: number,
     readonly scope: FileScope,
   ) {}
+
+  mention(other: Declared | Type, isNamedAsType = false): void {
+    this.mentioned ??= new Map();
+    if (!this.mentioned.get(other)) this.mentioned.set(other, isNamedAsType);
+  }
 
   dependOn(other: Declared): void {
     this.dependencies ??= new Set();
@@ -60,6 +69,7 @@ export class Checker {
   /** The bodies of the function literals outside functions, which may refer to the variable that they initialise. */
   readonly pendingBodies: (() => void)[] = [];
   readonly initializerNumbering: Numbering = { count: 0 };
+  readonly inReportedCycles = new Set<Entity>();
   readonly containment = new Map<Named, Containment>();
   /** For `type A B`: the defined type B, through which a cycle may pass. */
   readonly definedFrom = new Map<Named, Named>();

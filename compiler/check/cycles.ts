@@ -16,6 +16,7 @@ function firstInSource(cycle: readonly Entity[]): number {
 /** Reports a cycle at the entity with the index `start`. */
 export function reportCycle(checker: Checker, cycle: readonly Entity[], start = firstInSource(cycle)): void {
   const ordered = [...cycle.slice(start), ...cycle.slice(0, start)];
+  for (const entity of cycle) checker.inReportedCycles.add(entity);
   const { name, kind, position } = ordered[0];
   const isType = kind === EntityKind.TypeName;
   if (ordered.length === 1) {

@@ -38,6 +38,7 @@ export function resolveOnDemand(checker: Checker, declared: Declared): void {
       checkAlias(checker, entity as TypeName, declaration);
     } else if (declaration.typeExpression !== null) {
       (entity as Variable).type = checkVariableType(checker, declaration.typeExpression);
+      declared.mentionedInType = declared.mentioned?.size ?? 0;
     } else {
       checkGlobalValue(checker, declared, declaration);
     }
@@ -122,6 +123,8 @@ function evaluateConstant(
     if (!isBroken(type)) checker.error(typeExpression as Expression, `invalid constant type ${checker.show(type)}`);
     return;
   }
+  const { declared } = checker.context;
+  if (type !== null && declared?.entity === entity) declared.mentionedInType = declared.mentioned?.size ?? 0;
   if (value === undefined || !checkValue(checker, value)) return;
   if (value.constant === null) {
     checker.error(value, `${describe(checker, value)} is not constant`);

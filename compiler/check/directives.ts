@@ -57,6 +57,10 @@ function applyDirective(
     checker.error(position, "misplaced compiler directive");
   } else if (text.startsWith("go:linkname ")) {
     applyLinkName(checker, file, directive);
+  } else if (text.startsWith("go:wasmimport ") && !/^\S+(\s+\S+){2}\s*$/.test(text)) {
+    checker.error(position, "usage: //go:wasmimport importmodule importname");
+  } else if (text.startsWith("go:wasmexport ") && !/^\S+\s+\S+\s*$/.test(text)) {
+    checker.error(position, "usage: //go:wasmexport exportname");
   } else if (verb === "go:embed") {
     if (owner?.kind === NodeKind.VariableDeclaration) applyEmbed(checker, file, directive, owner);
     else
@@ -176,7 +180,7 @@ export function checkBodyPresence(checker: Checker, func: Func, declaration: Fun
     if (keepsAlive) checker.error(declaration.position, "go:uintptrkeepalive requires go:nosplit");
     if ((func.pragmas & Pragma.NoEscape) !== 0)
       checker.error(declaration.position, "can only use //go:noescape with external func implementations");
-  } else if (checker.options.complete && func.linkName === null) {
+  } else if (checker.options.complete && func.linkName === null && func.name !== "_") {
     checker.error(declaration.position, "missing function body");
   }
 }

@@ -36,6 +36,7 @@ import { checkCall } from "./calls.ts";
 import { type Checker, invalidate, isBroken, setConstant, setResult } from "./checker.ts";
 import { checkCompositeLiteral } from "./composites.ts";
 import { reportResolutionCycle } from "./cycles.ts";
+import { noteOperandType } from "./declaration-cycles.ts";
 import { describe } from "./describe.ts";
 import { checkFunctionLiteral } from "./functions.ts";
 import { checkIndex, checkSlice } from "./indexing.ts";
@@ -48,6 +49,12 @@ import { checkOverflow } from "./untyped.ts";
 
 /** Allows anything: a type, a built-in, a generic function, or a call with any number of results. */
 export function checkAny(checker: Checker, expression: Expression): void {
+  checkByKind(checker, expression);
+  if (checker.context.body === null || checker.resolving.length > 0) noteOperandType(checker, expression.type);
+}
+
+/** As `checkAny`, for an expression that is no operand. */
+export function checkByKind(checker: Checker, expression: Expression): void {
   switch (expression.kind) {
     case NodeKind.Name:
       applyEntity(checker, expression, findEntity(checker, expression.name));
@@ -93,6 +100,9 @@ export function checkAny(checker: Checker, expression: Expression): void {
 export function requireOperand(checker: Checker, expression: Expression): boolean {
   const mode = expression.mode;
   if (mode >= Mode.Constant) {
+    // Inference does not reach into parentheses.
+    if (expression.parenthesis !== 0 && isGenericFunction(expression))
+      return instantiateFunction(checker, expression, null);
     if (expression.kind !== NodeKind.Call || expression.type.kind !== TypeKind.Tuple) return true;
     checker.reject(expression, `multiple-value ${describe(checker, expression)} in single-value context`);
   } else if (mode !== Mode.Invalid) {

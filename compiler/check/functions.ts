@@ -4,6 +4,7 @@ import {
   type Block,
   type Break,
   type Continue,
+  type Expression,
   type FieldSyntax,
   type FunctionDeclaration,
   type FunctionLiteral,
@@ -144,6 +145,16 @@ function bindReceiverParameters(checker: Checker, func: Func, receiver: FieldSyn
   });
 }
 
+/** The instance of a generic alias that a chain of aliases passes through, as in `type A = *G[int]`. */
+function instanceBehindAlias(checker: Checker, written: Expression): Expression | null {
+  if (written.kind === NodeKind.Index) return written;
+  if (written.kind === NodeKind.Unary) return instanceBehindAlias(checker, written.operand);
+  const entity = written.kind === NodeKind.Name ? written.entity : null;
+  const declaration = entity && checker.declared.get(entity)?.declaration;
+  const isAlias = declaration?.kind === NodeKind.TypeDeclaration && declaration.isAlias;
+  return isAlias ? instanceBehindAlias(checker, declaration.typeExpression) : null;
+}
+
 function checkReceiver(checker: Checker, func: Func, receiver: FieldSyntax): void {
   const base = receiverBase(receiver);
   const name = base.kind === NodeKind.Index ? base.operand : base;
@@ -177,7 +188,10 @@ function checkReceiver(checker: Checker, func: Func, receiver: FieldSyntax): voi
         message.replace("%", () => checker.show(target)),
       );
     if (kind === TypeKind.Invalid) return;
-    if (func.receiver !== null) {
+    const instance = func.receiver && instanceBehindAlias(checker, name);
+    if (instance !== null) {
+      checker.error(name, `cannot define new methods on instantiated type ${expressionString(instance)}`);
+    } else if (func.receiver !== null) {
       if (kind === TypeKind.Pointer || kind === TypeKind.Interface)
         report("invalid receiver type % (pointer or interface type)");
       else if (kind === TypeKind.UnsafePointer) report("invalid receiver type % (unsafe.Pointer)");

@@ -4,7 +4,7 @@ import type { Expression } from "../syntax/ast.ts";
 import type { Position } from "../syntax/positions.ts";
 import { expressionString } from "../syntax/print.ts";
 import { identical } from "../types/identity.ts";
-import { defaultType, isUntyped } from "../types/predicates.ts";
+import { defaultType, isUntyped, specificTerms } from "../types/predicates.ts";
 import { commonUnderlying, mentionedParameters, mentionsAny } from "../types/structure.ts";
 import { Substitution, substitute } from "../types/substitute.ts";
 import { constraintTypeSet } from "../types/type-set.ts";
@@ -88,9 +88,10 @@ export class Inference extends Unifier {
 
   private applyConstraint(parameter: TypeParameter): boolean {
     const { checker } = this;
-    const { terms, methods } = constraintTypeSet(parameter);
+    const { methods } = constraintTypeSet(parameter);
+    const terms = specificTerms(parameter);
     const known = this.solutionOf(parameter);
-    const exact = terms?.length === 1 && !terms[0].tilde ? terms[0].type : null;
+    const exact = terms.length === 1 && !terms[0].tilde ? terms[0].type : null;
     if (known === null) {
       if (exact !== null) this.settle(parameter, exact);
       return true;
@@ -101,15 +102,10 @@ export class Inference extends Unifier {
       return this.fail(this.position, `${subject} does not satisfy ${checker.show(parameter.constraint)}${detail}`);
     };
     if (core !== invalidType && !this.unify(known, core, Strictness.Loose)) return failure("");
-    // A solution such as `*T` has methods only once `T` is known; the instantiation is verified later in any case.
-    const holder =
-      methods.length === 0 ? null : (this.expand(parameter, []) ?? (known.kind === TypeKind.Named ? known : null));
-    if (
-      holder === null ||
-      findMissingMethod(holder, methods, (have, want) => this.unify(have, want, Strictness.Exact)) === null
-    )
-      return true;
-    return failure(` ${whyMissing(checker, holder, methods) ?? ""}`);
+    // As for gc, the methods of a solution such as `*T` tell nothing, even once `T` is known.
+    if (mentionsAny(known, this.parameters)) return true;
+    const missing = findMissingMethod(known, methods, (have, want) => this.unify(have, want, Strictness.Exact));
+    return missing === null || failure(` ${whyMissing(checker, known, methods) ?? ""}`);
   }
 
   private applyUntyped(): boolean {

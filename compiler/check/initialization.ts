@@ -60,9 +60,9 @@ class ReadyQueue {
   }
 }
 
-/** Groups all that the variables depend on, and reports the groups that hold a variable. */
-function findClusters(checker: Checker, variables: readonly Declared[]): Cluster[] {
-  const components = findComponents(variables, dependenciesOf);
+/** Groups all that the variables and constants depend on, and reports the cycles that hold one. */
+function findClusters(checker: Checker, values: readonly Declared[]): Cluster[] {
+  const components = findComponents(values, dependenciesOf);
   const clusters = new Map<readonly Declared[] | undefined, Cluster>();
   for (const members of new Set(components.values())) {
     clusters.set(members, { members, dependents: [], waitingFor: 0 });
@@ -93,14 +93,17 @@ function findClusters(checker: Checker, variables: readonly Declared[]): Cluster
 }
 
 export function orderInitializers(checker: Checker): Initializer[] {
-  const variables = [...checker.declared.values()].filter(({ entity }) => entity.kind === EntityKind.Variable);
+  const values = [...checker.declared.values()].filter(
+    ({ entity: { kind }, dependencies }) =>
+      kind === EntityKind.Variable || (kind === EntityKind.Constant && dependencies !== null),
+  );
   const ready = new ReadyQueue();
   const finish = (cluster: Cluster): void => {
     for (const dependent of cluster.dependents) if (--dependent.waitingFor === 0) release(dependent);
   };
   const release = (cluster: Cluster): void =>
     cluster.members[0].entity.kind === EntityKind.Variable ? ready.add(cluster) : finish(cluster);
-  for (const cluster of findClusters(checker, variables).filter(({ waitingFor }) => waitingFor === 0)) release(cluster);
+  for (const cluster of findClusters(checker, values).filter(({ waitingFor }) => waitingFor === 0)) release(cluster);
   const initializers: Initializer[] = [];
   const started = new Set<readonly Declared[]>();
   for (let cluster = ready.take(); cluster !== undefined; cluster = ready.take()) {

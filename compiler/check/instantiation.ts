@@ -107,37 +107,40 @@ function enterFunction(checker: Checker, inference: Inference, operand: Expressi
 
 /** Instantiates a generic function that is used as a value, with the help of the type it is assigned to. */
 export function instantiateFunction(checker: Checker, operand: Expression, target: Type | null): boolean {
-  // Before go1.21, written type arguments had to determine the rest by themselves.
-  const usesTarget = target !== null && (checker.allows(21) || operand.kind !== NodeKind.Index);
-  const wanted = usesTarget && underlying(target).kind === TypeKind.Signature ? target : null;
+  const wanted = target !== null && underlying(target).kind === TypeKind.Signature ? underlying(target) : null;
   if (wanted === null && operand.kind !== NodeKind.Index) {
     checker.reject(operand, `cannot use generic function ${expressionString(operand)} without instantiation`);
     return false;
   }
   const inference = new Inference(checker, operand.position, operand);
   const signature = enterFunction(checker, inference, operand);
-  if (wanted !== null) checker.requireVersion(operand, 21, "implicitly instantiated function in assignment");
+  const how = operand.kind === NodeKind.Index ? "partially" : "implicitly";
+  if (wanted !== null) checker.requireVersion(operand, 21, `${how} instantiated function in assignment`);
   const typeArguments = wanted === null || inference.match(wanted, signature, operand) ? inference.solve() : null;
   if (typeArguments === null) invalidate(operand);
   else finishInstantiation(checker, operand, typeArguments, startOf(operand));
   return typeArguments !== null;
 }
 
-/** Infers the type arguments of a call, together with those of the generic functions among its operands. */
+/** Infers the type arguments of a call, if it needs any, together with those of the generic functions among its operands. */
 export function inferCall(
   checker: Checker,
   call: Call,
   generic: Signature,
   operands: readonly Expression[],
 ): Signature | null {
+  // Before go1.21, an operand's written type arguments had to determine the rest by themselves.
+  for (const operand of checker.allows(21) ? none : operands.filter(isGenericFunction))
+    if (operand.kind === NodeKind.Index) instantiateFunction(checker, operand, null);
   if (operands.some(isInvalid)) return null;
-  if (call.callee.kind !== NodeKind.Index) checker.requireVersion(call.position, 18, "implicit function instantiation");
+  const isGeneric = generic.typeParameters.length > 0;
+  if (isGeneric && call.callee.kind !== NodeKind.Index)
+    checker.requireVersion(call.position, 18, "implicit function instantiation");
   const inference = new Inference(checker, call.position, call.callee);
-  const signature = enterFunction(checker, inference, call.callee);
+  const signature = isGeneric ? enterFunction(checker, inference, call.callee) : generic;
   const types = operands.map((operand) => {
     if (!isGenericFunction(operand)) return operand.type;
-    if (operand.kind !== NodeKind.Index)
-      checker.requireVersion(operand, 21, "implicitly instantiated function as argument");
+    checker.requireVersion(operand, 21, "implicitly instantiated function as argument");
     return enterFunction(checker, inference, operand);
   });
   const matches = operands.every((operand, index) =>
@@ -154,5 +157,5 @@ export function inferCall(
       startOf(operand),
     );
   }
-  return finishInstantiation(checker, call.callee, own, call.position);
+  return isGeneric ? finishInstantiation(checker, call.callee, own, call.position) : generic;
 }

@@ -13,7 +13,7 @@ import { expressionString, startOf } from "../syntax/print.ts";
 import { isExported } from "../syntax/text.ts";
 import { Func } from "../types/entities.ts";
 import { identical } from "../types/identity.ts";
-import { covers, typeSetOf } from "../types/type-set.ts";
+import { covers, elementTypeSet, typeSetOf } from "../types/type-set.ts";
 import { Interface, invalidType, none, type Term, type Type, TypeKind, Union, underlying } from "../types/types.ts";
 import { comparableType } from "../types/universe.ts";
 import type { Checker } from "./checker.ts";
@@ -23,6 +23,7 @@ import { checkType } from "./type-expressions.ts";
 
 /** gc's limit, which keeps the work on type sets small. */
 const mostTerms = 100;
+const tooManyTerms = `cannot handle more than ${mostTerms} union terms (implementation limitation)`;
 
 export function checkInterfaceType(checker: Checker, expression: InterfaceType): Type {
   const methods: Func[] = [];
@@ -102,7 +103,7 @@ export function checkInterfaceElement(checker: Checker, expression: Expression):
   if (written.length === 0 && !isTilde(rest)) return checkType(checker, rest);
   written.unshift(rest);
   if (written.length > mostTerms) {
-    checker.error(written[mostTerms], `cannot handle more than ${mostTerms} union terms (implementation limitation)`);
+    checker.error(written[mostTerms], tooManyTerms);
     return invalidType;
   }
   const terms = written.map((term): Term => {
@@ -122,8 +123,15 @@ export function checkInterfaceElement(checker: Checker, expression: Expression):
       const problem = termProblem(checker, term, terms.slice(0, index));
       if (problem !== null) checker.error(written[index], problem);
     }
+    if (hasTooManyTerms(terms)) checker.error(expression, tooManyTerms);
   });
   return terms.some((term) => term.type === invalidType) ? invalidType : new Union(terms);
+}
+
+/** The terms of the interfaces among them count too, as they are added from left to right. */
+function hasTooManyTerms(terms: readonly Term[]): boolean {
+  if (!terms.some(({ type }) => underlying(type).kind === TypeKind.Interface)) return false;
+  return terms.some((_, last) => (elementTypeSet(new Union(terms.slice(0, last + 1))).terms?.length ?? 0) > mostTerms);
 }
 
 function termProblem(checker: Checker, term: Term, earlier: readonly Term[]): string | null {

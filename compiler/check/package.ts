@@ -7,6 +7,7 @@ import type { Bodies } from "./bodies.ts";
 import { type Checker, latestLanguageVersion } from "./checker.ts";
 import { attachMethods, collectDeclarations } from "./collect.ts";
 import { checkContainment, checkInstantiationCycles, checkInterfaceCycles } from "./cycles.ts";
+import { checkDeclarationCycles } from "./declaration-cycles.ts";
 import { checkInitializer, resolveOnDemand } from "./declarations.ts";
 import { applyDirectives, checkBodyPresence } from "./directives.ts";
 import { checkFunctionForm } from "./functions.ts";
@@ -47,6 +48,7 @@ export function checkFiles(checker: Checker, allScopes: readonly FileScope[], bo
   const directiveErrors = checker.diagnostics.length - before;
   bodies.checkAll(false);
 
+  checkDeclarationCycles(checker);
   const initializers = orderInitializers(checker);
   const { skipBodies, hasBlankSummaries } = checker.options;
   if (!skipBodies && !hasBlankSummaries) for (const scope of scopes) reportUnusedImports(checker, scope);

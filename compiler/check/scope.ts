@@ -183,7 +183,7 @@ export function findEntity(checker: Checker, name: string, wantsType = false): E
   }
   // Resolving a value where a type belongs could only add a cycle to the error.
   if (slot.declared !== null && (!wantsType || slot.global?.kind === EntityKind.TypeName))
-    useDeclared(checker, slot.declared);
+    useDeclared(checker, slot.declared, wantsType);
   if (slot.global !== null) mention(checker, slot.global);
   return slot.global;
 }
@@ -193,9 +193,14 @@ export function mention(checker: Checker, entity: Entity): void {
   if (mentions !== null && entity.pkg !== null) mentions.add(entity);
 }
 
-export function useDeclared(checker: Checker, declared: Declared): void {
+export function useDeclared(checker: Checker, declared: Declared, wantsType = false): void {
+  const { declared: user, body } = checker.context;
+  if (body === null) user?.mention(declared, wantsType);
   if (declared.progress !== Progress.Resolved) resolveOnDemand(checker, declared);
   const kind = declared.entity.kind;
-  if (kind === EntityKind.TypeName || (kind === EntityKind.Constant && declared.dependencies === null)) return;
-  checker.context.declared?.dependOn(declared);
+  if (kind === EntityKind.TypeName) return;
+  // Most constants lead nowhere. One that measures a function literal may be named there before that is known.
+  const isInConstantsLiteral = body !== null && user?.entity.kind === EntityKind.Constant;
+  if (kind === EntityKind.Constant && declared.dependencies === null && !isInConstantsLiteral) return;
+  user?.dependOn(declared);
 }

@@ -93,7 +93,8 @@ function checkQualifiedName(checker: Checker, selector: Selector, qualifier: Pac
 
 function selectMethod(checker: Checker, selector: Selector, selection: Selection, method: Func): void {
   const { operand, name } = selector;
-  const declared = method.pkg === checker.pkg ? checker.declared.get(method.origin) : undefined;
+  // Unlike the spec, gc lets no method of a generic type's instance order initialisers, or close a cycle of them.
+  const declared = method.pkg === checker.pkg ? checker.declared.get(method) : undefined;
   if (declared !== undefined) useDeclared(checker, declared);
   if (needsAddress(selection) && operand.mode !== Mode.Variable) {
     const type = checker.show(operand.type);

@@ -44,7 +44,7 @@ import { anyType, intType } from "../types/universe.ts";
 import { type Checker, invalidate, isInvalid, setResult } from "./checker.ts";
 import { checkContainment } from "./cycles.ts";
 import { describe, entityKindName } from "./describe.ts";
-import { applyEntity, checkAny, checkValue, useExpressions } from "./expressions.ts";
+import { applyEntity, checkByKind, checkValue, useExpressions } from "./expressions.ts";
 import { checkSignature } from "./functions.ts";
 import { verifyTypeArguments } from "./instantiation.ts";
 import { checkInterfaceType } from "./interfaces.ts";
@@ -65,7 +65,7 @@ export function checkGenericType(checker: Checker, expression: Expression): Type
     checkGenericType(checker, expression.operand);
     instantiateType(checker, expression);
   } else if (expression.kind === NodeKind.Selector || expression.kind >= NodeKind.ArrayType) {
-    checkAny(checker, expression);
+    checkByKind(checker, expression);
   } else {
     checker.reject(expression, `${expressionString(expression)} is not a type`);
     useExpressions(checker, [expression]);

@@ -1,7 +1,7 @@
 // Type unification, by the rules in the spec's appendix.
 
-import { sameName } from "../types/identity.ts";
-import { lookupMember } from "../types/lookup.ts";
+import { identical, sameName } from "../types/identity.ts";
+import { lookupMember, needsAddress } from "../types/lookup.ts";
 import { isInterface } from "../types/predicates.ts";
 import { commonUnderlying, componentTypes } from "../types/structure.ts";
 import { interfaceMethods, sameTerms, typeSetOf } from "../types/type-set.ts";
@@ -114,7 +114,7 @@ export class Unifier {
     // The solution must not depend on the order of the arguments, so neither of two unequal interfaces may win.
     const [first, second] = [underlying(known), underlying(type)];
     if (first.kind === TypeKind.Interface && second.kind === TypeKind.Interface) {
-      if (known.kind === TypeKind.Named && type.kind === TypeKind.Named) return known.origin === type.origin;
+      if (known.kind === TypeKind.Named && type.kind === TypeKind.Named) return identical(known, type);
       if (interfaceMethods(first).length !== interfaceMethods(second).length) return false;
     } else if (first.kind === TypeKind.Interface || second.kind === TypeKind.Interface) {
       return false;
@@ -137,8 +137,9 @@ export class Unifier {
       if (other.methods.length < wanted.methods.length) return this.unifyByMethods(right, left);
     }
     return wanted.methods.every((method) => {
-      const found = lookupMember(right, method.name, method.pkg)?.method ?? null;
-      return found !== null && this.unify(method.type, found.type, Strictness.Exact);
+      const found = lookupMember(right, method.name, method.pkg);
+      if (found === null || found.method === null || needsAddress(found)) return false;
+      return this.unify(method.type, found.method.type, Strictness.Exact);
     });
   }
 

@@ -3,7 +3,7 @@
 import { makeInteger } from "../constant/value.ts";
 import { type Call, type Expression, Mode, NodeKind } from "../syntax/ast.ts";
 import { expressionString } from "../syntax/print.ts";
-import { Builtin } from "../types/entities.ts";
+import { Builtin, EntityKind } from "../types/entities.ts";
 import { alignmentOf, layoutOf, sizeOf } from "../types/sizes.ts";
 import { commonUnderlying, componentTypes } from "../types/structure.ts";
 import { Pointer, Slice, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
@@ -17,6 +17,7 @@ import { requireInteger } from "./indexing.ts";
 /** gc's limits on amd64. */
 const largestType = 2 ** 50;
 const largestChannelElement = 2 ** 16;
+const largestSymbol = 2e9;
 
 export function checkUnsafeCall(checker: Checker, call: Call, [first, second]: readonly Expression[]): void {
   const structure = commonUnderlying(first.type);
@@ -101,20 +102,43 @@ function checkOffsetof(checker: Checker, call: Call, argument: Expression): void
   );
 }
 
-/** Reports the written types that are too large. All types must be valid by now. */
+function isTooLarge(type: Type): boolean {
+  return sizeOf(type) >= largestType;
+}
+
+/** Why gc cannot lay the type out, unless one of its components is to blame. */
+function sizeProblem(type: Type, show: (type: Type) => string): string | null {
+  if (type.kind === TypeKind.Channel)
+    return sizeOf(type.element) >= largestChannelElement ? "channel element type too large (>64kB)" : null;
+  if (type.kind !== TypeKind.Array && type.kind !== TypeKind.Struct) return null;
+  if (!isTooLarge(type) || componentTypes(type).some(isTooLarge)) return null;
+  return `type ${show(type)} ${type.kind === TypeKind.Array ? "larger than address space" : "too large"}`;
+}
+
+/** The same for a type that substitution has made, whose parts are written nowhere. */
+export function instanceSizeProblem(type: Type, show: (type: Type) => string, seen: Set<Type>): string | null {
+  if (type.kind < TypeKind.Pointer || type.parameterized || seen.has(type)) return null;
+  seen.add(type);
+  // What an instance only points to is not followed, since there may be no end to that.
+  const isInstance = type.kind === TypeKind.Named && type.origin !== type;
+  let problem = sizeProblem(isInstance ? type.underlying : type, show);
+  for (const part of componentTypes(type)) problem ??= instanceSizeProblem(part, show, seen);
+  return problem;
+}
+
+/** Reports the written types and the variables that are too large. All types must be valid by now. */
 export function checkTypeSizes(checker: Checker): void {
-  const isTooLarge = (type: Type): boolean => sizeOf(type) >= largestType;
+  const show = (type: Type): string => checker.show(type);
   for (const expression of checker.typeLiterals) {
-    const type = expression.type;
-    if (type.parameterized) continue;
-    if (type.kind === TypeKind.Channel) {
-      if (sizeOf(type.element) >= largestChannelElement)
-        checker.error(expression, "channel element type too large (>64kB)");
-    } else if (isTooLarge(type) && !componentTypes(type).some(isTooLarge)) {
-      checker.error(
-        expression,
-        `type ${checker.show(type)} ${type.kind === TypeKind.Array ? "larger than address space" : "too large"}`,
-      );
-    }
+    const problem = expression.type.parameterized ? null : sizeProblem(expression.type, show);
+    if (problem !== null) checker.error(expression, problem);
+  }
+  const seen = new Set<Type>();
+  for (const entity of checker.diagnostics.length > 0 ? [] : checker.declared.keys()) {
+    if (entity.kind !== EntityKind.Variable || entity.name === "_") continue;
+    const { name, position, type } = entity;
+    const tooLarge = `${checker.pkg.path}.${name}: symbol too large (${sizeOf(type)} bytes > ${largestSymbol} bytes)`;
+    const problem = instanceSizeProblem(type, show, seen) ?? (sizeOf(type) > largestSymbol ? tooLarge : null);
+    if (problem !== null) checker.error(position, problem);
   }
 }

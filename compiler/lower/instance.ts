@@ -62,6 +62,11 @@ export class Instance {
     return result;
   }
 
+  /** What `concrete` has made so far. */
+  concreteTypes(): Iterable<Type> {
+    return this.substituted?.values() ?? none;
+  }
+
   concreteAll(types: readonly Type[]): readonly Type[] {
     return this.substitution === null ? types : substituteAll(types, this.substitution);
   }

@@ -35,6 +35,16 @@ test("variables are initialised after all that they reach, and otherwise in sour
   );
 });
 
+test("as with gc, they do not wait for what the methods of a generic type reach", (t) => {
+  const { initializers } = checkValid(
+    "var a = G[int]{}.m(); var b = 1; type G[P any] struct{}; func (G[P]) m() int { return b }",
+  );
+  t.deepEqual(
+    initializers.map(({ variables }) => variables[0].name),
+    ["a", "b"],
+  );
+});
+
 test("inference uses arguments, constraints, untyped constants and generic arguments", (t) => {
   const result = checkValid(`
     func apply[S ~[]E, E, R any](s S, f func(E) R) []R { return nil }
