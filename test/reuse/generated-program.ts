@@ -97,7 +97,8 @@ export class GeneratedProgram {
         [this.choose(`${place}name`, ["b.go", "renamed.go"])]: fileOf(name, textOf(1)),
         "loop.go": version + fileOf(name, `import _ "${extra}"\n${loop}`),
       };
-      return { path: pathOf(name), files };
+      const added = `package ${name}\nfunc init() { type local int; Any = local(0) }\n`;
+      return { path: pathOf(name), files: this.choose(`${place}added`, [files, { "0.go": added, ...files }]) };
     });
   }
 

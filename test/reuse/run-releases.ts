@@ -32,14 +32,15 @@ function packagesOf(module: string, version: string): { packages: SourcePackage[
 async function check([module, ...versions]: string[]): Promise<void> {
   const standard = await standardInterfaces(["errors"]);
   const builders = [new CheckingBuilder({}, standard), new CheckingBuilder({ inlining: "crossPackage" }, standard)];
-  let skipped = 0;
   for (const version of versions) {
     const release = packagesOf(module, version);
     await standardInterfaces(release.standard);
     for (const [index, builder] of builders.entries()) {
       try {
-        // A package that embeds files, or imports a module that this one does not use itself, fails alike both ways.
-        skipped += builder.build(release.packages).length;
+        // A package is left out if it embeds files, or imports a module that `go get` has not fetched.
+        const errors = builder.build(release.packages);
+        const unexpected = errors.find((error) => !/could not import|go:embed|undefined: /.test(error));
+        if (unexpected !== undefined) throw new Error(unexpected);
       } catch (error) {
         console.log(`${module}@${version}${index === 0 ? "" : " (-O)"}: ${(error as Error).message}`);
         process.exitCode = 1;
@@ -50,9 +51,7 @@ async function check([module, ...versions]: string[]): Promise<void> {
   const [reused, compiled] = ["functionsReused", "functionsCompiled"].map(
     (name) => builders[0].counts[name] + builders[1].counts[name],
   );
-  console.log(
-    `${module}: ${versions.length} releases agree; ${reused} functions reused, ${compiled} compiled, ${skipped} errors`,
-  );
+  console.log(`${module}: ${versions.length} releases agree; ${reused} functions reused, ${compiled} compiled`);
 }
 
 const listed = readFileSync(join(import.meta.dirname, "releases.txt"), "utf8")
