@@ -83,3 +83,21 @@ test.serial("control: it does not when escape notes are left out of the fingerpr
   const thorough = [...edits, ...Array.from({ length: choiceCount }, (_, choice) => [choice])];
   t.truthy((await compare(t, bin, thorough)).differsAfter?.length);
 });
+
+test.serial("-checkreuse passes a right build, and names the function that a faulty one leaves stale", async (t) => {
+  const repository = new Repository(t, {}).withOwnCache();
+  // Its fingerprints leave out the values of constants.
+  const faulty = alteredSimmer(join(repository.outside, "altered"), /`\$\{typeof (\w+)\}\$\{\1\}`/, '""');
+  const afterEdit = async (bin: string) => {
+    const results = [];
+    for (const value of [1, 2]) {
+      repository.write("p/p.go", `package p\n\nconst c = ${value}\n\nfunc Same() {}\nfunc Stale() int { return c }\n`);
+      const words = [bin, "build", "-gcflags=all=-checkreuse", "./p"];
+      results.push(await execute(process.execPath, words, { cwd: repository.folder, env: repository.env }));
+    }
+    return results[1];
+  };
+  t.like(await afterEdit(simmerBin), { exitCode: 0, stderr: "" });
+  repository.env.SIMMER_CACHE += "-faulty";
+  t.regex((await afterEdit(faulty)).stderr, /reuse has changed example\.com\/p\.Stale\n/);
+});

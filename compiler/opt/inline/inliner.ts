@@ -82,6 +82,8 @@ export class Inliner {
     if (this.loadInlineBody === null) return false;
     const measure = new Measure(owner, this.instances, closureRules, body, parameters);
     if (!measure.fits) return false;
+    // Even a call that is never made, as in `unsafe.Sizeof`, counts here.
+    for (const callee of measure.callees) if (callee.isCompiledHere) owner.callees.add(callee);
     const cost = measure.callees.reduce((sum, callee) => sum + (this.planFor(callee)?.cost ?? callCost), measure.cost);
     return cost <= closureRules.budget;
   }
