@@ -1,14 +1,14 @@
 // `simmer affected`: prints the packages whose tests a change can reach.
 
 import { realpathSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { affectedPackages } from "../driver/affected/affected.ts";
 import { changesSince } from "../driver/affected/changes.ts";
+import { withGoflags } from "../driver/goflags.ts";
 import { Graph } from "../driver/graph.ts";
 import { buildFlags, resolveSettings } from "../driver/settings.ts";
 import { type FlagTable, parseFlags, usageError } from "../worker/flags.ts";
 import { goList } from "../worker/go-list.ts";
-import { runProcess } from "../worker/process.ts";
 import { findToolchain } from "../worker/toolchain.ts";
 import { ExitCode, UserError } from "../worker/user-error.ts";
 
@@ -28,22 +28,18 @@ export async function affected(words: string[]): Promise<number> {
   const folder = realpathSync(flags.C ?? ".");
   const origin = { folder, environment: { ...process.env, PWD: folder } };
   const [changes, toolchain] = await Promise.all([changesSince(flags.base, origin), findToolchain(origin)]);
-  const { listFlags } = resolveSettings(flags, toolchain.GOFLAGS, true, origin);
+  const { listFlags } = resolveSettings(withGoflags(buildFlags, flags, toolchain.GOFLAGS), true, origin);
   const onMessage = (text: string): void => void process.stderr.write(text);
   // With -e, the importers of a deleted package are listed too.
   const listWords = [...listFlags, "-e", "-test", "--", ...(operands.length > 0 ? operands : ["./..."])];
-  const [listing, workspace] = await Promise.all([
-    goList(toolchain, listWords, { origin, onMessage }),
-    runProcess(join(toolchain.GOROOT, "bin", "go"), ["env", "GOWORK"], { origin }),
-  ]);
-  const graph = new Graph(listing);
+  const graph = new Graph(await goList(toolchain, listWords, { origin, onMessage }));
   // An empty answer for a mistyped pattern would read as "nothing to test".
   const unmatched = graph.roots.find(({ listed }) => listed.Error && listed.Dir === "" && !listed.ForTest);
   if (unmatched) throw new UserError(unmatched.listed.Error?.Err ?? "");
 
   const modfile = listFlags.find((flag) => flag.startsWith("-modfile="))?.slice("-modfile=".length);
   const paths = affectedPackages(graph, changes, {
-    inWorkspace: !/^(off)?\s*$/.test(workspace.stdout),
+    inWorkspace: !/^(off)?\s*$/.test(toolchain.GOWORK),
     modfile: modfile && resolve(folder, modfile),
   });
   process.stdout.write(paths.map((path) => `${path}\n`).join(""));

@@ -1,14 +1,15 @@
 // `simmer build`, `simmer install`, `simmer run` and `simmer stdlib`.
 
 import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { buildPackages, installPackages } from "../driver/build.ts";
+import { withGoflags } from "../driver/goflags.ts";
 import type { PackageNode } from "../driver/graph.ts";
 import type { Invocation } from "../driver/session.ts";
 import { buildFlags } from "../driver/settings.ts";
 import { writeStandardFolder } from "../driver/standard-folder.ts";
 import { type FlagTable, parseFlags, splitQuoted, usageError } from "../worker/flags.ts";
+import { withSdkOnPath } from "../worker/toolchain.ts";
 import { ExitCode, UserError } from "../worker/user-error.ts";
 import { building, plainTerminal } from "./building.ts";
 import type { Ending } from "./commands.ts";
@@ -39,14 +40,17 @@ function exitCodeOf(succeeded: boolean): number {
 export function build(words: string[], invocation: Invocation): Promise<number> {
   const { flags, operands } = parseFlags(outputFlags, words);
   if (flags.json) throw new UserError("-json is not supported by build: -report writes what was compiled as JSON");
-  const request = { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal(flags) };
-  return building(invocation, request, async (build) => exitCodeOf(await buildPackages(build, flags.o || undefined)));
+  const request = { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal };
+  const withDefaults = (goflags: string): typeof flags => withGoflags(outputFlags, flags, goflags);
+  return building(invocation, { ...request, withDefaults }, async (build, _terminal, { o }) =>
+    exitCodeOf(await buildPackages(build, o || undefined)),
+  );
 }
 
 export function install(words: string[], invocation: Invocation): Promise<number> {
   const { flags, operands } = parseFlags(buildFlags, words);
   refuseVersions("install", operands);
-  const request = { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal(flags) };
+  const request = { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal };
   return building(invocation, request, async (build) => exitCodeOf(await installPackages(build)));
 }
 
@@ -69,33 +73,48 @@ export function run(words: string[], invocation: Invocation): Promise<Ending> {
   const testFile = sources.find((name) => name.endsWith("_test.go"));
   if (testFile) throw new UserError(`cannot run *_test.go files (${testFile})`);
   refuseVersions("run", sources);
-  const launcher = splitQuoted(flags.exec ?? "");
 
-  const request = { flags, listWords: ["--", ...sources], trimByDefault: false, newTerminal: plainTerminal(flags) };
-  return building(invocation, request, async ({ session, linker }): Promise<Ending> => {
-    const { store, caller, graph } = session;
-    const main = onlyProgram(graph.roots, sources[0]);
-    const plan = await linker.plan(main);
-    const scratch = store.isReadOnly ? mkdtempSync(join(tmpdir(), "simmer-")) : store.makeScratchFolder(caller.pid);
-    let program: string | null = null;
-    try {
-      program = await linker.privateProgram(plan, main.programName, join(scratch, "run"));
-    } finally {
-      if (program === null) rmSync(scratch, { recursive: true, force: true });
-    }
-    if (program === null) return { exitCode: ExitCode.failure };
-    const { folder, environment } = caller;
-    const [first, ...rest] = [...launcher, program, ...operands];
-    const child = { program: first, words: rest, folder, environment, inheritsInput: true, inheritsOutput: true };
-    return { exitCode: ExitCode.success, toRun: { child, scratch } };
-  });
+  const request = { flags, listWords: ["--", ...sources], trimByDefault: false, newTerminal: plainTerminal };
+  const withDefaults = (goflags: string): typeof flags => withGoflags(runFlags, flags, goflags);
+  return building(
+    invocation,
+    { ...request, withDefaults },
+    async ({ session, linker }, _terminal, { exec = "" }): Promise<Ending> => {
+      const { store, caller, graph, toolchain } = session;
+      const launcher = splitQuoted(exec);
+      const main = onlyProgram(graph.roots, sources[0]);
+      const plan = await linker.plan(main);
+      const scratch = store.isReadOnly
+        ? mkdtempSync(join(dirname(store.folder), "simmer-"))
+        : store.makeScratchFolder(caller.pid);
+      let program: string | null = null;
+      try {
+        program = await linker.privateProgram(plan, main.programName, join(scratch, "run"));
+      } finally {
+        if (program === null) rmSync(scratch, { recursive: true, force: true });
+      }
+      if (program === null) return { exitCode: ExitCode.failure };
+      const { folder } = caller;
+      const environment = withSdkOnPath(caller.environment, toolchain);
+      const [first, ...rest] = [...launcher, program, ...operands];
+      const child = {
+        program: first,
+        words: rest,
+        folder,
+        environment,
+        inheritsInput: true,
+        output: "inherited",
+      } as const;
+      return { exitCode: ExitCode.success, toRun: { child, scratch } };
+    },
+  );
 }
 
 export function stdlib(words: string[], invocation: Invocation): Promise<number> {
   const [name, ...patterns] = parseFlags({}, words).operands;
   if (name === undefined) throw usageError("usage: simmer stdlib FOLDER [PACKAGES]");
   const listWords = ["--", ...(patterns.length > 0 ? patterns : ["std"])];
-  const request = { flags: {}, listWords, trimByDefault: true, newTerminal: plainTerminal({}) };
+  const request = { flags: {}, listWords, trimByDefault: true, newTerminal: plainTerminal };
   const folder = resolve(invocation.caller.folder, name);
   return building(invocation, request, async (build) => exitCodeOf(await writeStandardFolder(build, folder)));
 }

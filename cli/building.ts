@@ -2,9 +2,11 @@
 
 import { type Caller, movedTo } from "../driver/caller.ts";
 import { commandLog } from "../driver/command-log.ts";
-import { type Build, type Invocation, type Request, withBuild } from "../driver/session.ts";
-import type { BuildFlags } from "../driver/settings.ts";
+import { withGoflags } from "../driver/goflags.ts";
+import { type Build, type Invocation, type Request, startThreads, withBuild } from "../driver/session.ts";
+import { type BuildFlags, buildFlags } from "../driver/settings.ts";
 import { Survey } from "../driver/survey.ts";
+import { Timeline } from "../driver/timeline.ts";
 import type { WarmState } from "../driver/warm-state.ts";
 import { describeFailure, ExitCode, UserError } from "../worker/user-error.ts";
 import { commands, type Ending } from "./commands.ts";
@@ -13,25 +15,40 @@ import { Terminal } from "./terminal.ts";
 // For the client, which loads this file only to build in its own process.
 export { WarmState } from "../driver/warm-state.ts";
 
-export interface BuildingRequest<Screen> extends Pick<Request, "flags" | "listWords" | "trimByDefault"> {
-  readonly newTerminal: (caller: Caller) => Screen;
+export interface BuildingRequest<Flags, Screen> extends Pick<Request, "listWords" | "trimByDefault"> {
+  /** Those of the command line. */
+  readonly flags: Flags;
+  /** Adds the defaults. Without it, only the flags of every build have any. */
+  readonly withDefaults?: (goflags: string) => Flags;
+  /** Picks the flags that are meant for the build itself. */
+  readonly forBuild?: (flags: Flags) => BuildFlags;
+  readonly newTerminal: (caller: Caller, flags: Flags) => Screen;
 }
 
-export function plainTerminal({ v = false }: BuildFlags): (caller: Caller) => Terminal {
-  return (caller) => new Terminal(caller, v);
+export function plainTerminal(caller: Caller, { v = false }: BuildFlags): Terminal {
+  return new Terminal(caller, v);
 }
 
-export async function building<Screen extends Terminal, Result>(
+export async function building<Flags extends BuildFlags, Screen extends Terminal, Result>(
   invocation: Invocation,
-  request: BuildingRequest<Screen>,
-  work: (build: Build, terminal: Screen) => Promise<Result>,
+  request: BuildingRequest<Flags, Screen>,
+  work: (build: Build, terminal: Screen, flags: Flags) => Promise<Result>,
 ): Promise<Result> {
+  const { warm, inputs } = invocation;
   const moved = movedTo(invocation.caller, request.flags.C);
-  const terminal = request.newTerminal(moved);
-  const printsCommands = request.flags.x ?? /(^|\s)--?x(=true)?(\s|$)/.test(moved.environment.GOFLAGS ?? "");
-  const caller = printsCommands ? { ...moved, onCommand: commandLog((text) => terminal.message(text)) } : moved;
+  const timeline = new Timeline();
+  startThreads(warm, request.flags);
+  const toolchain = await warm.graphs.toolchain({ origin: moved, timeline, inputs });
+  const flags =
+    request.withDefaults?.(toolchain.GOFLAGS) ?? (withGoflags(buildFlags, request.flags, toolchain.GOFLAGS) as Flags);
+  const terminal = request.newTerminal(moved, flags);
+  const caller = flags.x ? { ...moved, onCommand: commandLog((text) => terminal.message(text)) } : moved;
+  const forBuild = request.forBuild?.(flags) ?? flags;
   try {
-    return await withBuild({ ...invocation, ...request, caller, observer: terminal }, (build) => work(build, terminal));
+    return await withBuild(
+      { ...invocation, ...request, flags: forBuild, toolchain, timeline, caller, observer: terminal },
+      (build) => work(build, terminal, flags),
+    );
   } finally {
     terminal.clearProgress();
   }

@@ -2,7 +2,7 @@
 // programs and tests as its own children. Its start-up is in every build's time, so it loads almost nothing.
 
 import { setMaxListeners } from "node:events";
-import { fstatSync, rmSync } from "node:fs";
+import { existsSync, fstatSync, rmSync } from "node:fs";
 import type { Socket } from "node:net";
 import { constants } from "node:os";
 import type { Caller, CallerFacts, Stream } from "../driver/caller.ts";
@@ -11,6 +11,7 @@ import type { WarmState } from "../driver/warm-state.ts";
 import { ExitCode, UserError } from "../worker/user-error.ts";
 import type { Ending } from "./commands.ts";
 import { standardOutput } from "./exit.ts";
+import { type InheritedState, inheritedState } from "./inherited-state.ts";
 import { ownVersion, receive, type ServerMessage, send } from "./messages.ts";
 import { connectToServer, startServer } from "./server-link.ts";
 
@@ -23,12 +24,15 @@ function write(stream: Stream, output: Uint8Array | string): void {
   (stream === "stdout" ? standardOutput() : process.stderr).write(output);
 }
 
-function ownFacts(): CallerFacts {
+function ownFacts({ environment }: InheritedState): CallerFacts {
   const umask = process.umask(0o022);
   process.umask(umask);
   // Making the stream costs milliseconds, and a build that has nothing to do prints nothing.
   const columns = fstatSync(2).isCharacterDevice() && process.stderr.isTTY ? process.stderr.columns || 80 : null;
-  return { folder: process.cwd(), environment: { ...process.env }, pid: process.pid, umask, columns };
+  const folder = process.cwd();
+  if (folder.includes("\ufffd") && !existsSync(folder))
+    throw new UserError(`${folder}: the working folder's name is not UTF-8: rename it, or use the go command`);
+  return { folder, environment, pid: process.pid, umask, columns };
 }
 
 function wantsServer(words: readonly string[]): boolean {
@@ -42,12 +46,14 @@ export class Client {
   /** The exit code for the signal that has come, if one has. */
   interruption: number | null = null;
   private readonly interrupted = new AbortController();
+  private readonly inherited = inheritedState();
   private warm: WarmState | null = null;
 
   constructor() {
     setMaxListeners(0, this.signal);
     for (const signal of endingSignals) {
       process.on(signal, () => {
+        if (this.inherited.ignoredSignals.includes(signal)) return;
         this.interruption = 128 + constants.signals[signal];
         this.interrupted.abort();
         // Children get the signal too, and are waited for. The server notices when the connection closes.
@@ -61,14 +67,27 @@ export class Client {
   }
 
   async perform(words: readonly string[], isWatched = false): Promise<Ending> {
+    const facts = ownFacts(this.inherited);
     for (let attempt = 0; wantsServer(words) && attempt < attempts; attempt++) {
       const socket = (await connectToServer()) ?? (await startServer().then(connectToServer));
       if (socket === null) break;
-      const ending = await this.converse(socket, words, isWatched);
+      const ending = await this.converse(socket, words, facts, isWatched);
       if (typeof ending !== "string") return ending;
       if (ending === "lost" && attempt > 0) break;
     }
-    return this.performHere(words, isWatched);
+    return this.performHere(words, facts, isWatched);
+  }
+
+  /** Starts the program that `run` has built, and removes it when it has ended. */
+  startProgram({ child, scratch }: NonNullable<Ending["toRun"]>): Child {
+    const remove = (): void => rmSync(scratch, { recursive: true, force: true });
+    process.once("exit", remove);
+    const running = startChild(child, this.inherited);
+    running.failure.then(() => {
+      process.off("exit", remove);
+      remove();
+    });
+    return running;
   }
 
   /** Frees the threads of a build in this process. */
@@ -77,10 +96,15 @@ export class Client {
     this.warm = null;
   }
 
-  private async performHere(words: readonly string[], isWatched: boolean): Promise<Ending> {
+  private async performHere(words: readonly string[], facts: CallerFacts, isWatched: boolean): Promise<Ending> {
     const { perform, WarmState } = await import("./building.ts");
     this.warm ??= new WarmState();
-    const caller: Caller = { ...ownFacts(), signal: this.signal, write, startChild };
+    const caller: Caller = {
+      ...facts,
+      signal: this.signal,
+      write,
+      startChild: (request, onOutput) => startChild(request, this.inherited, onOutput),
+    };
     const ending = await perform(words, caller, this.warm, isWatched);
     this.warm.doChores();
     return ending;
@@ -90,6 +114,7 @@ export class Client {
   private converse(
     socket: Socket,
     words: readonly string[],
+    facts: CallerFacts,
     isWatched: boolean,
   ): Promise<Ending | "outdated" | "lost"> {
     const children = new Map<number, Child>();
@@ -105,7 +130,7 @@ export class Client {
       else if (message.kind === "abandon child") children.get(message.id)?.abandon();
       else if (message.kind === "start child") {
         const { id } = message;
-        const child = startChild(message.request, (chunk) =>
+        const child = startChild(message.request, this.inherited, (chunk) =>
           send(socket, { kind: "child output", id, base64: chunk.toString("base64") }),
         );
         children.set(id, child);
@@ -116,7 +141,7 @@ export class Client {
         socket.destroy();
       }
     });
-    send(socket, { kind: "command", version: ownVersion(), words, facts: ownFacts(), isWatched });
+    send(socket, { kind: "command", version: ownVersion(), words, facts, isWatched });
     return new Promise((done) => {
       socket.on("close", () => {
         this.signal.removeEventListener("abort", interrupt);
@@ -132,23 +157,11 @@ export class Client {
   }
 }
 
-/** Starts the program that `run` has built, and removes it when it has ended. */
-export function startProgram({ child, scratch }: NonNullable<Ending["toRun"]>): Child {
-  const remove = (): void => rmSync(scratch, { recursive: true, force: true });
-  process.once("exit", remove);
-  const running = startChild(child);
-  running.failure.then(() => {
-    process.off("exit", remove);
-    remove();
-  });
-  return running;
-}
-
 export async function runBuildingCommand(words: readonly string[]): Promise<number> {
   const client = new Client();
   const { exitCode, toRun } = await client.perform(words).finally(() => client.close());
   if (toRun === undefined) return exitCode;
-  const failure = await startProgram(toRun).failure;
+  const failure = await client.startProgram(toRun).failure;
   if (failure !== null) write("stderr", `${failure}\n`);
   return failure === null ? ExitCode.success : ExitCode.failure;
 }

@@ -2,6 +2,7 @@
 
 import { commands } from "./commands.ts";
 import { exitAfter, standardOutput } from "./exit.ts";
+import { ownWords } from "./inherited-state.ts";
 
 async function main(words: string[]): Promise<number> {
   // Bazel puts this flag last, after any startup arguments.
@@ -22,4 +23,4 @@ async function main(words: string[]): Promise<number> {
 }
 
 standardOutput();
-exitAfter(main(process.argv.slice(2)));
+exitAfter(main(ownWords()));

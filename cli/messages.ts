@@ -6,6 +6,7 @@ import type { CallerFacts, Stream } from "../driver/caller.ts";
 import type { ChildRequest } from "../driver/child.ts";
 import { commandBundle, compilerIdentity } from "../worker/installation.ts";
 import type { Ending } from "./commands.ts";
+import { processLimits } from "./inherited-state.ts";
 
 export type ClientMessage =
   | { kind: "command"; version: string; words: readonly string[]; facts: CallerFacts; isWatched: boolean }
@@ -23,9 +24,9 @@ export type ServerMessage =
   | { kind: "abandon child"; id: number }
   | { kind: "ended"; ending: Ending };
 
-/** A server serves only clients of its own version. */
+/** A server serves only clients of its own version, and with its own limits. */
 export function ownVersion(): string {
-  return [compilerIdentity(), commandBundle, process.version].join(" ");
+  return [compilerIdentity(), commandBundle, process.version, processLimits()].join(" ");
 }
 
 export function send(socket: Socket, message: ClientMessage | ServerMessage): void {

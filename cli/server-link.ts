@@ -5,6 +5,7 @@ import { connect, type Socket } from "node:net";
 import { basename, dirname, join } from "node:path";
 import { cacheFolder, isRunning, machineName, storeFolder } from "../worker/cache-folder.ts";
 import { commandBundle } from "../worker/installation.ts";
+import { openDescriptors } from "./inherited-state.ts";
 import { receive, type ServerMessage, send } from "./messages.ts";
 
 const longestSocketName = 100;
@@ -51,19 +52,26 @@ export async function connectToServer(): Promise<Socket | null> {
 /** Returns once the server listens, or has given up. */
 export function startServer(): Promise<void> {
   // Each command brings its own environment, and this one's must not show through.
-  const { PATH, HOME, TMPDIR } = process.env;
+  const { PATH, HOME } = process.env;
+  // Nor may the server hold on to a lock or a pipe that this command was given.
+  const nothing = openSync("/dev/null", "r");
+  const held = openDescriptors();
+  const further = Array.from({ length: Math.max(2, ...held) - 2 }, (_, index) =>
+    held.includes(index + 3) ? nothing : "ignore",
+  );
   const server = process.getBuiltinModule("node:child_process").spawn(process.execPath, [commandBundle, "--server"], {
     cwd: "/",
-    env: { PATH, HOME, TMPDIR, SIMMER_CACHE: cacheFolder() },
+    env: { PATH, HOME, SIMMER_CACHE: cacheFolder() },
     detached: true,
-    stdio: ["ignore", "pipe", "ignore"],
+    stdio: ["ignore", "pipe", "ignore", ...further],
   });
+  closeSync(nothing);
   server.unref();
   return new Promise<void>((done) => {
     setTimeout(done, patience).unref();
     server.on("error", () => done());
-    server.stdout.once("data", () => done()).once("close", done);
-  }).finally(() => server.stdout.destroy());
+    server.stdout?.once("data", () => done()).once("close", done);
+  }).finally(() => server.stdout?.destroy());
 }
 
 /** Returns once the server, if there is one, has ended its commands and exited. */

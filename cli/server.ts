@@ -91,10 +91,12 @@ class Server {
       if (remote) return remote.hear(message);
       const { kind, version } = greeting.safeParse(message).data ?? {};
       const command = commandSchema.safeParse(message).data;
+      // A process has one mask for all its commands.
+      const isMaskTaken = [...this.active].some(({ caller }) => caller.umask !== command?.facts.umask);
       if (kind === "shutdown") {
         send(socket, { kind: "stopping", pid: process.pid });
         this.shutDown();
-      } else if (kind === "command" && (version !== this.version || this.isRetiring)) {
+      } else if (kind === "command" && (version !== this.version || this.isRetiring || isMaskTaken)) {
         this.release();
         send(socket, { kind: "outdated" });
         this.retire();
@@ -107,7 +109,6 @@ class Server {
 
   private async run(socket: Socket, remote: RemoteCaller, command: z.infer<typeof commandSchema>): Promise<void> {
     this.active.add(remote);
-    // Files get the latest client's mask. A program gets its own client's in any case.
     process.umask(command.facts.umask);
     try {
       this.limits = limitsOf(command.facts.environment);

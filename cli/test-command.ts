@@ -3,7 +3,8 @@
 import type { Caller } from "../driver/caller.ts";
 import type { PackageNode } from "../driver/graph.ts";
 import type { Invocation } from "../driver/session.ts";
-import { parseTestCommandLine, withDefaults } from "../driver/testing/flags.ts";
+import type { BuildFlags } from "../driver/settings.ts";
+import { parseTestCommandLine, type TestFlags, withDefaults } from "../driver/testing/flags.ts";
 import { type TestOutput, TestRun } from "../driver/testing/run-tests.ts";
 import { ExitCode } from "../worker/user-error.ts";
 import { building } from "./building.ts";
@@ -59,17 +60,24 @@ class TestTerminal extends Terminal implements TestOutput {
   }
 }
 
+function forBuild(flags: TestFlags): BuildFlags {
+  // Here -trace is the test binary's flag.
+  return { ...flags, trace: undefined, cover: flags.coverprofile !== undefined || flags.cover };
+}
+
 export function test(words: string[], invocation: Invocation): Promise<number> {
   const given = parseTestCommandLine(words);
-  // Here -trace is the test binary's flag.
-  const flags = { ...given.flags, trace: undefined, isTest: true };
-  if (flags.coverprofile !== undefined) flags.cover = true;
-  const newTerminal = (caller: Caller): TestTerminal => new TestTerminal(caller, flags.json ?? false);
-  // With -e, one package that cannot be loaded does not keep the others from being tested.
-  const listWords = ["-e", "-test", "--", ...given.packages];
-  return building(invocation, { flags, listWords, trimByDefault: false, newTerminal }, async (build, terminal) => {
-    const commandLine = withDefaults(given, build.session.toolchain.GOFLAGS);
-    const passed = await new TestRun(build, commandLine, terminal).run();
+  const request = {
+    flags: given.flags,
+    withDefaults: (goflags: string) => withDefaults(given, goflags),
+    forBuild,
+    // With -e, one package that cannot be loaded does not keep the others from being tested.
+    listWords: ["-e", "-test", "--", ...given.packages],
+    trimByDefault: false,
+    newTerminal: (caller: Caller, { json = false }: TestFlags) => new TestTerminal(caller, json),
+  };
+  return building(invocation, request, async (build, terminal, flags) => {
+    const passed = await new TestRun(build, { ...given, flags }, terminal).run();
     return passed ? ExitCode.success : ExitCode.failure;
   });
 }

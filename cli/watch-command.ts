@@ -9,7 +9,7 @@ import { FileMemory } from "../driver/file-memory.ts";
 import { firstOutdated, type Observation } from "../driver/survey.ts";
 import { usageError } from "../worker/flags.ts";
 import { ExitCode } from "../worker/user-error.ts";
-import { Client, startProgram } from "./client.ts";
+import { Client } from "./client.ts";
 
 /** In milliseconds. A save or a branch switch is over when the files have been quiet for `quietTime`. */
 const quietTime = 50;
@@ -98,7 +98,7 @@ export async function watch(given: string[]): Promise<number> {
         // The old one may hold a port that the new one needs.
         if (old) await stop(old);
         if (client.signal.aborted) break;
-        const started = startProgram(toRun);
+        const started = client.startProgram(toRun);
         program = started;
         started.failure.then((failure) => {
           if (program === started && !client.signal.aborted) note(`the program ended${failure ? `: ${failure}` : ""}`);

@@ -14,6 +14,7 @@ import { type Compilation, describeDifference } from "./reuse/check.ts";
 import { codeSettingsOf } from "./reuse/settings.ts";
 import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
+import { dwarfVersionOf } from "./sdk/dwarf-format.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
 import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
 
@@ -96,6 +97,7 @@ function generatorFor(
     symbolAbis: options.symbolAbis,
     onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
     isStripped,
+    dwarfVersion: dwarfVersionOf(options.objectHeader),
     isUnoptimized,
     verify: options.verify,
     functionCache,

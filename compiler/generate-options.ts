@@ -1,6 +1,7 @@
 // What code generation needs to know beyond the checked package.
 
 import type { FunctionCache } from "./reuse/function-cache.ts";
+import type { DwarfVersion } from "./sdk/dwarf-format.ts";
 import type { Func } from "./types/entities.ts";
 
 export interface LinkedImport {
@@ -52,6 +53,7 @@ export interface GenerateOptions {
   readonly functionCache: FunctionCache | null;
   /** Leaves out all DWARF. */
   readonly isStripped: boolean;
+  readonly dwarfVersion: DwarfVersion;
   /** Keeps every variable in the frame, and runs no optional pass. */
   readonly isUnoptimized: boolean;
   /** Runs the IR verifier and the register checker on every function. */

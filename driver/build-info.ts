@@ -3,7 +3,6 @@
 import { quote } from "../compiler/syntax/text.ts";
 import { fromByteString, toByteString } from "../worker/byte-strings.ts";
 import type { ListedPackage } from "../worker/go-list.ts";
-import { type Origin, runProcess } from "../worker/process.ts";
 import type { PackageNode } from "./graph.ts";
 import type { Session } from "./session.ts";
 
@@ -42,27 +41,6 @@ function settingsOf({ settings, toolchain, caller }: Session, main: PackageNode)
     ["GOOS", toolchain.GOOS],
     ["GOAMD64", toolchain.GOAMD64],
   ];
-}
-
-/** The state of the Git checkout that holds a folder. Nothing if there is none, or no `git`. */
-export async function revisionSettings(folder: string, origin: Origin): Promise<Setting[]> {
-  const git = (...words: string[]): Promise<string | null> =>
-    runProcess("git", words, { folder, origin }).then(
-      (result) => (result.exitCode === 0 ? result.stdout.trim() : null),
-      () => null,
-    );
-  const [status, commit] = await Promise.all([
-    git("--no-optional-locks", "status", "--porcelain"),
-    git("-c", "log.showsignature=false", "log", "-1", "--format=%H:%ct"),
-  ]);
-  if (status === null) return [];
-  const settings: Setting[] = [["vcs", "git"]];
-  if (commit) {
-    const [revision, seconds] = commit.split(":");
-    const time = new Date(Number(seconds) * 1000).toISOString().replace(".000", "");
-    settings.push(["vcs.revision", revision], ["vcs.time", time]);
-  }
-  return [...settings, ["vcs.modified", String(status !== "")]];
 }
 
 /** The `modinfo` line for the linker's importcfg. */

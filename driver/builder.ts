@@ -3,6 +3,7 @@
 
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { checkDebugDirectives } from "../worker/sources/debug-directives.ts";
 import {
   type StandardArchive,
   standardActionFor,
@@ -112,8 +113,9 @@ export class Builder {
       return await work();
     } catch (error) {
       this.failed.add(node);
-      const { caller, observer, toolchain } = this.session;
-      const text = `${describeFailure(error)}\n`;
+      const { caller, observer, toolchain, loss } = this.session;
+      const failure = describeFailure(error);
+      const text = `${loss.explain(failure) ?? failure}\n`;
       if (!caller.signal.aborted) observer.printed(node, text + missingCompilerNote(text, toolchain, caller), true);
       return null;
     }
@@ -163,7 +165,8 @@ export class Builder {
   }
 
   private async sourcesOf(node: PackageNode): Promise<PackageSources> {
-    const { CgoFiles, SwigFiles, SwigCXXFiles, Dir } = node.listed;
+    const { CgoFiles, SwigFiles, SwigCXXFiles, Dir, BinaryOnly } = node.listed;
+    if (BinaryOnly) throw new UserError("binary-only packages are no longer supported");
     const [swigFile] = [...SwigFiles, ...SwigCXXFiles];
     if (swigFile) throw new UserError(`${resolve(Dir, swigFile)}: SWIG is not supported: use the go command`);
     const sources = new PackageSources(this.session, node);
@@ -239,6 +242,7 @@ export class Builder {
       onStart: () => observer.started(node),
       prepare: () => {
         plan = new CompilePlan(node, environment);
+        checkDebugDirectives(new PackageSources(this.session, node).goFiles(), environment);
         const stored = (): Uint8Array | null => (settings.rebuildAll ? null : cache.functionCache(plan));
         const functionCache = isEditable(node.listed, toolchain) ? stored() : undefined;
         return { action: plan.action(archiveFile, interfaceFile), contents: plan.contents, onInterface, functionCache };

@@ -1,7 +1,17 @@
 // Looks at files and folders, and reads one again only if it may have changed.
 // That is judged by inode and change time, which no editor can keep or set, unlike size and modification time.
 
-import { type Dirent, lstatSync, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from "node:fs";
+import {
+  type Dirent,
+  lstatSync,
+  type PathLike,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { fromByteString, systemPath } from "../worker/byte-strings.ts";
 import { digestOf, digestOfFile } from "../worker/files.ts";
 import { globExpression } from "../worker/sources/embed-patterns.ts";
 import { isSystemError } from "../worker/user-error.ts";
@@ -26,6 +36,8 @@ export interface Sight {
 }
 
 const sourceName = /^[^._].*\.(go|s|S|sx|c|cc|cpp|cxx|h|hh|hpp|hxx|m|f|F|for|f90|swig|swigcxx|syso)$|^go\.mod$/s;
+/** A longer file that assembly includes is data. */
+const longestSource = 64 << 20;
 const mostRemembered = 400_000;
 
 /** File times advance in ticks, so a second change within the tick of the first may leave no trace. */
@@ -38,14 +50,16 @@ export function namesIn(value: string): string[] {
 }
 
 function listed(folder: string, wanted: (entry: Dirent) => boolean): string {
-  const entries = readdirSync(folder, { withFileTypes: true }).filter(wanted);
+  const entries = readdirSync(systemPath(folder), { withFileTypes: true, encoding: "latin1" });
+  for (const entry of entries) if (/[^ -~]/.test(entry.name)) entry.name = fromByteString(entry.name);
   return entries
+    .filter(wanted)
     .map((entry) => entry.name)
     .sort()
     .join("/");
 }
 
-function describeStatus(path: string, withSize: boolean): string {
+function describeStatus(path: PathLike, withSize: boolean): string {
   const own = lstatSync(path, { throwIfNoEntry: false });
   if (own === undefined) return "";
   const status = own.isSymbolicLink() ? statSync(path, { throwIfNoEntry: false }) : own;
@@ -58,17 +72,18 @@ function describeStatus(path: string, withSize: boolean): string {
 }
 
 /** Of a link itself too, which `os.Lstat` shows. */
-function describeField(path: string, field: "mode" | "mtimeNs"): string {
+function describeField(path: PathLike, field: "mode" | "mtimeNs"): string {
   return [lstatSync, statSync].map((ask) => ask(path, { bigint: true, throwIfNoEntry: false })?.[field] ?? "").join("");
 }
 
 function read(path: string, aspect: Aspect, status: Stats): string {
   if (aspect === "stamp") return `${status.ino}:${status.ctimeMs}`;
-  if (aspect === "inclusions") return status.isFile() ? inclusionsIn(readFileSync(path, "utf8")) : "";
+  if (aspect === "inclusions")
+    return status.isFile() && status.size <= longestSource ? inclusionsIn(readFileSync(systemPath(path), "utf8")) : "";
   if (aspect === "content" || aspect === "shape" || aspect === "test shape") {
     if (!status.isFile()) return "no file";
-    if (aspect === "content") return digestOfFile(path);
-    return digestOf(shapeOf(path, readFileSync(path, "latin1"), aspect === "test shape"));
+    if (aspect === "content") return digestOfFile(systemPath(path));
+    return digestOf(shapeOf(path, readFileSync(systemPath(path), "latin1"), aspect === "test shape"));
   }
   if (!status.isDirectory()) return "";
   if (aspect === "sources") return listed(path, ({ name }) => sourceName.test(name));
@@ -89,10 +104,11 @@ export class FileMemory {
 
   look(path: string, aspect: Aspect): Sight {
     try {
-      const status = statSync(path, { throwIfNoEntry: false });
-      if (aspect === "status" || aspect === "kind") return { value: describeStatus(path, aspect === "status"), status };
+      const name = systemPath(path);
+      const status = statSync(name, { throwIfNoEntry: false });
+      if (aspect === "status" || aspect === "kind") return { value: describeStatus(name, aspect === "status"), status };
       if (aspect === "mode" || aspect === "time")
-        return { value: describeField(path, aspect === "mode" ? "mode" : "mtimeNs"), status };
+        return { value: describeField(name, aspect === "mode" ? "mode" : "mtimeNs"), status };
       return { value: status === undefined ? "" : this.valueOf(path, aspect, status), status };
     } catch (error) {
       if (!isSystemError(error)) throw error;

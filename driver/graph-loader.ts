@@ -15,20 +15,19 @@ import { GraphInputs, surveyCommand } from "./graph-inputs.ts";
 import { firstOutdated, type Observation, Survey } from "./survey.ts";
 import type { Timeline } from "./timeline.ts";
 
-export interface GraphRequest {
+export interface ToolchainRequest {
   readonly origin: Origin;
-  readonly store: Store;
   readonly timeline: Timeline;
-  /** The words for `go list`, which depend on GOFLAGS. */
-  readonly wordsFor: (toolchain: Toolchain) => string[];
-  readonly onMessage: (text: string) => void;
-  /** Receives what the graph was made from, also when that fails. */
+  /** Receives what the answer was made from, also when that fails. */
   readonly inputs: Survey | null;
 }
 
-export interface LoadedGraph {
+export interface GraphRequest extends ToolchainRequest {
+  readonly store: Store;
   readonly toolchain: Toolchain;
-  readonly graph: Graph;
+  /** For `go list`. */
+  readonly words: string[];
+  readonly onMessage: (text: string) => void;
 }
 
 interface KnownToolchain {
@@ -47,6 +46,11 @@ const shapingVariable = /^(GO|CGO_|GCCGO|PKG_CONFIG|XDG_)|^(PATH|HOME|TMPDIR|CC|
 const mostKept = 12;
 /** The go command indexes a folder once its files are this many milliseconds old, and then trusts size and time. */
 const goIndexDelay = 2000;
+
+function placeOf(origin: Origin): string {
+  const variables = Object.entries(origin.environment).filter(([name]) => shapingVariable.test(name));
+  return JSON.stringify([origin.folder, workingFolder(origin), variables.sort()]);
+}
 
 /** Keeps those used last. */
 function keep<Value>(map: Map<string, Value>, key: string, value: Value): Value {
@@ -79,25 +83,22 @@ export class GraphLoader {
 
   constructor(private readonly files: FileMemory) {}
 
-  async load(request: GraphRequest): Promise<LoadedGraph> {
-    const { origin, timeline } = request;
-    const variables = Object.entries(origin.environment).filter(([name]) => shapingVariable.test(name));
-    const place = JSON.stringify([origin.folder, workingFolder(origin), variables.sort()]);
-    const toolchain = await this.toolchain(place, request);
-    const words = request.wordsFor(toolchain);
-    const key = JSON.stringify([place, toolchain, words]);
+  async load(request: GraphRequest): Promise<Graph> {
+    const { origin, timeline, toolchain, words } = request;
+    const key = JSON.stringify([placeOf(origin), toolchain, words]);
     const known = this.graphs.get(key);
     const holds = await timeline.span("check the graph", () => known && !firstOutdated(known.observations, this.files));
     if (known && holds) {
       if (known.warnings !== "") request.onMessage(known.warnings);
       for (const observation of request.inputs ? known.observations : []) request.inputs?.note(observation);
-      return { toolchain, graph: keep(this.graphs, key, known).graph };
+      return keep(this.graphs, key, known).graph;
     }
     this.graphs.delete(key);
-    return { toolchain, graph: await timeline.span("go list", () => this.list(key, toolchain, words, request)) };
+    return timeline.span("go list", () => this.list(key, request));
   }
 
-  private async toolchain(place: string, { origin, timeline, inputs }: GraphRequest): Promise<Toolchain> {
+  async toolchain({ origin, timeline, inputs }: ToolchainRequest): Promise<Toolchain> {
+    const place = placeOf(origin);
     const known = this.toolchains.get(place);
     if (known?.observations && !firstOutdated(known.observations, this.files)) return known.toolchain;
     const survey = new Survey(this.files);
@@ -111,8 +112,8 @@ export class GraphLoader {
     return toolchain;
   }
 
-  private async list(key: string, toolchain: Toolchain, words: string[], request: GraphRequest): Promise<Graph> {
-    const { origin } = request;
+  private async list(key: string, request: GraphRequest): Promise<Graph> {
+    const { origin, toolchain, words } = request;
     const survey = new Survey(this.files);
     const inputs = new GraphInputs(survey, origin);
     inputs.toolchain(toolchain);
@@ -127,7 +128,7 @@ export class GraphLoader {
     try {
       const indexed = await goList(toolchain, words, { origin, onMessage });
       inputs.listing(indexed, words, toolchain);
-      const listing = await this.withoutIndexIfDoubtful(indexed, survey, toolchain, words, request);
+      const listing = await this.withoutIndexIfDoubtful(indexed, survey, request);
       if (listing !== indexed) inputs.listing(listing, words, toolchain);
       isSound = listing.every((listed) => !listed.Error);
       // Outside module mode, an import could come to mean a folder that is not surveyed.
@@ -151,9 +152,7 @@ export class GraphLoader {
   private async withoutIndexIfDoubtful(
     listing: ListedPackage[],
     survey: Survey,
-    toolchain: Toolchain,
-    words: string[],
-    { origin, store, onMessage }: GraphRequest,
+    { origin, store, toolchain, words, onMessage }: GraphRequest,
   ): Promise<ListedPackage[]> {
     const doubtful = survey.observations.filter(([path, aspect]) => {
       const status = aspect.endsWith("shape") ? optionally(() => statSync(path)) : undefined;

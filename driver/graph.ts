@@ -14,6 +14,8 @@ export class PackageNode {
   readonly path: string;
   /** Without `unsafe` and `C`, which are not compiled. */
   readonly imports: PackageNode[] = [];
+  /** For an external test and a test's main package, the package under test. */
+  tested: PackageNode | undefined;
 
   constructor(readonly listed: ListedPackage) {
     this.path = withoutVariant(listed.ImportPath);
@@ -90,6 +92,7 @@ export class Graph {
       // An external test's embed patterns are listed only with the package that it tests.
       const tested = node.isExternalTest ? this.find(node.listed.ForTest) : undefined;
       if (tested) node.listed.EmbedPatterns = tested.listed.XTestEmbedPatterns;
+      node.tested = node.isTestMain ? this.find(node.path.slice(0, -".test".length)) : tested;
       // The listing leaves out what cgo's generated files import.
       const implicit = node.listed.CgoFiles.length > 0 && node.path !== "runtime/cgo" ? ["runtime/cgo", "syscall"] : [];
       for (const path of new Set([...node.listed.Imports, ...implicit])) {

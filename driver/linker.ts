@@ -10,12 +10,14 @@ import { digestOf, digestOfFile, temporaryNameBeside } from "../worker/files.ts"
 import { splitFlag, splitQuoted } from "../worker/flags.ts";
 import { formatImportConfig } from "../worker/import-config.ts";
 import { cacheKey, fileMatches, optionally, publishFile, stampOf } from "../worker/store.ts";
-import { modinfoLine, revisionSettings, type Setting } from "./build-info.ts";
+import { UserError } from "../worker/user-error.ts";
+import { modinfoLine, type Setting } from "./build-info.ts";
 import type { Archive, Builder } from "./builder.ts";
 import { compilerFacts } from "./cgo/compiler-facts.ts";
 import { linkInputsOf } from "./cgo/link-inputs.ts";
 import type { PackageNode } from "./graph.ts";
 import { withRealNames } from "./real-names.ts";
+import { repositoryToRecord, revisionSettings } from "./revision.ts";
 import type { Session } from "./session.ts";
 
 /** Every compile is more urgent than a link, since something may be waiting for it. */
@@ -43,7 +45,8 @@ export interface LinkPlan {
 
 export class Linker {
   hasLinked = false;
-  private readonly revisions = new Map<string, Promise<Setting[]>>();
+  /** Only the working folder's repository is ever recorded. */
+  private revision: Promise<Setting[]> | undefined;
   private scratchNames = 0;
 
   constructor(
@@ -60,7 +63,9 @@ export class Linker {
   /** Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF. */
   async plan(main: PackageNode, isInstalled = false): Promise<LinkPlan | null> {
     const { session, builder } = this;
-    const revision = isInstalled ? this.revisionOf(main) : [];
+    const revision = this.revisionOf(main, isInstalled);
+    // A failure is thrown below, unless a package fails first.
+    revision.catch(() => {});
     const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
     const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
     if (built.includes(null)) return null;
@@ -128,13 +133,15 @@ export class Linker {
     return join(this.session.scratch, `program${++this.scratchNames}`);
   }
 
-  private revisionOf({ listed, isTestMain }: PackageNode): Promise<Setting[]> {
-    const { Module } = listed;
+  private async revisionOf({ listed, isTestMain }: PackageNode, isInstalled: boolean): Promise<Setting[]> {
+    const { Module, Dir } = listed;
     const { settings, caller } = this.session;
-    if (!settings.stampRevision || isTestMain || !Module || Module.Version !== "") return Promise.resolve([]);
-    const revision = this.revisions.get(Module.Dir) ?? revisionSettings(Module.Dir, caller);
-    this.revisions.set(Module.Dir, revision);
-    return revision;
+    const isDemanded = settings.stampRevision === true;
+    if (!(settings.stampRevision ?? (isInstalled && !isTestMain)) || Module?.Version !== "") return [];
+    const repository = repositoryToRecord({ main: Dir, module: Module.Dir }, caller, isDemanded);
+    if (repository === undefined) return [];
+    this.revision ??= revisionSettings(repository, caller, isDemanded);
+    return this.revision;
   }
 
   private async link(plan: LinkPlan, output: string, isInstalled: boolean): Promise<boolean> {
@@ -167,6 +174,8 @@ export class Linker {
       },
     });
     if (caller.signal.aborted) return false;
+    const loss = outcome.exitCode === 0 ? undefined : session.loss.explain(outcome.output);
+    if (loss) throw new UserError(loss);
     if (outcome.output !== "") observer.printed(main, outcome.output, outcome.exitCode !== 0);
     if (outcome.exitCode !== 0) return false;
     this.hasLinked = true;

@@ -18,6 +18,7 @@ export function matchesPattern(pattern: string | null, node: PackageNode, folder
   if (pattern === null) return !node.listed.DepOnly;
   if (pattern === "all") return true;
   if (pattern === "std") return node.listed.Standard;
+  if (pattern === "tool") return node.listed.Match.includes(pattern);
   if (pattern === "work") return node.listed.Module?.Main === true;
   const isFolder = /^\.\.?(\/|$)/.test(pattern);
   // `net/...` matches `net` too.
@@ -72,6 +73,7 @@ export class PackageFlags {
   }
 
   for(node: PackageNode): string[] {
-    return this.rules.findLast((rule) => matchesPattern(rule.pattern, node, this.folder))?.words ?? [];
+    // The packages that are made for a test take the flags of the one that it tests.
+    return this.rules.findLast((rule) => matchesPattern(rule.pattern, node.tested ?? node, this.folder))?.words ?? [];
   }
 }

@@ -3,7 +3,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { mostEmbeddedBytes, tooMuchEmbedded } from "../compiler/object/embedded-data.ts";
-import { toByteString } from "../worker/byte-strings.ts";
+import { systemPath, toByteString } from "../worker/byte-strings.ts";
 import { escapeForRegExp } from "../worker/sources/embed-patterns.ts";
 import type { Blob } from "../worker/store.ts";
 import { UserError } from "../worker/user-error.ts";
@@ -43,6 +43,8 @@ export class PackageSources {
 
   /** Whether the file in the package's folder is not the one to read. */
   isReplaced(name: string): boolean {
+    // A tool cannot be given a name that is not UTF-8, so it gets a copy.
+    if (systemPath(name) !== name) return true;
     return this.generated.has(name) || this.session.settings.overlay.has(this.pathOf(name));
   }
 
@@ -84,12 +86,20 @@ export class PackageSources {
 
   read(name: string): Buffer {
     const generated = this.generated.get(name);
-    if (generated === undefined) return readFileSync(this.locate(name));
+    if (generated === undefined) return readFileSync(systemPath(this.locate(name)));
     const content = readFileSync(this.session.store.pathOf(generated));
     if (name.endsWith(".o")) return content;
     const folder = toByteString(this.node.listed.Dir);
     const text = content.toString("latin1").replace(new RegExp(`${lineDirective}${folderMark}`, "gm"), () => folder);
     return Buffer.from(text, "latin1");
+  }
+
+  /** In the go command's order, with those of tests last. */
+  *goFiles(): Iterable<[path: string, content: Buffer]> {
+    const names = [...this.node.listed.GoFiles, ...this.node.listed.CgoFiles].sort();
+    const isTest = (name: string): number => Number(name.endsWith("_test.go"));
+    for (const name of names.sort((left, right) => isTest(left) - isTest(right)))
+      yield [this.pathOf(name), this.read(name)];
   }
 
   /** Adds a generated file for the compile action. */

@@ -2,7 +2,7 @@
 
 import { availableParallelism } from "node:os";
 import { coverModes } from "../worker/cover-tool.ts";
-import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../worker/flags.ts";
+import { type FlagTable, type FlagValues, usageError } from "../worker/flags.ts";
 import type { Origin } from "../worker/process.ts";
 import { workingFolder } from "./caller.ts";
 import { type Overlay, readOverlay } from "./overlay.ts";
@@ -17,7 +17,7 @@ export const buildFlags = {
   gcflags: { kind: "list", help: "[PATTERN=]FLAGS for the compiler, such as -m or -lang=go1.22" },
   ldflags: { kind: "list", help: "[PATTERN=]FLAGS for the linker, such as -X main.version=1" },
   trimpath: { kind: "switch", help: "name source files by package path (default for build) or, if false, by folder" },
-  buildvcs: { kind: "switch", help: "record the Git revision in the program (default true)", alsoTrue: "auto" },
+  buildvcs: { kind: "switch", help: "record the Git revision in the program (default auto)", undecided: "auto" },
   mod: { kind: "text", help: "readonly, vendor or mod" },
   modfile: { kind: "text", help: "read this file instead of go.mod" },
   modcacherw: { kind: "switch", help: "leave new folders in the module cache writable" },
@@ -37,7 +37,7 @@ export const buildFlags = {
   ...refusedFlags,
 } as const satisfies FlagTable;
 
-export type BuildFlags = FlagValues<typeof buildFlags> & { readonly isTest?: boolean };
+export type BuildFlags = FlagValues<typeof buildFlags>;
 
 export interface CoverageSettings {
   readonly mode: string;
@@ -58,7 +58,8 @@ export interface Settings {
   /** Then every program needs runtime/cgo. */
   readonly linksExternally: boolean;
   readonly trimpath: boolean;
-  readonly stampRevision: boolean;
+  /** Undefined for `-buildvcs=auto`. */
+  readonly stampRevision: boolean | undefined;
   /** The flags that shape the package graph, for `go list`. */
   readonly listFlags: string[];
 }
@@ -72,17 +73,6 @@ export function threadCount({ p }: BuildFlags): number {
   return Math.min(Number(p), mostThreads);
 }
 
-/** As with the go command, GOFLAGS supplies defaults, and may hold flags that are meant for other commands. */
-function flagsFromEnvironment(goflags: string, isTest: boolean): BuildFlags {
-  const flags: BuildFlags = {};
-  for (const word of splitQuoted(goflags)) {
-    const flag = splitFlag(word);
-    if (flag && Object.hasOwn(buildFlags, flag.name)) takeFlag(buildFlags, flag, [], flags);
-    if (flag?.name === "coverprofile" && isTest) flags.cover = true;
-  }
-  return flags;
-}
-
 function coverageOf({ cover, covermode, coverpkg }: BuildFlags): CoverageSettings | null {
   if (!cover && covermode === undefined && coverpkg === undefined) return null;
   const mode = covermode || "set";
@@ -91,20 +81,18 @@ function coverageOf({ cover, covermode, coverpkg }: BuildFlags): CoverageSetting
   return { mode, patterns: coverpkg ? coverpkg.split(",") : null };
 }
 
-export function resolveSettings(given: BuildFlags, goflags: string, trimByDefault: boolean, origin: Origin): Settings {
+export function resolveSettings(flags: BuildFlags, trimByDefault: boolean, origin: Origin): Settings {
   const folder = workingFolder(origin);
-  const defaults = flagsFromEnvironment(goflags, given.isTest ?? false);
-  const flags = { ...defaults, ...given };
   refuseUnsupported(flags);
   const tags = (flags.tags ?? "")
     .split(/[ ,]+/)
     .filter((tag) => tag !== "")
     .join(",");
   const passedOn = (["mod", "modfile", "modcacherw", "overlay"] as const).filter((name) => flags[name] !== undefined);
-  const ldflags = new PackageFlags("ldflags", [...(defaults.ldflags ?? []), ...(given.ldflags ?? [])], folder);
+  const ldflags = new PackageFlags("ldflags", flags.ldflags ?? [], folder);
   const linksExternally = ldflags.includes("linkmode", "external");
   const coverage = coverageOf(flags);
-  const gcflags = new PackageFlags("gcflags", [...(defaults.gcflags ?? []), ...(given.gcflags ?? [])], folder);
+  const gcflags = new PackageFlags("gcflags", flags.gcflags ?? [], folder);
   return {
     coverage,
     overlay: readOverlay(flags.overlay, origin),
@@ -117,7 +105,7 @@ export function resolveSettings(given: BuildFlags, goflags: string, trimByDefaul
     isStripped: ldflags.omitsDwarf,
     // -N is for a debugger, which must find the sources.
     trimpath: flags.trimpath ?? (trimByDefault && !gcflags.sets("N")),
-    stampRevision: flags.buildvcs ?? true,
+    stampRevision: flags.buildvcs,
     // A profile would make `go list` copy packages for each program, and Simmer has no use for one.
     listFlags: [
       "-pgo=off",

@@ -6,6 +6,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { launcher } from "../cli/launcher.ts";
 import { writeAtomically } from "../worker/files.ts";
 
 const root = resolve(import.meta.dirname, "..");
@@ -51,7 +52,13 @@ export async function bundle(outdir: string, threadEntry = "worker/thread.ts"): 
     "write-code-caches": "scripts/write-code-caches.ts",
   };
   const results = await Promise.all([
-    build({ ...shared, outdir, entryPoints: { simmer: "cli/start.ts" }, plugins: [lazyPartsApart] }),
+    build({
+      ...shared,
+      outdir,
+      entryPoints: { simmer: "cli/start.ts" },
+      plugins: [lazyPartsApart],
+      banner: { js: launcher + shared.banner?.js },
+    }),
     build({ ...shared, outdir, entryPoints }),
   ]).catch(() => process.exit(1));
 

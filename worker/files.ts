@@ -8,6 +8,7 @@ import {
   mkdirSync,
   mkdtempSync,
   openSync,
+  type PathLike,
   readFileSync,
   readlinkSync,
   readSync,
@@ -28,7 +29,7 @@ export function digestOf(content: Uint8Array | string): string {
 const pieceSize = 1 << 20;
 
 /** Reads a file of any size in little memory. Each piece is overwritten by the next. */
-export function* piecesOf(file: string, start = 0): Iterable<Uint8Array> {
+export function* piecesOf(file: PathLike, start = 0): Iterable<Uint8Array> {
   const descriptor = openSync(file, "r");
   try {
     const buffer = Buffer.allocUnsafe(Math.min(Math.max(fstatSync(descriptor).size, 1024), pieceSize));
@@ -58,7 +59,7 @@ export function readPart(file: string, start: number, length: number): Buffer {
   }
 }
 
-export function digestOfFile(file: string): string {
+export function digestOfFile(file: PathLike): string {
   const hash = createHash("sha256");
   for (const piece of piecesOf(file)) hash.update(piece);
   return hash.digest("hex");
@@ -128,7 +129,8 @@ export function writeAtomically(file: string, content: Content, mode?: number): 
 
 export async function withScratchFolder<Result>(
   work: (folder: string) => Promise<Result>,
-  parent: string = tmpdir(),
+  // A thread's variables are its command's, and `tmpdir` reads those of the process.
+  parent: string = process.env.TMPDIR || tmpdir(),
 ): Promise<Result> {
   const folder = mkdtempSync(join(parent, "simmer-"));
   try {

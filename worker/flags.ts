@@ -8,8 +8,8 @@ export interface FlagDefinition {
   readonly kind: "switch" | "text" | "list";
   /** Empty for a flag that the help leaves out. */
   readonly help: string;
-  /** A further spelling of true, for a switch. */
-  readonly alsoTrue?: string;
+  /** A value that leaves a switch neither true nor false. */
+  readonly undecided?: string;
 }
 
 export type FlagTable = Readonly<Record<string, FlagDefinition>>;
@@ -55,10 +55,10 @@ export function takeFlag<Table extends FlagTable>(
 ): void {
   if (!Object.hasOwn(table, flag.name))
     throw usageError(`flag provided but not defined: -${flag.name}${remedy ? `\n\t${remedy}` : ""}`);
-  const stored = values as Record<string, boolean | string | string[]>;
-  const { kind, alsoTrue } = table[flag.name];
+  const stored = values as Record<string, boolean | string | string[] | undefined>;
+  const { kind, undecided } = table[flag.name];
   if (kind === "switch") {
-    stored[flag.name] = (alsoTrue !== undefined && flag.value === alsoTrue) || switchValue(flag);
+    stored[flag.name] = undecided !== undefined && flag.value === undecided ? undefined : switchValue(flag);
     return;
   }
   const value = flag.value ?? rest.shift();

@@ -1,7 +1,10 @@
 // Runs `go list`, which knows modules, workspaces, vendoring, build tags and embed patterns.
 
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
+import { decodeText } from "./byte-strings.ts";
+import { splitFlag, splitQuoted } from "./flags.ts";
 import { type ProcessOptions, runProcess } from "./process.ts";
 import type { Toolchain } from "./toolchain.ts";
 import { UserError } from "./user-error.ts";
@@ -20,6 +23,7 @@ const packageSchema = z.object({
   Standard: z._default(z.boolean(), false),
   DepOnly: z._default(z.boolean(), false),
   Match: names,
+  BinaryOnly: z.optional(z.boolean()),
   ForTest: text,
   Module: z.optional(
     z.object({
@@ -68,17 +72,48 @@ function withEncodingHints(message: string): string {
   });
 }
 
+/**
+ * JSON has U+FFFD for each byte of a name that is not UTF-8, so the folder must say what the name is.
+ * The go command refuses two names that differ only in such bytes.
+ */
+function restoreFileNames(listed: ListedPackage): void {
+  const restored = (shown: string): string | undefined =>
+    readdirSync(listed.Dir, "buffer")
+      .map(decodeText)
+      .find((name) => name.replace(/[\udc80-\udcff]/gu, "\ufffd") === shown);
+  for (const [field, names] of Object.entries(listed)) {
+    if (!field.endsWith("Files") || !Array.isArray(names)) continue;
+    for (const [index, name] of names.entries()) if (name.includes("\ufffd")) names[index] = restored(name) ?? name;
+  }
+}
+
+/** In GOFLAGS these are meant for other commands, such as `go test -json` and `go get -u`, but would change a listing. */
+const listingFlags = /^(compiled|deps|e|export|f|find|json|m|retracted|reuse|test|u|versions|debug-trace|cover\w*)$/;
+
+function goflagsForListing({ GOFLAGS }: Toolchain): string {
+  const kept = splitQuoted(GOFLAGS).filter((word) => !listingFlags.test(splitFlag(word)?.name ?? ""));
+  const quoted = (word: string): string => (/^\S+$/.test(word) ? word : word.includes("'") ? `"${word}"` : `'${word}'`);
+  // For an empty variable, the go command would read its settings file.
+  return `${kept.map(quoted).join(" ")} `;
+}
+
 /** Lists packages with all their dependencies, each after those that it imports. */
 export async function goList(toolchain: Toolchain, words: string[], options: ProcessOptions): Promise<ListedPackage[]> {
   const fields = Object.keys(packageSchema.shape).join(",");
   const result = await runProcess(join(toolchain.GOROOT, "bin", "go"), ["list", "-deps", `-json=${fields}`, ...words], {
     ...options,
     onMessage: (message) => options.onMessage?.(withEncodingHints(message)),
-    environment: { GOTOOLCHAIN: "local", GOROOT: toolchain.GOROOT, ...options.environment },
+    environment: {
+      GOTOOLCHAIN: "local",
+      GOROOT: toolchain.GOROOT,
+      GOFLAGS: goflagsForListing(toolchain),
+      ...options.environment,
+    },
   });
   if (result.exitCode !== 0) throw new UserError(options.onMessage ? "" : withEncodingHints(result.stderr.trim()));
   // Only the brace that closes a package stands at the start of a line.
   const listing = z.array(packageSchema).parse(JSON.parse(`[${result.stdout.replaceAll("\n}\n{", "\n},{")}]`));
   for (const { Error: error } of listing) if (error) error.Err = withEncodingHints(error.Err);
+  if (result.stdout.includes("\\ufffd")) listing.forEach(restoreFileNames);
   return listing;
 }

@@ -1,6 +1,8 @@
 // Runs the SDK's tools. Their output is collected, since the worker's standard output carries only responses.
 
 import { spawn } from "node:child_process";
+import { hasStrayBytes } from "./byte-strings.ts";
+import { exactCommand } from "./exact-command.ts";
 import { isSystemError, UserError } from "./user-error.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -33,9 +35,13 @@ export interface ProcessResult {
 export function runProcess(program: string, words: string[], options: ProcessOptions = {}): Promise<ProcessResult> {
   options.origin?.onCommand?.(options.folder ?? options.origin.folder, [program, ...words]);
   return new Promise((resolve, reject) => {
-    const child = spawn(program, words, {
+    const env = { ...(options.origin?.environment ?? process.env), ...options.environment };
+    const { command, environment } = words.some(hasStrayBytes)
+      ? exactCommand([program, ...words], env)
+      : { command: [program, ...words], environment: env };
+    const child = spawn(command[0], command.slice(1), {
       cwd: options.folder ?? options.origin?.folder,
-      env: { ...(options.origin?.environment ?? process.env), ...options.environment },
+      env: environment,
       signal: options.origin?.signal,
       stdio: ["ignore", "pipe", "pipe"],
     });

@@ -93,7 +93,7 @@ export class Store {
   private readonly readOnlyFolder: string | null = null;
 
   /** With `mayBeReadOnly`, the caller must call `close`. */
-  constructor(mayBeReadOnly = false) {
+  constructor(mayBeReadOnly = false, temporaryFolder = tmpdir()) {
     try {
       prepare(this.folder, mayBeReadOnly);
     } catch (error) {
@@ -102,7 +102,7 @@ export class Store {
         throw new UserError(`cannot use the cache: ${describeFailure(error)}\n\tset SIMMER_CACHE to a writable folder`);
       }
       this.readOnlyFolder = this.folder;
-      this.folder = mkdtempSync(join(tmpdir(), "simmer-"));
+      this.folder = mkdtempSync(join(temporaryFolder, "simmer-"));
       prepare(this.folder);
     }
   }

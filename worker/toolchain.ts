@@ -1,7 +1,8 @@
 // Finds the Go SDK, and refuses one that Simmer's objects would not fit.
 
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import * as z from "zod/mini";
+import { experimentsOf } from "../compiler/sdk/archive-header.ts";
 import {
   isSupportedRelease,
   preferredToolchain,
@@ -10,7 +11,7 @@ import {
   targetSystem,
 } from "../compiler/sdk/release.ts";
 import { type FlagKind, flagKinds } from "./cgo/flag-rules.ts";
-import { type Origin, runProcess } from "./process.ts";
+import { type Environment, type Origin, runProcess } from "./process.ts";
 import { isSystemError, UserError } from "./user-error.ts";
 
 const setting = z._default(z.string(), "");
@@ -45,7 +46,8 @@ export type Toolchain = z.infer<typeof toolchainSchema>;
 const firstSwitchingMinor = 21;
 
 async function readSettings(environment: Record<string, string>, origin?: Origin): Promise<Toolchain> {
-  const words = ["env", "-json", ...Object.keys(toolchainSchema.shape)];
+  // GOFLAGS may hold these for other commands.
+  const words = ["env", "-json", "-u=false", "-w=false", "-changed=false", ...Object.keys(toolchainSchema.shape)];
   const result = await runProcess("go", words, { environment, origin }).catch((error: unknown) => {
     if (!isSystemError(error)) throw error;
     throw new UserError(`cannot find the go command on PATH\n\tinstall ${sdkLanguage} from https://go.dev/dl`);
@@ -78,12 +80,28 @@ function checkPlatform(system: string, processor: string): void {
   );
 }
 
+/** The experiments that ask something of all compiled code. The others change only the runtime and gc's own choices. */
+const refusedExperiments = {
+  cgocheck2: "it checks each store of a pointer",
+  fieldtrack: "it records each use of a field",
+  loopvar: "it changes the loops of older modules",
+};
+
+/** `names` may be negated, and the last word on an experiment counts. */
+function checkExperiments(names: readonly string[]): void {
+  for (const [name, reason] of Object.entries(refusedExperiments)) {
+    if (names.findLast((word) => [name, `no${name}`, "none"].includes(word)) === name)
+      throw new UserError(`GOEXPERIMENT=${name} is not supported, since ${reason}: use the go command`);
+  }
+}
+
 /** Makes the same checks for an action that knows the SDK only by the first line of its objects. */
 export function checkObjectHeader(objectHeader: string): void {
   const [, , system, processor, release = ""] = objectHeader.split(" ");
   if (!isSupportedRelease(release))
     throw new UserError(`Simmer needs ${sdkLanguage}, but the SDK's archives say "${objectHeader}"`);
   checkPlatform(process.env.GOOS || system, process.env.GOARCH || processor);
+  checkExperiments(experimentsOf(objectHeader));
 }
 
 export async function findToolchain(origin?: Origin): Promise<Toolchain> {
@@ -92,9 +110,7 @@ export async function findToolchain(origin?: Origin): Promise<Toolchain> {
     ? installed
     : await switchRelease(installed.GOVERSION, origin);
   checkPlatform(toolchain.GOOS, toolchain.GOARCH);
-  // An experiment can change the runtime's layouts and entry points, which Simmer's code has built in.
-  const experiments = toolchain.GOEXPERIMENT.split(",").filter((name) => !/^(|(no)?(jsonv2|greenteagc))$/.test(name));
-  if (experiments.length > 0) throw new UserError(`GOEXPERIMENT=${experiments.join(",")} is not supported`);
+  checkExperiments(toolchain.GOEXPERIMENT.split(","));
   return toolchain;
 }
 
@@ -102,9 +118,14 @@ export function toolPath(goRoot: string, tool: string): string {
   return join(goRoot, "pkg", "tool", `${targetSystem}_${targetProcessor}`, tool);
 }
 
+/** A program or a test that runs `go` gets the SDK that built it. */
+export function withSdkOnPath(environment: Environment, { GOROOT }: Toolchain): Environment {
+  return { ...environment, PATH: [join(GOROOT, "bin"), environment.PATH || []].flat().join(delimiter) };
+}
+
 /** The environment under which the assembler and the linker accept and write objects with this header line. */
 export function environmentFor(objectHeader: string): Record<string, string> {
-  const experiments = /X:(\S*)/.exec(objectHeader)?.[1];
+  const experiments = experimentsOf(objectHeader).join(",");
   return {
     GOOS: targetSystem,
     GOARCH: targetProcessor,

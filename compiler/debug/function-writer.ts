@@ -5,7 +5,7 @@ import type { Layout } from "../amd64/layout.ts";
 import type { Machine } from "../amd64/machine.ts";
 import type { FunctionAttributes } from "../ir/model.ts";
 import { Abi, type FunctionMetadata, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
-import { Abbreviation, ListEntry, Operation, typeEntryPrefix } from "../sdk/dwarf-format.ts";
+import { Abbreviation, Operation, typeEntryPrefix } from "../sdk/dwarf-format.ts";
 import { CodeMap } from "./code-map.ts";
 import { addDynamicTypes } from "./dynamic-types.ts";
 import { startAddressOffset, writeLineProgram } from "./line-program.ts";
@@ -102,8 +102,7 @@ export class FunctionWriter {
     const { symbol, symbols } = this.machine;
     output.uint8(isWrapper ? Abbreviation.Wrapper : Abbreviation.Function);
     entries.name(shownName(symbol));
-    entries.functionAddress(symbol);
-    output.varint(symbol.size);
+    entries.functionBounds(symbol);
     output.uint8(1);
     output.uint8(Operation.CallFrame);
     if (!isWrapper) {
@@ -181,6 +180,6 @@ export class FunctionWriter {
     ranges.startList(this.machine.symbol, this.entries);
     // Delve takes the first range for the entry of an inlined call.
     for (const offset of offsets.reverse()) ranges.range(bounds[offset], bounds[offset + 1]);
-    ranges.output.uint8(ListEntry.End);
+    ranges.endList();
   }
 }

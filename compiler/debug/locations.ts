@@ -8,7 +8,7 @@ import { byteWidth } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import { IntegerList, KeyedLists } from "../ir/scratch.ts";
 import { type LinkSymbol, Relocation, SymbolKind } from "../object/symbol.ts";
-import { ListEntry, Operation } from "../sdk/dwarf-format.ts";
+import { Operation } from "../sdk/dwarf-format.ts";
 import type { CodeMap } from "./code-map.ts";
 import { type Places, StayField, StayFlag } from "./places.ts";
 import { putSigned, Section } from "./section.ts";
@@ -67,7 +67,7 @@ export class Locations {
     if (this.hasList(index)) {
       this.lists.startList(this.machine.symbol, entries);
       this.writeList(variable, index);
-      this.lists.output.uint8(ListEntry.End);
+      this.lists.endList();
       return;
     }
     const start = beginExpression(entries);
@@ -242,11 +242,11 @@ function inFrame({ output }: Section, offset: number): void {
 }
 
 /** One byte holds the length: six scalars anywhere, or 24 in registers, with their padding, stay below 128. */
-function beginExpression({ output }: Section): number {
-  output.uint8(0);
+function beginExpression({ output, expressionLengthSize }: Section): number {
+  output.zeros(expressionLengthSize);
   return output.length;
 }
 
-function endExpression({ output }: Section, start: number): void {
-  output.bytes[start - 1] = output.length - start;
+function endExpression({ output, expressionLengthSize }: Section, start: number): void {
+  output.bytes[start - expressionLengthSize] = output.length - start;
 }

@@ -2,8 +2,8 @@
 
 import { putInt32 } from "../object/byte-buffer.ts";
 import type { LineRenumbering, Renumbering } from "../object/function-tables.ts";
-import { type FunctionMetadata, type LinkSymbol, SymbolKind } from "../object/symbol.ts";
-import { Abbreviation, addressIndexSize } from "../sdk/dwarf-format.ts";
+import { type FunctionMetadata, type LinkSymbol, Relocation, SymbolKind } from "../object/symbol.ts";
+import { Abbreviation, addressIndexSize, addressSize } from "../sdk/dwarf-format.ts";
 import { abstractName } from "./function-writer.ts";
 import { withNewLines } from "./line-program.ts";
 import { lineSize, putLine } from "./section.ts";
@@ -13,13 +13,13 @@ const enum Field {
   Flag,
   Number,
   Reference,
-  AddressIndex,
+  Bounds,
   Expression,
   File,
   Line,
 }
 
-const code = [Field.Name, Field.AddressIndex, Field.Number, Field.Expression];
+const code = [Field.Name, Field.Bounds, Field.Expression];
 const fieldsOf: (readonly Field[])[] = [];
 fieldsOf[Abbreviation.Function] = [...code, Field.File, Field.Line, Field.Flag];
 fieldsOf[Abbreviation.Wrapper] = [...code, Field.Flag];
@@ -56,6 +56,8 @@ function renumberEntries(entries: LinkSymbol, metadata: FunctionMetadata, file: 
   const callees = inlinedCallees(entries, metadata);
   /** For each entry whose children are being read, the inlined function that they belong to. */
   const owners: (LinkSymbol | null)[] = [];
+  // That tells DWARF 5 from DWARF 4.
+  const isIndexed = entries.relocations?.some(({ type }) => type === Relocation.AddressIndex) ?? false;
   entries.data = bytes;
   for (let at = 0; at < bytes.length; ) {
     const abbreviation: Abbreviation = bytes[at++];
@@ -69,7 +71,7 @@ function renumberEntries(entries: LinkSymbol, metadata: FunctionMetadata, file: 
     for (const field of fieldsOf[abbreviation]) {
       if (field === Field.File) putInt32(bytes, at, file(readFixed(bytes, at, 4, 8) - 1) + 1);
       else if (field === Field.Line) putLine(bytes, at, line(readFixed(bytes, at, lineSize, 7), owner));
-      at = endOf(field, bytes, at);
+      at = endOf(field, bytes, at, isIndexed);
     }
   }
 }
@@ -93,7 +95,7 @@ function readFixed(bytes: Uint8Array, at: number, size: number, bitsPerByte: num
   return value;
 }
 
-function endOf(field: Field, bytes: Uint8Array, start: number): number {
+function endOf(field: Field, bytes: Uint8Array, start: number, isIndexed: boolean): number {
   let at = start;
   switch (field) {
     case Field.Name:
@@ -105,8 +107,8 @@ function endOf(field: Field, bytes: Uint8Array, start: number): number {
       return at + 1;
     case Field.Flag:
       return at + 1;
-    case Field.AddressIndex:
-      return at + addressIndexSize;
+    case Field.Bounds:
+      return isIndexed ? endOf(Field.Number, bytes, at + addressIndexSize, true) : at + 2 * addressSize;
     case Field.Expression:
       return at + 1 + bytes[at];
     default:

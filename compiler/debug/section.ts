@@ -1,8 +1,8 @@
 // Writes one symbol's share of a DWARF section.
 
 import { ByteBuffer } from "../object/byte-buffer.ts";
-import { type LinkSymbol, Relocation, type SymbolKind, type SymbolTable } from "../object/symbol.ts";
-import { addressIndexSize, ListEntry, typeEntryPrefix } from "../sdk/dwarf-format.ts";
+import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "../object/symbol.ts";
+import { addressIndexSize, addressSize, ListEntry, typeEntryPrefix } from "../sdk/dwarf-format.ts";
 
 /** A line in an entry is padded to this, so that it can be renumbered in place. */
 export const lineSize = 4;
@@ -82,20 +82,53 @@ export class Section {
     return entry;
   }
 
-  functionAddress(code: LinkSymbol): void {
+  /** Where a function starts and ends. */
+  functionBounds(code: LinkSymbol): void {
+    if (this.symbols.dwarfVersion === 4) {
+      this.relocated(Relocation.Address, addressSize, code);
+      this.relocated(Relocation.Address, addressSize, code, code.size);
+      return;
+    }
     this.relocated(Relocation.AddressIndex, addressIndexSize, code);
+    this.output.varint(code.size);
   }
 
   /** Starts a list of ranges or locations in `code`, and refers to it from an entry. */
   startList(code: LinkSymbol, entries: Section): void {
     entries.relocated(Relocation.DebugOffset, 4, this.symbol, this.output.length);
+    if (this.symbols.dwarfVersion === 4) {
+      this.offset(-1);
+      this.relocated(Relocation.Address, addressSize, code);
+      return;
+    }
     this.output.uint8(ListEntry.BaseAddress);
-    this.functionAddress(code);
+    this.relocated(Relocation.AddressIndex, addressIndexSize, code);
   }
 
   range(start: number, end: number): void {
+    if (this.symbols.dwarfVersion === 4) {
+      // Two zeros would end the list, so such an empty range moves on.
+      this.offset(end === 0 ? 1 : start);
+      this.offset(end === 0 ? 1 : end);
+      return;
+    }
     this.output.uint8(ListEntry.OffsetPair);
     this.output.varint(start);
     this.output.varint(end);
+  }
+
+  endList(): void {
+    if (this.symbols.dwarfVersion === 4) this.output.zeros(2 * addressSize);
+    else this.output.uint8(ListEntry.End);
+  }
+
+  /** The bytes that hold the length of a location expression here. */
+  get expressionLengthSize(): number {
+    return this.kind === SymbolKind.DebugLocations && this.symbols.dwarfVersion === 4 ? 2 : 1;
+  }
+
+  private offset(value: number): void {
+    this.output.int32(value);
+    this.output.int32(value >> 31);
   }
 }

@@ -78,6 +78,7 @@ export class Unit {
   ) {
     const files = checked.files.map(({ source }) => this.recordedFileName(source));
     this.symbols = new SymbolTable(options.packagePath, [...files, generatedFile]);
+    this.symbols.dwarfVersion = options.dwarfVersion;
     const functions: ConstructorParameters<typeof Descriptors>[2] = {
       method: (receiver, selection) => methodFunction(this, receiver, selection),
       equality: (type) => equalityClosure(this, type),

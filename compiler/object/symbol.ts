@@ -1,5 +1,7 @@
 // The symbols of one object file, defined or only referred to.
 
+import type { DwarfVersion } from "../sdk/dwarf-format.ts";
+
 export const enum SymbolKind {
   /** Referred to, and defined by another object. */
   Undefined = 0,
@@ -150,6 +152,7 @@ export class SymbolTable {
   /** The source files that line tables refer to, with their indexes. */
   readonly files = new Map<string, number>();
   readonly fixedFileCount: number;
+  dwarfVersion: DwarfVersion = 5;
   private readonly abiZero = new Map<string, LinkSymbol>();
   private readonly abiInternal = new Map<string, LinkSymbol>();
   private readonly constants = new Map<string, LinkSymbol>();

@@ -40,6 +40,11 @@ export function readArchiveHeader(archive: Uint8Array): ArchiveHeader | null {
   };
 }
 
+/** All that are on, by default or not. The name of the release may hold an `X:` too. */
+export function experimentsOf(objectHeader: string): string[] {
+  return / X:(\S+)$/.exec(objectHeader)?.[1].split(",") ?? [];
+}
+
 function headerLines(objectHeader: string, isMain: boolean): string {
   return `${objectHeader}\n${isMain ? "main\n" : ""}\n`;
 }

@@ -1,5 +1,16 @@
-// The numbers of DWARF 5 as the SDK's linker uses them. It writes the table of abbreviations and the headers itself,
+// The numbers of DWARF as the SDK's linker uses them. It writes the table of abbreviations and the headers itself,
 // and makes each type's entry from its descriptor, so a compiler supplies only entries in these fixed shapes.
+
+import { experimentsOf } from "./archive-header.ts";
+
+/** Only a function's addresses and the lists differ. */
+export type DwarfVersion = 4 | 5;
+
+/** The linker writes version 4 under `GOEXPERIMENT=nodwarf5`. */
+export function dwarfVersionOf(objectHeader: string): DwarfVersion {
+  const experiments = experimentsOf(objectHeader);
+  return experiments.length === 0 || experiments.includes("dwarf5") ? 5 : 4;
+}
 
 export const enum Abbreviation {
   End = 0,
@@ -29,7 +40,7 @@ export const enum Operation {
   IsValue = 0x9f,
 }
 
-/** The entries of range lists and of location lists. */
+/** The entries of range lists and of location lists, in version 5. */
 export const enum ListEntry {
   End = 0,
   BaseAddress = 1,
@@ -55,6 +66,7 @@ export const enum ExtendedLineOperation {
 export const leastLineStep = -4;
 export const lineStepCount = 10;
 
+export const addressSize = 8;
 /** The bytes of an index into a unit's table of function addresses. */
 export const addressIndexSize = 3;
 

@@ -3,7 +3,7 @@
 
 import { asBuffer, Cursor, ExportDataError } from "../export/encoding.ts";
 import { fingerprintSize } from "../export/format.ts";
-import { readArchiveHeader } from "./archive-header.ts";
+import { experimentsOf, readArchiveHeader } from "./archive-header.ts";
 
 export interface CompiledFacts {
   readonly fingerprint: Uint8Array;
@@ -124,7 +124,7 @@ class Element {
   }
 
   /** Reads one function's entry in an object's extension. */
-  escapeNotes(count: number): string[] | null {
+  escapeNotes(count: number, hasNewInliner: boolean): string[] | null {
     const { cursor } = this;
     // The pragmas, then a symbol's index or a link name.
     cursor.unsigned();
@@ -137,13 +137,19 @@ class Element {
     // The ABI.
     cursor.unsigned();
     const notes = Array.from({ length: count }, () => this.string());
-    // The cost of inlining it, and a flag.
-    if (cursor.flag()) this.skipNumbers(2);
+    // The cost of inlining it, a flag, and what the experimental inliner knows of it.
+    if (cursor.flag()) this.skipNumbers(hasNewInliner ? 3 : 2);
     return notes;
   }
 }
 
-function readObjectNotes(elements: Elements, index: number, path: string, notes: Map<string, string[]>): void {
+function readObjectNotes(
+  elements: Elements,
+  index: number,
+  path: string,
+  notes: Map<string, string[]>,
+  hasNewInliner: boolean,
+): void {
   const naming = elements.open(Section.Name, index);
   const home = elements.open(Section.Package, naming.reference()).string();
   const name = naming.string();
@@ -156,7 +162,7 @@ function readObjectNotes(elements: Elements, index: number, path: string, notes:
   const object = elements.open(Section.Object, index);
   const extension = elements.open(Section.ObjectExtension, index);
   const record = (key: string, count: number): void => {
-    const found = extension.escapeNotes(count);
+    const found = extension.escapeNotes(count, hasNewInliner);
     if (found !== null) notes.set(key, found);
   };
   object.skipPosition();
@@ -182,9 +188,10 @@ export function readCompiledFacts(archive: Uint8Array, path: string): CompiledFa
   if (header?.producer !== "gc") throw new ExportDataError("it is not an archive that gc wrote");
   const bytes = asBuffer(archive.subarray(header.exportData.start + 1, header.exportData.end));
   const elements = new Elements(bytes);
+  const hasNewInliner = experimentsOf(header.objectHeader).includes("newinliner");
   const escapeNotes = new Map<string, string[]>();
   for (let index = 0; index < elements.count(Section.Name); index++)
-    readObjectNotes(elements, index, path, escapeNotes);
+    readObjectNotes(elements, index, path, escapeNotes, hasNewInliner);
   return {
     fingerprint: bytes.subarray(-fingerprintSize),
     hasInitTask: elements.open(Section.Meta, privateRoot).cursor.flag(),

@@ -1,11 +1,12 @@
 // Runs one test binary, and writes the lines that `go test` adds to its output.
 
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { fromByteString } from "../../worker/byte-strings.ts";
 import { digestOf } from "../../worker/files.ts";
 import { splitQuoted } from "../../worker/flags.ts";
 import type { Environment } from "../../worker/process.ts";
+import { withSdkOnPath } from "../../worker/toolchain.ts";
 import type { PackageNode } from "../graph.ts";
 import { withoutCredentials } from "../remote/open.ts";
 import type { Session } from "../session.ts";
@@ -85,8 +86,7 @@ interface Ending {
 }
 
 export function testEnvironment({ caller, toolchain }: Session, tested: PackageNode): Environment {
-  const PATH = [join(toolchain.GOROOT, "bin"), caller.environment.PATH].join(delimiter);
-  return { ...withoutCredentials(caller.environment), PWD: tested.listed.Dir, PATH };
+  return { ...withSdkOnPath(withoutCredentials(caller.environment), toolchain), PWD: tested.listed.Dir };
 }
 
 async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: string | null): Promise<Ending> {
@@ -101,14 +101,13 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
     ...binaryArguments(commandLine, session.caller.folder),
   ];
   const request = {
-    // Only a shell can give both streams one pipe, which keeps their order.
-    program: "/bin/sh",
-    words: ["-c", 'exec "$@" 2>&1', "sh", ...command],
+    program: command[0],
+    words: command.slice(1),
     folder: tested.listed.Dir,
     environment: { ...testEnvironment(session, tested), ...covered?.environment },
     inheritsInput: false,
-    inheritsOutput,
-  };
+    output: inheritsOutput ? "merged" : "captured",
+  } as const;
   const child = session.caller.startChild(request, (chunk) => {
     watcher.see(chunk);
     sink.write(chunk);

@@ -1,8 +1,9 @@
 // The command line of `go test`, where flags may follow the packages and unknown ones belong to the test binary.
 
 import { resolve } from "node:path";
-import { type FlagTable, type FlagValues, splitFlag, splitQuoted, takeFlag, usageError } from "../../worker/flags.ts";
+import { type FlagTable, type FlagValues, splitFlag, takeFlag, usageError } from "../../worker/flags.ts";
 import { UserError } from "../../worker/user-error.ts";
+import { withGoflags } from "../goflags.ts";
 import { buildFlags } from "../settings.ts";
 import { parseShard } from "./shards.ts";
 
@@ -89,7 +90,7 @@ export function timeoutOf({ timeout = defaultTimeout }: TestFlags): number {
 
 function knownName(name: string): string | null {
   const short = name.replace(/^test\./, "");
-  if (Object.hasOwn(forwardedFlags, short)) return short;
+  if (Object.hasOwn(forwardedFlags, short) || Object.hasOwn(unsupportedFlags, short)) return short;
   return short === "coverprofile" ? short : Object.hasOwn(testFlags, name) ? name : null;
 }
 
@@ -137,14 +138,11 @@ export function parseTestCommandLine(words: readonly string[]): TestCommandLine 
   return commandLine;
 }
 
-/** Adds the test flags that GOFLAGS holds, such as -count=1. */
-export function withDefaults(commandLine: TestCommandLine, goflags: string): TestCommandLine {
-  const defaults: TestFlags = {};
-  for (const flag of splitQuoted(goflags).map(splitFlag)) {
-    if (flag && (Object.hasOwn(forwardedFlags, flag.name) || flag.name === "coverprofile"))
-      takeFlag(testFlags, flag, [], defaults);
-  }
-  return { ...commandLine, flags: { ...defaults, ...commandLine.flags } };
+/** The flags with those that GOFLAGS holds, such as -count=1. */
+export function withDefaults(commandLine: TestCommandLine, goflags: string): TestFlags {
+  const flags = withGoflags(testFlags, commandLine.flags, goflags, knownName);
+  validate({ ...commandLine, flags });
+  return flags;
 }
 
 /** Whether a profile is asked for, which is of no use without the binary. */

@@ -35,3 +35,19 @@ test("gdb shows an inlined call as a frame, and a dead variable as optimised out
   t.regex(output, /^local = <optimized out>$/m);
   t.regex(output, /^count = 8$/m);
 });
+
+test("under GOEXPERIMENT=nodwarf5, gdb reads DWARF 4, also of functions that were reused", async (t) => {
+  const repository = repositoryOf(t, "session");
+  // The second one changes the export data that Simmer reads of the standard library.
+  repository.env.GOEXPERIMENT = "nodwarf5,newinliner";
+  await repository.build();
+  repository.replace("main.go", "package main", `// ${Math.random()}\npackage main`);
+  t.true((await repository.build()).packages[0].functionsReused > 0);
+  const output = await gdb(repository, [
+    ...[`tbreak ${placeOf(repository, "in scale")}`, "run", "info source", "backtrace"],
+    ...[`break ${placeOf(repository, "stack moved")}`, "continue", "info locals"],
+  ]);
+  t.regex(output, /DWARF 4/);
+  t.regex(output, /^#0 +main\.scale \(value=10, factor=0\).*\n#1 +main\.describe \(/m);
+  t.regex(output, /^count = 8$/m);
+});

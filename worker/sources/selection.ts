@@ -15,6 +15,7 @@ import { recordedName } from "../recorded-names.ts";
 import { UserError } from "../user-error.ts";
 import { type Bundle, coverageConfigName, readBundle } from "./bundle.ts";
 import { headerAllows, headerOf, nameAllows, satisfiedTags } from "./constraints.ts";
+import { checkDebugDirectives } from "./debug-directives.ts";
 import { filesMatching } from "./embed-patterns.ts";
 import { testMainSource } from "./test-main.ts";
 
@@ -70,20 +71,24 @@ function testMainFiles({ tested, covermode }: CompileAction, allowed: readonly S
   return main.set(counterFile, testMainHooks(covermode, null, "")).set(coverageConfigName, Buffer.from(testMainConfig));
 }
 
-function filesOfPart(action: CompileAction, files: ActionFiles, allowed: readonly Source[]): Bundle {
+function filesOfPart(action: CompileAction, files: ActionFiles, objectHeader: string): Bundle {
+  const allowed = allowedSources(action, files, objectHeader);
   if (action.select === "testmain") return testMainFiles(action, allowed);
   const generated: Bundle = new Map(action.generated.flatMap((name) => [...readBundle(name, files)]));
   const usesCgo = generated.has("_cgo_gotypes.go");
   const part: Bundle = new Map();
+  const goFiles: Bundle = new Map();
   for (const source of allowed) {
     const { name, bytes, importsC } = source;
     if (action.select !== "package" && isExternalTest(source) !== (action.select === "external")) continue;
+    if (name.endsWith(".go")) goFiles.set(name, bytes);
     if (importsC && name.endsWith("_test.go")) throw new UserError(`${name}: use of cgo in a test is not supported`);
     if (importsC && !generated.has(name))
       throw new UserError(`${name} imports "C"\n\tset cgo = True on ${action.target ?? action.p}`);
     // Beside cgo, assembly is the C compiler's. What cgo wrote comes last, as with go, which decides the order of init.
     if (!usesCgo || !(importsC || /\.[sh]$/.test(name))) part.set(name, bytes);
   }
+  checkDebugDirectives(goFiles, { objectHeader });
   // The libraries of cdeps are not at hand to find out what Go's own linker would need.
   if (usesCgo) generated.set(externalLinkMark, Buffer.alloc(0));
   return new Map([...part, ...generated]);
@@ -95,7 +100,7 @@ export function selectSources(
   files: ActionFiles,
   objectHeader: string,
 ): [CompileAction, ActionFiles] {
-  let part = filesOfPart(action, files, allowedSources(action, files, objectHeader));
+  let part = filesOfPart(action, files, objectHeader);
   // Bazel wants its outputs even from a library for another platform, or from a test with no external part.
   if (![...part.keys()].some((name) => name.endsWith(".go"))) {
     if (action.p === "main")
