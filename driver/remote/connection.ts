@@ -2,9 +2,11 @@
 // A timeout for each request would not give one: a server that takes just under it for each of a thousand packages
 // is slower than no cache. So all requests share one budget, which runs down whenever any of them is late.
 
+import { appendFileSync, createReadStream, writeFileSync } from "node:fs";
 import * as http from "node:http";
 import * as https from "node:https";
 import { createSecureContext, rootCertificates } from "node:tls";
+import { describeFailure } from "../../worker/user-error.ts";
 import type { RemoteSettings } from "./settings.ts";
 
 /** Its message continues "the remote cache ...". It holds nothing that the server wrote, which could echo a secret. */
@@ -17,6 +19,17 @@ interface Transfer {
   readonly request: http.ClientRequest;
   /** When it becomes late. Each byte puts that off. */
   due: number;
+}
+
+/** Bytes, or a file that is too large to hold. */
+export type Body = Uint8Array | { readonly file: string; readonly length: number };
+
+interface Exchange {
+  readonly path: string;
+  readonly body: Body | null;
+  readonly maximumBytes: number;
+  /** A file to take the answer. */
+  readonly into?: string;
 }
 
 const sockets = 16;
@@ -54,13 +67,13 @@ export class Connection {
     this.clock = setInterval(() => this.tick(), tickMilliseconds).unref();
   }
 
-  /** Null if the server has no such entry. */
-  get(path: string, maximumBytes: number): Promise<Buffer | null> {
-    return this.exchange(path, null, maximumBytes);
+  /** Null if the server has no such entry. With `into`, the bytes go to that file instead. */
+  get(path: string, maximumBytes: number, into?: string): Promise<Buffer | null> {
+    return this.exchange({ path, body: null, maximumBytes, into });
   }
 
-  async put(path: string, content: Uint8Array): Promise<void> {
-    await this.exchange(path, content, 1 << 16);
+  async put(path: string, body: Body): Promise<void> {
+    await this.exchange({ path, body, maximumBytes: 1 << 16 });
   }
 
   /** Fails every request, from now on too. */
@@ -77,21 +90,21 @@ export class Connection {
     if (this.patience <= 0) this.close(new RemoteError("is too slow"));
   }
 
-  private async exchange(path: string, body: Uint8Array | null, maximumBytes: number): Promise<Buffer | null> {
+  private async exchange(exchange: Exchange): Promise<Buffer | null> {
     if (this.freeSockets-- <= 0) await new Promise<void>((proceed) => this.waiting.push(proceed));
     try {
-      return await this.persist(path, body, maximumBytes);
+      return await this.persist(exchange);
     } finally {
       this.freeSockets++;
       this.waiting.shift()?.();
     }
   }
 
-  private async persist(path: string, body: Uint8Array | null, maximumBytes: number): Promise<Buffer | null> {
+  private async persist(exchange: Exchange): Promise<Buffer | null> {
     for (;;) {
       if (this.closedFor) throw this.closedFor;
       try {
-        return await this.attempt(path, body, maximumBytes);
+        return await this.attempt(exchange);
       } catch (error) {
         if (error instanceof RemoteError) throw error;
         // Each try uses up one idle socket, so this ends.
@@ -102,7 +115,7 @@ export class Connection {
     }
   }
 
-  private attempt(path: string, body: Uint8Array | null, maximumBytes: number): Promise<Buffer | null> {
+  private attempt({ path, body, maximumBytes, into }: Exchange): Promise<Buffer | null> {
     const { authorization } = this.settings;
     const url = new URL(this.settings.url);
     url.pathname += path;
@@ -111,6 +124,7 @@ export class Connection {
       ...(authorization === undefined ? {} : { authorization }),
       ...(body ? { "content-type": "application/octet-stream", "content-length": body.length } : {}),
     };
+    if (into !== undefined) writeFileSync(into, "");
     const request = this.protocol.request(url, { method, headers, agent: this.agent });
     const due = performance.now() + millisecondsToAnswer + (body?.length ?? 0) / slowestBytesPerMillisecond;
     const transfer = { request, due };
@@ -136,14 +150,23 @@ export class Connection {
         const chunks: Buffer[] = [];
         let room = isMiss ? 1 << 20 : maximumBytes;
         response.on("data", (chunk: Buffer) => {
-          chunks.push(chunk);
+          try {
+            if (into === undefined) chunks.push(chunk);
+            else if (!isMiss) appendFileSync(into, chunk);
+          } catch (error) {
+            abandon(new RemoteError(`cannot be used (${describeFailure(error)})`));
+          }
           transfer.due += chunk.length / slowestBytesPerMillisecond;
           room -= chunk.length;
           if (room < 0) abandon(new DamagedEntry("sent more bytes than an entry has"));
         });
         response.on("error", reject).on("end", () => fulfil(isMiss ? null : Buffer.concat(chunks)));
       });
-      request.end(body);
+      if (body === null || body instanceof Uint8Array) request.end(body);
+      else {
+        const source = createReadStream(body.file).on("error", (error) => request.destroy(error));
+        source.pipe(request.on("close", () => source.destroy()));
+      }
     }).finally(() => this.transfers.delete(transfer));
   }
 }

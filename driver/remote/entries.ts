@@ -29,10 +29,6 @@ const resultSchema = z.object({
   ),
 });
 
-export function describeFile(content: Uint8Array): RemoteFile {
-  return { hash: digestOf(content), size: content.length };
-}
-
 /** Entries of another format lie under other keys. */
 export function actionPath(key: string): string {
   return `ac/${digestOf(`simmer ${formatVersion} ${key}`)}`;

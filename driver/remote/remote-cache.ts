@@ -1,25 +1,21 @@
 // Shares the local cache's records, and their blobs, through a Bazel HTTP cache.
 // Whatever the server does, a look-up gives a checked record or a miss, and a command prints at most one warning.
 
+import { rmSync, statSync } from "node:fs";
+import { join } from "node:path";
 import * as z from "zod/mini";
 import { digestOf } from "../../worker/files.ts";
-import { cacheKey, type Store } from "../../worker/store.ts";
+import { type Blob, cacheKey, type Store } from "../../worker/store.ts";
 import { describeFailure } from "../../worker/user-error.ts";
-import { Connection, DamagedEntry, RemoteError } from "./connection.ts";
-import {
-  actionPath,
-  decodeRecord,
-  decodeResult,
-  describeFile,
-  encodeRecord,
-  encodeResult,
-  type RemoteFile,
-} from "./entries.ts";
+import { type Body, Connection, DamagedEntry, RemoteError } from "./connection.ts";
+import { actionPath, decodeRecord, decodeResult, encodeRecord, encodeResult, type RemoteFile } from "./entries.ts";
 import type { RemoteSettings } from "./settings.ts";
 
 const largestActionResult = 1 << 20;
 /** Fewer than the connection's sockets, so that a look-up never waits behind uploads. */
 const uploadLanes = 6;
+/** A larger blob, such as an archive with embedded files, goes between the disk and the network in pieces. */
+const largestHeld = 4 << 20;
 
 export class RemoteCache {
   private readonly connection: Connection;
@@ -50,11 +46,18 @@ export class RemoteCache {
       const result = await this.connection.get(actionPath(key), largestActionResult);
       if (result === null) return undefined;
       const { record, blobs } = decodeResult(result);
-      const [content, ...contents] = await Promise.all([record, ...blobs].map((file) => this.download(file)));
+      const [content, ...added] = await Promise.all([
+        this.download(record),
+        ...blobs.map((file) => this.downloadBlob(file)),
+      ]);
       // A server may drop a blob and keep the result that names it.
-      if (content === null || contents.includes(null)) return undefined;
-      const added = (contents as Buffer[]).map((blob) => this.store.addBlob(blob));
-      const value = decodeRecord(key, content, new Map(added.map(({ digest, stamp }) => [digest, stamp])), schema);
+      if (content === null || added.includes(null)) return undefined;
+      const value = decodeRecord(
+        key,
+        content,
+        new Map((added as Blob[]).map(({ digest, stamp }) => [digest, stamp])),
+        schema,
+      );
       this.store.writeRecord(this.receiptKey(key), true);
       return value;
     } catch (error) {
@@ -112,17 +115,48 @@ export class RemoteCache {
     return content;
   }
 
+  private async downloadBlob(file: RemoteFile): Promise<Blob | null> {
+    const { store } = this;
+    if (file.size <= largestHeld) {
+      const content = await this.download(file);
+      return content && store.addBlob(content);
+    }
+    const known = { digest: file.hash, stamp: "" };
+    if (store.has(known)) return known;
+    const folder = store.makeScratchFolder();
+    try {
+      const into = join(folder, "blob");
+      if ((await this.connection.get(`cas/${file.hash}`, file.size, into)) === null) return null;
+      const blob = store.adopt(into);
+      if (blob.digest !== file.hash) throw new DamagedEntry("sent a file that does not match its digest");
+      this.present.set(file.hash, Promise.resolve());
+      return blob;
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+
+  /** Undefined if it is damaged or gone. */
+  private bodyOf(digest: string): Body | undefined {
+    const blob = { digest, stamp: "" };
+    const file = this.store.pathOf(blob);
+    const length = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+    if (length <= largestHeld) return this.store.readBlob(blob);
+    return this.store.has(blob) ? { file, length } : undefined;
+  }
+
   /** The result goes last, so that nobody finds it before its files. */
   private async upload(key: string, record: unknown): Promise<void> {
     const { content, digests } = encodeRecord(key, record);
-    const contents = [content, ...Array.from(digests, (digest) => this.store.readBlob({ digest, stamp: "" }))];
-    if (contents.includes(undefined)) return;
+    const hashes = [digestOf(content), ...digests];
+    const bodies = [content, ...Array.from(digests, (digest) => this.bodyOf(digest))];
+    if (bodies.includes(undefined)) return;
     const files: RemoteFile[] = [];
-    for (const bytes of contents as Buffer[]) {
-      const file = describeFile(bytes);
-      if (!this.present.has(file.hash)) this.present.set(file.hash, this.connection.put(`cas/${file.hash}`, bytes));
-      await this.present.get(file.hash);
-      files.push(file);
+    for (const [index, body] of (bodies as Body[]).entries()) {
+      const hash = hashes[index];
+      if (!this.present.has(hash)) this.present.set(hash, this.connection.put(`cas/${hash}`, body));
+      await this.present.get(hash);
+      files.push({ hash, size: body.length });
     }
     await this.connection.put(actionPath(key), encodeResult(files[0], files.slice(1)));
     this.store.writeRecord(this.receiptKey(key), true);

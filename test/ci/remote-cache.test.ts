@@ -58,6 +58,25 @@ async function buildsWithOneWarning(t, repo, warning) {
   return stderr;
 }
 
+nginxTest("an archive that is too large to hold is shared too, and is checked", async (t) => {
+  const nginx = await startNginx(t);
+  const files = {
+    data: "large ".repeat(2 ** 20),
+    "main.go":
+      'package main\n\nimport _ "embed"\n\n//go:embed data\nvar data string\n\nfunc main() { println(data[len(data)-6:]) }\n',
+  };
+  await checkout(t, nginx.url, {}, files).build();
+  const second = checkout(t, nginx.url, {}, files);
+  t.deepEqual((await second.build()).compiled, []);
+  t.is(await second.run(), "large \n");
+
+  const archive = nginx.files("cas").find((file) => readFileSync(file).length > files.data.length);
+  writeFileSync(archive, readFileSync(archive).fill("!", files.data.length));
+  const third = checkout(t, nginx.url, {}, files);
+  t.regex((await succeeds(third.simmer("build", "-o", third.program))).stderr, /does not match its digest/);
+  t.is(await third.run(), "large \n");
+});
+
 nginxTest("a second checkout compiles nothing, and an edit is never served stale", async (t) => {
   const nginx = await startNginx(t);
   const first = checkout(t, nginx.url);
