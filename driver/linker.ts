@@ -60,10 +60,13 @@ export class Linker {
     return plan !== null && this.link(plan, output, true);
   }
 
-  /** Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF. */
-  async plan(main: PackageNode, isInstalled = false): Promise<LinkPlan | null> {
+  /**
+   * Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF.
+   * `isBuilt` is for `build` and `install`, which record the revision unless told not to.
+   */
+  async plan(main: PackageNode, isInstalled = false, isBuilt = isInstalled): Promise<LinkPlan | null> {
     const { session, builder } = this;
-    const revision = this.revisionOf(main, isInstalled);
+    const revision = this.revisionOf(main, isBuilt);
     // A failure is thrown below, unless a package fails first.
     revision.catch(() => {});
     const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
@@ -133,11 +136,11 @@ export class Linker {
     return join(this.session.scratch, `program${++this.scratchNames}`);
   }
 
-  private async revisionOf({ listed, isTestMain }: PackageNode, isInstalled: boolean): Promise<Setting[]> {
+  private async revisionOf({ listed, isTestMain }: PackageNode, isBuilt: boolean): Promise<Setting[]> {
     const { Module, Dir } = listed;
     const { settings, caller } = this.session;
     const isDemanded = settings.stampRevision === true;
-    if (!(settings.stampRevision ?? (isInstalled && !isTestMain)) || Module?.Version !== "") return [];
+    if (!(settings.stampRevision ?? (isBuilt && !isTestMain)) || Module?.Version !== "") return [];
     const repository = repositoryToRecord({ main: Dir, module: Module.Dir }, caller, isDemanded);
     if (repository === undefined) return [];
     this.revision ??= revisionSettings(repository, caller, isDemanded);

@@ -5,8 +5,10 @@ import { readdirSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { ListedPackage } from "../../worker/go-list.ts";
 import { optionally } from "../../worker/store.ts";
+import { FileMemory } from "../file-memory.ts";
 import type { Graph, PackageNode } from "../graph.ts";
 import { ancestorsOf, isInside } from "../graph-inputs.ts";
+import { includeCandidates } from "../included-files.ts";
 import type { Changes } from "./changes.ts";
 import { mayReadRepository, namedPaths } from "./named-paths.ts";
 
@@ -28,8 +30,8 @@ class Folder {
   ) {}
 }
 
-function realFolder(folder: string): string {
-  return optionally(() => realpathSync(folder)) ?? folder;
+function realPath(path: string): string {
+  return optionally(() => realpathSync(path)) ?? path;
 }
 
 /** Goes by the patterns, since the listing cannot name an embedded file that has been deleted. */
@@ -64,7 +66,7 @@ class Reach {
     for (const node of graph.nodes) {
       const { Dir, Standard, ForTest } = node.listed;
       if (Standard || Dir === "" || ForTest !== "" || node.isTestMain) continue;
-      const folder = new Folder(realFolder(Dir), node);
+      const folder = new Folder(realPath(Dir), node);
       if (!isInside(folder.path, changes.root)) continue;
       this.folders.set(folder.path, folder);
       this.byListedFolder.set(Dir, folder);
@@ -73,6 +75,7 @@ class Reach {
     this.changedPaths = new Set(changes.paths);
     this.changedTree = new Set(changes.paths.flatMap(ancestorsOf));
     for (const path of changes.paths) this.markOwners(path);
+    for (const folder of this.folders.values()) this.markIncluder(folder);
     for (const folder of this.folders.values()) this.markReader(folder);
   }
 
@@ -133,9 +136,16 @@ class Reach {
     }
   }
 
+  /** Assembly may include a file of any name, in any folder. */
+  private markIncluder(folder: Folder): void {
+    const sources = folder.node.listed.SFiles.map((name) => join(folder.path, name));
+    const included = includeCandidates(sources, [folder.path], new FileMemory());
+    folder.codeChanged ||= included.some((file) => this.changedPaths.has(realPath(resolve(file))));
+  }
+
   private markReader(folder: Folder): void {
     const { Module } = folder.node.listed;
-    const starts = new Set([folder.path, Module?.Dir ? realFolder(Module.Dir) : folder.path, this.changes.root]);
+    const starts = new Set([folder.path, Module?.Dir ? realPath(Module.Dir) : folder.path, this.changes.root]);
     for (const name of readdirSync(folder.path)) {
       if (folder.codeChanged) return;
       const source = name.endsWith(".go") ? optionally(() => readFileSync(join(folder.path, name), "utf8")) : undefined;

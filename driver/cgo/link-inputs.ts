@@ -9,7 +9,8 @@ import type { CompilerFacts } from "./compiler-facts.ts";
 import { inFolder, operandsOf } from "./search-paths.ts";
 
 /** The word after one of these names an output, or no file at all. */
-const namesNoInput = /^(-o|-h|--?(output|Map|soname|dependency-file|out-implib|rpath|rpath-link))$/;
+const namesNoInput =
+  /^(-[oheuz]|--?(output|entry|undefined|wrap|Map|soname|dependency-file|out-implib|rpath|rpath-link))$/;
 const longestScript = 1 << 20;
 
 /** The linker's own words: `-Wl,--script=x` gives `--script` and `x`. */

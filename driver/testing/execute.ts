@@ -181,8 +181,9 @@ export async function execute(execution: Execution): Promise<boolean> {
     return true;
   }
   if (!watcher.endsLine) sink.write("\n");
+  const loss = failure.startsWith("fork/exec") ? session.loss.explain(failure) : undefined;
   const speaksForItself = !watcher.isEmpty && failure.startsWith("exit status");
-  sink.write(`${remark}${speaksForItself ? "" : `${failure}\n`}`);
+  sink.write(`${remark}${speaksForItself ? "" : `${loss ?? failure}\n`}`);
   sink.write(`${flags.json ? framingMark : ""}FAIL\t${tested.path}\t${elapsed}\n`);
   return false;
 }

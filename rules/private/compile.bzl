@@ -4,7 +4,7 @@ A package's compile action reads its direct imports' interface files, never thei
 An edit that leaves an interface's bytes alone therefore compiles nothing but its own package.
 """
 
-load(":file_kinds.bzl", "GO_EXTENSIONS")
+load(":file_kinds.bzl", "GO_EXTENSIONS", "HEADER_EXTENSIONS")
 load(":package.bzl", "SimmerPackageInfo")
 load(":prepare.bzl", "COVER_MODE")
 load(":settings.bzl", "build_tags")
@@ -80,10 +80,12 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
     arguments.add_joined(build_tags(ctx, toolchain), join_with = ",", format_joined = "-tags=%s")
     arguments.add_all(package.embedsrcs, format_each = "-embedsrc=%s")
 
+    headers = [file for file in package.srcs if file.extension in HEADER_EXTENSIONS]
+
     # A generated file's recorded name must not depend on the configuration.
     roots = [file.root.path for file in package.srcs + package.embedsrcs if not file.is_source]
     arguments.add_joined("-trimpath", roots, join_with = ";", uniquify = True)
-    arguments.add_all([file.dirname for file in package.srcs if file.extension == "h"], format_each = "-I=%s", uniquify = True)
+    arguments.add_all([file.dirname for file in headers], format_each = "-I=%s", uniquify = True)
     if ctx.var["COMPILATION_MODE"] == "opt":
         arguments.add("-O")
     elif ctx.var["COMPILATION_MODE"] == "dbg":
@@ -101,7 +103,7 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
         arguments,
         inputs = depset(
             sources + list(package.embedsrcs + package.prepared.bundles + package.prepared.objects) +
-            [imported.interface for imported in imports] + [config, hints],
+            [imported.interface for imported in imports] + [config, hints] + (headers if has_assembly else []),
             transitive = [group.files for group in standard] + ([toolchain.assembler] if has_assembly else []),
         ),
         outputs = [package.archive, package.interface, unused],

@@ -11,7 +11,7 @@ const app = {
   "app/BUILD.bazel": `${head}
 genrule(name = "generate", outs = ["generated.go"], cmd = "echo 'package sum; const step = 40' > $@")
 genrule(name = "asset", outs = ["assets/made.txt"], cmd = "printf made > $@")
-go_library(name = "sum", srcs = glob(["sum*"]) + ["generated.go"], importpath = "example.com/sum", x_defs = {"Note": "é\\n\\"b\\""})
+go_library(name = "sum", srcs = glob(["step.inc", "sum*"]) + ["generated.go"], importpath = "example.com/sum", x_defs = {"Note": "é\\n\\"b\\""})
 go_library(name = "old", srcs = ["old.go"], importpath = "example.com/old", importmap = "vendor/old", importpath_aliases = ["example.com/older"])
 go_library(name = "spare", srcs = ["spare.go"], importpath = "example.com/spare")
 go_library(name = "elsewhere", srcs = ["sum_windows.go"], importpath = "example.com/elsewhere")
@@ -53,12 +53,13 @@ func Example() {
   "app/sum_arm64.s": "not even assembly",
   "app/sum_quièt.go": '//go:build !loud && (linux || plan9)\n\npackage sum\n\nconst Volume = "quiet"\n',
   "app/sum_loud.go": '// +build loud\n\npackage sum\n\nconst Volume = "loud"\n',
+  "app/step.inc": '#include "go_asm.h"\n#define STEP const_step\n',
   "app/sum_amd64.s": `#include "textflag.h"
-#include "go_asm.h"
+#include "step.inc"
 
 TEXT ·Add(SB), NOSPLIT, $0-16
 	MOVQ x+0(FP), AX
-	ADDQ $const_step, AX
+	ADDQ $STEP, AX
 	MOVQ AX, ret+8(FP)
 	RET
 `,

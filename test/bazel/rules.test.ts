@@ -24,6 +24,12 @@ test("assembly, constraints, generated sources and embedsrcs, importmap, x_defs 
   );
 });
 
+test("an edit to a file that assembly includes by another suffix is noticed", async (t) => {
+  workspace.replace("app/step.inc", "const_step", "5");
+  t.regex(await run("//app"), /^7 /);
+  workspace.write({ "app/step.inc": files["app/step.inc"] });
+});
+
 test("a change to an interface that was never read compiles nothing else", async (t) => {
   workspace.replace("app/spare.go", "1", "2");
   t.deepEqual(await workspace.compiles("//app"), [{ archive: "app/spare.a", runner: "worker" }]);

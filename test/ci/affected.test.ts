@@ -70,6 +70,16 @@ test.serial("code reaches its importers", reaches, append("base/base.go"), ["app
 test.serial("a test file reaches its own package", reaches, append("base/base_test.go"), ["base"]);
 test.serial("test data reaches its own package", reaches, append("base/testdata/input.txt"), ["base"]);
 test.serial("what a test imports reaches no further", reaches, append("helper/helper.go"), ["alone", "helper"]);
+test.serial(
+  "what assembly includes reaches it, by any name",
+  reaches,
+  append("alone/constants.txt"),
+  ["alone", "app", "middle"],
+  {
+    "middle/code.s": '#include "../alone/constants.txt"\n',
+    "alone/constants.txt": "",
+  },
+);
 test.serial("an untracked file counts", reaches, add("middle/ä b.go", "package middle\n"), ["app", "middle"]);
 test.serial("a deleted file counts", reaches, remove("base/extra.go"), ["app", "base", "middle"]);
 test.serial("a deleted package reaches its importers", reaches, remove("base"), ["app", "middle"]);

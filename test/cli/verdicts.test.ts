@@ -48,7 +48,12 @@ test("GOFLAGS gives defaults to every command, in every spelling", async (t) => 
 test("a repository whose state cannot be read fails the build", async (t) => {
   const repository = new Repository(t, { "main.go": main });
   mkdirSync(repository.path(".git"));
-  for (const words of ["build -buildvcs=true", "build -buildvcs=auto", "run -buildvcs .", "run -buildvcs=auto ."]) {
+  for (const words of [
+    "build -buildvcs=true",
+    "build -buildvcs=auto -o /dev/null",
+    "run -buildvcs .",
+    "run -buildvcs=auto .",
+  ]) {
     const [ours, theirs] = [await repository.simmer(...words.split(" ")), await repository.go(...words.split(" "))];
     const verdict = ({ exitCode, stderr }) => [exitCode, stderr.includes("error obtaining VCS status")];
     t.deepEqual(verdict(ours), verdict(theirs), words);
