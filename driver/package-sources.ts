@@ -43,8 +43,6 @@ export class PackageSources {
 
   /** Whether the file in the package's folder is not the one to read. */
   isReplaced(name: string): boolean {
-    // A tool cannot be given a name that is not UTF-8, so it gets a copy.
-    if (systemPath(name) !== name) return true;
     return this.generated.has(name) || this.session.settings.overlay.has(this.pathOf(name));
   }
 

@@ -5,6 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import type { ArchiveMember } from "../compiler/object/archive.ts";
 import type { CompileAction } from "./actions.ts";
+import { systemPath } from "./byte-strings.ts";
 import { type ActionFiles, writeAtomically } from "./files.ts";
 import { runProcess } from "./process.ts";
 import { recordedName } from "./recorded-names.ts";
@@ -26,8 +27,10 @@ export class Assembler {
     private readonly setting: AssemblerSetting,
   ) {
     const names = action.files.filter((name) => /\.[sh]$/.test(name));
-    const isOnDisk = (name: string): boolean =>
-      existsSync(files.resolve(name)) && readFileSync(files.resolve(name)).equals(files.read(name));
+    const isOnDisk = (name: string): boolean => {
+      const path = systemPath(files.resolve(name));
+      return existsSync(path) && readFileSync(path).equals(files.read(name));
+    };
     // The assembler reads from disk, so under an overlay it gets copies.
     const copies = join(setting.scratch, "copies");
     const placeOf = names.every(isOnDisk) ? null : (name: string): string => join(copies, basename(name));

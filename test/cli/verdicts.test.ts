@@ -98,6 +98,7 @@ test("a source file whose name is not UTF-8 builds, under that name", async (t) 
       Buffer.concat([Buffer.from(repository.path(`caf${byte}`)), Buffer.from([byte]), Buffer.from(".go")]),
       `package main\n\nimport "runtime"\n\nfunc init() { _, f, _, _ := runtime.Caller(0); println(f[len(f)-4], ${text}) }\n`,
     );
+  writeFileSync(Buffer.from(`${repository.folder}/\xe9.s`, "latin1"), "");
   write(0xe9, 1);
   write(0xff, 2);
   await repository.build();
