@@ -13,6 +13,7 @@ import type { FileMemory } from "./file-memory.ts";
 import { commandLinePackage, coveragePackage, Graph } from "./graph.ts";
 import { GraphInputs, surveyCommand } from "./graph-inputs.ts";
 import { firstOutdated, type Observation, Survey } from "./survey.ts";
+import { TestSyntax } from "./test-syntax.ts";
 import type { Timeline } from "./timeline.ts";
 
 export interface ToolchainRequest {
@@ -39,6 +40,7 @@ interface KnownToolchain {
 interface KnownGraph {
   readonly graph: Graph;
   readonly warnings: string;
+  readonly testSyntax: TestSyntax;
   readonly observations: readonly Observation[];
 }
 
@@ -87,7 +89,10 @@ export class GraphLoader {
     const { origin, timeline, toolchain, words } = request;
     const key = JSON.stringify([placeOf(origin), toolchain, words]);
     const known = this.graphs.get(key);
-    const holds = await timeline.span("check the graph", () => known && !firstOutdated(known.observations, this.files));
+    const holds = await timeline.span(
+      "check the graph",
+      () => known && !firstOutdated(known.observations, this.files) && known.testSyntax.isStillSound(),
+    );
     if (known && holds) {
       if (known.warnings !== "") request.onMessage(known.warnings);
       for (const observation of request.inputs ? known.observations : []) request.inputs?.note(observation);
@@ -128,6 +133,7 @@ export class GraphLoader {
     try {
       const indexed = await goList(toolchain, words, { origin, onMessage });
       inputs.listing(indexed, words, toolchain);
+      const testSyntax = new TestSyntax(survey.observations, this.files);
       const listing = await this.withoutIndexIfDoubtful(indexed, survey, request);
       if (listing !== indexed) inputs.listing(listing, words, toolchain);
       isSound = listing.every((listed) => !listed.Error);
@@ -137,7 +143,8 @@ export class GraphLoader {
       );
       const graph = new Graph(await withCoveragePackage(listing, toolchain, words, origin), words);
       const warnings = messages.match(/^go: warning.*\n/gm)?.join("") ?? "";
-      if (isSound && isInModules) keep(this.graphs, key, { graph, warnings, observations: survey.observations });
+      const { observations } = survey;
+      if (isSound && isInModules) keep(this.graphs, key, { graph, warnings, observations, testSyntax });
       return graph;
     } finally {
       if (request.inputs && !isSound) inputs.everything(words.includes("-test"));

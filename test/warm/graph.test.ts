@@ -152,6 +152,17 @@ test.serial("an example starts to count once its output is a comment of its own"
   t.regex((await repository.simmer("test", ".")).stdout, /--- FAIL: Example/);
 });
 
+test.serial("a syntax error in the body of a test fails the set-up, as in a new listing", async (t) => {
+  const suite = 'package a\n\nimport "testing"\n\nfunc Test(t *testing.T) { _ = 1 }\n';
+  const repository = new Repository(t, { "a_test.go": suite }).withServer();
+  const lists = async () => (await succeeds(repository.simmer("test", "-x", "."))).stderr.includes("go list");
+  while (await lists());
+  repository.replace("a_test.go", "1", "2");
+  t.false(await lists());
+  repository.replace("a_test.go", "2", "2 +");
+  t.regex((await repository.simmer("test", ".")).stdout, /\[setup failed\]/);
+});
+
 test.serial("files that assembly includes, by any name", (t) =>
   follows(
     t,
