@@ -186,7 +186,7 @@ function buildMap(frame: Frame, node: CompositeLiteral, type: MapOf, isInFrame: 
   }
   for (const entry of entries) {
     const scope = frame.temporaries.open();
-    prepareKey(frame, entry.key, type);
+    prepareKey(frame, entry.key, node, type);
     prepare(frame, entry.value);
     const key = evaluateAs(frame, entry.key, type.key);
     const value = evaluateAs(frame, entry.value, type.element);

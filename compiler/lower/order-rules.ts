@@ -116,6 +116,13 @@ export function isCopiedKey(frame: Frame, node: Expression, map: MapOf): boolean
   return kind === TypeKind.Struct || kind === TypeKind.Array;
 }
 
+/** Such a key goes into an interface, also where the type argument is that very interface. */
+export function isConvertedTypeParameter(key: Expression, map: Expression): boolean {
+  const declared = underlying(map.type);
+  const isParameter = ({ kind }: Type): boolean => kind === TypeKind.TypeParameter;
+  return isParameter(key.type) && declared.kind === TypeKind.Map && !isParameter(declared.key);
+}
+
 /** Whether a variable is still a plain name once it is a key that the runtime can take. */
 export function isPlainKey(frame: Frame, node: Expression, map: MapOf): boolean {
   if (!isPlainName(node) || isCopiedKey(frame, node, map)) return false;

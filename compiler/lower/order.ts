@@ -33,6 +33,7 @@ import { lookUpWithResult } from "./maps.ts";
 import {
   borrowsBytes,
   buildsInTurn,
+  isConvertedTypeParameter,
   isCopiedForInterface,
   isCopiedForRuntime,
   isCopiedKey,
@@ -122,17 +123,17 @@ function prepareIndex(frame: Frame, node: Index, isAssigned: boolean): void {
   prepare(frame, node.operand);
   const type = underlying(frame.typeOf(node.operand));
   if (type.kind !== TypeKind.Map) prepare(frame, node.index);
-  else if (isAssigned || !borrowsBytes(frame, node.index, type.key)) prepareKey(frame, node.index, type);
+  else if (isAssigned || !borrowsBytes(frame, node.index, type.key)) prepareKey(frame, node.index, node.operand, type);
   else {
     prepare(frame, node.index);
     copyInTurn(frame, node);
   }
 }
 
-export function prepareKey(frame: Frame, node: Expression, map: MapOf): void {
+export function prepareKey(frame: Frame, node: Expression, mapNode: Expression, map: MapOf): void {
   if (node.constant !== null) return;
   prepare(frame, node);
-  if (isCopiedKey(frame, node, map)) copyInTurn(frame, node);
+  if (isCopiedKey(frame, node, map) || isConvertedTypeParameter(node, mapNode)) copyInTurn(frame, node);
 }
 
 /** For any but a logical operator. */

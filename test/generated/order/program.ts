@@ -42,7 +42,9 @@ class Templates {
   private operand(family: Family, depth: number): string {
     const { random } = this;
     if (this.hasEffects && random.oneIn(4)) {
-      const [call, value] = [random.pick(["Then", "Call"]), this.operand(family, depth - 1)];
+      // gc reads an array in a generic call's result at one point if it inlines the call, and at another if not.
+      const call = random.pick(family === "Row" || family === "Record" ? ["Call"] : ["Then", "Call"]);
+      const value = this.operand(family, depth - 1);
       // gc crashes when it slices a pointer to an array that a generic call returned.
       return family === "RowPointer" ? `${call}(step, []*[4]E{${value}})[0]` : `${call}(step, ${value})`;
     }

@@ -34,6 +34,12 @@ func assertedLate[T any](first, second T) (T, int) {
 	return v.(T), set(&v, any(second))
 }
 
+func keyedEarly[T comparable](key, other T) map[any]int {
+	m := map[any]int{}
+	m[key] = set(&key, other)
+	return m
+}
+
 var counter int
 
 func next() int { counter++; return counter }
@@ -66,6 +72,7 @@ func main() {
 	fmt.Println(functions[len(functions)-1](set(&functions[0], func(int) string { return "new" })))
 	fmt.Println(functions[0](set(&functions[0], func(int) string { return "newest" })))
 	fmt.Println(interface{ plus(int) int }(p).plus(set(&p.X, 100)))
+	fmt.Println(keyedEarly[any](1, 2))
 	fmt.Println(assertedLate(point{1, 1}, point{2, 2}))
 	fmt.Println(*unsafe.SliceData(bytes) + byte(set(&bytes, []byte("z"))))
 
