@@ -5,7 +5,7 @@ import { fingerprintSize } from "./export/format.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
 import { PackageGenerator } from "./generate.ts";
-import type { CoverageConfig, EmbeddedFiles } from "./generate-options.ts";
+import type { CoverageConfig, EmbeddedFiles, GenerateOptions } from "./generate-options.ts";
 import { linkerDirectivesOf } from "./lower/cgo.ts";
 import type { ArchiveMember } from "./object/archive.ts";
 import type { EmbeddedObject } from "./object/embedded-data.ts";
@@ -16,6 +16,7 @@ import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
 import { dwarfVersionOf } from "./sdk/dwarf-format.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
+import { amd64 } from "./target.ts";
 import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
 
 export interface CompileOptions extends PackageSource {
@@ -85,7 +86,7 @@ function generatorFor(
 ): PackageGenerator {
   const { checked, functionCache } = frontEnd;
   const { inlining, isStripped, isUnoptimized } = codeSettingsOf(options);
-  return new PackageGenerator(checked, {
+  const generateOptions: GenerateOptions = {
     packagePath: options.path,
     imports: frontEnd.linkedImports(),
     loadBody: (generic) => frontEnd.loadBody(generic),
@@ -102,7 +103,8 @@ function generatorFor(
     verify: options.verify,
     functionCache,
     onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,
-  });
+  };
+  return new PackageGenerator(checked, generateOptions, amd64);
 }
 
 /** Helps with another thread's `compilePackage` of the same options. Throws if it meets an error in a body. */

@@ -1,5 +1,6 @@
 // Turns a checked package into an object, in two steps. After `analyse` all that importers can observe is known.
 
+import { BackEnd } from "./back-end.ts";
 import type { CheckedPackage } from "./check/api.ts";
 import { instanceSizeProblem } from "./check/unsafe.ts";
 import { describePackage } from "./debug/package.ts";
@@ -17,6 +18,7 @@ import { enterPhase, Phase } from "./phases.ts";
 import type { WrittenObject } from "./reuse/compare-objects.ts";
 import { type Batches, compilePart, compileWithHelpers, type Helpers, type Part } from "./reuse/sharing.ts";
 import type { Diagnostic } from "./syntax/positions.ts";
+import type { Target } from "./target.ts";
 import type { Func } from "./types/entities.ts";
 import { typeString } from "./types/print.ts";
 import type { Named, Type } from "./types/types.ts";
@@ -34,8 +36,14 @@ export class PackageGenerator {
   constructor(
     private readonly checked: CheckedPackage,
     private readonly options: GenerateOptions,
+    { architecture, machine }: Target,
   ) {
-    this.unit = new Unit(checked, options);
+    this.unit = new Unit(
+      checked,
+      options,
+      architecture,
+      ({ symbols, diagnostics }) => new BackEnd(machine, symbols, diagnostics, options),
+    );
     this.diagnostics = this.unit.diagnostics;
     this.assembly = parseSymbolAbis(options.symbolAbis ?? "");
     this.types = checked.namedTypes.filter(

@@ -98,7 +98,7 @@ export function isForeign(type: Type, pkg: Package): boolean {
 export class Descriptors {
   private readonly known = new Map<Type, LinkSymbol>();
   private readonly hashes = new Map<LinkSymbol, number>();
-  private readonly shapes = new Map<Layout, LinkSymbol>();
+  private readonly byLayout = new Map<Layout, LinkSymbol>();
   private readonly masks = new Map<Layout, LinkSymbol>();
   private readonly groups = new Map<string, Struct>();
   private readonly groupParts = new Map<Type, GroupPart>();
@@ -146,13 +146,13 @@ export class Descriptors {
    * A descriptor that tells only a size and where the pointers are, which is all that the allocator and the collector
    * ask. It spares the object a full descriptor, and all those that it refers to, for each type that is allocated.
    */
-  shapeOf(layout: Layout): LinkSymbol {
-    let symbol = this.shapes.get(layout);
+  forLayout(layout: Layout): LinkSymbol {
+    let symbol = this.byLayout.get(layout);
     if (symbol !== undefined) return symbol;
     const mask = this.maskOf(layout);
     const name = `shape.${layout.size}.${layout.alignment}.${mask.name.slice(mask.name.lastIndexOf(".") + 1)}`;
     symbol = this.symbols.named(`type:noalg.${name}`, Abi.Zero);
-    this.shapes.set(layout, symbol);
+    this.byLayout.set(layout, symbol);
     if (!isDefined(symbol)) {
       const data = defineShared(symbol, TypeField.End);
       symbol.flags |= SymbolFlag.GoType;
@@ -167,7 +167,7 @@ export class Descriptors {
   /** The cheapest descriptor that serves to allocate, copy or scan the type. */
   forMemory(type: Type): LinkSymbol {
     const layout = layoutOf(type);
-    return layout.pointerBytes > mostMaskedBytes || isBasic(type) ? this.of(type) : this.shapeOf(layout);
+    return layout.pointerBytes > mostMaskedBytes || isBasic(type) ? this.of(type) : this.forLayout(layout);
   }
 
   /** Writes the descriptors that were referred to so far. Returns whether there were any. */

@@ -1,27 +1,21 @@
 // How a type's values are held: as machine scalars or in memory, and where the collector finds their pointers.
 
-import { type SlotDescription, ValueType } from "../ir/model.ts";
+import { type Component, type SlotDescription, type ValueLayout, ValueType } from "../ir/model.ts";
 import { isNotInHeap } from "../types/not-in-heap.ts";
 import { alignmentOf, sizeOf, layoutOf as structLayout, wordSize } from "../types/sizes.ts";
 import { type ArrayOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
-
-export interface Component {
-  readonly type: ValueType;
-  readonly offset: number;
-}
 
 /** A struct with more scalars than this stays in memory, where copying it costs no registers. */
 const mostScalars = 6;
 /** No value with more scalars than this fits the argument registers. */
 const mostComponents = 24;
 
-export class Layout implements SlotDescription {
+export class Layout implements SlotDescription, ValueLayout {
   private mask: Uint8Array | null = null;
 
   constructor(
     readonly size: number,
     readonly alignment: number,
-    /** The scalars in the ABI's order, or null when the value never travels in registers. */
     readonly components: readonly Component[] | null,
     /** Whether lowering holds the value as its components. Otherwise it holds the value's address. */
     readonly isScalars: boolean,

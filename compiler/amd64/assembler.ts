@@ -1,12 +1,13 @@
 // Encodes instructions into the open piece. An operand's width is a ValueType: Pointer counts as I64, and
 // instructions without a width take I32.
 
+import { CodeBuffer } from "../codegen/code-buffer.ts";
+import { firstSpill, isFloatRegister, type Location } from "../codegen/registers.ts";
 import { ValueType } from "../ir/model.ts";
 import { putInt32 } from "../object/byte-buffer.ts";
 import { type LinkSymbol, Relocation } from "../object/symbol.ts";
 import { Byte, Extension, Flags, Opcode } from "./opcodes.ts";
-import { Mark, noPiece, Pieces, wholeFrame } from "./pieces.ts";
-import { firstSpill, isVector, type Location, Register } from "./registers.ts";
+import { Register } from "./registers.ts";
 
 /** `base + (index << scale) + displacement`, or `symbol + displacement`. */
 export class Memory {
@@ -37,9 +38,6 @@ export class Memory {
   }
 }
 
-/** Room for any instruction with its constant. */
-const longestInstruction = 24;
-
 const enum Rex {
   Present = 0x40,
   Wide = 0x48,
@@ -57,79 +55,8 @@ export function sized(opcode: Opcode, width: ValueType): Opcode {
   return width === ValueType.I8 ? opcode - 1 : opcode;
 }
 
-export class Assembler {
-  bytes = new Uint8Array(4096);
-  length = 0;
-  readonly pieces = new Pieces();
-  piece = noPiece;
-  private location = 0;
-  private isUnsafe = 0;
-  private stackDepth = wholeFrame;
+export class Assembler extends CodeBuffer {
   private readonly spare = new Memory();
-
-  reset(blockCount: number): void {
-    this.length = this.location = this.isUnsafe = 0;
-    this.stackDepth = wholeFrame;
-    this.pieces.reset(blockCount);
-  }
-
-  open(piece: number, stackDepth = wholeFrame): void {
-    const { pieces } = this;
-    this.piece = piece;
-    this.stackDepth = stackDepth;
-    pieces.start[piece] = this.length;
-    pieces.markStart[piece] = pieces.marks.length;
-    pieces.location[piece] = this.location;
-    pieces.isUnsafe[piece] = this.isUnsafe;
-    pieces.stackDepth[piece] = stackDepth;
-  }
-
-  close(next: number, condition = Flags.Always, taken = noPiece): void {
-    const { pieces, piece } = this;
-    pieces.end[piece] = this.length;
-    pieces.markEnd[piece] = pieces.marks.length;
-    pieces.next[piece] = next;
-    pieces.condition[piece] = condition;
-    pieces.taken[piece] = taken;
-  }
-
-  setLocation(location: number): void {
-    if (location !== this.location) this.pieces.mark(this.length, Mark.Location, location);
-    this.location = location;
-  }
-
-  /** Whether a signal must not preempt the code that follows. */
-  setUnsafe(isUnsafe: boolean): void {
-    this.isUnsafe = isUnsafe ? 1 : 0;
-    this.pieces.mark(this.length, Mark.IsUnsafe, this.isUnsafe);
-  }
-
-  setStackDepth(depth: number): void {
-    if (depth !== this.stackDepth) this.pieces.mark(this.length, Mark.StackDepth, depth);
-    this.stackDepth = depth;
-  }
-
-  setCallSite(site: number): void {
-    this.pieces.mark(this.length, Mark.CallSite, site);
-  }
-
-  private makeRoom(): void {
-    if (this.length + longestInstruction <= this.bytes.length) return;
-    const larger = new Uint8Array(this.bytes.length * 2);
-    larger.set(this.bytes);
-    this.bytes = larger;
-  }
-
-  byte(value: number): void {
-    this.makeRoom();
-    this.bytes[this.length++] = value;
-  }
-
-  /** A field of the instruction just begun, which made room for it. */
-  int32(value: number): void {
-    putInt32(this.bytes, this.length, value);
-    this.length += 4;
-  }
 
   private begin(opcode: number, width: ValueType, rex: number): void {
     this.makeRoom();
@@ -248,20 +175,20 @@ export class Assembler {
 
   /** For a general register, this changes the flags. */
   clear(register: Register): void {
-    this.operate(isVector(register) ? Opcode.XorVector : Opcode.Xor, ValueType.I32, register, register);
+    this.operate(isFloatRegister(register) ? Opcode.XorVector : Opcode.Xor, ValueType.I32, register, register);
   }
 
   /** Copies 64 bits between two locations, at most one of them a spill slot. */
   move(to: Location, from: Location): void {
     if (to === from) return;
     if (to >= firstSpill) {
-      if (isVector(from)) this.operate(Opcode.StoreDouble, ValueType.I32, from, to);
+      if (isFloatRegister(from)) this.operate(Opcode.StoreDouble, ValueType.I32, from, to);
       else this.operate(Opcode.Store, ValueType.I64, from, to);
-    } else if (!isVector(to)) {
-      if (isVector(from)) this.operate(Opcode.BitsFromVector, ValueType.I64, from, to);
+    } else if (!isFloatRegister(to)) {
+      if (isFloatRegister(from)) this.operate(Opcode.BitsFromVector, ValueType.I64, from, to);
       else this.operate(Opcode.Load, ValueType.I64, to, from);
     } else if (from < Register.X0) this.operate(Opcode.BitsToVector, ValueType.I64, to, from);
-    else this.operate(isVector(from) ? Opcode.MoveVector : Opcode.LoadDouble, ValueType.I32, to, from);
+    else this.operate(isFloatRegister(from) ? Opcode.MoveVector : Opcode.LoadDouble, ValueType.I32, to, from);
   }
 
   /** Widens an integer of type `type` to 64 bits. */

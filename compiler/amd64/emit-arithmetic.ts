@@ -4,7 +4,7 @@ import { byteWidth, ValueType } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import { upperBound } from "../ir/simplify.ts";
 import { Memory, sized } from "./assembler.ts";
-import type { Machine } from "./machine.ts";
+import type { Amd64Machine } from "./machine.ts";
 import { Extension, Flags, Opcode, scalar } from "./opcodes.ts";
 import { Register } from "./registers.ts";
 
@@ -14,7 +14,7 @@ export function workingWidth(type: ValueType): ValueType {
   return type <= ValueType.I32 ? ValueType.I32 : ValueType.I64;
 }
 
-export function emitAdd(machine: Machine, value: number): void {
+export function emitAdd(machine: Amd64Machine, value: number): void {
   const { ir, allocator, assembler } = machine;
   const width = workingWidth(ir.type[value]);
   const left = allocator.use(ir.operand(value, 0));
@@ -33,7 +33,13 @@ export function emitAdd(machine: Machine, value: number): void {
 }
 
 /** An instruction that overwrites its left operand. */
-function emitTwoAddress(machine: Machine, value: number, opcode: Opcode, width: ValueType, commutes: boolean): void {
+function emitTwoAddress(
+  machine: Amd64Machine,
+  value: number,
+  opcode: Opcode,
+  width: ValueType,
+  commutes: boolean,
+): void {
   const { ir, allocator } = machine;
   const left = ir.operand(value, 0);
   const right = ir.operand(value, 1);
@@ -44,7 +50,7 @@ function emitTwoAddress(machine: Machine, value: number, opcode: Opcode, width: 
 }
 
 /** Subtract, And, Or or Xor. */
-export function emitSimple(machine: Machine, value: number, opcode: Opcode): void {
+export function emitSimple(machine: Amd64Machine, value: number, opcode: Opcode): void {
   const { ir, allocator, assembler } = machine;
   const width = workingWidth(ir.type[value]);
   const right = ir.operand(value, 1);
@@ -55,14 +61,14 @@ export function emitSimple(machine: Machine, value: number, opcode: Opcode): voi
   }
 }
 
-export function emitAndNot(machine: Machine, value: number): void {
+export function emitAndNot(machine: Amd64Machine, value: number): void {
   const { ir, allocator, assembler } = machine;
   assembler.move(Register.Scratch, allocator.useAnywhere(ir.operand(value, 1)));
   assembler.operate(Opcode.Unary, ValueType.I64, Extension.Not, Register.Scratch);
   assembler.operate(Opcode.And, ValueType.I64, allocator.defineFrom(ir.operand(value, 0)), Register.Scratch);
 }
 
-export function emitMultiply(machine: Machine, value: number): void {
+export function emitMultiply(machine: Amd64Machine, value: number): void {
   const { ir, allocator, assembler } = machine;
   const width = workingWidth(ir.type[value]);
   const right = ir.operand(value, 1);
@@ -81,7 +87,7 @@ export function emitMultiply(machine: Machine, value: number): void {
   }
 }
 
-export function emitMultiplyHigh(machine: Machine, value: number): void {
+export function emitMultiplyHigh(machine: Amd64Machine, value: number): void {
   const { ir, allocator } = machine;
   allocator.copyInto(Register.AX, ir.operand(value, 0), 1 << Register.DX);
   const right = allocator.useAnywhere(ir.operand(value, 1));
@@ -89,7 +95,7 @@ export function emitMultiplyHigh(machine: Machine, value: number): void {
   allocator.defineAt(Register.DX);
 }
 
-export function emitShift(machine: Machine, value: number, extension: Extension): void {
+export function emitShift(machine: Amd64Machine, value: number, extension: Extension): void {
   const { ir, allocator, assembler } = machine;
   const op: Op = ir.op[value];
   const type: ValueType = ir.type[value];
@@ -119,12 +125,12 @@ export function emitShift(machine: Machine, value: number, extension: Extension)
   assembler.operate(sized(Opcode.ShiftByCount, width), width, extension, result);
 }
 
-export function emitUnary(machine: Machine, value: number, extension: Extension): void {
+export function emitUnary(machine: Amd64Machine, value: number, extension: Extension): void {
   const result = machine.allocator.defineFrom(machine.ir.operand(value, 0));
   machine.assembler.operate(Opcode.Unary, workingWidth(machine.ir.type[value]), extension, result);
 }
 
-export function emitBitScan(machine: Machine, value: number, isForward: boolean): void {
+export function emitBitScan(machine: Amd64Machine, value: number, isForward: boolean): void {
   const { ir, allocator, assembler } = machine;
   const operand = allocator.use(ir.operand(value, 0));
   const result = allocator.define(operand);
@@ -135,11 +141,11 @@ export function emitBitScan(machine: Machine, value: number, isForward: boolean)
 }
 
 /** Add, Subtract, Multiply or Divide. Operands keep their order, which decides the payload of a NaN. */
-export function emitFloatBinary(machine: Machine, value: number, opcode: Opcode): void {
+export function emitFloatBinary(machine: Amd64Machine, value: number, opcode: Opcode): void {
   emitTwoAddress(machine, value, scalar(opcode, machine.ir.type[value] === ValueType.F64), ValueType.I32, false);
 }
 
-export function emitSignChange(machine: Machine, value: number, extension: Extension): void {
+export function emitSignChange(machine: Amd64Machine, value: number, extension: Extension): void {
   const { ir, allocator, assembler } = machine;
   const operand = allocator.useAnywhere(ir.operand(value, 0));
   assembler.move(Register.Scratch, operand);
@@ -149,7 +155,7 @@ export function emitSignChange(machine: Machine, value: number, extension: Exten
 }
 
 /** The conversions that change bits, and the square root. */
-export function emitConversion(machine: Machine, value: number): void {
+export function emitConversion(machine: Amd64Machine, value: number): void {
   const { ir, allocator, assembler } = machine;
   const op: Op = ir.op[value];
   const from: ValueType = ir.aux[value];

@@ -1,17 +1,19 @@
 // Emits comparisons and what depends on them, calls, and the ends of blocks.
 
+import { passInRegisters, receiveInRegisters, recordLivePointers } from "../codegen/calls.ts";
+import { CallSite } from "../codegen/machine.ts";
+import { noPiece } from "../codegen/pieces.ts";
+import { firstSpill } from "../codegen/registers.ts";
+import { panicArgumentSize } from "../codegen/schedule.ts";
 import { isFloat, ValueType } from "../ir/model.ts";
 import { comparedType, negationBit, Op, Test, testOf } from "../ir/op.ts";
 import { Abi, Relocation } from "../object/symbol.ts";
 import { Memory, sized } from "./assembler.ts";
-import { CallSite, type Machine } from "./machine.ts";
+import type { Amd64Machine } from "./machine.ts";
 import { Byte, Extension, Flags, Opcode } from "./opcodes.ts";
-import { noPiece } from "./pieces.ts";
-import { assignRegisters, firstSpill, Register, scratchStandIn, withStandIn } from "./registers.ts";
-import { panicArgumentSize } from "./schedule.ts";
+import { Register } from "./registers.ts";
 
 const memory = new Memory();
-const registers = new Int32Array(Register.Count);
 /** Holds the target of an indirect call: no argument uses it. */
 const codeRegister = Register.R13;
 
@@ -20,7 +22,7 @@ const integerFlags = [Flags.Equal, Flags.Less, Flags.Below];
 const swappedIntegerFlags = [Flags.Equal, Flags.Greater, Flags.Above];
 
 /** Compares the instruction's first two operands, and returns the flags under which its condition holds. */
-function compare(machine: Machine, value: number): Flags {
+function compare(machine: Amd64Machine, value: number): Flags {
   const condition = machine.ir.aux[value];
   const type = comparedType(condition);
   const flags = isFloat(type)
@@ -29,7 +31,7 @@ function compare(machine: Machine, value: number): Flags {
   return condition & negationBit ? flags ^ 1 : flags;
 }
 
-function compareIntegers(machine: Machine, value: number, test: Test, type: ValueType): Flags {
+function compareIntegers(machine: Amd64Machine, value: number, test: Test, type: ValueType): Flags {
   const { ir, allocator, assembler } = machine;
   const isSwapped = ir.isSmallConstant(ir.operand(value, 0));
   const left = ir.operand(value, isSwapped ? 1 : 0);
@@ -49,7 +51,7 @@ function compareIntegers(machine: Machine, value: number, test: Test, type: Valu
 }
 
 /** A NaN sets the flags for below, equal and parity, so the operands are swapped and tested for above. */
-function compareFloats(machine: Machine, value: number, test: Test, type: ValueType): Flags {
+function compareFloats(machine: Amd64Machine, value: number, test: Test, type: ValueType): Flags {
   const { ir, allocator, assembler } = machine;
   const right = allocator.use(ir.operand(value, 1));
   const opcode = type === ValueType.F64 ? Opcode.CompareDouble : Opcode.CompareSingle;
@@ -62,12 +64,12 @@ function compareFloats(machine: Machine, value: number, test: Test, type: ValueT
   return Flags.Equal;
 }
 
-export function emitCompare(machine: Machine, value: number): void {
+export function emitCompare(machine: Amd64Machine, value: number): void {
   const flags = compare(machine, value);
   machine.assembler.operate(Opcode.SetIf + flags, ValueType.I8, 0, machine.allocator.define());
 }
 
-export function emitSelect(machine: Machine, value: number): void {
+export function emitSelect(machine: Amd64Machine, value: number): void {
   const { ir, allocator, mover } = machine;
   const flags = compare(machine, value);
   mover.keepsFlags = true;
@@ -78,7 +80,7 @@ export function emitSelect(machine: Machine, value: number): void {
 }
 
 /** Saves the caller's frame pointer and makes room below it. The open piece is at depth 0. */
-export function openFrame(machine: Machine, localSize: number): void {
+export function openFrame(machine: Amd64Machine, localSize: number): void {
   const { assembler } = machine;
   assembler.byte(Byte.PushFramePointer);
   assembler.setStackDepth(8);
@@ -87,7 +89,7 @@ export function openFrame(machine: Machine, localSize: number): void {
   assembler.setStackDepth(8 + localSize);
 }
 
-export function emitGuard(machine: Machine, guard: number): void {
+export function emitGuard(machine: Amd64Machine, guard: number): void {
   const { ir, allocator, assembler, mover } = machine;
   const flags = compare(machine, guard);
   const stub = assembler.pieces.addStub();
@@ -106,42 +108,15 @@ export function emitGuard(machine: Machine, guard: number): void {
 }
 
 /** The trap keeps a return address inside the code whose frame it belongs to. */
-export function emitUnreachable(machine: Machine): void {
+export function emitUnreachable(machine: Amd64Machine): void {
   machine.assembler.byte(Byte.Trap);
   machine.assembler.close(noPiece);
 }
 
-/** Moves the instruction's operands to the ABI's registers, along with any moves that were added before. */
-function passInRegisters(machine: Machine, value: number, types: readonly ValueType[]): void {
-  const { ir, allocator, mover } = machine;
-  assignRegisters(types, registers);
-  let usesScratch = false;
-  for (let index = 0; index < types.length; index++) {
-    usesScratch ||= registers[index] === Register.Scratch;
-    mover.add(withStandIn(registers[index]), allocator.sourceOf(ir.operand(value, index)));
-  }
-  mover.finish();
-  if (usesScratch) machine.assembler.move(Register.Scratch, scratchStandIn);
-}
-
-/** Frees the scratch register if one of these values arrives in it. */
-export function receiveInRegisters(machine: Machine, types: readonly ValueType[]): void {
-  assignRegisters(types, registers);
-  for (let index = 0; index < types.length; index++) {
-    if (registers[index] === Register.Scratch) machine.assembler.move(scratchStandIn, Register.Scratch);
-  }
-}
-
-/** An Argument or a Result. No code has run since the values of `types` arrived. */
-export function defineReceived(machine: Machine, value: number, types: readonly ValueType[]): void {
-  assignRegisters(types, registers);
-  machine.allocator.defineAt(withStandIn(registers[machine.ir.aux[value]]));
-}
-
-export function emitCall(machine: Machine, call: number): void {
+export function emitCall(machine: Amd64Machine, call: number): void {
   const { ir, allocator, assembler, mover } = machine;
   const op: Op = ir.op[call];
-  const { argumentTypes, resultTypes } = ir.shapes[ir.aux2[call]];
+  const { argumentTypes, resultTypes } = ir.signatures[ir.aux2[call]];
   allocator.spillSurvivors();
   if (op !== Op.Call) {
     const target = allocator.sourceOf(ir.operand(call, argumentTypes.length));
@@ -163,23 +138,8 @@ export function emitCall(machine: Machine, call: number): void {
   receiveInRegisters(machine, resultTypes);
 }
 
-function recordLivePointers(machine: Machine): void {
-  const { allocator } = machine;
-  const { pointers } = allocator;
-  const call = machine.callsEmitted++;
-  let kept = 0;
-  for (let index = 0; index < pointers.length; index++) {
-    const pointer = pointers.items[index];
-    if (allocator.isDead(pointer)) continue;
-    pointers.items[kept++] = pointer;
-    machine.spillsAtCall.prepend(call, allocator.sourceOf(pointer) - firstSpill);
-  }
-  pointers.length = kept;
-  machine.assembler.setCallSite(CallSite.FirstCall + call);
-}
-
 /** Some assembly overwrites BP too. That does no harm to gc's code, but spill slots are addressed from it. */
-function returnFromAssembly(machine: Machine): void {
+function returnFromAssembly(machine: Amd64Machine): void {
   const { assembler } = machine;
   const placeholder = 1 << 30;
   assembler.access(Opcode.LoadAddress, ValueType.I64, Register.BP, memory.at(Register.SP, placeholder));
@@ -187,21 +147,21 @@ function returnFromAssembly(machine: Machine): void {
   assembler.enterInternalAbi();
 }
 
-export function emitReturn(machine: Machine, value: number): void {
+export function emitReturn(machine: Amd64Machine, value: number): void {
   const { assembler } = machine;
-  passInRegisters(machine, value, machine.shape.resultTypes);
+  passInRegisters(machine, value, machine.signature.resultTypes);
   if (!machine.frame.isFrameless) assembler.byte(Byte.Leave);
   assembler.setStackDepth(0);
   assembler.byte(Byte.Return);
   assembler.close(noPiece);
 }
 
-export function emitBranch(machine: Machine, branch: number, firstEdge: number): void {
+export function emitBranch(machine: Amd64Machine, branch: number, firstEdge: number): void {
   const flags = compare(machine, branch);
   machine.assembler.close(machine.edges.target(firstEdge + 1), flags, machine.edges.target(firstEdge));
 }
 
-export function emitJumpTable(machine: Machine, jump: number, firstEdge: number, endEdge: number): void {
+export function emitJumpTable(machine: Amd64Machine, jump: number, firstEdge: number, endEdge: number): void {
   const { ir, assembler, edges } = machine;
   const index = machine.allocator.use(ir.operand(jump, 0));
   const targets = Array.from({ length: endEdge - firstEdge }, (_, position) => edges.target(firstEdge + position));

@@ -5,13 +5,13 @@ import { byteWidth, ValueType } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import type { Assembler } from "./assembler.ts";
 import { workingWidth } from "./emit-arithmetic.ts";
-import type { Machine } from "./machine.ts";
+import type { Amd64Machine } from "./machine.ts";
 import { Extension, Flags, Opcode } from "./opcodes.ts";
 import { Register } from "./registers.ts";
 
 const word = ValueType.I64;
 
-export function emitDivision(machine: Machine, value: number): void {
+export function emitDivision(machine: Amd64Machine, value: number): void {
   const { ir } = machine;
   const op: Op = ir.op[value];
   const isSigned = op === Op.Divide || op === Op.Remainder;
@@ -27,18 +27,18 @@ export function emitDivision(machine: Machine, value: number): void {
   divideByVariable(machine, value, isSigned);
 }
 
-function wantsRemainder(machine: Machine, value: number): boolean {
+function wantsRemainder(machine: Amd64Machine, value: number): boolean {
   return machine.ir.op[value] >= Op.Remainder;
 }
 
 /** Puts an operand in the scratch register, widened to 64 bits. */
-function widenIntoScratch(machine: Machine, value: number, index: number, isSigned: boolean): void {
+function widenIntoScratch(machine: Amd64Machine, value: number, index: number, isSigned: boolean): void {
   const { ir, assembler } = machine;
   machine.mover.move(Register.Scratch, machine.allocator.sourceOf(ir.operand(value, index)));
   assembler.extend(isSigned, ir.type[value], Register.Scratch, Register.Scratch);
 }
 
-function divideByVariable(machine: Machine, value: number, isSigned: boolean): void {
+function divideByVariable(machine: Amd64Machine, value: number, isSigned: boolean): void {
   const { ir, allocator, assembler } = machine;
   const type: ValueType = ir.type[value];
   const width = workingWidth(type);
@@ -68,7 +68,7 @@ function loadIntoAx(assembler: Assembler, constant: bigint): void {
 }
 
 /** The dividend stays in the scratch register, and the quotient is built in DX. */
-function divideByConstant(machine: Machine, value: number, isSigned: boolean, divisor: bigint): void {
+function divideByConstant(machine: Amd64Machine, value: number, isSigned: boolean, divisor: bigint): void {
   const { allocator, assembler } = machine;
   widenIntoScratch(machine, value, 0, isSigned);
   allocator.releaseOperands();

@@ -1,12 +1,14 @@
 // Emits loads, stores, block copies, atomic operations and the collector's write barrier.
 
+import { Bank, lowestRegister } from "../codegen/registers.ts";
 import { byteWidth, isFloat, ValueType } from "../ir/model.ts";
 import { isFloating, Op } from "../ir/op.ts";
 import { Abi } from "../object/symbol.ts";
+import { address, addressOf } from "./addresses.ts";
 import { type Assembler, Memory, sized } from "./assembler.ts";
-import type { Machine } from "./machine.ts";
+import type { Amd64Machine } from "./machine.ts";
 import { Byte, Flags, Opcode } from "./opcodes.ts";
-import { lowestRegister, Register, RegisterSet } from "./registers.ts";
+import { Register } from "./registers.ts";
 
 const source = new Memory();
 const destination = new Memory();
@@ -15,25 +17,23 @@ const cursor = new Memory();
 const vectorSize = 16;
 const longestUnrolled = 256;
 const loopStep = 64;
-/** Each store records up to two pointers, and the runtime has barriers for up to eight. */
-const mostStoresPerBarrier = 4;
 const barrierNames = Array.from({ length: 8 }, (_, index) => `runtime.gcWriteBarrier${index + 1}`);
 
-export function emitLoad(machine: Machine, value: number): void {
-  machine.addressOf(value, source);
+export function emitLoad(machine: Amd64Machine, value: number): void {
+  addressOf(machine, value, source);
   machine.assembler.load(machine.ir.type[value], machine.allocator.define(), source);
 }
 
-export function emitAddress(machine: Machine, value: number): void {
-  machine.addressOf(value, source);
+export function emitAddress(machine: Amd64Machine, value: number): void {
+  addressOf(machine, value, source);
   machine.assembler.access(Opcode.LoadAddress, ValueType.I64, machine.allocator.define(), source);
 }
 
-export function emitStore(machine: Machine, store: number): void {
+export function emitStore(machine: Amd64Machine, store: number): void {
   const { ir, assembler } = machine;
   const type: ValueType = ir.type[store];
   const value = ir.operand(store, 2);
-  machine.addressOf(store, destination);
+  addressOf(machine, store, destination);
   if (ir.isSmallConstant(value) || (ir.op[value] === Op.Constant && byteWidth(type) < 8)) {
     const width = byteWidth(type) === 8 ? ValueType.I64 : isFloat(type) ? ValueType.I32 : type;
     assembler.storeConstant(width, destination, ir.aux[value]);
@@ -42,23 +42,23 @@ export function emitStore(machine: Machine, store: number): void {
   }
 }
 
-export function emitNilCheck(machine: Machine, check: number): void {
-  machine.address(machine.ir.operand(check, 0), 0, source, false);
+export function emitNilCheck(machine: Amd64Machine, check: number): void {
+  address(machine, machine.ir.operand(check, 0), 0, source, false);
   machine.assembler.access(sized(Opcode.Test, ValueType.I8), ValueType.I8, Register.AX, source);
 }
 
-export function emitCopy(machine: Machine, copy: number): void {
+export function emitCopy(machine: Amd64Machine, copy: number): void {
   const { ir, allocator } = machine;
   const size = ir.aux[copy];
-  machine.address(ir.operand(copy, 0), 0, destination, size > longestUnrolled);
-  machine.address(ir.operand(copy, 1), 0, source, size > longestUnrolled);
-  const carrier = size < vectorSize ? Register.Scratch : allocator.temporary(RegisterSet.Floats);
+  address(machine, ir.operand(copy, 0), 0, destination, size > longestUnrolled);
+  address(machine, ir.operand(copy, 1), 0, source, size > longestUnrolled);
+  const carrier = size < vectorSize ? Register.Scratch : allocator.temporary(Bank.Float);
   fill(machine.assembler, destination, source, carrier, size);
 }
 
-export function emitZero(machine: Machine, zero: number): void {
+export function emitZero(machine: Amd64Machine, zero: number): void {
   const size = machine.ir.aux[zero];
-  machine.address(machine.ir.operand(zero, 0), 0, destination, size > longestUnrolled);
+  address(machine, machine.ir.operand(zero, 0), 0, destination, size > longestUnrolled);
   clearMemory(machine.assembler, destination, size);
 }
 
@@ -110,12 +110,12 @@ function transfer(assembler: Assembler, to: Memory, from: Memory | null, carrier
   advance(to, from, unit);
 }
 
-export function emitAtomic(machine: Machine, value: number): void {
+export function emitAtomic(machine: Amd64Machine, value: number): void {
   const { ir, allocator, assembler } = machine;
   const op: Op = ir.op[value];
   const width: ValueType = ir.aux[value];
   if (op === Op.AtomicCompareAndSwap) allocator.copyInto(Register.AX, ir.operand(value, 1), 0);
-  machine.address(ir.operand(value, 0), 0, destination, false);
+  address(machine, ir.operand(value, 0), 0, destination, false);
   if (op === Op.AtomicLoad) {
     assembler.load(width, allocator.define(), destination);
   } else if (op === Op.AtomicCompareAndSwap) {
@@ -131,29 +131,9 @@ export function emitAtomic(machine: Machine, value: number): void {
   }
 }
 
-/** The stores from the `index`th instruction on that can share a barrier: those to the same base and index. */
-function barrierGroup(machine: Machine, index: number): number[] {
-  const { ir, schedule } = machine;
-  const leader = schedule.instructions[index];
-  const group = [leader];
-  for (let at = index + 1; group.length < mostStoresPerBarrier; at++) {
-    const store = schedule.instructions[at];
-    if (ir.op[store] !== Op.Store && ir.op[store] !== Op.StoreWithBarrier) break;
-    const hasSameBase = ir.operand(store, 0) === ir.operand(leader, 0);
-    if (!hasSameBase || ir.operand(store, 1) !== ir.operand(leader, 1) || ir.aux2[store] !== ir.aux2[leader]) break;
-    if (ir.op[store] === Op.StoreWithBarrier) group.push(store);
-  }
-  return group;
-}
-
-/**
- * Emits the barrier for the store at `index` and its neighbours, and returns the last store that it covers.
- * The code is unsafe to preempt from here until that store, or the collector could start between the two.
- */
-export function emitBarrier(machine: Machine, index: number): number {
+export function emitBarrier(machine: Amd64Machine, group: readonly number[]): void {
   const { ir, allocator, assembler, symbols } = machine;
-  const group = barrierGroup(machine, index);
-  machine.addressOf(group[0], destination);
+  addressOf(machine, group[0], destination);
   // Floating values never point into the heap.
   const pointers = group.map((store) => ir.operand(store, 2)).filter((value) => !isFloating(ir.op[value]));
   const registers = pointers.map((pointer) => allocator.use(pointer));
@@ -183,17 +163,18 @@ export function emitBarrier(machine: Machine, index: number): number {
   assembler.clear(Register.Zero);
   assembler.close(rest);
   assembler.open(rest);
-  return group[group.length - 1];
 }
 
 /** The runtime's routine keeps the general registers but not the vector ones. */
-function callBarrier(machine: Machine, entryCount: number): void {
+function callBarrier(machine: Amd64Machine, entryCount: number): void {
   const { allocator, mover } = machine;
-  for (let set = allocator.dirty & RegisterSet.Floats; set !== 0; set &= set - 1) {
-    mover.move(allocator.spillSlot(allocator.valueIn[lowestRegister(set)]), lowestRegister(set));
+  for (let set = allocator.dirty[Bank.Float]; set !== 0; set &= set - 1) {
+    const register = lowestRegister(Bank.Float, set);
+    mover.move(allocator.spillSlot(allocator.valueIn[register]), register);
   }
   machine.assembler.call(machine.symbols.named(barrierNames[entryCount - 1], Abi.Internal));
-  for (let set = allocator.occupied & RegisterSet.Floats; set !== 0; set &= set - 1) {
-    mover.move(lowestRegister(set), allocator.spillSlot(allocator.valueIn[lowestRegister(set)]));
+  for (let set = allocator.occupied[Bank.Float]; set !== 0; set &= set - 1) {
+    const register = lowestRegister(Bank.Float, set);
+    mover.move(register, allocator.spillSlot(allocator.valueIn[register]));
   }
 }

@@ -1,10 +1,9 @@
-// Walks a function's blocks in the schedule's order, allocating registers and emitting each instruction.
+// Picks the instructions for each operation of the IR.
 
+import { defineReceived } from "../codegen/calls.ts";
 import { isFloat, ValueType } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import { printInstruction } from "../ir/printer.ts";
-import { ScratchArray } from "../ir/scratch.ts";
-import { AllocationChecker } from "./checker.ts";
 import {
   emitAdd,
   emitAndNot,
@@ -19,7 +18,6 @@ import {
   emitUnary,
 } from "./emit-arithmetic.ts";
 import {
-  defineReceived,
   emitBranch,
   emitCall,
   emitCompare,
@@ -30,79 +28,24 @@ import {
   emitUnreachable,
 } from "./emit-control.ts";
 import { emitDivision } from "./emit-division.ts";
-import {
-  emitAddress,
-  emitAtomic,
-  emitBarrier,
-  emitCopy,
-  emitLoad,
-  emitNilCheck,
-  emitStore,
-  emitZero,
-} from "./emit-memory.ts";
-import type { Machine } from "./machine.ts";
+import { emitAddress, emitAtomic, emitCopy, emitLoad, emitNilCheck, emitStore, emitZero } from "./emit-memory.ts";
+import type { Amd64Machine } from "./machine.ts";
 import { Byte, Extension, Opcode } from "./opcodes.ts";
 import { Register } from "./registers.ts";
 
-const lastPieceStorage = new ScratchArray();
-
-/** Emits everything but the prologue. It starts afresh, so it can be run again with another kind of frame. */
-export function emitBody(machine: Machine, verify: boolean): void {
-  const { ir, flow, assembler } = machine;
-  const checker = verify ? new AllocationChecker(assembler) : null;
-  assembler.reset(ir.blockCount);
-  machine.frame.clearSpills();
-  machine.mover.reset(ir, checker);
-  machine.allocator.reset(ir);
-  machine.edges.reset(ir);
-  machine.callsEmitted = machine.localSizeFields.length = 0;
-  machine.spillsAtCall.reset(machine.schedule.callCount);
-  machine.jumpTables = [];
-  machine.lastPiece = lastPieceStorage.take(ir.blockCount);
-  if (ir.source !== null) machine.debug?.reset(machine, ir.source);
-  for (let index = 0; index < flow.count; index++) emitBlock(machine, flow.order[index]);
-  checker?.check([0, ir.recoveryBlock]);
-  machine.edges.skipDecidedTests();
-}
-
-function emitBlock(machine: Machine, block: number): void {
-  const { ir, schedule, allocator, assembler, debug } = machine;
-  const { instructions } = schedule;
-  machine.edges.enter(block);
-  assembler.setLocation(ir.location[instructions[schedule.first[block]]]);
-  assembler.open(block);
-  let lastOfBarrier = 0;
-  for (let index = schedule.first[block], last = schedule.last[block]; index <= last; index++) {
-    const value = instructions[index];
-    assembler.setLocation(ir.location[value]);
-    debug?.beforeInstruction(value);
-    allocator.startInstruction(index, value);
-    if (ir.op[value] === Op.StoreWithBarrier && lastOfBarrier === 0) lastOfBarrier = emitBarrier(machine, index);
-    emitInstruction(machine, value);
-    allocator.endInstruction();
-    if (value === lastOfBarrier) {
-      assembler.setUnsafe(false);
-      lastOfBarrier = 0;
-    }
-  }
-  debug?.afterBlock();
-  machine.lastPiece[block] = assembler.piece;
-  machine.edges.leave(block);
-}
-
-function emitInstruction(machine: Machine, value: number): void {
+export function emitInstruction(machine: Amd64Machine, value: number): void {
   const { ir, allocator } = machine;
   const op: Op = ir.op[value];
   const isOnFloats = isFloat(ir.type[value]);
   switch (op) {
     case Op.Argument:
-      defineReceived(machine, value, machine.shape.argumentTypes);
+      defineReceived(machine, value, machine.signature.argumentTypes);
       break;
     case Op.Context:
       allocator.defineAt(Register.Context);
       break;
     case Op.Result:
-      defineReceived(machine, value, ir.shapes[ir.aux2[ir.aux2[value]]].resultTypes);
+      defineReceived(machine, value, ir.signatures[ir.aux2[ir.aux2[value]]].resultTypes);
       break;
     case Op.Add:
       if (isOnFloats) emitFloatBinary(machine, value, Opcode.AddFloat);
@@ -201,7 +144,7 @@ function emitInstruction(machine: Machine, value: number): void {
   }
 }
 
-function emitEffect(machine: Machine, value: number, op: Op): void {
+function emitEffect(machine: Amd64Machine, value: number, op: Op): void {
   const { ir } = machine;
   const block = ir.block[value];
   switch (op) {

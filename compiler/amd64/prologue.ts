@@ -1,17 +1,18 @@
 // Emits a function's entry: the stack check with its call of `morestack`, the frame, and the clearing of slots.
 
+import { needsStackCheck, receiveInRegisters, smallFrame } from "../codegen/calls.ts";
+import { CallSite } from "../codegen/machine.ts";
+import { assignRegisters, firstSpill } from "../codegen/registers.ts";
 import { type FunctionAttributes, ValueType } from "../ir/model.ts";
 import type { IntegerList } from "../ir/scratch.ts";
 import { Abi } from "../object/symbol.ts";
 import { Memory } from "./assembler.ts";
-import { openFrame, receiveInRegisters } from "./emit-control.ts";
+import { openFrame } from "./emit-control.ts";
 import { clearMemory } from "./emit-memory.ts";
-import { CallSite, type Machine } from "./machine.ts";
+import type { Amd64Machine } from "./machine.ts";
 import { Byte, Flags, Opcode } from "./opcodes.ts";
-import { assignRegisters, Register } from "./registers.ts";
+import { Register } from "./registers.ts";
 
-/** A function may use this much stack below the guard. */
-const smallFrame = 128;
 /** Up to this size, subtracting a frame from SP cannot wrap. */
 const bigFrame = 4096;
 /** The offset of `stackguard0` in the runtime's `g`. */
@@ -20,17 +21,10 @@ const stackGuardOffset = 16;
 const limitRegister = Register.R12;
 
 const memory = new Memory();
-const registers = new Int32Array(Register.Count);
-
-export function needsStackCheck(machine: Machine, attributes: FunctionAttributes): boolean {
-  const { schedule, frame } = machine;
-  // A panic's return address must fit as well.
-  const isSmallLeaf = schedule.callCount === 0 && !schedule.hasBarriers && frame.size + 8 < smallFrame;
-  return !attributes.noSplit && !isSmallLeaf;
-}
+const registers = new Int32Array(firstSpill);
 
 /** Appends the pieces that come before block 0 to `order`. */
-export function emitPrologue(machine: Machine, attributes: FunctionAttributes, order: IntegerList): void {
+export function emitPrologue(machine: Amd64Machine, attributes: FunctionAttributes, order: IntegerList): void {
   const { assembler, frame } = machine;
   const entry = assembler.pieces.add();
   order.push(entry);
@@ -45,7 +39,7 @@ export function emitPrologue(machine: Machine, attributes: FunctionAttributes, o
     assembler.open(order.items[order.length - 1], 0);
   }
   if (!frame.isFrameless) openFrame(machine, frame.localSize);
-  receiveInRegisters(machine, machine.shape.argumentTypes);
+  receiveInRegisters(machine, machine.signature.argumentTypes);
   clearSlots(machine);
   // A function's address names the function, so its first instruction must not belong to an inlined one.
   if (assembler.length === start && machine.ir.inlinedAt.length > 0) assembler.byte(Byte.NoOperation);
@@ -53,7 +47,7 @@ export function emitPrologue(machine: Machine, attributes: FunctionAttributes, o
 }
 
 /** A preemption between the check and `morestack` would clear the request, and the stack would double for nothing. */
-function emitStackCheck(machine: Machine, growth: number, order: IntegerList): void {
+function emitStackCheck(machine: Amd64Machine, growth: number, order: IntegerList): void {
   const { assembler } = machine;
   const { size } = machine.frame;
   const growIf = (flags: Flags): number => {
@@ -75,11 +69,11 @@ function emitStackCheck(machine: Machine, growth: number, order: IntegerList): v
   growIf(Flags.BelowOrEqual);
 }
 
-function emitGrowth(machine: Machine, growth: number, entry: number, needsContext: boolean): void {
+function emitGrowth(machine: Amd64Machine, growth: number, entry: number, needsContext: boolean): void {
   const { assembler } = machine;
-  const { argumentTypes, spillOffsets } = machine.shape;
+  const { argumentTypes, spillOffsets } = machine.signature;
   assembler.open(growth, 0);
-  assignRegisters(argumentTypes, registers);
+  assignRegisters(machine.registers, argumentTypes, registers);
   for (let index = 0; index < argumentTypes.length; index++) {
     assembler.store(argumentTypes[index], memory.at(Register.SP, 8 + spillOffsets[index]), registers[index]);
   }
@@ -93,14 +87,14 @@ function emitGrowth(machine: Machine, growth: number, entry: number, needsContex
 }
 
 /** The collector could otherwise read garbage from a slot that is live before anything defines it. */
-function clearSlots(machine: Machine): void {
+function clearSlots(machine: Amd64Machine): void {
   const { ir } = machine;
   const { heads, items, next } = machine.slots.liveIn;
   for (let entry = heads[0]; entry !== 0; entry = next[entry]) clearSlot(machine, items[entry]);
   for (let slot = 0; slot < ir.slots.length; slot++) if (ir.slots[slot].isPinned) clearSlot(machine, slot);
 }
 
-function clearSlot(machine: Machine, slot: number): void {
+function clearSlot(machine: Amd64Machine, slot: number): void {
   const offset = machine.frame.slotOffset[slot];
   const { size } = machine.ir.slots[slot].description;
   if (offset >= 0 && size > 0) clearMemory(machine.assembler, memory.at(Register.SP, offset), size);

@@ -14,7 +14,7 @@ import { checkContainment } from "./cycles.ts";
 import { describe } from "./describe.ts";
 import { requireInteger } from "./indexing.ts";
 
-/** gc's limits on amd64. */
+/** gc's limits on 64-bit processors. */
 const largestType = 2 ** 50;
 const largestChannelElement = 2 ** 16;
 const largestSymbol = 2e9;

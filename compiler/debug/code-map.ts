@@ -1,8 +1,8 @@
 // Relates a function's instructions to the addresses of their code.
 // A point is the start of an instruction or the end of a block. Points are numbered in the order of emission.
 
-import type { Layout } from "../amd64/layout.ts";
-import type { Machine } from "../amd64/machine.ts";
+import type { CodeLayout } from "../codegen/code-layout.ts";
+import type { Machine } from "../codegen/machine.ts";
 import { Op } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 
@@ -63,7 +63,7 @@ export class CodeMap {
     return this.machine.schedule.last[block] + this.machine.flow.rank[block] + 1;
   }
 
-  locate(layout: Layout): void {
+  locate(layout: CodeLayout): void {
     const { pieces } = this.machine.assembler;
     const { order } = layout;
     this.orderOf = this.storage[3].filled(pieces.count, -1);
@@ -93,7 +93,7 @@ export class CodeMap {
   }
 
   /** Visits, by rising address, where the code of each instruction starts or resumes. The prologue's is 0. */
-  eachStretch(layout: Layout, visit: (address: number, instruction: number) => void): void {
+  eachStretch(layout: CodeLayout, visit: (address: number, instruction: number) => void): void {
     for (let index = 0; index < layout.order.length; index++) {
       const piece = layout.order.items[index];
       visit(layout.address[piece], this.isInPrologue(piece) ? 0 : this.makers.items[piece]);
@@ -116,7 +116,7 @@ export class CodeMap {
     return piece >= this.makers.length;
   }
 
-  private isLastStub({ order }: Layout, index: number): boolean {
+  private isLastStub({ order }: CodeLayout, index: number): boolean {
     const { stubs } = this.machine.assembler.pieces;
     const piece = order.items[index];
     return this.isInPrologue(piece) && stubs.length > 0 && stubs.items[stubs.length - 1] === piece;
@@ -127,7 +127,7 @@ export class CodeMap {
   }
 
   /** A block's pieces are adjacent, but the empty ones may have been dropped. */
-  private locateBlock(layout: Layout, block: number): void {
+  private locateBlock(layout: CodeLayout, block: number): void {
     const { ir, schedule, flow, assembler } = this.machine;
     const { address, orderOf } = this;
     const first = schedule.first[block] + flow.rank[block];
@@ -190,7 +190,7 @@ export class CodeMap {
     );
   }
 
-  private listInOrder({ order }: Layout): void {
+  private listInOrder({ order }: CodeLayout): void {
     const { blocks, statements } = this;
     blocks.length = statements.length = 0;
     for (let index = 0; index < order.length; index++) {

@@ -1,9 +1,10 @@
 // Watches a function's code being emitted, and then writes its DWARF: its entries, their lists and its line program.
 
 import { middleDot } from "../abi/names.ts";
-import type { Layout } from "../amd64/layout.ts";
-import type { Machine } from "../amd64/machine.ts";
+import type { CodeLayout } from "../codegen/code-layout.ts";
+import type { CodeObserver, Machine } from "../codegen/machine.ts";
 import type { FunctionAttributes } from "../ir/model.ts";
+import { type FunctionSource, Role } from "../ir/source.ts";
 import { Abi, type FunctionMetadata, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { Abbreviation, Operation, typeEntryPrefix } from "../sdk/dwarf-format.ts";
 import { CodeMap } from "./code-map.ts";
@@ -13,7 +14,6 @@ import { Locations } from "./locations.ts";
 import { Places } from "./places.ts";
 import { Scopes } from "./scopes.ts";
 import { Section } from "./section.ts";
-import { type FunctionSource, Role } from "./source.ts";
 
 /** DW_INL_inlined. */
 const isInlined = 1;
@@ -28,7 +28,7 @@ function shownName({ name }: LinkSymbol): string {
   return name.includes("[") ? name.replaceAll(`[${middleDot}`, "[") : name;
 }
 
-export class FunctionWriter {
+export class FunctionWriter implements CodeObserver {
   private machine!: Machine;
   private source!: FunctionSource;
   private readonly map = new CodeMap();
@@ -41,7 +41,6 @@ export class FunctionWriter {
   private readonly abstract = new Section(SymbolKind.DebugAbstractFunction);
   private previous = 0;
 
-  /** Before any code is emitted. */
   reset(machine: Machine, source: FunctionSource): void {
     this.machine = machine;
     this.source = source;
@@ -59,7 +58,6 @@ export class FunctionWriter {
     places.visit(point, previous, value);
   }
 
-  /** After a block's terminator, and before the moves on its edges. */
   afterBlock(): void {
     const { places, previous } = this;
     const point = this.map.addPoint(previous, 0);
@@ -69,8 +67,7 @@ export class FunctionWriter {
     places.leave(point);
   }
 
-  /** Once the function's symbol is defined. */
-  write(layout: Layout, attributes: FunctionAttributes): void {
+  write(layout: CodeLayout, attributes: FunctionAttributes): void {
     const { machine, source, map, entries, ranges, lines, locations } = this;
     const { symbol, symbols } = machine;
     map.locate(layout);

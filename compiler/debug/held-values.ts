@@ -7,7 +7,7 @@
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { KeyedLists, ScratchArray } from "../ir/scratch.ts";
-import { AssignmentField, type FunctionSource } from "./source.ts";
+import { AssignmentField, type FunctionSource } from "../ir/source.ts";
 
 /** The work is blocks times columns, and instructions times cells. A huge function's last variables are left out. */
 const largestTable = 1 << 21;

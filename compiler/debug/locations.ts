@@ -1,27 +1,17 @@
 // Writes where each variable is, as a DWARF expression or a list of them. Where none applies, it is optimised out.
 
-import type { Component } from "../abi/layout.ts";
-import type { Machine } from "../amd64/machine.ts";
-import type { Source } from "../amd64/mover.ts";
-import { assignRegisters, firstSpill, Register } from "../amd64/registers.ts";
-import { byteWidth } from "../ir/model.ts";
+import type { Machine } from "../codegen/machine.ts";
+import type { Source } from "../codegen/mover.ts";
+import { assignRegisters, firstSpill } from "../codegen/registers.ts";
+import { byteWidth, type Component } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import { IntegerList, KeyedLists } from "../ir/scratch.ts";
+import { AssignmentField, type FunctionSource, noSlot, Role, type SourceVariable } from "../ir/source.ts";
 import { type LinkSymbol, Relocation, SymbolKind } from "../object/symbol.ts";
 import { Operation } from "../sdk/dwarf-format.ts";
 import type { CodeMap } from "./code-map.ts";
 import { type Places, StayField, StayFlag } from "./places.ts";
 import { putSigned, Section } from "./section.ts";
-import { AssignmentField, type FunctionSource, noSlot, Role, type SourceVariable } from "./source.ts";
-
-/** DWARF's numbers for the first eight general registers. The rest keep theirs, and vector registers are one later. */
-const lowRegisterNumbers = [0, 2, 1, 3, 7, 6, 4, 5];
-/** The return address and the saved BP lie between the frame base and the spill slots. */
-const savedSize = 16;
-
-function registerNumber(register: Register): number {
-  return register < Register.R8 ? lowRegisterNumbers[register] : register < Register.X0 ? register : register + 1;
-}
 
 export class Locations {
   readonly lists = new Section(SymbolKind.DebugLocations);
@@ -32,7 +22,7 @@ export class Locations {
   private readonly rangesOf = new KeyedLists();
   /** Triples of a start, an end, and the offset of the places in `Places.stays`. */
   private readonly ranges = new IntegerList();
-  private readonly argumentRegisters = new Int32Array(Register.Count);
+  private readonly argumentRegisters = new Int32Array(firstSpill);
   private referenced: Set<LinkSymbol | null> | null = null;
 
   constructor(
@@ -49,7 +39,7 @@ export class Locations {
     this.lists.start(machine.symbols);
     this.rangesOf.reset(source.variables.length);
     this.ranges.length = 0;
-    assignRegisters(machine.shape.argumentTypes, this.argumentRegisters);
+    assignRegisters(machine.registers, machine.signature.argumentTypes, this.argumentRegisters);
     for (let index = 0; index < map.blocks.length; index++) {
       const block = map.blocks.items[index];
       for (let stay = places.staysStart[block]; stay < places.staysEnd[block]; ) stay = this.addStay(stay);
@@ -156,7 +146,7 @@ export class Locations {
     const { assignments } = this.source;
     if (firstInstruction === 0) return frameStart;
     for (let index = 0; firstArgument >= 0 && index < (layout.components?.length ?? 0); index++) {
-      if (this.argumentRegisters[firstArgument + index] === Register.Scratch) return frameStart;
+      if (this.argumentRegisters[firstArgument + index] === this.machine.registers.scratch) return frameStart;
     }
     let writes = 0;
     for (let at = 0; at < assignments.length; at += AssignmentField.Count) {
@@ -173,14 +163,14 @@ export class Locations {
 
   private slotOffset(slot: number): number {
     const { ir, frame } = this.machine;
-    return frame.slotOffset[slot] < 0 ? ir.slots[slot].parameterOffset : frame.slotOffset[slot] - frame.size - 8;
+    return frame.slotOffset[slot] < 0 ? ir.slots[slot].parameterOffset : frame.slotOffset[slot] - frame.argumentsOffset;
   }
 
   private writePointee(place: Source): void {
     const { output } = this.lists;
     if (place < 0) this.writeFloating(~place);
     else if (place < firstSpill) {
-      output.uint8(Operation.FromRegister0 + registerNumber(place));
+      output.uint8(Operation.FromRegister0 + this.machine.registers.dwarfNumber(place));
       output.uint8(0);
     } else {
       this.writePlace(place);
@@ -210,8 +200,8 @@ export class Locations {
 
   private writePlace(place: Source): void {
     const { lists } = this;
-    if (place >= firstSpill) inFrame(lists, -savedSize - 8 * (place - firstSpill + 1));
-    else if (place >= 0) lists.output.uint8(Operation.Register0 + registerNumber(place));
+    if (place >= firstSpill) inFrame(lists, this.machine.frame.spillOffset(place));
+    else if (place >= 0) lists.output.uint8(Operation.Register0 + this.machine.registers.dwarfNumber(place));
     else {
       this.writeFloating(~place);
       lists.output.uint8(Operation.IsValue);

@@ -3,13 +3,13 @@
 // Only live values are described. A dead one may still lie in a register or a slot, but the collector no longer knows
 // of it: what it points to may have been freed, or moved with the stack.
 
-import type { Machine } from "../amd64/machine.ts";
-import type { Source } from "../amd64/mover.ts";
-import { firstSpill } from "../amd64/registers.ts";
+import type { Machine } from "../codegen/machine.ts";
+import type { Source } from "../codegen/mover.ts";
+import { firstSpill } from "../codegen/registers.ts";
 import { isCall, isFloating, Op } from "../ir/op.ts";
 import { IntegerList, KeyedLists, ScratchArray } from "../ir/scratch.ts";
+import { AssignmentField, type FunctionSource } from "../ir/source.ts";
 import { HeldValues } from "./held-values.ts";
-import { AssignmentField, type FunctionSource } from "./source.ts";
 
 /** A stay is these integers in `Places.stays`, and then a `Source` for each of the variable's cells. */
 export const enum StayField {

@@ -1,9 +1,9 @@
 // The ranges of code that each scope covers. Only the scopes that declare something, and inlined calls, are kept.
 
-import type { Layout } from "../amd64/layout.ts";
+import type { CodeLayout } from "../codegen/code-layout.ts";
 import { IntegerList, KeyedLists, ScratchArray } from "../ir/scratch.ts";
+import { type FunctionSource, notInlined } from "../ir/source.ts";
 import type { CodeMap } from "./code-map.ts";
-import { type FunctionSource, notInlined } from "./source.ts";
 
 const unset = new Int32Array(0);
 
@@ -27,7 +27,7 @@ export class Scopes {
   private pendingStart = 0;
   private readonly storage = Array.from({ length: 2 }, () => new ScratchArray());
 
-  compute(source: FunctionSource, map: CodeMap, layout: Layout, valueCount: number): void {
+  compute(source: FunctionSource, map: CodeMap, layout: CodeLayout, valueCount: number): void {
     const { scopeParents, scopeCalls, variables } = source;
     const count = scopeParents.length;
     this.source = source;
@@ -63,7 +63,7 @@ export class Scopes {
     return hasAny;
   }
 
-  private findRanges(map: CodeMap, layout: Layout, valueCount: number): void {
+  private findRanges(map: CodeMap, layout: CodeLayout, valueCount: number): void {
     const { scopeChanges, scopeParents } = this.source;
     const scopeOf = this.storage[1].take(valueCount);
     for (let at = 0, value = 0, scope = 0; value < valueCount; value++) {

@@ -1,17 +1,16 @@
 // Builds one function's IR. Instructions keep the order in which they were added.
 
-import { FunctionSource } from "../debug/source.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import { acquireFunction, type FunctionIr } from "./function.ts";
 import {
   AtomicOperator,
   type BinaryOperator,
   type BlockId,
-  type CallShape,
   Comparison,
   type Conversion,
   type FunctionAttributes,
   isFloat,
+  type MachineSignature,
   type SlotDescription,
   type SlotId,
   UnaryOperator,
@@ -21,6 +20,7 @@ import {
 } from "./model.ts";
 import { isFrameAddress, makeCondition, negationBit, Op, Test } from "./op.ts";
 import { isModestOffset, simplify, simplifyAccess, simplifyCondition, Truth } from "./simplify.ts";
+import { FunctionSource } from "./source.ts";
 
 const floatBits = new DataView(new ArrayBuffer(8));
 /** The current block, between a terminator and the next instruction or block. */
@@ -28,7 +28,7 @@ const noBlock = -1;
 
 export class Builder {
   readonly symbol: LinkSymbol;
-  readonly shape: CallShape;
+  readonly signature: MachineSignature;
   readonly attributes: FunctionAttributes;
   private readonly ir: FunctionIr = acquireFunction();
   private current = noBlock;
@@ -42,15 +42,15 @@ export class Builder {
   private readonly latestAccess: number[] = [];
 
   /** Starts in the entry block. Several builders may be open at once. */
-  constructor(symbol: LinkSymbol, shape: CallShape, attributes: FunctionAttributes) {
+  constructor(symbol: LinkSymbol, signature: MachineSignature, attributes: FunctionAttributes) {
     this.symbol = symbol;
-    this.shape = shape;
+    this.signature = signature;
     this.attributes = attributes;
     this.setLocation(attributes.file, attributes.startLine);
     this.startBlock(this.newBlock());
     this.firstArgument = this.ir.valueCount;
-    for (let index = 0; index < shape.argumentTypes.length; index++) {
-      this.add(Op.Argument, shape.argumentTypes[index], 0, 0, index);
+    for (let index = 0; index < signature.argumentTypes.length; index++) {
+      this.add(Op.Argument, signature.argumentTypes[index], 0, 0, index);
     }
     this.add(Op.Context, ValueType.Pointer, 0, 0);
     const body = this.newBlock();
@@ -203,12 +203,12 @@ export class Builder {
 
   /** The `index`th register argument. These and `context` are valid everywhere in the function. */
   argument(index: number): ValueId {
-    if (index >= this.shape.argumentTypes.length) throw new Error(`there is no register argument ${index}`);
+    if (index >= this.signature.argumentTypes.length) throw new Error(`there is no register argument ${index}`);
     return (this.firstArgument + index) as ValueId;
   }
 
   context(): ValueId {
-    return (this.firstArgument + this.shape.argumentTypes.length) as ValueId;
+    return (this.firstArgument + this.signature.argumentTypes.length) as ValueId;
   }
 
   // Constants and addresses belong to no block, and may be used anywhere.
@@ -397,18 +397,18 @@ export class Builder {
   }
 
   // Each takes the register arguments and gives the register results.
-  // A callee whose symbol has ABI 0 is assembly: X15 and R14 are restored after it.
+  // A callee whose symbol has ABI 0 is assembly: the registers with fixed meanings are restored after it.
   // In a function whose own symbol has ABI 0, they are set up on entry.
-  call(callee: LinkSymbol, shape: CallShape, registerArguments: readonly ValueId[]): ValueId[] {
-    return this.addCall(Op.Call, this.ir.symbols.push(callee) - 1, 0, shape, registerArguments);
+  call(callee: LinkSymbol, signature: MachineSignature, registerArguments: readonly ValueId[]): ValueId[] {
+    return this.addCall(Op.Call, this.ir.symbols.push(callee) - 1, 0, signature, registerArguments);
   }
 
-  callClosure(closure: ValueId, shape: CallShape, registerArguments: readonly ValueId[]): ValueId[] {
-    return this.addCall(Op.CallClosure, 0, closure, shape, registerArguments);
+  callClosure(closure: ValueId, signature: MachineSignature, registerArguments: readonly ValueId[]): ValueId[] {
+    return this.addCall(Op.CallClosure, 0, closure, signature, registerArguments);
   }
 
-  callIndirect(code: ValueId, shape: CallShape, registerArguments: readonly ValueId[]): ValueId[] {
-    return this.addCall(Op.CallIndirect, 0, code, shape, registerArguments);
+  callIndirect(code: ValueId, signature: MachineSignature, registerArguments: readonly ValueId[]): ValueId[] {
+    return this.addCall(Op.CallIndirect, 0, code, signature, registerArguments);
   }
 
   private indexOf(symbol: LinkSymbol): number {
@@ -457,12 +457,18 @@ export class Builder {
     this.ir.appendOperand(this.addAccess(op, this.ir.type[value], address, offset), value);
   }
 
-  private addCall(op: Op, symbol: number, target: number, shape: CallShape, operands: readonly ValueId[]): ValueId[] {
-    const call = this.addWithOperands(op, operands, symbol, this.ir.shapes.push(shape) - 1);
+  private addCall(
+    op: Op,
+    symbol: number,
+    target: number,
+    signature: MachineSignature,
+    operands: readonly ValueId[],
+  ): ValueId[] {
+    const call = this.addWithOperands(op, operands, symbol, this.ir.signatures.push(signature) - 1);
     if (op !== Op.Call) this.ir.appendOperand(call, target);
     const results: ValueId[] = [];
-    for (let index = 0; index < shape.resultTypes.length; index++) {
-      results.push(this.begin(Op.Result, shape.resultTypes[index], index, call));
+    for (let index = 0; index < signature.resultTypes.length; index++) {
+      results.push(this.begin(Op.Result, signature.resultTypes[index], index, call));
     }
     return results;
   }

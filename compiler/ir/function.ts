@@ -2,11 +2,11 @@
 // A block's instructions are a range of values, with floating and deleted ones among them; its phis are a list.
 // Adding a value may replace the columns, so a pass that adds values must not keep references to them.
 
-import type { FunctionSource } from "../debug/source.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
-import { byteWidth, type CallShape, type SlotDescription, ValueType } from "./model.ts";
+import { byteWidth, type MachineSignature, type SlotDescription, ValueType } from "./model.ts";
 import { Op } from "./op.ts";
 import { doubled, IntegerList } from "./scratch.ts";
+import type { FunctionSource } from "./source.ts";
 
 export interface Slot {
   readonly description: SlotDescription;
@@ -59,7 +59,7 @@ export class FunctionIr {
   readonly inlinedAt = new IntegerList();
   slots: Slot[] = [];
   symbols: LinkSymbol[] = [];
-  shapes: CallShape[] = [];
+  signatures: MachineSignature[] = [];
   /** Each entry is a position in its block's successors. */
   jumpTables: number[][] = [];
   /** Null if the function gets no DWARF. */
@@ -79,7 +79,7 @@ export class FunctionIr {
     this.files = [];
     this.slots = [];
     this.symbols = [];
-    this.shapes = [];
+    this.signatures = [];
     this.jumpTables = [];
     this.source = null;
     this.bucketCount = initialBuckets;

@@ -101,7 +101,7 @@ export const enum AtomicOperator {
 }
 
 /** How a function's arguments and results travel: what `abi/call-layout.ts` worked out for one signature. */
-export interface CallShape {
+export interface MachineSignature {
   /** Integers and pointers take the ABI's integer registers in order, and floats its float registers. */
   readonly argumentTypes: readonly ValueType[];
   /** Where each register argument is spilled when the stack grows, from the start of the argument area. */
@@ -118,6 +118,18 @@ export interface SlotDescription {
   readonly pointerMask: Uint8Array | null;
   /** The bytes up to the end of the last pointer. */
   readonly pointerBytes: number;
+}
+
+/** One scalar of a value. */
+export interface Component {
+  readonly type: ValueType;
+  readonly offset: number;
+}
+
+export interface ValueLayout {
+  readonly size: number;
+  /** The scalars in the ABI's order, or null when the value never travels in registers. */
+  readonly components: readonly Component[] | null;
 }
 
 export interface FunctionAttributes {

@@ -92,7 +92,7 @@ export const enum Op {
   AtomicSwap,
   AtomicAdd,
   AtomicCompareAndSwap,
-  /** (arguments). aux: an index in `symbols`. aux2: one in `shapes`. */
+  /** (arguments). aux: an index in `symbols`. aux2: one in `signatures`. */
   Call,
   /** (arguments, closure) */
   CallClosure,

@@ -2,20 +2,20 @@
 
 import type { Flow } from "./flow.ts";
 import type { FunctionIr } from "./function.ts";
-import { byteWidth, type CallShape, isFloat, ValueType } from "./model.ts";
+import { byteWidth, isFloat, type MachineSignature, ValueType } from "./model.ts";
 import { accessesMemory, comparedType, hasCondition, hasResult, isCall, isFloating, Op, Test, testOf } from "./op.ts";
 import { printInstruction, typeName } from "./printer.ts";
 
 class Verifier {
   private readonly ir: FunctionIr;
   private readonly flow: Flow;
-  private readonly shape: CallShape;
+  private readonly signature: MachineSignature;
   private value = 0;
 
-  constructor(ir: FunctionIr, flow: Flow, shape: CallShape) {
+  constructor(ir: FunctionIr, flow: Flow, signature: MachineSignature) {
     this.ir = ir;
     this.flow = flow;
-    this.shape = shape;
+    this.signature = signature;
   }
 
   verifyBlock(block: number): void {
@@ -97,8 +97,8 @@ class Verifier {
       this.requireWord(0);
       if (op === Op.Copy) this.requireWord(1);
       if (op === Op.StoreWithBarrier) this.requireWord(2);
-    } else if (isCall(op)) this.requireTypes(ir.shapes[ir.aux2[value]].argumentTypes, op === Op.Call ? 0 : 1);
-    else if (op === Op.Return) this.requireTypes(this.shape.resultTypes, 0);
+    } else if (isCall(op)) this.requireTypes(ir.signatures[ir.aux2[value]].argumentTypes, op === Op.Call ? 0 : 1);
+    else if (op === Op.Return) this.requireTypes(this.signature.resultTypes, 0);
     else if (op === Op.Write) this.requireType(0, type);
     else if (op === Op.JumpTable) this.requireType(0, ValueType.I64);
     else if (op === Op.Select) {
@@ -151,7 +151,7 @@ function isConversion(op: Op, from: ValueType, to: ValueType): boolean {
 }
 
 /** Throws at the first fault. It holds from the builder up to instruction selection. */
-export function verifyFunction(ir: FunctionIr, flow: Flow, shape: CallShape): void {
-  const verifier = new Verifier(ir, flow, shape);
+export function verifyFunction(ir: FunctionIr, flow: Flow, signature: MachineSignature): void {
+  const verifier = new Verifier(ir, flow, signature);
   for (let index = 0; index < flow.count; index++) verifier.verifyBlock(flow.order[index]);
 }

@@ -1,6 +1,6 @@
 // The equality and hash functions that descriptors point at: the runtime's where it has one, and otherwise our own.
 
-import { CallLayout } from "../abi/call-layout.ts";
+import type { CallLayout } from "../abi/call-layout.ts";
 import { type ComparedPart, comparedAs, comparedParts, holdsKind, isPlainMemory } from "../abi/comparison.ts";
 import { defineShared, isDefined, staticClosure } from "../abi/data.ts";
 import { isEmptyInterface } from "../abi/itabs.ts";
@@ -14,8 +14,13 @@ import { direct, type Emitter } from "./emitter.ts";
 import { requireEqual, requireEqualBytes } from "./equality.ts";
 import type { Unit } from "./unit.ts";
 
-export const equalityCallLayout = new CallLayout([pointerLayout, pointerLayout], [byteLayout]);
-const hashCallLayout = new CallLayout([pointerLayout, wordLayout], [wordLayout]);
+export function equalityCallLayout(unit: Unit): CallLayout {
+  return unit.callLayouts.forValues([pointerLayout, pointerLayout], [byteLayout]);
+}
+
+function hashCallLayout(unit: Unit): CallLayout {
+  return unit.callLayouts.forValues([pointerLayout, wordLayout], [wordLayout]);
+}
 
 type Family = "f32" | "f64" | "c64" | "c128" | "str" | "inter" | "nilinter";
 
@@ -90,7 +95,7 @@ function eachPart(
 export function equalityFunction(unit: Unit, type: Type): LinkSymbol {
   return unit.glue(
     `type:.eq.${linkString(type)}`,
-    () => equalityCallLayout,
+    () => equalityCallLayout(unit),
     false,
     (emitter) => {
       const [[left], [right]] = emitter.parameters();
@@ -130,7 +135,7 @@ export function equalityFunction(unit: Unit, type: Type): LinkSymbol {
 function hashFunction(unit: Unit, type: Type): LinkSymbol {
   return unit.glue(
     `type:.hashparts.${linkString(type)}`,
-    () => hashCallLayout,
+    () => hashCallLayout(unit),
     false,
     (emitter) => {
       const { builder } = emitter;
@@ -149,5 +154,8 @@ function hashPart(emitter: Emitter, { type, size }: ComparedPart, address: Value
   if (type === null) return emitter.runtime("memhash", address, seed, emitter.word(size))[0];
   const family = familyOf(type);
   if (family !== undefined) return emitter.runtime(`${family}hash`, address, seed)[0];
-  return emitter.call(direct(hashFunction(emitter.unit, type)), hashCallLayout, [[address], [seed]])[0][0];
+  return emitter.call(direct(hashFunction(emitter.unit, type)), hashCallLayout(emitter.unit), [
+    [address],
+    [seed],
+  ])[0][0];
 }

@@ -1,7 +1,6 @@
 // What joins a package's Go and its assembly: wrappers between the two calling conventions, and `go_asm.h`.
 
 import type { CallLayout } from "../abi/call-layout.ts";
-import { callLayoutOf } from "../abi/call-layout.ts";
 import { defineShared } from "../abi/data.ts";
 import { fieldOffset } from "../abi/layout.ts";
 import type { CheckedPackage } from "../check/api.ts";
@@ -42,7 +41,7 @@ export function bridgeConventions(unit: Unit, instance: Instance, assembly: Asse
   // C finds an exported function by its plain name, which a second function of that name would take from it.
   if (isExportedToC(unit.checked, name)) return;
   const [inGo, inAssembly] = [unit.symbols.named(name, Abi.Internal), unit.symbols.named(name, Abi.Zero)];
-  const layout = callLayoutOf(instance.signature, receiverLayout(instance));
+  const layout = unit.callLayouts.of(instance.signature, receiverLayout(instance));
   if (!isAssembly) writeBridge(unit, inAssembly, layout.onStack(), inGo, layout);
   else {
     writeBridge(unit, inGo, layout, inAssembly, layout.onStack());

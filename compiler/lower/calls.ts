@@ -1,6 +1,6 @@
 // Calls of functions, methods and func values, and method values.
 
-import { type CallLayout, callLayoutOf } from "../abi/call-layout.ts";
+import type { CallLayout } from "../abi/call-layout.ts";
 import { elementOf, layoutOf, recordLayout, wordLayout } from "../abi/layout.ts";
 import { methodSymbolName } from "../abi/names.ts";
 import { Conversion, type ValueId, ValueType } from "../ir/model.ts";
@@ -93,7 +93,7 @@ export function prepareCall(frame: Frame, call: Call, isPostponed = false): Prep
     markReflectiveUse(frame, node, call.args[0] ?? null);
   } else {
     callee = calleeOf(frame, node);
-    layout = callLayoutOf(signature, null);
+    layout = frame.unit.callLayouts.of(signature, null);
   }
 
   let uintptrArguments: Map<number, ValueId> | null = null;
@@ -185,7 +185,7 @@ export function lowerMethodValue(frame: Frame, node: Selector): ValueId {
 
   const { type } = place;
   const { layout, offsets } = recordLayout([wordLayout, layoutOf(type)]);
-  const callLayout = (): CallLayout => callLayoutOf(method.type, null);
+  const callLayout = (): CallLayout => frame.unit.callLayouts.of(method.type, null);
   const code = frame.unit.glue(`${methodSymbolName(type, method)}-fm`, callLayout, true, (emitter) => {
     forwardCall(emitter, emitter.parameters(), Place.inMemory(type, emitter.builder.context(), offsets[1]), method);
   });

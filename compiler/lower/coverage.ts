@@ -1,6 +1,6 @@
 // Finishes what `go tool cover` began: puts the counters where the runtime finds them, and registers the package.
 
-import { CallLayout, emptyCallLayout } from "../abi/call-layout.ts";
+import { emptyCallLayout } from "../abi/call-layout.ts";
 import { byteLayout, pointerLayout, repeatedLayout, scalarsLayout, stringLayout, wordLayout } from "../abi/layout.ts";
 import { symbolPrefix } from "../abi/names.ts";
 import type { CoverageConfig } from "../generate-options.ts";
@@ -18,10 +18,7 @@ const anyPackageId = -1;
 
 const int32Layout = scalarsLayout(ValueType.I32);
 const hashLayout = repeatedLayout(byteLayout, 16);
-const addCovMetaLayout = new CallLayout(
-  [pointerLayout, int32Layout, hashLayout, stringLayout, wordLayout, byteLayout, byteLayout],
-  [int32Layout],
-);
+const addCovMetaParameters = [pointerLayout, int32Layout, hashLayout, stringLayout, wordLayout, byteLayout, byteLayout];
 
 function initStep(unit: Unit, name: string, write: (emitter: Emitter) => void): LinkSymbol {
   const symbol = unit.symbols.named(`${symbolPrefix(unit.checked.pkg)}.init.${name}`, Abi.Internal);
@@ -35,15 +32,19 @@ function initStep(unit: Unit, name: string, write: (emitter: Emitter) => void): 
 function register(emitter: Emitter, config: CoverageConfig, metaData: Variable, packageId: Variable): void {
   const { unit, builder } = emitter;
   const hash = unit.stringData(Buffer.from(config.MetaHash, "hex").toString("latin1"));
-  const [[id]] = emitter.call(direct(unit.runtimeSymbol("addCovMeta", Abi.Internal)), addCovMetaLayout, [
-    [emitter.pointerTo(unit.variableSymbol(metaData))],
-    [builder.integer(ValueType.I32, config.MetaLen)],
-    [emitter.pointerTo(hash)],
-    emitter.string(unit.checked.pkg.path),
-    [emitter.word(anyPackageId)],
-    [builder.integer(ValueType.I8, counterModes.indexOf(config.CounterMode))],
-    [builder.integer(ValueType.I8, granularities.indexOf(config.CounterGranularity))],
-  ]);
+  const [[id]] = emitter.call(
+    direct(unit.runtimeSymbol("addCovMeta", Abi.Internal)),
+    unit.callLayouts.forValues(addCovMetaParameters, [int32Layout]),
+    [
+      [emitter.pointerTo(unit.variableSymbol(metaData))],
+      [builder.integer(ValueType.I32, config.MetaLen)],
+      [emitter.pointerTo(hash)],
+      emitter.string(unit.checked.pkg.path),
+      [emitter.word(anyPackageId)],
+      [builder.integer(ValueType.I8, counterModes.indexOf(config.CounterMode))],
+      [builder.integer(ValueType.I8, granularities.indexOf(config.CounterGranularity))],
+    ],
+  );
   builder.store(emitter.pointerTo(unit.variableSymbol(packageId)), 0, id);
 }
 
@@ -67,6 +68,6 @@ export function withCoverageSteps(unit: Unit, config: CoverageConfig, initialize
   if (pkg.path !== "main") return steps;
   const hook = direct(unit.symbols.named("runtime/coverage.initHook", Abi.Internal));
   const callHook = (emitter: Emitter): unknown =>
-    emitter.call(hook, new CallLayout([byteLayout], []), [[emitter.bool(isTestMain)]]);
+    emitter.call(hook, unit.callLayouts.forValues([byteLayout], []), [[emitter.bool(isTestMain)]]);
   return [...steps, initStep(unit, "coverageHook", callHook)];
 }

@@ -4,8 +4,8 @@
 import type { Assignment } from "../abi/call-layout.ts";
 import { isForeign } from "../abi/descriptors.ts";
 import { componentsOf, layoutOf, pointerLayout } from "../abi/layout.ts";
-import { Role, SourceVariable } from "../debug/source.ts";
 import type { SlotId, ValueId, VariableId } from "../ir/model.ts";
+import { Role, SourceVariable } from "../ir/source.ts";
 import { VariableFact } from "../opt/escape/escapes.ts";
 import { NodeKind, type Statement } from "../syntax/ast.ts";
 import type { Position } from "../syntax/positions.ts";

@@ -4,7 +4,7 @@
 import type { Assignment, CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, isFloatType, type Layout, layoutOf } from "../abi/layout.ts";
 import type { Builder } from "../ir/builder.ts";
-import { type BlockId, type CallShape, Comparison, type SlotId, type ValueId, ValueType } from "../ir/model.ts";
+import { type BlockId, Comparison, type MachineSignature, type SlotId, type ValueId, ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
 import type { Position, SourceFile } from "../syntax/positions.ts";
@@ -217,13 +217,13 @@ export class Emitter {
   }
 
   runtime(name: RuntimeFunction, ...scalars: ValueId[]): ValueId[] {
-    const shape: CallShape = {
+    const signature: MachineSignature = {
       argumentTypes: scalars.map((scalar) => this.builder.typeOf(scalar)),
       spillOffsets: none,
       resultTypes: runtimeResults[name],
       argumentAreaSize: scalars.length * wordSize,
     };
-    return this.builder.call(this.unit.runtimeSymbol(name, Abi.Internal), shape, scalars);
+    return this.builder.call(this.unit.runtimeSymbol(name, Abi.Internal), signature, scalars);
   }
 
   /** Room that lasts as long as the frame. The caller writes all its pointers before the next call. */
@@ -278,7 +278,7 @@ export class Emitter {
 
   allocateRecord(layout: Layout, isInFrame: boolean): ValueId {
     if (isInFrame) return this.reserveZeroed(layout);
-    return this.runtime("newobject", this.wordOf(this.unit.descriptors.shapeOf(layout)))[0];
+    return this.runtime("newobject", this.wordOf(this.unit.descriptors.forLayout(layout)))[0];
   }
 
   zeroValue(layout: Layout): Value {
@@ -333,7 +333,7 @@ export class Emitter {
     const destination = builder.offset(address, offset);
     if (!needsBarrier) builder.copy(destination, value[0], layout.size);
     else if (layout.size > largestInlineBarrierCopy) {
-      this.runtime("typedmemmove", this.wordOf(this.unit.descriptors.shapeOf(layout)), destination, value[0]);
+      this.runtime("typedmemmove", this.wordOf(this.unit.descriptors.forLayout(layout)), destination, value[0]);
     } else {
       const words = wordTypes(layout).map((type, index) => builder.load(type, value[0], index * wordSize));
       this.storeWords(destination, words);

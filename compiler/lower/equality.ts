@@ -56,7 +56,10 @@ export function requireEqual(emitter: Emitter, type: Type, left: Value, right: V
     if (isPlainMemory(type)) requireEqualBytes(emitter, left[0], right[0], layout.size, different);
     else
       emitter.require(
-        emitter.call(direct(equalityFunction(emitter.unit, type)), equalityCallLayout, [left, right])[0][0],
+        emitter.call(direct(equalityFunction(emitter.unit, type)), equalityCallLayout(emitter.unit), [
+          left,
+          right,
+        ])[0][0],
         different,
       );
   } else if (structure.kind === TypeKind.Struct) {

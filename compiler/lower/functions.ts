@@ -1,6 +1,5 @@
 // Whole functions: their parameters, their results and their ways out. Also function literals and what they capture.
 
-import { callLayoutOf } from "../abi/call-layout.ts";
 import { DataWriter } from "../abi/data.ts";
 import { type Layout, layoutOf, pointerLayout, type RecordLayout, recordLayout, wordLayout } from "../abi/layout.ts";
 import { middleDot } from "../abi/names.ts";
@@ -28,7 +27,7 @@ export function lowerFunction(unit: Unit, instance: Instance, symbol: LinkSymbol
   unit.escapeAnalysis.analyse(instance);
   const func = instance.func as Func;
   const declaration = func.declaration as FunctionDeclaration;
-  const callLayout = callLayoutOf(instance.signature, receiverLayout(instance));
+  const callLayout = unit.callLayouts.of(instance.signature, receiverLayout(instance));
   const context = { unit, instance, names: new InnerNames(symbol.name, false) };
   const noSplit = (func.pragmas & Pragma.NoSplit) !== 0;
   const frame = new Frame(context, symbol, callLayout, { position: declaration.position, noSplit });
@@ -206,7 +205,7 @@ export class ClosureRecord {
 function compileLiteral(outer: Context, node: FunctionLiteral, closure: ClosureRecord): LinkSymbol {
   const { unit, instance, escapes } = outer;
   const symbol = unit.symbols.private(outer.names.next(".func"));
-  const callLayout = callLayoutOf(instance.typeOf(node) as Signature, null);
+  const callLayout = unit.callLayouts.of(instance.typeOf(node) as Signature, null);
   const context = { unit, instance, escapes, names: outer.names.withinLiteral(symbol.name) };
   const frame = new Frame(context, symbol, callLayout, { position: node.position, needsContext: !closure.isEmpty });
   const values = frame.parameters();

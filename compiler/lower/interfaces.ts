@@ -113,7 +113,7 @@ export function findInterfaceWord(emitter: Emitter, dynamicType: ValueId, target
   const { builder, unit } = emitter;
   const symbol = unit.symbols.private(`${emitter.symbol.name}..typeAssert`);
   const data = new DataWriter(symbol, SymbolKind.Data, assertionSite.layout.size);
-  symbol.goType = unit.descriptors.shapeOf(assertionSite.layout);
+  symbol.goType = unit.descriptors.forLayout(assertionSite.layout);
   data.address(assertionSite.offsets[0], unit.runtimeSymbol("emptyTypeAssertCache", Abi.Zero));
   data.address(assertionSite.offsets[1], unit.descriptors.of(target));
   data.word(assertionSite.offsets[2], mayFail ? 1 : 0);

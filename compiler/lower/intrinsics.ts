@@ -11,7 +11,6 @@ import {
   ValueType,
 } from "../ir/model.ts";
 import { Abi } from "../object/symbol.ts";
-import type { RuntimeVariable } from "../sdk/runtime.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none } from "../types/types.ts";
 import type { Emitter, Value } from "./emitter.ts";
@@ -38,23 +37,22 @@ define("math.Float64frombits", ({ builder }, [x]) => builder.convert(Conversion.
 define("math.Float32frombits", ({ builder }, [x]) => builder.convert(Conversion.Reinterpret, ValueType.F32, x));
 
 /** The instruction where the processor has it, and otherwise a call of the function that it stands for. */
-function ifSupported(
-  emitter: Emitter,
-  feature: RuntimeVariable,
-  operator: UnaryOperator,
-  name: string,
-  x: ValueId,
-): ValueId {
+function ifSupported(emitter: Emitter, operator: UnaryOperator, name: string, x: ValueId): ValueId {
   const { builder } = emitter;
+  const flag = emitter.unit.architecture.featureFlags.get(operator);
+  if (flag === undefined) return builder.unary(operator, x);
   const types = [builder.typeOf(x)];
-  const shape = { argumentTypes: types, spillOffsets: none, resultTypes: types, argumentAreaSize: wordSize };
+  const signature = { argumentTypes: types, spillOffsets: none, resultTypes: types, argumentAreaSize: wordSize };
   const result = builder.newVariable(types[0]);
   const [fallback, done] = [builder.newBlock(true), builder.newBlock()];
-  emitter.require(builder.load(ValueType.I8, emitter.runtimeVariable(feature), 0), fallback);
+  emitter.require(
+    builder.load(ValueType.I8, emitter.pointerTo(emitter.unit.runtimeSymbol(flag, Abi.Zero)), 0),
+    fallback,
+  );
   builder.write(result, builder.unary(operator, x));
   builder.jump(done);
   builder.startBlock(fallback);
-  builder.write(result, builder.call(emitter.unit.symbols.named(name, Abi.Internal), shape, [x])[0]);
+  builder.write(result, builder.call(emitter.unit.symbols.named(name, Abi.Internal), signature, [x])[0]);
   builder.startBlock(done);
   return builder.read(result);
 }
@@ -65,7 +63,7 @@ for (const [name, operator] of [
   ["math.Ceil", UnaryOperator.Ceiling],
   ["math.Trunc", UnaryOperator.RoundToZero],
 ] as const) {
-  define(name, (emitter, [x]) => ifSupported(emitter, "x86HasSSE41", operator, name, x));
+  define(name, (emitter, [x]) => ifSupported(emitter, operator, name, x));
 }
 
 for (const [suffix, width] of [
@@ -79,7 +77,7 @@ for (const [suffix, width] of [
     emitter.builder.unary(UnaryOperator.BitLength, zeroExtend(emitter, x));
   define(`math/bits.Len${suffix}`, bitLength);
   define(`math/bits.OnesCount${suffix}`, (emitter, [x]) =>
-    ifSupported(emitter, "x86HasPOPCNT", UnaryOperator.OnesCount, "math/bits.OnesCount64", zeroExtend(emitter, x)),
+    ifSupported(emitter, UnaryOperator.OnesCount, "math/bits.OnesCount64", zeroExtend(emitter, x)),
   );
   define(`math/bits.LeadingZeros${suffix}`, (emitter, operands) =>
     emitter.builder.binary(BinaryOperator.Subtract, emitter.word(width), bitLength(emitter, operands)),
@@ -169,9 +167,8 @@ for (const type of [ValueType.I16, ValueType.I32, ValueType.I64]) {
   }
 }
 
-// The return address lies just below the argument area.
-define("internal/runtime/sys.GetCallerPC", ({ builder }) =>
-  builder.load(ValueType.I64, builder.resultArea(), -wordSize),
+define("internal/runtime/sys.GetCallerPC", ({ builder, unit }) =>
+  builder.load(ValueType.I64, builder.resultArea(), unit.architecture.returnAddressOffset),
 );
 
 export function intrinsicFor(symbolName: string): Intrinsic | undefined {

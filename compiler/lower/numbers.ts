@@ -1,13 +1,11 @@
 // Arithmetic on integers, floats and complex numbers, and the conversions between them.
 
-import { componentsOf, layoutOf, valueTypeSizes } from "../abi/layout.ts";
+import { componentsOf, layoutOf } from "../abi/layout.ts";
 import { BinaryOperator, Comparison, Conversion, UnaryOperator, type ValueId, ValueType } from "../ir/model.ts";
 import { Operator } from "../syntax/operators.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import type { Type } from "../types/types.ts";
 import type { Emitter, Value } from "./emitter.ts";
-
-const twoToThe63 = 2 ** 63;
 
 export function valueTypeOf(type: Type): ValueType {
   return componentsOf(layoutOf(type))[0].type;
@@ -40,40 +38,15 @@ export function convertNumber(emitter: Emitter, value: Value, from: Type, to: Ty
   return [
     isFromInteger
       ? resize(emitter, value[0], traitOf(from) === Trait.Signed, target)
-      : floatToInteger(emitter, value[0], to),
+      : emitter.unit.architecture.floatToInteger(emitter, value[0], target, traitOf(to) === Trait.Unsigned),
   ];
 }
 
 function integerToFloat(emitter: Emitter, value: ValueId, from: Type, target: ValueType): ValueId {
-  const { builder } = emitter;
   const wide = widen(emitter, value, from);
-  const signed = builder.convert(Conversion.IntegerToFloat, target, wide);
-  if (traitOf(from) === Trait.Signed || valueTypeOf(from) !== ValueType.I64) return signed;
-  // Halving keeps the lowest bit, so that the result is rounded as the whole number would be.
-  return emitter.replaceIf([signed], builder.compare(Comparison.Less, wide, emitter.word(0)), () => {
-    const half = builder.binary(BinaryOperator.ShiftRightUnsigned, wide, emitter.word(1));
-    const sticky = builder.binary(BinaryOperator.Or, half, builder.binary(BinaryOperator.And, wide, emitter.word(1)));
-    const converted = builder.convert(Conversion.IntegerToFloat, target, sticky);
-    return [builder.binary(BinaryOperator.Add, converted, converted)];
-  })[0];
-}
-
-/** The spec leaves a value out of range open; these are the steps by which gc gets its result. */
-function floatToInteger(emitter: Emitter, value: ValueId, to: Type): ValueId {
-  const { builder } = emitter;
-  const target = valueTypeOf(to);
-  const isUnsigned = traitOf(to) === Trait.Unsigned;
-  const through = valueTypeSizes[target] + Number(isUnsigned) > 4 ? ValueType.I64 : ValueType.I32;
-  const signed = resize(emitter, builder.convert(Conversion.FloatToInteger, through, value), true, target);
-  if (!isUnsigned || target !== ValueType.I64) return signed;
-  const limit = builder.float(builder.typeOf(value), twoToThe63);
-  const reduced = builder.convert(
-    Conversion.FloatToInteger,
-    target,
-    builder.binary(BinaryOperator.Subtract, value, limit),
-  );
-  const large = builder.binary(BinaryOperator.Or, reduced, emitter.word(1n << 63n));
-  return builder.select(builder.compare(Comparison.Less, value, limit), signed, large);
+  const fitsSigned = traitOf(from) === Trait.Signed || valueTypeOf(from) !== ValueType.I64;
+  if (fitsSigned) return emitter.builder.convert(Conversion.IntegerToFloat, target, wide);
+  return emitter.unit.architecture.unsignedToFloat(emitter, wide, target);
 }
 
 const plainOperators: Partial<Record<Operator, BinaryOperator>> = {

@@ -1,7 +1,6 @@
 // `range` over a function. The body becomes the yield function, and its closure holds the loop's state.
 // A jump out of the body stores a code there and returns false; the outer function makes the jump after the call.
 
-import { callLayoutOf } from "../abi/call-layout.ts";
 import { interfaceLayout, wordLayout } from "../abi/layout.ts";
 import { Comparison, type ValueId, ValueType } from "../ir/model.ts";
 import { RangeState } from "../sdk/runtime.ts";
@@ -80,7 +79,10 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   const callee = calleeOf(frame, node.operand);
 
   const symbol = unit.symbols.private(frame.names.next("-range"));
-  const body = new Frame(frame, symbol, callLayoutOf(signature, null), { position: node.position, needsContext: true });
+  const body = new Frame(frame, symbol, unit.callLayouts.of(signature, null), {
+    position: node.position,
+    needsContext: true,
+  });
   const exits: Jump[] = [];
   const parameters = body.parameters();
   body.loopBody = { node, exits, closure: body.builder.context() };
@@ -112,8 +114,9 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
       lowerLoopBody(inner, frame, { values, types: signature.parameters });
     },
   });
-  if (callee.kind === CalleeKind.Closure) callClosure(frame, callee.value, callLayoutOf(iterator, null), [[closure]]);
-  else frame.call(callee, callLayoutOf(iterator, null), [[closure]]);
+  if (callee.kind === CalleeKind.Closure)
+    callClosure(frame, callee.value, unit.callLayouts.of(iterator, null), [[closure]]);
+  else frame.call(callee, unit.callLayouts.of(iterator, null), [[closure]]);
   // Its jumps are about to be fixed.
   frame.knownClosures.delete(closure);
   frame.at(node.body.end);

@@ -1,7 +1,7 @@
 // Reaches a method from an operand, through embedded fields and any implied `&` or `*`.
 // A wrapper is a function that does only that, for a receiver on which the method was not declared.
 
-import { type CallLayout, callLayoutOf } from "../abi/call-layout.ts";
+import type { CallLayout } from "../abi/call-layout.ts";
 import { isForeign } from "../abi/descriptors.ts";
 import { layoutOf, pointerLayout } from "../abi/layout.ts";
 import { methodSymbolName } from "../abi/names.ts";
@@ -44,14 +44,14 @@ export function bindMethod(emitter: Emitter, receiver: Place, method: Func): Bou
   const value = receiver.read(emitter);
   if (method.receiver !== null) {
     const callee = direct(unit.functionSymbol(unit.instances.of(method)));
-    return { callee, layout: callLayoutOf(method.type, layoutOf(receiver.type)), receiver: value };
+    return { callee, layout: unit.callLayouts.of(method.type, layoutOf(receiver.type)), receiver: value };
   }
   const index = interfaceMethods(underlying(receiver.type) as Interface).findIndex((other) => sameName(other, method));
   const offset = ItabField.Methods + index * wordSize;
   unit.itabs.markMethodCall(emitter.symbol, receiver.type, index);
   if (offset >= guardPageSize) builder.checkNil(value[0]);
   const callee: Callee = { kind: CalleeKind.Code, value: builder.load(ValueType.I64, value[0], offset) };
-  return { callee, layout: callLayoutOf(method.type, pointerLayout), receiver: [value[1]] };
+  return { callee, layout: unit.callLayouts.of(method.type, pointerLayout), receiver: [value[1]] };
 }
 
 /** Calls the method with these arguments, and returns its results. */
@@ -72,7 +72,7 @@ export function methodFunction(unit: Unit, receiver: Type, selection: Selection)
   if (isForeign(receiver, unit.checked.pkg) && !isInterface(receiver)) return unit.symbols.named(name, Abi.Internal);
   return unit.glue(
     name,
-    () => callLayoutOf(method.type, layoutOf(receiver)),
+    () => unit.callLayouts.of(method.type, layoutOf(receiver)),
     false,
     (emitter) => {
       const [operand, ...parameters] = emitter.parameters();

@@ -155,8 +155,7 @@ export type RuntimePanic =
   | "panicunsafestringlen"
   | "panicunsafestringnilptr";
 
-export type RuntimeVariable =
-  "zerobase" | "zeroVal" | "staticuint64s" | "emptyTypeAssertCache" | "x86HasPOPCNT" | "x86HasSSE41";
+export type RuntimeVariable = "zerobase" | "zeroVal" | "staticuint64s" | "emptyTypeAssertCache";
 
 /** The size of `runtime.zeroVal`, which a failed map lookup points at. */
 export const zeroValueSize = 1024;

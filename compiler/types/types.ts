@@ -2,7 +2,6 @@
 // A type is complete when it is constructed, except a Named, whose parts load on demand; every cycle goes through one.
 // The predeclared types are shared by all compilations, so nothing of one compilation may be cached on them.
 
-import type { CallLayout } from "../abi/call-layout.ts";
 import type { Layout } from "../abi/layout.ts";
 import type { Integer } from "../constant/value.ts";
 import type { Position } from "../syntax/positions.ts";
@@ -184,9 +183,6 @@ export class Struct {
 export class Signature {
   readonly kind = TypeKind.Signature;
   readonly parameterized: boolean;
-  /** Caches, for abi/call-layout.ts: without a receiver, and with the last one asked for. */
-  plainLayout: CallLayout | null = null;
-  methodLayout: CallLayout | null = null;
   constructor(
     /** The last one of a variadic function is a Slice. */
     readonly parameters: readonly Type[],

@@ -1,9 +1,10 @@
 import test from "ava";
 import { Assembler } from "../../compiler/amd64/assembler.ts";
-import { AllocationChecker } from "../../compiler/amd64/checker.ts";
 import { Flags } from "../../compiler/amd64/opcodes.ts";
-import { noPiece } from "../../compiler/amd64/pieces.ts";
-import { firstSpill, Register } from "../../compiler/amd64/registers.ts";
+import { Register } from "../../compiler/amd64/registers.ts";
+import { AllocationChecker } from "../../compiler/codegen/checker.ts";
+import { noPiece } from "../../compiler/codegen/pieces.ts";
+import { firstSpill } from "../../compiler/codegen/registers.ts";
 
 /** Value 7 is born in AX and read there after a call that only one path makes. */
 function checkDiamond(reloads) {

@@ -5,7 +5,7 @@ import { BinaryOperator, Comparison, ValueType } from "../../compiler/ir/model.t
 import { readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { Abi, SymbolKind } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
-import { Program, pointerSlot, shapeOf } from "./harness.ts";
+import { Program, pointerSlot, signatureOf } from "./harness.ts";
 import { RandomFunction } from "./random-functions.ts";
 
 const { I32, I64, Pointer } = ValueType;
@@ -13,7 +13,7 @@ const { I32, I64, Pointer } = ValueType;
 /** The sum of a slice's elements, each with its bounds check, from index `start` on. */
 function sumFrom(start) {
   const program = new Program();
-  program.define("sum", shapeOf([Pointer, I64], [I64]), (builder) => {
+  program.define("sum", signatureOf([Pointer, I64], [I64]), (builder) => {
     const [index, sum] = [builder.newVariable(I64), builder.newVariable(I64)];
     const [head, body, done] = [builder.newBlock(), builder.newBlock(), builder.newBlock()];
     builder.write(index, builder.integer(I64, start));
@@ -40,7 +40,7 @@ test("a counting loop loses its bounds check unless it can start below zero", (t
 
 test("a repeated load and nil check go, unless a store that may overlap comes between", (t) => {
   const program = new Program();
-  program.define("f", shapeOf([Pointer, Pointer], [I64, I64, I64]), (builder) => {
+  program.define("f", signatureOf([Pointer, Pointer], [I64, I64, I64]), (builder) => {
     const read = () => {
       builder.checkNil(builder.argument(0));
       return builder.load(I64, builder.argument(0), 0);
@@ -55,10 +55,10 @@ test("a repeated load and nil check go, unless a store that may overlap comes be
 });
 
 test("the verifier names a wrong type and a use that its definition does not dominate", (t) => {
-  const shape = shapeOf([I64, I32], [I64]);
+  const signature = signatureOf([I64, I32], [I64]);
   const mixed = (builder) =>
     builder.return([builder.binary(BinaryOperator.Add, builder.argument(0), builder.argument(1))]);
-  t.throws(() => new Program().define("f", shape, mixed), { message: /built.go:1: operand 1 is i32, not i64/ });
+  t.throws(() => new Program().define("f", signature, mixed), { message: /built.go:1: operand 1 is i32, not i64/ });
   const skipped = (builder) => {
     const [sometimes, always] = [builder.newBlock(), builder.newBlock()];
     builder.branch(builder.compare(Comparison.Less, builder.argument(0), builder.integer(I64, 0)), sometimes, always);
@@ -67,7 +67,7 @@ test("the verifier names a wrong type and a use that its definition does not dom
     builder.startBlock(always);
     builder.return([next]);
   };
-  t.throws(() => new Program().define("f", shape, skipped), { message: /not defined on every path/ });
+  t.throws(() => new Program().define("f", signature, skipped), { message: /not defined on every path/ });
 });
 
 test("an object depends neither on what was compiled before nor on an earlier failure", (t) => {
@@ -78,13 +78,13 @@ test("an object depends neither on what was compiled before nor on an earlier fa
   };
   const first = objectOf([1, 2, 3, 4, 5]);
   objectOf(Array.from({ length: 50 }, (_, index) => 100 + index));
-  t.throws(() => new Program().define("f", shapeOf([], []), (builder) => builder.jump(builder.newBlock())));
+  t.throws(() => new Program().define("f", signatureOf([], []), (builder) => builder.jump(builder.newBlock())));
   t.is(objectOf([1, 2, 3, 4, 5]), first);
 });
 
 test("a function with thousands of cases, slots and calls runs", (t) => {
   const program = new Program();
-  program.define("pick", shapeOf([I64], [I64]), (builder) => {
+  program.define("pick", signatureOf([I64], [I64]), (builder) => {
     const [result, done] = [builder.newVariable(I64), builder.newBlock()];
     for (let index = 0; index < 3000; index++) {
       const [matches, differs, slot] = [builder.newBlock(), builder.newBlock(), builder.newSlot(pointerSlot(2, 1))];
@@ -97,7 +97,7 @@ test("a function with thousands of cases, slots and calls runs", (t) => {
       builder.defineSlot(slot);
       builder.store(builder.slotAddress(slot), 0, builder.integer(Pointer, 0));
       builder.store(builder.slotAddress(slot), 8, builder.integer(I64, 3 * index));
-      builder.call(program.function("runtime.GC"), shapeOf([], []), []);
+      builder.call(program.function("runtime.GC"), signatureOf([], []), []);
       builder.write(result, builder.load(I64, builder.slotAddress(slot), 8));
       builder.jump(done);
       builder.startBlock(differs);

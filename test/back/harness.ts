@@ -5,15 +5,16 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { compileFunction } from "../../compiler/amd64/index.ts";
+import { compileFunction } from "../../compiler/codegen/compile-function.ts";
 import { Builder } from "../../compiler/ir/builder.ts";
-import { byteWidth, type CallShape, type SlotDescription, type ValueType } from "../../compiler/ir/model.ts";
+import { byteWidth, type MachineSignature, type SlotDescription, type ValueType } from "../../compiler/ir/model.ts";
 import { readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { Abi, type LinkSymbol, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
+import { amd64 } from "../../compiler/target.ts";
 
 /** A signature whose results are all in registers, after `stackSize` bytes of stack arguments. */
-export function shapeOf(argumentTypes: ValueType[], resultTypes: ValueType[], stackSize = 0): CallShape {
+export function signatureOf(argumentTypes: ValueType[], resultTypes: ValueType[], stackSize = 0): MachineSignature {
   let end = stackSize;
   const spillOffsets = argumentTypes.map((type) => {
     const offset = Math.ceil(end / byteWidth(type)) * byteWidth(type);
@@ -43,11 +44,19 @@ export class Program {
     return this.symbols.named(name.includes(".") ? name : `main.${name}`, Abi.Internal);
   }
 
-  define(name: string | LinkSymbol, shape: CallShape, build: (builder: Builder) => void, needsContext = false) {
+  define(
+    name: string | LinkSymbol,
+    signature: MachineSignature,
+    build: (builder: Builder) => void,
+    needsContext = false,
+  ) {
     const attributes = { needsContext, isWrapper: false, noSplit: false, file: "built.go", startLine: 1 };
-    const builder = new Builder(typeof name === "string" ? this.function(name) : name, shape, attributes);
+    const builder = new Builder(typeof name === "string" ? this.function(name) : name, signature, attributes);
     build(builder);
-    compileFunction(builder, this.symbols, { verify: true, onFunctionIr: (_, text) => this.printed.set(name, text) });
+    compileFunction(amd64.machine, null, builder, this.symbols, {
+      verify: true,
+      onFunctionIr: (_, text) => this.printed.set(name, text),
+    });
     return builder.symbol;
   }
 

@@ -3,7 +3,7 @@
 
 import { AtomicOperator, BinaryOperator, Comparison, isFloat, ValueType } from "../../compiler/ir/model.ts";
 import { Abi } from "../../compiler/object/symbol.ts";
-import { type Program, plainSlot, pointerSlot, shapeOf } from "./harness.ts";
+import { type Program, plainSlot, pointerSlot, signatureOf } from "./harness.ts";
 import {
   areaSize,
   binary,
@@ -20,8 +20,8 @@ import * as values from "./random-values.ts";
 const { I8, I16, I32, I64, Pointer, F32, F64 } = ValueType;
 const rotatedTypes = [I64, I8, I16, I32, F64, I64, I8, I16, F32, I32, I64];
 const rotatedOrder = [5, 6, 7, 9, 4, 10, 1, 2, 8, 3, 0];
-const newCellShape = shapeOf([I64], [Pointer]);
-const randomShape = shapeOf([I64, Pointer], [I64]);
+const newCellShape = signatureOf([I64], [Pointer]);
+const randomShape = signatureOf([I64, Pointer], [I64]);
 
 const randomDriver = `
 import "runtime"
@@ -261,10 +261,10 @@ export class RandomFunction {
     return {
       emit(context) {
         const { builder, program, variables } = context;
-        const shape = shapeOf(rotatedTypes, rotatedTypes);
+        const signature = signatureOf(rotatedTypes, rotatedTypes);
         const results = builder.call(
           program.function("rotate"),
-          shape,
+          signature,
           operands.map((operand) => operand.emit(context)),
         );
         for (const [at, index] of kept.entries()) if (index >= 0) builder.write(variables[index], results[at]);

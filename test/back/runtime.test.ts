@@ -3,10 +3,10 @@
 import test from "ava";
 import { BinaryOperator, Comparison, ValueType } from "../../compiler/ir/model.ts";
 import { Abi, FunctionTable } from "../../compiler/object/symbol.ts";
-import { Program, plainSlot, pointerSlot, shapeOf } from "./harness.ts";
+import { Program, plainSlot, pointerSlot, signatureOf } from "./harness.ts";
 
 const { I64, Pointer, F64 } = ValueType;
-const nothing = shapeOf([], []);
+const nothing = signatureOf([], []);
 
 // Cells are too big for the tiny allocator, which would keep a lost one alive with its neighbours.
 const collecting = `
@@ -28,7 +28,7 @@ func main() { println(inValue() == 42, inSlot() == 42, inStackObject() == 42, in
 /** Each function holds the only pointer to a cell in another kind of place during a collection. */
 function collectingProgram() {
   const program = new Program();
-  const newCell = (builder) => builder.call(program.function("newCell"), shapeOf([], [Pointer]), [])[0];
+  const newCell = (builder) => builder.call(program.function("newCell"), signatureOf([], [Pointer]), [])[0];
   const holders = {
     inValue(builder) {
       const cell = newCell(builder);
@@ -42,7 +42,7 @@ function collectingProgram() {
     inStackObject(builder) {
       const address = builder.slotAddress(builder.newSlot(pointerSlot(1, 1)));
       builder.store(address, 0, newCell(builder));
-      const [alias] = builder.call(program.function("same"), shapeOf([Pointer], [Pointer]), [address]);
+      const [alias] = builder.call(program.function("same"), signatureOf([Pointer], [Pointer]), [address]);
       return () => builder.load(Pointer, alias, 0);
     },
     inParameter(builder) {
@@ -51,7 +51,7 @@ function collectingProgram() {
     },
   };
   const functions = Object.entries(holders).map(([name, hold]) =>
-    program.define(name, shapeOf([], [I64], name === "inParameter" ? 16 : 0), (builder) => {
+    program.define(name, signatureOf([], [I64], name === "inParameter" ? 16 : 0), (builder) => {
       const cell = hold(builder);
       builder.call(program.function("collect"), nothing, []);
       builder.return([builder.load(I64, cell(), 0)]);
@@ -76,7 +76,7 @@ test("control: each of those pointers is lost when the stack maps are cleared", 
 
 test("frames of every size grow the stack, and keep their arguments and context", (t) => {
   const program = new Program();
-  const shape = shapeOf([I64, Pointer, F64], [F64]);
+  const signature = signatureOf([I64, Pointer, F64], [F64]);
   for (const size of [8, 1000, 100_000]) {
     const build = (builder) => {
       const [depth, sum, step] = [0, 1, 2].map((index) => builder.argument(index));
@@ -85,11 +85,11 @@ test("frames of every size grow the stack, and keep their arguments and context"
       builder.store(sum, 0, builder.binary(BinaryOperator.Add, builder.load(F64, sum, 0), step));
       builder.branch(builder.compare(Comparison.Equal, depth, builder.integer(I64, 0)), done, deeper);
       builder.startBlock(deeper);
-      builder.return(builder.callClosure(builder.context(), shape, [builder.offset(depth, -1), sum, step]));
+      builder.return(builder.callClosure(builder.context(), signature, [builder.offset(depth, -1), sum, step]));
       builder.startBlock(done);
       builder.return([builder.load(F64, sum, 0)]);
     };
-    program.define(`frame${size}`, shape, build, true);
+    program.define(`frame${size}`, signature, build, true);
   }
   const { output } = program.run(`
     func frame8(int, *float64, float64) float64
@@ -107,7 +107,7 @@ test("frames of every size grow the stack, and keep their arguments and context"
 
 test("a failed guard and a nil dereference report their own lines, also in a function without a frame", (t) => {
   const program = new Program();
-  program.define("index", shapeOf([Pointer, I64], [I64]), (builder) => {
+  program.define("index", signatureOf([Pointer, I64], [I64]), (builder) => {
     const [array, index, length] = [builder.argument(0), builder.argument(1), builder.integer(I64, 3)];
     builder.setLocation("other.go", 20);
     const isInRange = builder.compare(Comparison.LessUnsigned, index, length);
@@ -141,16 +141,16 @@ test("a failed guard and a nil dereference report their own lines, also in a fun
 
 test("after a fault is recovered, the function returns what its pinned slot holds", (t) => {
   const program = new Program();
-  program.define("faulting", shapeOf([Pointer, Pointer], [Pointer]), (builder) => {
+  program.define("faulting", signatureOf([Pointer, Pointer], [Pointer]), (builder) => {
     const result = builder.newSlot(pointerSlot(1, 1));
     const recovery = builder.newBlock();
     builder.pinSlot(result);
     builder.setRecoveryBlock(recovery);
-    builder.call(program.function("runtime.deferproc"), shapeOf([Pointer], []), [builder.argument(0)]);
+    builder.call(program.function("runtime.deferproc"), signatureOf([Pointer], []), [builder.argument(0)]);
     builder.store(
       builder.slotAddress(result),
       0,
-      builder.call(program.function("newCell"), shapeOf([], [Pointer]), [])[0],
+      builder.call(program.function("newCell"), signatureOf([], [Pointer]), [])[0],
     );
     builder.checkNil(builder.argument(1));
     builder.store(builder.slotAddress(result), 0, builder.integer(Pointer, 0));
@@ -186,14 +186,14 @@ test("an endless loop without calls is preempted", (t) => {
 
 test("a call through ABI 0 passes arguments on the stack, and keeps spilled values and the fixed registers", (t) => {
   const program = new Program();
-  const onStack = shapeOf([], [], 16);
+  const onStack = signatureOf([], [], 16);
   const inner = program.define(program.symbols.named("main.double", Abi.Zero), onStack, (builder) => {
     const argument = builder.load(I64, builder.slotAddress(builder.parameterSlot(plainSlot(8), 0)), 0);
     builder.call(program.function("runtime.GC"), nothing, []);
     builder.store(builder.resultArea(), 8, builder.binary(BinaryOperator.Add, argument, argument));
     builder.return([]);
   });
-  program.define("triple", shapeOf([I64], [I64]), (builder) => {
+  program.define("triple", signatureOf([I64], [I64]), (builder) => {
     builder.store(builder.outgoingArea(), 0, builder.argument(0));
     builder.call(inner, onStack, []);
     const doubled = builder.load(I64, builder.outgoingArea(), 8);
@@ -206,7 +206,7 @@ test("a call through ABI 0 passes arguments on the stack, and keeps spilled valu
 /** Rotates cells through a table while collections run, so that a cell often moves to a part already scanned. */
 function lostCells(hasBarrier) {
   const program = new Program();
-  program.define("swap", shapeOf([Pointer, Pointer, F64], [F64]), (builder) => {
+  program.define("swap", signatureOf([Pointer, Pointer, F64], [F64]), (builder) => {
     const places = [builder.argument(0), builder.argument(1)];
     const cells = places.map((place) => builder.load(Pointer, place, 0)).reverse();
     for (const [index, place] of places.entries()) {

@@ -1,18 +1,18 @@
 // A function's stack frame. From the stack pointer up: the outgoing arguments, slots without pointers, slots with
 // pointers, and spill slots; then the caller's frame pointer, the return address and the incoming arguments.
-// Spill slots are addressed from BP and the rest from SP, so code can be emitted before their number is known.
+// Spill slots are addressed from the frame pointer and the rest from the stack pointer, so code can be emitted before
+// their number is known.
 
 import type { FunctionIr } from "../ir/function.ts";
-import { Op } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import type { Memory } from "./assembler.ts";
-import { firstSpill, type Location, Register } from "./registers.ts";
+import { firstSpill, type Location } from "./registers.ts";
 import { panicArgumentSize, type Schedule } from "./schedule.ts";
 import { SlotUse } from "./slot-liveness.ts";
 
 /** How many spill slots are tried from the first on, which have short addresses, and then how many others. */
 const searchLength = 16;
 const largestFrame = 1 << 30;
+const framePointerSize = 8;
 
 function alignUp(offset: number, alignment: number): number {
   return offset + (-offset & (alignment - 1));
@@ -21,10 +21,10 @@ function alignUp(offset: number, alignment: number): number {
 /** The program's fault, and not the compiler's. */
 export class FrameTooLarge extends Error {}
 
-export class Frame {
-  /** A leaf that needs no stack leaves SP and BP alone. */
+export class StackFrame {
+  /** A leaf that needs no stack leaves the stack and frame pointers alone. */
   isFrameless = false;
-  /** Each local slot's offset from SP, or -1 if it is not used. */
+  /** Each local slot's offset from the stack pointer, or -1 if it is not used. */
   slotOffset: Int32Array = new Int32Array(0);
   pointerSlotsStart = 0;
   slotsEnd = 0;
@@ -33,6 +33,9 @@ export class Frame {
   private readonly takenUntil = new IntegerList();
   private searchFrom = 0;
   private readonly storage = new ScratchArray();
+
+  /** `returnAddressSize` is what a call itself pushes. */
+  constructor(readonly returnAddressSize: number) {}
 
   layOut(ir: FunctionIr, schedule: Schedule, slotUses: Int32Array, argumentAreaSize: number): void {
     this.slotOffset = this.storage.filled(ir.slots.length, -1);
@@ -66,14 +69,24 @@ export class Frame {
     return this.takenUntil.length;
   }
 
-  /** The bytes between SP and BP. */
+  /** The bytes between the stack pointer and the frame pointer. */
   get localSize(): number {
     return this.isFrameless ? 0 : this.slotsEnd + 8 * this.spillCount;
   }
 
-  /** The bytes between SP and the return address. */
+  /** The bytes between the stack pointer and the return address. */
   get size(): number {
-    return this.isFrameless ? 0 : this.localSize + 8;
+    return this.isFrameless ? 0 : this.localSize + framePointerSize;
+  }
+
+  /** The distance from the stack pointer to the incoming arguments. */
+  get argumentsOffset(): number {
+    return this.size + this.returnAddressSize;
+  }
+
+  /** Where a spill slot is, from the incoming arguments. */
+  spillOffset(spill: Location): number {
+    return -this.returnAddressSize - framePointerSize - 8 * (spill - firstSpill + 1);
   }
 
   /** A spill slot that is free from `start` to `end`. */
@@ -90,27 +103,5 @@ export class Frame {
     this.holdsPointers.push(kind);
     this.takenUntil.push(end);
     return firstSpill + count;
-  }
-
-  /** Points `memory` at a floating address plus `offset`. */
-  locate(ir: FunctionIr, address: number, offset: number, memory: Memory): Memory {
-    const displacement = ir.aux[address] + offset;
-    switch (ir.op[address]) {
-      case Op.SymbolAddress:
-        return memory.atSymbol(ir.symbols[ir.aux2[address]], displacement);
-      case Op.OutgoingAddress:
-        return memory.at(Register.SP, displacement);
-      case Op.ResultAddress:
-        return this.locateArgument(displacement, memory);
-      default: {
-        const slot = ir.aux2[address];
-        if (this.slotOffset[slot] >= 0) return memory.at(Register.SP, this.slotOffset[slot] + displacement);
-        return this.locateArgument(ir.slots[slot].parameterOffset + displacement, memory);
-      }
-    }
-  }
-
-  private locateArgument(offset: number, memory: Memory): Memory {
-    return this.isFrameless ? memory.at(Register.SP, offset + 8) : memory.at(Register.BP, offset + 16);
   }
 }

@@ -2,25 +2,19 @@
 
 import type { FunctionAttributes } from "../ir/model.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import { ByteBuffer, putInt32, zeroedBytes } from "../object/byte-buffer.ts";
+import { ByteBuffer, zeroedBytes } from "../object/byte-buffer.ts";
 import { PcTable } from "../object/pc-table.ts";
 import { type InlinedCall, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
-import type { Layout } from "./layout.ts";
+import { needsStackCheck } from "./calls.ts";
+import type { CodeLayout } from "./code-layout.ts";
 import type { Machine } from "./machine.ts";
-import { Byte } from "./opcodes.ts";
 import { Mark, wholeFrame } from "./pieces.ts";
-import { needsStackCheck } from "./prologue.ts";
 import { StackMaps, stackObjectTable } from "./stack-maps.ts";
 
 /** The runtime's `FuncIDWrapper`. */
 const wrapperFunctionId = 23;
 const safePoint = -1;
 const unsafePoint = -2;
-/**
- * After the code, each inlined call has bytes that never run and stand for the place of the call. The runtime hands out
- * their address plus one, as if it were a return address.
- */
-const callMarkSize = 2;
 
 class TableWriter {
   private machine!: Machine;
@@ -41,7 +35,7 @@ class TableWriter {
   private file: string | null = null;
 
   /** Also adds the code's relocations, which are among the same marks. Returns the function's size. */
-  write(machine: Machine, layout: Layout, attributes: FunctionAttributes): number {
+  write(machine: Machine, layout: CodeLayout, attributes: FunctionAttributes): number {
     this.machine = machine;
     this.keptCalls.length = 0;
     this.keptIndexes = this.keptIndexStorage.filled(machine.ir.inlinedAt.length, -1);
@@ -60,7 +54,7 @@ class TableWriter {
       this.readPiece(piece, layout.address[piece]);
     }
     const inlinedCalls = this.markInlinedCalls(layout.size);
-    const size = layout.size + inlinedCalls.length * callMarkSize;
+    const size = layout.size + inlinedCalls.length * machine.jumps.callMarkSize;
     this.store(size, attributes, inlinedCalls);
     return size;
   }
@@ -82,7 +76,7 @@ class TableWriter {
     for (let index = 0; index < this.keptCalls.length; index++) {
       const call = this.keptCalls.items[index];
       const location = ir.inlinedAt.items[call];
-      const parentAddress = codeSize + index * callMarkSize;
+      const parentAddress = codeSize + index * this.machine.jumps.callMarkSize;
       this.apply(parentAddress, Mark.Location, location);
       calls.push({
         parent: this.keep(ir.inlinedIn.items[location]),
@@ -164,7 +158,7 @@ class TableWriter {
 
   private writeFunctionInfo(attributes: FunctionAttributes): void {
     const { output, machine } = this;
-    output.int32(machine.shape.argumentAreaSize);
+    output.int32(machine.signature.argumentAreaSize);
     output.int32(machine.frame.size);
     // The function's id, then its flags and padding.
     output.int32(attributes.isWrapper ? wrapperFunctionId : 0);
@@ -177,7 +171,7 @@ class TableWriter {
 
 const tableWriter = new TableWriter();
 
-function defineJumpTables(machine: Machine, layout: Layout): void {
+function defineJumpTables(machine: Machine, layout: CodeLayout): void {
   for (const [index, { relocation, pieces }] of machine.jumpTables.entries()) {
     const table = machine.symbols.private(`${machine.symbol.name}.jump${index}`);
     table.kind = SymbolKind.ReadOnlyData;
@@ -191,11 +185,9 @@ function defineJumpTables(machine: Machine, layout: Layout): void {
   }
 }
 
-export function defineFunction(machine: Machine, layout: Layout, attributes: FunctionAttributes): void {
+export function defineFunction(machine: Machine, layout: CodeLayout, attributes: FunctionAttributes): void {
   const { symbol, assembler, localSizeFields } = machine;
-  for (let index = 0; index < localSizeFields.length; index++) {
-    putInt32(assembler.bytes, localSizeFields.items[index], machine.frame.localSize);
-  }
+  for (let index = 0; index < localSizeFields.length; index++) machine.setLocalSize(localSizeFields.items[index]);
   symbol.kind = SymbolKind.Text;
   // The linker checks that chains of functions with this flag fit below the stack guard.
   if (!needsStackCheck(machine, attributes)) symbol.flags |= SymbolFlag.NoSplit;
@@ -203,5 +195,5 @@ export function defineFunction(machine: Machine, layout: Layout, attributes: Fun
   symbol.size = tableWriter.write(machine, layout, attributes);
   symbol.data = zeroedBytes(symbol.size);
   layout.write(assembler.pieces, assembler.bytes, symbol.data);
-  if (symbol.size > layout.size) symbol.data.fill(Byte.Trap, layout.size);
+  if (symbol.size > layout.size) machine.jumps.fillWithTraps(symbol.data, layout.size);
 }

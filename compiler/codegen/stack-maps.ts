@@ -49,7 +49,7 @@ export class StackMaps {
     this.indexByHash.clear();
     this.itemStarts.push(0);
 
-    const { argumentTypes, spillOffsets } = machine.shape;
+    const { argumentTypes, spillOffsets } = machine.signature;
     for (let index = 0; index < argumentTypes.length; index++) {
       if (argumentTypes[index] === ValueType.Pointer) this.list(Item.ArgumentWord, spillOffsets[index] >> 3);
     }
@@ -73,11 +73,11 @@ export class StackMaps {
   }
 
   private measure(machine: Machine): void {
-    const { frame, shape } = machine;
+    const { frame, signature } = machine;
     let argumentEnd = 0;
-    for (let index = 0; index < shape.argumentTypes.length; index++) {
-      if (shape.argumentTypes[index] !== ValueType.Pointer) continue;
-      argumentEnd = Math.max(argumentEnd, shape.spillOffsets[index] + 8);
+    for (let index = 0; index < signature.argumentTypes.length; index++) {
+      if (signature.argumentTypes[index] !== ValueType.Pointer) continue;
+      argumentEnd = Math.max(argumentEnd, signature.spillOffsets[index] + 8);
     }
     for (const { description, parameterOffset } of machine.ir.slots) {
       if (parameterOffset < 0 || description.pointerBytes === 0) continue;

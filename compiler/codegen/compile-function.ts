@@ -1,6 +1,5 @@
-// The back end for amd64: from a finished builder to a defined symbol. docs/backend.md describes the steps.
+// The code generator: from a finished builder to a defined symbol. docs/internals/backend.md describes the steps.
 
-import { FunctionWriter } from "../debug/function-writer.ts";
 import type { Builder } from "../ir/builder.ts";
 import { releaseFunction } from "../ir/function.ts";
 import { printFunction } from "../ir/printer.ts";
@@ -9,11 +8,8 @@ import type { SymbolTable } from "../object/symbol.ts";
 import { removeDeadCode } from "../opt/passes/dead-code.ts";
 import { optimize } from "../opt/passes/index.ts";
 import { defineFunction } from "./define.ts";
-import { emitBody } from "./emit.ts";
-import { Layout } from "./layout.ts";
-import { Machine } from "./machine.ts";
-import { emitPrologue } from "./prologue.ts";
-import { selectInstructions } from "./select.ts";
+import { emitBody } from "./emit-body.ts";
+import type { CodeObserver, Machine } from "./machine.ts";
 
 export interface CompileFunctionOptions {
   /** Runs the IR verifier and the register checker. */
@@ -24,37 +20,40 @@ export interface CompileFunctionOptions {
   readonly onFunctionIr: ((name: string, text: string) => void) | null;
 }
 
-// Every step sets up what it uses of these, so neither an earlier function nor a failure leaves a trace.
-const machine = new Machine();
-const layout = new Layout();
-let debugWriter: FunctionWriter | null = null;
-
-/** Finishes the IR and defines the builder's symbol. The builder must not be used again. */
-export function compileFunction(builder: Builder, symbols: SymbolTable, options: CompileFunctionOptions): void {
-  const { symbol, shape, attributes } = builder;
+/**
+ * Finishes the IR and defines the builder's symbol. The builder must not be used again. Every step sets up what it
+ * uses of the machine, so neither an earlier function nor a failure leaves a trace.
+ */
+export function compileFunction(
+  machine: Machine,
+  dwarfWriter: CodeObserver | null,
+  builder: Builder,
+  symbols: SymbolTable,
+  options: CompileFunctionOptions,
+): void {
+  const { symbol, signature, attributes } = builder;
   const ir = builder.finish();
-  const { flow, schedule, frame } = machine;
+  const { flow, schedule, frame, layout } = machine;
   machine.ir = ir;
   machine.symbols = symbols;
   machine.symbol = symbol;
-  machine.shape = shape;
-  if (ir.source !== null) debugWriter ??= new FunctionWriter();
-  machine.debug = ir.source === null ? null : debugWriter;
+  machine.signature = signature;
+  machine.debug = ir.source === null ? null : dwarfWriter;
 
   flow.compute(ir);
-  if (options.verify) verifyFunction(ir, flow, shape);
+  if (options.verify) verifyFunction(ir, flow, signature);
   optimize(ir, flow, options.isUnoptimized);
-  if (options.verify) verifyFunction(ir, flow, shape);
-  selectInstructions(ir, flow);
+  if (options.verify) verifyFunction(ir, flow, signature);
+  machine.selectInstructions();
   ir.source?.resolveValues();
   removeDeadCode(ir, flow);
   options.onFunctionIr?.(symbol.name, printFunction(ir, flow));
 
   schedule.compute(ir, flow);
-  machine.liveness.compute(ir, flow, schedule, shape);
+  machine.liveness.compute(ir, flow, schedule, signature);
   machine.webs.compute(ir, flow);
   machine.slots.compute(ir, flow, schedule);
-  frame.layOut(ir, schedule, machine.slots.use, machine.shape.argumentAreaSize);
+  frame.layOut(ir, schedule, machine.slots.use, machine.signature.argumentAreaSize);
   emitBody(machine, options.verify);
   if (frame.isFrameless && frame.spillCount > 0) {
     frame.isFrameless = false;
@@ -62,7 +61,7 @@ export function compileFunction(builder: Builder, symbols: SymbolTable, options:
   }
 
   layout.order.length = 0;
-  emitPrologue(machine, attributes, layout.order);
+  machine.emitPrologue(attributes);
   layout.arrange(machine);
   defineFunction(machine, layout, attributes);
   machine.debug?.write(layout, attributes);

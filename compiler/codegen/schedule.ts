@@ -68,7 +68,7 @@ export class Schedule {
       if (operation <= Op.Alias) continue;
       if (isCall(operation)) {
         this.callCount++;
-        this.outgoingSize = Math.max(this.outgoingSize, ir.shapes[ir.aux2[value]].argumentAreaSize);
+        this.outgoingSize = Math.max(this.outgoingSize, ir.signatures[ir.aux2[value]].argumentAreaSize);
       } else if (operation === Op.Guard) this.hasGuards = true;
       else if (operation === Op.StoreWithBarrier) this.hasBarriers = true;
       else if (operation === Op.CheckNil && isCheckedByAccess(ir, value)) continue;

@@ -7,26 +7,28 @@ import { isFloating, Op } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import { Truth } from "../ir/simplify.ts";
 import type { Allocator } from "./allocator.ts";
-import type { Assembler } from "./assembler.ts";
 import type { AllocationChecker } from "./checker.ts";
+import type { CodeBuffer } from "./code-buffer.ts";
+import { outcomeFor, testedPhi } from "./jump-threading.ts";
 import type { Liveness } from "./liveness.ts";
 import type { Mover } from "./mover.ts";
 import { noPiece } from "./pieces.ts";
-import { lowestRegister, Register, RegisterSet } from "./registers.ts";
+import {
+  Bank,
+  bankOf,
+  bitOf,
+  countRegisters,
+  lowestRegister,
+  noRegister,
+  type RegisterFile,
+  type RegisterId,
+} from "./registers.ts";
+import { noEntry, SavedAssignments } from "./saved-assignments.ts";
 import { never, type Schedule } from "./schedule.ts";
-import { outcomeFor, testedPhi } from "./threading.ts";
 
 const unset = new Int32Array(0);
 /** A loop keeps values that it does not use in registers only while this many stay free for its own work. */
 const loopWorkingRegisters = 5;
-
-function countRegisters(set: number): number {
-  let count = 0;
-  for (let rest = set; rest !== 0; rest &= rest - 1) count++;
-  return count;
-}
-
-const integerRegisterCount = countRegisters(RegisterSet.Integers);
 
 /** Where a phi is when its block starts. */
 const enum Home {
@@ -40,14 +42,8 @@ export class Edges {
   pieceOf: Int32Array = unset;
 
   private ir!: FunctionIr;
-  private readonly flow: Flow;
-  private readonly schedule: Schedule;
-  private readonly liveness: Liveness;
-  private readonly allocator: Allocator;
-  private readonly mover: Mover;
-  private readonly assembler: Assembler;
-  /** Saved assignments: the occupied set, the dirty set, then the value in each occupied register. */
-  private readonly states = new IntegerList();
+  private readonly saved = new SavedAssignments();
+  private readonly integerRegisterCount: number;
   /** Phis that still need a register, each with its `Home` in the low bits. */
   private readonly waiting = new IntegerList();
   /** Edge pieces, each with the outcome of its block's test in the low bit. */
@@ -60,24 +56,21 @@ export class Edges {
   private readonly storage = Array.from({ length: 4 }, () => new ScratchArray());
 
   constructor(
-    flow: Flow,
-    schedule: Schedule,
-    liveness: Liveness,
-    allocator: Allocator,
-    mover: Mover,
-    assembler: Assembler,
+    registers: RegisterFile,
+    private readonly flow: Flow,
+    private readonly schedule: Schedule,
+    private readonly liveness: Liveness,
+    private readonly allocator: Allocator,
+    private readonly mover: Mover,
+    private readonly assembler: CodeBuffer,
   ) {
-    this.flow = flow;
-    this.schedule = schedule;
-    this.liveness = liveness;
-    this.allocator = allocator;
-    this.mover = mover;
-    this.assembler = assembler;
+    this.integerRegisterCount = countRegisters(registers.allocatable[Bank.Integer]);
   }
 
   reset(ir: FunctionIr): void {
     this.ir = ir;
-    this.states.length = this.threaded.length = this.stamp = 0;
+    this.saved.reset();
+    this.threaded.length = this.stamp = 0;
     this.entryState = this.storage[0].take(ir.blockCount);
     this.exitState = this.storage[1].take(ir.blockCount);
     this.marks = this.storage[2].filled(ir.valueCount, 0);
@@ -113,7 +106,7 @@ export class Edges {
     let end = start + 1;
     while (end < flow.predecessorStart[block + 1] && flow.rank[flow.predecessors[end]] < flow.rank[block]) end++;
     this.chooseEntryState(block, start, end);
-    this.entryState[block] = this.save();
+    this.entryState[block] = this.saved.save(this.allocator);
     this.markDirtyAtEntry(block);
     for (let entry = start; entry < end; entry++) {
       if (flow.predecessors[entry] === 0 && block === ir.recoveryBlock) continue;
@@ -127,7 +120,7 @@ export class Edges {
   leave(block: number): void {
     const { ir, flow } = this;
     if (ir.successorStart[block] === ir.successorEnd[block]) return;
-    this.exitState[block] = this.save();
+    this.exitState[block] = this.saved.save(this.allocator);
     for (let edge = ir.successorStart[block]; edge < ir.successorEnd[block]; edge++) {
       const successor = ir.successors.items[edge];
       if (flow.rank[successor] > flow.rank[block]) continue;
@@ -137,22 +130,12 @@ export class Edges {
     }
   }
 
-  private save(): number {
-    const { states, allocator } = this;
-    const state = states.length;
-    states.push(allocator.occupied);
-    states.push(allocator.dirty);
-    for (let set = allocator.occupied; set !== 0; set &= set - 1) states.push(allocator.valueIn[lowestRegister(set)]);
-    return state;
-  }
-
   private restore(state: number, onlyLive: boolean): void {
-    const { allocator } = this;
-    const states = this.states.items;
+    const { allocator, saved } = this;
     allocator.releaseAll();
-    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
-      if (onlyLive && this.marks[states[at]] < this.stamp) continue;
-      allocator.assign(lowestRegister(set), states[at], (states[state + 1] & set & -set) !== 0);
+    for (let at = saved.start(state), end = saved.end(state); at < end; at++) {
+      const value = saved.value(at);
+      if (!onlyLive || this.marks[value] >= this.stamp) allocator.assign(saved.register(at), value, saved.isDirty(at));
     }
   }
 
@@ -163,10 +146,10 @@ export class Edges {
   }
 
   private markDirtyAtEntry(block: number): void {
-    const states = this.states.items;
+    const { saved } = this;
     const state = this.entryState[block];
-    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
-      if (states[state + 1] & set & -set) this.marks[states[at]] = this.stamp + 1;
+    for (let at = saved.start(state), end = saved.end(state); at < end; at++) {
+      if (saved.isDirty(at)) this.marks[saved.value(at)] = this.stamp + 1;
     }
   }
 
@@ -183,7 +166,10 @@ export class Edges {
     const primaryState = this.exitState[flow.predecessors[primary]];
     this.restore(primaryState, true);
     if (this.schedule.isLoopHeader(block)) this.trimForLoop(block);
-    else this.trimForJoin(start, end);
+    else {
+      this.trimForJoin(Bank.Integer, start, end);
+      this.trimForJoin(Bank.Float, start, end);
+    }
     // Phis that can keep their operand's register go first, so that no other takes it.
     const { waiting } = this;
     waiting.length = 0;
@@ -191,7 +177,7 @@ export class Edges {
       const home = this.homeOf(phi, start, end);
       if (home === Home.Slot) continue;
       const register = this.registerIn(primaryState, ir.operand(phi, primary - start));
-      if (register === Register.None || this.allocator.occupied & (1 << register)) waiting.push((phi << 2) | home);
+      if (register === noRegister || this.allocator.isOccupied(register)) waiting.push((phi << 2) | home);
       else this.place(phi, register, home);
     }
     for (let index = 0; index < waiting.length; index++) {
@@ -202,15 +188,13 @@ export class Edges {
 
   /** A warm predecessor with much in registers makes the best pattern for the others. */
   private merit(predecessor: number): number {
-    return this.ir.isCold[predecessor] !== 0 ? -1 : countRegisters(this.states.items[this.exitState[predecessor]]);
+    const state = this.exitState[predecessor];
+    return this.ir.isCold[predecessor] !== 0 ? -1 : this.saved.end(state) - this.saved.start(state);
   }
 
-  private registerIn(state: number, value: number): Register {
-    const states = this.states.items;
-    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
-      if (states[at] === value) return lowestRegister(set);
-    }
-    return Register.None;
+  private registerIn(state: number, value: number): RegisterId {
+    const at = this.saved.find(state, value);
+    return at === noEntry ? noRegister : this.saved.register(at);
   }
 
   /** Follows the operands on warm edges, unless the phi has no use for a register before the next call. */
@@ -226,52 +210,51 @@ export class Edges {
     for (let entry = start; entry < end; entry++) {
       if (ir.isCold[flow.predecessors[entry]] > ir.isCold[ir.block[phi]]) continue;
       const operand = ir.operand(phi, entry - start);
-      const state = this.exitState[flow.predecessors[entry]];
-      const register = this.registerIn(state, operand);
+      const at = this.saved.find(this.exitState[flow.predecessors[entry]], operand);
       if (!allocator.webs.shareSlot(phi, operand)) isAlwaysStored = false;
-      else if (register === Register.None) isEverInSlotAlone = true;
-      else if (this.states.items[state + 1] & (1 << register)) isAlwaysStored = false;
+      else if (at === noEntry) isEverInSlotAlone = true;
+      else if (this.saved.isDirty(at)) isAlwaysStored = false;
     }
     // A use at an odd position only feeds another phi.
     if (isEverInSlotAlone && (isNeededLate || allocator.nextUse(phi) & 1)) return Home.Slot;
     return isAlwaysStored ? Home.Both : Home.Register;
   }
 
-  private place(phi: number, register: Register, home: Home): void {
+  private place(phi: number, register: RegisterId, home: Home): void {
     this.allocator.assign(register, phi, home === Home.Register);
     this.liveness.hint[phi] = register;
   }
 
   private findRegisterForPhi(phi: number, home: Home): void {
     const { allocator } = this;
-    const set = allocator.classOf(phi);
-    if ((set & ~allocator.occupied) === 0) {
-      const victim = allocator.furthest(set);
+    const bank = allocator.bankFor(phi);
+    if (allocator.freeIn(bank) === 0) {
+      const victim = allocator.furthest(bank, allocator.occupied[bank]);
       if (allocator.distance(allocator.valueIn[victim]) <= allocator.distance(phi)) return;
       allocator.release(victim);
     }
-    this.place(phi, allocator.choose(phi, set & ~allocator.occupied, Register.None), home);
+    this.place(phi, allocator.choose(phi, bank, allocator.freeIn(bank), noRegister), home);
   }
 
   /** A value that some warm path has only in memory is reloaded there only if it is used before the next call. */
-  private trimForJoin(start: number, end: number): void {
-    const { allocator, flow, ir } = this;
-    const states = this.states.items;
-    let everywhere = allocator.occupied;
-    for (let entry = start; entry < end && allocator.occupied !== 0; entry++) {
+  private trimForJoin(bank: Bank, start: number, end: number): void {
+    const { allocator, flow, ir, saved } = this;
+    let everywhere = allocator.occupied[bank];
+    if (everywhere === 0) return;
+    for (let entry = start; entry < end; entry++) {
       const state = this.exitState[flow.predecessors[entry]];
       if (ir.isCold[flow.predecessors[entry]] !== 0) continue;
       let present = 0;
-      for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
-        const register = allocator.registerOf[states[at]];
-        if (register < 0) continue;
-        present |= 1 << register;
-        if (states[state + 1] & set & -set) allocator.dirty |= 1 << register;
+      for (let at = saved.start(state), last = saved.end(state); at < last; at++) {
+        const register = allocator.registerOf[saved.value(at)];
+        if (bankOf(register) !== bank) continue;
+        present |= bitOf(register);
+        if (saved.isDirty(at)) allocator.markDirty(register);
       }
       everywhere &= present;
     }
-    for (let set = allocator.occupied & ~everywhere; set !== 0; set &= set - 1) {
-      const register = lowestRegister(set);
+    for (let set = allocator.occupied[bank] & ~everywhere; set !== 0; set &= set - 1) {
+      const register = lowestRegister(bank, set);
       if (allocator.distance(allocator.valueIn[register]) >= allocator.distanceToCall()) allocator.release(register);
     }
   }
@@ -288,12 +271,14 @@ export class Edges {
     for (let entry = heads[block]; entry !== 0; entry = next[entry]) {
       if (allocator.registerOf[items[entry]] >= 0 || allocator.nextUse(items[entry]) <= loopEnd) demand++;
     }
-    const isCrowded = call <= loopEnd || demand > integerRegisterCount;
+    const isCrowded = call <= loopEnd || demand > this.integerRegisterCount;
     if (!isCrowded) return;
-    allocator.dirty = 0;
-    for (let set = allocator.occupied; set !== 0; set &= set - 1) {
-      const register = lowestRegister(set);
-      if (allocator.nextUse(allocator.valueIn[register]) > Math.min(call - 1, loopEnd)) allocator.release(register);
+    for (let bank = Bank.Integer; bank <= Bank.Float; bank++) {
+      allocator.dirty[bank] = 0;
+      for (let set = allocator.occupied[bank]; set !== 0; set &= set - 1) {
+        const register = lowestRegister(bank, set);
+        if (allocator.nextUse(allocator.valueIn[register]) > Math.min(call - 1, loopEnd)) allocator.release(register);
+      }
     }
   }
 
@@ -306,29 +291,32 @@ export class Edges {
     for (let entry = heads[block]; entry !== 0; entry = next[entry]) {
       const value = items[entry];
       if (allocator.registerOf[value] >= 0 || allocator.nextUse(value) > loopEnd) continue;
-      const free = allocator.classOf(value) & ~allocator.occupied;
-      if (countRegisters(free) > 2) allocator.assign(allocator.choose(0, free, Register.None), value, false);
+      const bank = allocator.bankFor(value);
+      const free = allocator.freeIn(bank);
+      if (countRegisters(free) > 2) allocator.assign(allocator.choose(0, bank, free, noRegister), value, false);
     }
   }
 
   /** The allocator holds the predecessor's last assignment, and `marks` describes the block's first. */
   private emitEdge(predecessor: number, edge: number, block: number): void {
-    const { ir, allocator, mover, assembler } = this;
+    const { ir, allocator, mover, assembler, saved } = this;
     const state = this.entryState[block];
-    const states = this.states.items;
     const position = this.flow.edgePosition[edge];
     assembler.setLocation(ir.location[ir.terminator[predecessor]]);
     assembler.open(this.pieceOf[edge]);
     const unneeded = this.thread(edge, block);
-    for (let set = allocator.dirty; set !== 0; set &= set - 1) {
-      const value = allocator.valueIn[lowestRegister(set)];
-      if (this.marks[value] === this.stamp) mover.add(allocator.spillSlot(value), lowestRegister(set));
+    for (let bank = Bank.Integer; bank <= Bank.Float; bank++) {
+      for (let set = allocator.dirty[bank]; set !== 0; set &= set - 1) {
+        const register = lowestRegister(bank, set);
+        const value = allocator.valueIn[register];
+        if (this.marks[value] === this.stamp) mover.add(allocator.spillSlot(value), register);
+      }
     }
-    for (let set = states[state], at = state + 2; set !== 0; set &= set - 1, at++) {
-      const value = states[at];
+    for (let at = saved.start(state), end = saved.end(state); at < end; at++) {
+      const value = saved.value(at);
       if (value === unneeded) continue;
       const isOwnPhi = ir.op[value] === Op.Phi && ir.block[value] === block;
-      mover.add(lowestRegister(set), allocator.sourceOf(isOwnPhi ? ir.operand(value, position) : value));
+      mover.add(saved.register(at), allocator.sourceOf(isOwnPhi ? ir.operand(value, position) : value));
     }
     for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
       const operand = ir.operand(phi, position);
@@ -345,7 +333,7 @@ export class Edges {
   private thread(edge: number, block: number): number {
     const { ir, schedule, liveness } = this;
     const phi = testedPhi(ir, schedule, block);
-    if (phi === 0 || this.registerIn(this.entryState[block], phi) === Register.None) return 0;
+    if (phi === 0 || this.registerIn(this.entryState[block], phi) === noRegister) return 0;
     const outcome = outcomeFor(ir, block, ir.operand(phi, this.flow.edgePosition[edge]));
     if (outcome === Truth.Unknown) return 0;
     this.threaded.push((this.pieceOf[edge] << 1) | outcome);
@@ -367,7 +355,7 @@ export class Edges {
     const locations = new Map<number, number[]>();
     for (let phi = ir.firstPhi[block]; phi !== 0; phi = ir.aux[phi]) {
       const register = this.registerIn(this.entryState[block], phi);
-      const places: number[] = register === Register.None ? [] : [register];
+      const places: number[] = register === noRegister ? [] : [register];
       if (this.marks[phi] <= this.stamp) places.push(this.allocator.spillSlot(phi));
       const operand = ir.operand(phi, position);
       if (!isFloating(ir.op[operand])) for (const place of places) checker.use(place, operand);

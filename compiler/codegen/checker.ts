@@ -1,7 +1,7 @@
 // Checks register allocation. The emitter reports what each instruction moves, reads and writes; the checker
 // follows those reports along every path, and confirms that each read finds the value that it expects.
 
-import type { Assembler } from "./assembler.ts";
+import type { CodeBuffer } from "./code-buffer.ts";
 import { noPiece } from "./pieces.ts";
 import { firstSpill, type Location } from "./registers.ts";
 
@@ -15,13 +15,10 @@ type Report =
 type Contents = Map<Location, number>;
 
 export class AllocationChecker {
-  private readonly assembler: Assembler;
   private readonly reports = new Map<number, Report[]>();
   private readonly tableTargets = new Map<number, readonly number[]>();
 
-  constructor(assembler: Assembler) {
-    this.assembler = assembler;
-  }
+  constructor(private readonly assembler: CodeBuffer) {}
 
   move(to: Location, from: Location): void {
     this.add({ kind: "move", to, from });

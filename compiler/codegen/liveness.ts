@@ -3,10 +3,10 @@
 
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
-import type { CallShape, ValueType } from "../ir/model.ts";
+import type { MachineSignature, ValueType } from "../ir/model.ts";
 import { isCall, isFloating, Op } from "../ir/op.ts";
 import { IntegerList, KeyedLists, ScratchArray } from "../ir/scratch.ts";
-import { assignRegisters, Register, withStandIn } from "./registers.ts";
+import { assignRegisters, firstSpill, noRegister, type RegisterFile, withStandIn } from "./registers.ts";
 import { never, type Schedule } from "./schedule.ts";
 
 const unset = new Int32Array(0);
@@ -20,7 +20,7 @@ export class Liveness {
   /** Positions that enclose all of a value's life, the edges that write a phi included. */
   rangeStart: Int32Array = unset;
   rangeEnd: Int32Array = unset;
-  /** The register that a use wants, or `Register.None`. */
+  /** The register that a use wants, or `noRegister`. */
   hint: Int32Array = unset;
   /** A phi that the value feeds, or 0. */
   partner: Int32Array = unset;
@@ -29,17 +29,19 @@ export class Liveness {
   /** Pairs of a value and a position. */
   private readonly found = new IntegerList();
   private readonly work = new IntegerList();
-  private readonly registers = new Int32Array(Register.Count);
+  private readonly registers = new Int32Array(firstSpill);
 
-  compute(ir: FunctionIr, flow: Flow, schedule: Schedule, shape: CallShape): void {
+  constructor(private readonly file: RegisterFile) {}
+
+  compute(ir: FunctionIr, flow: Flow, schedule: Schedule, signature: MachineSignature): void {
     const { storage } = this;
     this.firstUse = storage[0].filled(ir.valueCount, 0);
     this.rangeStart = storage[1].take(ir.valueCount);
     this.rangeEnd = storage[2].take(ir.valueCount);
-    this.hint = storage[3].filled(ir.valueCount, Register.None);
+    this.hint = storage[3].filled(ir.valueCount, noRegister);
     this.partner = storage[4].filled(ir.valueCount, 0);
     this.found.length = 0;
-    for (let index = 0; index < flow.count; index++) this.findUses(ir, flow, schedule, flow.order[index], shape);
+    for (let index = 0; index < flow.count; index++) this.findUses(ir, flow, schedule, flow.order[index], signature);
     this.sortUses(ir.valueCount);
     this.liveIn.reset(ir.blockCount);
     for (let index = 0; index < schedule.count; index++) {
@@ -62,16 +64,17 @@ export class Liveness {
     this.found.push(position);
   }
 
-  private findUses(ir: FunctionIr, flow: Flow, schedule: Schedule, block: number, shape: CallShape): void {
+  private findUses(ir: FunctionIr, flow: Flow, schedule: Schedule, block: number, signature: MachineSignature): void {
     const { op, operands, operandStart, operandEnd } = ir;
     for (let index = schedule.first[block], last = schedule.last[block]; index <= last; index++) {
       const value = schedule.instructions[index];
       for (let at = operandStart[value], end = operandEnd[value]; at < end; at++) {
         if (!isFloating(op[operands[at]])) this.addUse(operands[at], 2 * index);
       }
-      if (isCall(op[value])) this.hintOperands(ir, value, ir.shapes[ir.aux2[value]].argumentTypes);
-      else if (op[value] === Op.Return) this.hintOperands(ir, value, shape.resultTypes);
-      else if (op[value] >= Op.ShiftLeft && op[value] <= Op.RotateLeft) this.hint[ir.operand(value, 1)] = Register.CX;
+      if (isCall(op[value])) this.hintOperands(ir, value, ir.signatures[ir.aux2[value]].argumentTypes);
+      else if (op[value] === Op.Return) this.hintOperands(ir, value, signature.resultTypes);
+      else if (op[value] >= Op.ShiftLeft && op[value] <= Op.RotateLeft)
+        this.hint[ir.operand(value, 1)] = this.file.shiftCount;
     }
     for (let edge = ir.successorStart[block]; edge < ir.successorEnd[block]; edge++) {
       for (let phi = ir.firstPhi[ir.successors.items[edge]]; phi !== 0; phi = ir.aux[phi]) {
@@ -84,10 +87,10 @@ export class Liveness {
   }
 
   private hintOperands(ir: FunctionIr, value: number, types: readonly ValueType[]): void {
-    assignRegisters(types, this.registers);
+    assignRegisters(this.file, types, this.registers);
     for (let index = 0; index < types.length; index++) {
       const operand = ir.operand(value, index);
-      if (this.hint[operand] === Register.None) this.hint[operand] = withStandIn(this.registers[index]);
+      if (this.hint[operand] === noRegister) this.hint[operand] = withStandIn(this.file, this.registers[index]);
     }
   }
 

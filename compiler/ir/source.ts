@@ -1,9 +1,9 @@
 // What lowering tells about one function's source: its scopes, its variables, and each value that a variable gets.
 // Recording adds nothing to the IR, so the code is the same with and without it.
 
-import type { Layout } from "../abi/layout.ts";
-import type { FunctionIr } from "../ir/function.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
+import type { FunctionIr } from "./function.ts";
+import type { ValueLayout } from "./model.ts";
 
 export const enum Role {
   Local,
@@ -30,7 +30,7 @@ export class SourceVariable {
   constructor(
     readonly name: string,
     readonly descriptor: LinkSymbol,
-    readonly layout: Layout,
+    readonly layout: ValueLayout,
     readonly line: number,
     readonly scope: number,
   ) {}

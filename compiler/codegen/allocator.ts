@@ -8,33 +8,37 @@ import type { FunctionIr } from "../ir/function.ts";
 import { isFloat, ValueType } from "../ir/model.ts";
 import { isFloating } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import type { Frame } from "./frame.ts";
 import type { Liveness } from "./liveness.ts";
 import type { Mover, Source } from "./mover.ts";
-import { type Location, lowestRegister, Register, RegisterSet } from "./registers.ts";
+import {
+  Bank,
+  bankOf,
+  bitOf,
+  firstSpill,
+  type Location,
+  lowestRegister,
+  noRegister,
+  type RegisterFile,
+  type RegisterId,
+} from "./registers.ts";
 import { never, type Schedule } from "./schedule.ts";
+import type { StackFrame } from "./stack-frame.ts";
 import { noWeb, type Webs } from "./webs.ts";
 
 const unset = new Int32Array(0);
-/** Calls, divisions and shifts want these, so other values take them last. */
-const contested = (1 << Register.AX) | (1 << Register.BX) | (1 << Register.CX);
 
 export class Allocator {
-  readonly valueIn = new Int32Array(Register.Count);
+  readonly valueIn = new Int32Array(firstSpill);
   registerOf: Int32Array = unset;
-  occupied = 0;
-  dirty = 0;
+  /** Masks, by bank. */
+  readonly occupied = [0, 0];
+  readonly dirty = [0, 0];
   /** The registers that the current instruction has been given. */
-  private locked = 0;
+  private readonly locked = [0, 0];
   /** The pointers that have been live in this block. Calls drop the dead ones. */
   readonly pointers = new IntegerList();
 
   private ir!: FunctionIr;
-  private readonly schedule: Schedule;
-  private readonly liveness: Liveness;
-  readonly webs: Webs;
-  private readonly frame: Frame;
-  private readonly mover: Mover;
   private block = 0;
   private blockEnd = 0;
   private position = 0;
@@ -47,18 +51,19 @@ export class Allocator {
   private liveOutOf: Int32Array = unset;
   private readonly storage = Array.from({ length: 5 }, () => new ScratchArray());
 
-  constructor(schedule: Schedule, liveness: Liveness, webs: Webs, frame: Frame, mover: Mover) {
-    this.schedule = schedule;
-    this.liveness = liveness;
-    this.webs = webs;
-    this.frame = frame;
-    this.mover = mover;
-  }
+  constructor(
+    private readonly registers: RegisterFile,
+    private readonly schedule: Schedule,
+    private readonly liveness: Liveness,
+    readonly webs: Webs,
+    private readonly frame: StackFrame,
+    private readonly mover: Mover,
+  ) {}
 
   reset(ir: FunctionIr): void {
     const count = ir.valueCount;
     this.ir = ir;
-    this.occupied = this.dirty = this.locked = 0;
+    for (const masks of [this.occupied, this.dirty, this.locked]) masks[Bank.Integer] = masks[Bank.Float] = 0;
     const registerOf = this.storage[0].take(count);
     const spills = this.storage[1].take(count);
     const useCursor = this.storage[2].take(count);
@@ -96,22 +101,21 @@ export class Allocator {
   }
 
   startInstruction(index: number, instruction: number): void {
-    const { ir, registerOf } = this;
+    const { ir, registerOf, locked } = this;
     this.position = 2 * index;
     this.instruction = instruction;
-    let locked = 0;
+    locked[Bank.Integer] = locked[Bank.Float] = 0;
     for (let at = ir.operandStart[instruction], end = ir.operandEnd[instruction]; at < end; at++) {
       const register = registerOf[ir.operands[at]];
-      if (register >= 0) locked |= 1 << register;
+      if (register >= 0) locked[bankOf(register)] |= bitOf(register);
     }
-    this.locked = locked;
   }
 
   endInstruction(): void {
     this.releaseOperands();
     const register = this.registerOf[this.instruction];
     if (register >= 0 && this.isDead(this.instruction)) this.release(register);
-    this.locked = 0;
+    this.locked[Bank.Integer] = this.locked[Bank.Float] = 0;
   }
 
   /** Frees the registers of the operands that have no later use. The result may then take one of them. */
@@ -121,7 +125,7 @@ export class Allocator {
       const register = registerOf[ir.operands[at]];
       if (register < 0 || !this.isDead(ir.operands[at])) continue;
       this.release(register);
-      this.locked &= ~(1 << register);
+      this.locked[bankOf(register)] &= ~bitOf(register);
     }
   }
 
@@ -177,7 +181,24 @@ export class Allocator {
 
   /** Whether the value's spill slot holds it now. */
   isStored(value: number): boolean {
-    return this.registerOf[value] < 0 || (this.dirty & (1 << this.registerOf[value])) === 0;
+    return this.registerOf[value] < 0 || !this.isDirty(this.registerOf[value]);
+  }
+
+  isOccupied(register: RegisterId): boolean {
+    return (this.occupied[bankOf(register)] & bitOf(register)) !== 0;
+  }
+
+  isDirty(register: RegisterId): boolean {
+    return (this.dirty[bankOf(register)] & bitOf(register)) !== 0;
+  }
+
+  /** A mask of the bank's registers that hold no value. */
+  freeIn(bank: Bank): number {
+    return this.registers.allocatable[bank] & ~this.occupied[bank];
+  }
+
+  private lock(register: RegisterId): void {
+    this.locked[bankOf(register)] |= bitOf(register);
   }
 
   /** Where the value can be read now. */
@@ -188,90 +209,101 @@ export class Allocator {
     return location;
   }
 
-  assign(register: Register, value: number, isDirty: boolean): void {
+  assign(register: RegisterId, value: number, isDirty: boolean): void {
     this.valueIn[register] = value;
     this.registerOf[value] = register;
-    this.occupied |= 1 << register;
-    if (isDirty) this.dirty |= 1 << register;
+    this.occupied[bankOf(register)] |= bitOf(register);
+    if (isDirty) this.markDirty(register);
   }
 
-  release(register: Register): void {
-    this.registerOf[this.valueIn[register]] = Register.None;
-    this.occupied &= ~(1 << register);
-    this.dirty &= ~(1 << register);
+  markDirty(register: RegisterId): void {
+    this.dirty[bankOf(register)] |= bitOf(register);
+  }
+
+  release(register: RegisterId): void {
+    const bank = bankOf(register);
+    const others = ~bitOf(register);
+    this.registerOf[this.valueIn[register]] = noRegister;
+    this.occupied[bank] &= others;
+    this.dirty[bank] &= others;
   }
 
   releaseAll(): void {
-    for (let set = this.occupied; set !== 0; set &= set - 1) {
-      this.registerOf[this.valueIn[lowestRegister(set)]] = Register.None;
+    for (let bank = Bank.Integer; bank <= Bank.Float; bank++) {
+      for (let set = this.occupied[bank]; set !== 0; set &= set - 1) {
+        this.registerOf[this.valueIn[lowestRegister(bank, set)]] = noRegister;
+      }
+      this.occupied[bank] = this.dirty[bank] = 0;
     }
-    this.occupied = this.dirty = 0;
   }
 
-  private evict(register: Register): void {
-    if (this.dirty & (1 << register)) this.mover.move(this.spillSlot(this.valueIn[register]), register);
+  private evict(register: RegisterId): void {
+    if (this.isDirty(register)) this.mover.move(this.spillSlot(this.valueIn[register]), register);
     this.release(register);
   }
 
   /** Stores what a call would destroy. The registers keep their values until `releaseAll`. */
   spillSurvivors(): void {
-    for (let set = this.dirty; set !== 0; set &= set - 1) {
-      const register = lowestRegister(set);
-      const value = this.valueIn[register];
-      if (!this.isDead(value)) this.mover.move(this.spillSlot(value), register);
+    for (let bank = Bank.Integer; bank <= Bank.Float; bank++) {
+      for (let set = this.dirty[bank]; set !== 0; set &= set - 1) {
+        const register = lowestRegister(bank, set);
+        const value = this.valueIn[register];
+        if (!this.isDead(value)) this.mover.move(this.spillSlot(value), register);
+      }
     }
   }
 
-  classOf(value: number): RegisterSet {
-    return isFloat(this.ir.type[value]) ? RegisterSet.Floats : RegisterSet.Integers;
+  bankFor(value: number): Bank {
+    return isFloat(this.ir.type[value]) ? Bank.Float : Bank.Integer;
   }
 
   /** The register in `set` whose value is needed last. */
-  furthest(set: number): Register {
-    let best = Register.None;
+  furthest(bank: Bank, set: number): RegisterId {
+    let best = noRegister;
     let bestDistance = -1;
     for (let rest = set; rest !== 0; rest &= rest - 1) {
-      const distance = this.distance(this.valueIn[lowestRegister(rest)]);
+      const register = lowestRegister(bank, rest);
+      const distance = this.distance(this.valueIn[register]);
       if (distance <= bestDistance) continue;
-      best = lowestRegister(rest);
+      best = register;
       bestDistance = distance;
     }
     return best;
   }
 
   /** The best of the `free` registers for the value. */
-  choose(value: number, free: number, fallback: Location): Register {
+  choose(value: number, bank: Bank, free: number, fallback: Location): RegisterId {
     const { hint, partner } = this.liveness;
-    const shared = hint[partner[value]];
-    if (partner[value] !== 0 && shared >= 0 && free & (1 << shared)) return shared;
-    if (hint[value] >= 0 && free & (1 << hint[value])) return hint[value];
-    if (fallback >= 0 && fallback < Register.Count && free & (1 << fallback)) return fallback;
-    return lowestRegister(free & ~contested || free);
+    if (partner[value] !== 0 && isAmong(hint[partner[value]], bank, free)) return hint[partner[value]];
+    if (isAmong(hint[value], bank, free)) return hint[value];
+    if (isAmong(fallback, bank, free)) return fallback;
+    return lowestRegister(bank, free & ~this.registers.contested[bank] || free);
   }
 
-  private take(value: number, set: RegisterSet, fallback: Location): Register {
-    const available = set & ~this.locked;
-    if ((available & ~this.occupied) === 0) this.evict(this.furthest(available));
-    const register = this.choose(value, available & ~this.occupied, fallback);
-    this.locked |= 1 << register;
+  private take(value: number, bank: Bank, fallback: Location): RegisterId {
+    const { occupied, locked } = this;
+    const available = this.registers.allocatable[bank] & ~locked[bank];
+    if ((available & ~occupied[bank]) === 0) this.evict(this.furthest(bank, available));
+    const register = this.choose(value, bank, available & ~occupied[bank], fallback);
+    locked[bank] |= bitOf(register);
     return register;
   }
 
   /** A register for the rest of this instruction. */
-  temporary(set: RegisterSet): Register {
-    const register = this.take(0, set, Register.None);
+  temporary(bank: Bank): RegisterId {
+    const register = this.take(0, bank, noRegister);
     this.mover.checker?.clobber(register);
     return register;
   }
 
   /** Brings the value into a register, which the instruction must not change. */
-  use(value: number): Register {
+  use(value: number): RegisterId {
     const source = this.sourceOf(value);
-    if (source >= 0 && source < Register.Count) {
-      this.locked |= 1 << source;
+    if (source >= 0 && source < firstSpill) {
+      this.lock(source);
       return source;
     }
-    const register = this.take(source < 0 ? 0 : value, this.classOf(value), Register.None);
+    const register = this.take(source < 0 ? 0 : value, this.bankFor(value), noRegister);
     this.mover.move(register, source);
     if (source >= 0) this.assign(register, value, false);
     return register;
@@ -283,34 +315,35 @@ export class Allocator {
     return this.isDead(value) || this.distance(value) >= this.distanceToCall() ? this.sourceOf(value) : this.use(value);
   }
 
-  /** Empties the registers in `set` for this instruction. It must come before any `use`. */
+  /** Empties the integer registers in `set` for this instruction. It must come before any `use`. */
   reserve(set: number): void {
-    this.locked |= set;
-    for (let rest = set & this.occupied; rest !== 0; rest &= rest - 1) {
-      const register = lowestRegister(rest);
+    const bank = Bank.Integer;
+    this.locked[bank] |= set;
+    for (let rest = set & this.occupied[bank]; rest !== 0; rest &= rest - 1) {
+      const register = lowestRegister(bank, rest);
       const value = this.valueIn[register];
-      const free = RegisterSet.Integers & ~this.occupied & ~this.locked;
+      const free = this.freeIn(bank) & ~this.locked[bank];
       if (free === 0) {
         this.evict(register);
         continue;
       }
-      const refuge = this.choose(value, free, Register.None);
-      const isDirty = (this.dirty & (1 << register)) !== 0;
+      const refuge = this.choose(value, bank, free, noRegister);
+      const isDirty = this.isDirty(register);
       this.mover.move(refuge, register);
       this.release(register);
       this.assign(refuge, value, isDirty);
     }
-    for (let rest = set; rest !== 0; rest &= rest - 1) this.mover.checker?.clobber(lowestRegister(rest));
+    for (let rest = set; rest !== 0; rest &= rest - 1) this.mover.checker?.clobber(lowestRegister(bank, rest));
   }
 
   /** Reserves `register` and those in `others`, and puts a copy of the operand in it that may be changed. */
-  copyInto(register: Register, operand: number, others: number): void {
+  copyInto(register: RegisterId, operand: number, others: number): void {
     if (this.registerOf[operand] === register && this.isDead(operand) && this.isSoleUse(operand)) {
       this.mover.checker?.use(register, operand);
       this.release(register);
-      this.reserve(others | (1 << register));
+      this.reserve(others | bitOf(register));
     } else {
-      this.reserve(others | (1 << register));
+      this.reserve(others | bitOf(register));
       this.mover.move(register, this.sourceOf(operand));
     }
   }
@@ -325,11 +358,11 @@ export class Allocator {
   }
 
   /** Puts the current instruction's result in a free register. */
-  defineAt(register: Register): Register {
+  defineAt(register: RegisterId): RegisterId {
     const { instruction } = this;
     const { hint, partner } = this.liveness;
     this.assign(register, instruction, true);
-    this.locked |= 1 << register;
+    this.lock(register);
     this.notePointer(instruction);
     // The first operand to be computed picks the register for the other operands of its phi.
     if (partner[instruction] !== 0 && hint[partner[instruction]] < 0) hint[partner[instruction]] = register;
@@ -338,21 +371,26 @@ export class Allocator {
   }
 
   /** A register for the result. It may be that of an operand, so all operands must be read before it is written. */
-  define(fallback: Location = Register.None): Register {
+  define(fallback: Location = noRegister): RegisterId {
     this.releaseOperands();
-    return this.defineAt(this.take(this.instruction, this.classOf(this.instruction), fallback));
+    return this.defineAt(this.take(this.instruction, this.bankFor(this.instruction), fallback));
   }
 
   /** A register for the result that starts as a copy of the operand. Other operands must have been placed. */
-  defineFrom(operand: number): Register {
+  defineFrom(operand: number): RegisterId {
     const source = this.sourceOf(operand);
     if (this.registerOf[operand] >= 0 && this.isDead(operand)) {
       this.release(source);
       return this.defineAt(source);
     }
-    if (this.registerOf[operand] >= 0) this.locked |= 1 << source;
-    const register = this.take(this.instruction, this.classOf(this.instruction), Register.None);
+    if (this.registerOf[operand] >= 0) this.lock(source);
+    const register = this.take(this.instruction, this.bankFor(this.instruction), noRegister);
     this.mover.move(register, source);
     return this.defineAt(register);
   }
+}
+
+/** `location` may also be a spill slot, or `noRegister`. */
+function isAmong(location: Location, bank: Bank, mask: number): boolean {
+  return bankOf(location) === bank && (mask & bitOf(location)) !== 0;
 }

@@ -2,15 +2,30 @@
 
 import { Op } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import { copyBytes, putInt32 } from "../object/byte-buffer.ts";
-import { isByteSized } from "./assembler.ts";
+import { copyBytes } from "../object/byte-buffer.ts";
 import type { Machine } from "./machine.ts";
-import { Byte, Flags } from "./opcodes.ts";
-import { noPiece, type Pieces } from "./pieces.ts";
+import { always, noPiece, type Pieces } from "./pieces.ts";
 
-const shortJumpSize = 2;
-const longJumpSize = 5;
-const longBranchSize = 6;
+/** One kind of jump, which has a short and a long form. Distances count from the end of the instruction. */
+export interface JumpForms {
+  readonly shortSize: number;
+  readonly longSize: number;
+  shortReaches(distance: number): boolean;
+  write(code: Uint8Array, at: number, size: number, distance: number, condition: number): void;
+}
+
+/** The instructions that stand between and after the pieces. */
+export interface JumpEncoding {
+  readonly conditional: JumpForms;
+  readonly plain: JumpForms;
+  /**
+   * After the code, each inlined call has so many bytes that never run, and stand for the place of the call. The runtime
+   * hands out their address plus one, as if it were a return address.
+   */
+  readonly callMarkSize: number;
+  fillWithTraps(code: Uint8Array, start: number): void;
+}
+
 /** One long jump can push another out of reach. Past this many rounds, all are made long. */
 const mostRounds = 8;
 
@@ -21,7 +36,7 @@ const enum Resolution {
 
 const unset = new Int32Array(0);
 
-export class Layout {
+export class CodeLayout {
   /** The pieces in their final order. The prologue fills in the start. */
   readonly order = new IntegerList();
   /** Per piece in `order`. */
@@ -38,6 +53,8 @@ export class Layout {
   private readonly blocks = new IntegerList();
   private readonly coldEdges = new IntegerList();
   private readonly storage = Array.from({ length: 6 }, () => new ScratchArray());
+
+  constructor(private readonly jumps: JumpEncoding) {}
 
   arrange(machine: Machine): void {
     const { pieces } = machine.assembler;
@@ -62,7 +79,7 @@ export class Layout {
     const { destination } = this;
     let piece = first;
     while (destination[piece] === Resolution.Unknown) {
-      const isEmpty = pieces.start[piece] === pieces.end[piece] && pieces.condition[piece] === Flags.Always;
+      const isEmpty = pieces.start[piece] === pieces.end[piece] && pieces.condition[piece] === always;
       if (!isEmpty || pieces.next[piece] === noPiece) break;
       destination[piece] = Resolution.InProgress;
       piece = pieces.next[piece];
@@ -147,22 +164,23 @@ export class Layout {
       branchSize[piece] = jumpSize[piece] = 0;
       if (next[piece] === noPiece) continue;
       next[piece] = destination[next[piece]];
-      if (condition[piece] !== Flags.Always && destination[taken[piece]] !== next[piece]) {
+      if (condition[piece] !== always && destination[taken[piece]] !== next[piece]) {
         const target = destination[taken[piece]];
         taken[piece] = target === following ? next[piece] : target;
         if (target === following) {
           next[piece] = target;
           condition[piece] ^= 1;
         }
-        branchSize[piece] = shortJumpSize;
+        branchSize[piece] = this.jumps.conditional.shortSize;
       }
-      if (next[piece] !== following) jumpSize[piece] = shortJumpSize;
+      if (next[piece] !== following) jumpSize[piece] = this.jumps.plain.shortSize;
     }
   }
 
   private assignAddresses(pieces: Pieces): void {
     const { address, branchSize, jumpSize } = this;
     const { start, end, taken, next } = pieces;
+    const { conditional, plain } = this.jumps;
     const order = this.order.items;
     const count = this.order.length;
     for (let round = 0, isChanged = true; isChanged; round++) {
@@ -180,14 +198,17 @@ export class Layout {
         const afterBranch = address[piece] + end[piece] - start[piece] + branchSize[piece];
         const afterJump = afterBranch + jumpSize[piece];
         if (
-          branchSize[piece] === shortJumpSize &&
-          (isLastChance || !isByteSized(address[taken[piece]] - afterBranch))
+          branchSize[piece] === conditional.shortSize &&
+          (isLastChance || !conditional.shortReaches(address[taken[piece]] - afterBranch))
         ) {
-          branchSize[piece] = longBranchSize;
+          branchSize[piece] = conditional.longSize;
           isChanged = true;
         }
-        if (jumpSize[piece] === shortJumpSize && (isLastChance || !isByteSized(address[next[piece]] - afterJump))) {
-          jumpSize[piece] = longJumpSize;
+        if (
+          jumpSize[piece] === plain.shortSize &&
+          (isLastChance || !plain.shortReaches(address[next[piece]] - afterJump))
+        ) {
+          jumpSize[piece] = plain.longSize;
           isChanged = true;
         }
       }
@@ -200,22 +221,15 @@ export class Layout {
     for (let index = 0; index < order.length; index++) {
       const piece = order.items[index];
       copyBytes(code, address[piece], source, pieces.start[piece], pieces.end[piece]);
-      let at = address[piece] + pieces.end[piece] - pieces.start[piece];
-      if (branchSize[piece] === shortJumpSize) {
-        code[at] = Byte.ShortJumpIf + pieces.condition[piece];
-        code[at + 1] = address[pieces.taken[piece]] - (at + shortJumpSize);
-      } else if (branchSize[piece] === longBranchSize) {
-        code[at] = Byte.Escape;
-        code[at + 1] = Byte.EscapedJumpIf + pieces.condition[piece];
-        putInt32(code, at + 2, address[pieces.taken[piece]] - (at + longBranchSize));
+      const end = address[piece] + pieces.end[piece] - pieces.start[piece];
+      const afterBranch = end + branchSize[piece];
+      if (branchSize[piece] > 0) {
+        const distance = address[pieces.taken[piece]] - afterBranch;
+        this.jumps.conditional.write(code, end, branchSize[piece], distance, pieces.condition[piece]);
       }
-      at += branchSize[piece];
-      if (jumpSize[piece] === shortJumpSize) {
-        code[at] = Byte.ShortJump;
-        code[at + 1] = address[pieces.next[piece]] - (at + shortJumpSize);
-      } else if (jumpSize[piece] === longJumpSize) {
-        code[at] = Byte.Jump;
-        putInt32(code, at + 1, address[pieces.next[piece]] - (at + longJumpSize));
+      if (jumpSize[piece] > 0) {
+        const distance = address[pieces.next[piece]] - afterBranch - jumpSize[piece];
+        this.jumps.plain.write(code, afterBranch, jumpSize[piece], distance, always);
       }
     }
   }

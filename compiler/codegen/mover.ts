@@ -1,37 +1,40 @@
 // Moves values between registers and spill slots, singly or many at once, and computes floating values.
 
 import type { FunctionIr } from "../ir/function.ts";
-import { ValueType } from "../ir/model.ts";
-import { Op } from "../ir/op.ts";
 import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import { type Assembler, Memory } from "./assembler.ts";
 import type { AllocationChecker } from "./checker.ts";
-import type { Frame } from "./frame.ts";
-import { Extension, Opcode } from "./opcodes.ts";
-import { firstSpill, isVector, type Location, Register } from "./registers.ts";
+import { firstSpill, type Location, type RegisterId } from "./registers.ts";
+import type { StackFrame } from "./stack-frame.ts";
 
 /** Where a value comes from: a location, or the complement of a floating value. */
 export type Source = number;
 
 const noMove = -1;
 
-export class Mover {
+/** A processor supplies the instructions. */
+export abstract class Mover {
   ir!: FunctionIr;
   checker: AllocationChecker | null = null;
   /** Set between a comparison and the use of its flags. */
   keepsFlags = false;
-  private readonly assembler: Assembler;
-  private readonly frame: Frame;
-  private readonly memory = new Memory();
   private readonly destinations = new IntegerList();
   private readonly sources = new IntegerList();
   private readonly readerStorage = new ScratchArray();
   private readonly writerStorage = new ScratchArray();
 
-  constructor(assembler: Assembler, frame: Frame) {
-    this.assembler = assembler;
-    this.frame = frame;
-  }
+  constructor(
+    protected readonly frame: StackFrame,
+    private readonly scratch: RegisterId,
+  ) {}
+
+  /** Copies 64 bits, unseen by the checker. At most one of the two is a spill slot. */
+  abstract copy(to: Location, from: Location): void;
+
+  /** Puts a floating value there. It may use the scratch register. */
+  protected abstract compute(to: Location, value: number): void;
+
+  /** Moves from one spill slot to another while the scratch register is taken. */
+  protected abstract moveWithoutScratch(to: Location, from: Location): void;
 
   reset(ir: FunctionIr, checker: AllocationChecker | null): void {
     this.ir = ir;
@@ -47,28 +50,11 @@ export class Mover {
       this.compute(to, ~from);
       this.checker?.clobber(to);
     } else if (to >= firstSpill && from >= firstSpill) {
-      this.move(Register.Scratch, from);
-      this.move(to, Register.Scratch);
+      this.move(this.scratch, from);
+      this.move(to, this.scratch);
     } else {
-      this.assembler.move(to, from);
+      this.copy(to, from);
       this.checker?.move(to, from);
-    }
-  }
-
-  private compute(to: Location, value: number): void {
-    const { ir, assembler } = this;
-    if (to < firstSpill && ir.isZero(value) && !this.keepsFlags) {
-      assembler.clear(to);
-    } else if (to >= firstSpill && ir.isSmallConstant(value)) {
-      assembler.operate(Opcode.StoreConstant, ValueType.I64, Extension.None, to);
-      assembler.int32(ir.aux[value]);
-    } else if (to >= firstSpill || isVector(to)) {
-      this.compute(Register.Scratch, value);
-      assembler.move(to, Register.Scratch);
-    } else if (ir.op[value] === Op.Constant) {
-      assembler.loadConstant(to, ir.aux[value], ir.type[value] < ValueType.I64 ? 0 : ir.aux2[value]);
-    } else {
-      assembler.access(Opcode.LoadAddress, ValueType.I64, to, this.frame.locate(ir, value, 0, this.memory));
     }
   }
 
@@ -123,18 +109,13 @@ export class Mover {
   }
 
   private rotateCycle(first: Location, writer: Int32Array): void {
-    this.move(Register.Scratch, first);
+    this.move(this.scratch, first);
     for (let to = first; writer[to] !== noMove; ) {
       const from = this.sources.items[writer[to]];
       writer[to] = noMove;
-      if (from === first) this.move(to, Register.Scratch);
+      if (from === first) this.move(to, this.scratch);
       else if (to < firstSpill || from < firstSpill) this.move(to, from);
-      else {
-        // The scratch register is taken, so borrow the zero register.
-        this.move(Register.Zero, from);
-        this.move(to, Register.Zero);
-        this.assembler.clear(Register.Zero);
-      }
+      else this.moveWithoutScratch(to, from);
       to = from;
     }
   }

@@ -3,9 +3,10 @@
 
 import { doubled, IntegerList } from "../ir/scratch.ts";
 import type { LinkSymbol, Relocation } from "../object/symbol.ts";
-import { Flags } from "./opcodes.ts";
 
 export const noPiece = -1;
+/** Any other condition is the processor's own number for it, in which flipping the lowest bit negates. */
+export const always = -1;
 /** A stack depth that stands for the whole frame, whose size is known only at the end. */
 export const wholeFrame = -1;
 
@@ -56,7 +57,7 @@ export class Pieces {
     const piece = this.count++;
     if (piece === this.start.length) this.grow();
     this.start[piece] = this.end[piece] = 0;
-    this.condition[piece] = Flags.Always;
+    this.condition[piece] = always;
     this.taken[piece] = this.next[piece] = noPiece;
     return piece;
   }
