@@ -1,6 +1,7 @@
 // Compiles one package: check, analyse, export, generate, archive.
 // The interface is handed over before any code is generated, so that importers can start.
 
+import { lastStage } from "./codegen/compile-function.ts";
 import { fingerprintSize } from "./export/format.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
@@ -102,6 +103,7 @@ function generatorFor(
     isUnoptimized,
     verify: options.verify,
     functionCache,
+    printedStage: options.printIr ? lastStage : null,
     onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,
   };
   return new PackageGenerator(checked, generateOptions, amd64);

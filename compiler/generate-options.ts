@@ -58,6 +58,7 @@ export interface GenerateOptions {
   readonly isUnoptimized: boolean;
   /** Runs the IR verifier and the register checker on every function. */
   readonly verify: boolean;
-  /** Receives the printed IR of each function. */
+  /** Null, or the stage of code generation after which `onFunctionIr` receives each function. */
+  readonly printedStage: string | null;
   readonly onFunctionIr: ((name: string, text: string) => void) | null;
 }

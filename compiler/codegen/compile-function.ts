@@ -6,17 +6,24 @@ import { printFunction } from "../ir/printer.ts";
 import { verifyFunction } from "../ir/verifier.ts";
 import type { SymbolTable } from "../object/symbol.ts";
 import { removeDeadCode } from "../opt/passes/dead-code.ts";
-import { optimize } from "../opt/passes/index.ts";
+import { passes } from "../opt/passes/index.ts";
 import { defineFunction } from "./define.ts";
 import { emitBody } from "./emit-body.ts";
 import type { CodeObserver, Machine } from "./machine.ts";
+
+const firstStage = "lower";
+/** It leaves the IR as it is emitted. */
+export const lastStage = "dead-code";
+export const stages: readonly string[] = [firstStage, ...passes.map(({ name }) => name), "select", lastStage];
 
 export interface CompileFunctionOptions {
   /** Runs the IR verifier and the register checker. */
   readonly verify: boolean;
   /** Runs no optional pass. */
   readonly isUnoptimized?: boolean;
-  /** Receives the IR as it is emitted: optimised, and with addressing modes. */
+  /** One of `stages`. */
+  readonly printedStage: string | null;
+  /** Receives the IR as that stage leaves it. */
   readonly onFunctionIr: ((name: string, text: string) => void) | null;
 }
 
@@ -40,14 +47,23 @@ export function compileFunction(
   machine.signature = signature;
   machine.debug = ir.source === null ? null : dwarfWriter;
 
+  const dump = (stage: string): void => {
+    if (stage === options.printedStage) options.onFunctionIr?.(symbol.name, printFunction(ir, flow));
+  };
+
   flow.compute(ir);
+  dump(firstStage);
   if (options.verify) verifyFunction(ir, flow, signature);
-  optimize(ir, flow, options.isUnoptimized);
+  for (const pass of passes) {
+    if (!pass.isOptional || !options.isUnoptimized) pass.run(ir, flow);
+    dump(pass.name);
+  }
   if (options.verify) verifyFunction(ir, flow, signature);
   machine.selectInstructions();
+  dump("select");
   ir.source?.resolveValues();
   removeDeadCode(ir, flow);
-  options.onFunctionIr?.(symbol.name, printFunction(ir, flow));
+  dump(lastStage);
 
   schedule.compute(ir, flow);
   machine.liveness.compute(ir, flow, schedule, signature);

@@ -6,7 +6,7 @@ import { isFloat, ValueType } from "./model.ts";
 import { accessesMemory, comparedType, hasCondition, hasResult, isFloating, negationBit, Op, testOf } from "./op.ts";
 
 /** In the order of `Op`. */
-const opNames = `none constant symbol slot outgoing results alias phi read argument context result
+export const opNames = `none constant symbol slot outgoing results alias phi read argument context result
   add subtract multiply divide divideUnsigned remainder remainderUnsigned and or xor andNot
   shiftLeft shiftRight shiftRightUnsigned rotateLeft multiplyHighUnsigned
   negate complement not squareRoot absolute reverseBytes trailingZeros bitLength
@@ -15,8 +15,8 @@ const opNames = `none constant symbol slot outgoing results alias phi read argum
   integerToPointer compare select address load store storeWithBarrier copy zero
   atomicLoad atomicSwap atomicAdd atomicCompareAndSwap call callClosure callIndirect
   write checkNil guard defineSlot keepAlive stop start jump branch jumpTable return unreachable`.split(/\s+/);
-const typeNames = ["i8", "i16", "i32", "i64", "pointer", "f32", "f64"];
-const testNames = ["==", "<", "<u", "<="];
+export const typeNames = ["i8", "i16", "i32", "i64", "pointer", "f32", "f64"];
+export const testNames = ["==", "<", "<u", "<="];
 
 export function typeName(type: ValueType): string {
   return typeNames[type];
@@ -71,7 +71,8 @@ function detailsOf(ir: FunctionIr, value: number): string[] {
 export function printInstruction(ir: FunctionIr, value: number): string {
   const op: Op = ir.op[value];
   const result = hasResult(op) ? `v${value}:${typeName(ir.type[value])} = ` : "";
-  return `${result}${opNames[op]} ${detailsOf(ir, value).join(", ")}`.trimEnd();
+  const stored = op === Op.Store || op === Op.StoreWithBarrier ? `:${typeName(ir.type[value])}` : "";
+  return `${result}${opNames[op]}${stored} ${detailsOf(ir, value).join(", ")}`.trimEnd();
 }
 
 function blockNames(blocks: Int32Array, start: number, end: number): string {

@@ -5,7 +5,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { compileFunction } from "../../compiler/codegen/compile-function.ts";
+import { compileFunction, lastStage } from "../../compiler/codegen/compile-function.ts";
 import { Builder } from "../../compiler/ir/builder.ts";
 import { byteWidth, type MachineSignature, type SlotDescription, type ValueType } from "../../compiler/ir/model.ts";
 import { readArchive, writeArchive } from "../../compiler/object/archive.ts";
@@ -55,6 +55,7 @@ export class Program {
     build(builder);
     compileFunction(amd64.machine, null, builder, this.symbols, {
       verify: true,
+      printedStage: lastStage,
       onFunctionIr: (_, text) => this.printed.set(name, text),
     });
     return builder.symbol;

@@ -1,4 +1,4 @@
-// The passes that do not depend on the processor, in their order.
+// The passes that do not depend on the processor, in their order. test/passes has examples of what each does.
 
 import type { Flow } from "../../ir/flow.ts";
 import type { FunctionIr } from "../../ir/function.ts";
@@ -8,11 +8,24 @@ import { reflow, removeTrivialPhis } from "./phis.ts";
 import { removeRedundancy } from "./redundancy.ts";
 import { constructSsa } from "./ssa.ts";
 
-/** Takes the builder's IR to optimised SSA, and keeps `flow` up to date. Dead code and aliases remain. */
-export function optimize(ir: FunctionIr, flow: Flow, isUnoptimized = false): void {
-  constructSsa(ir, flow);
-  if (!isUnoptimized && removeRedundancy(ir, flow)) reflow(ir, flow);
-  removeTrivialPhis(ir, flow);
-  if (!isUnoptimized) mergeStores(ir, flow);
-  markColdBlocks(ir, flow);
+export interface Pass {
+  readonly name: string;
+  /** It is left out under -N. */
+  readonly isOptional: boolean;
+  /** It keeps `flow` up to date. Dead code and aliases may remain. */
+  run(ir: FunctionIr, flow: Flow): void;
 }
+
+export const passes: readonly Pass[] = [
+  { name: "ssa", isOptional: false, run: constructSsa },
+  {
+    name: "redundancy",
+    isOptional: true,
+    run(ir, flow) {
+      if (removeRedundancy(ir, flow)) reflow(ir, flow);
+    },
+  },
+  { name: "phis", isOptional: false, run: removeTrivialPhis },
+  { name: "merge-stores", isOptional: true, run: mergeStores },
+  { name: "cold-blocks", isOptional: false, run: markColdBlocks },
+];
