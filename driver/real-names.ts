@@ -29,10 +29,7 @@ function inFolders(folders: ReadonlyMap<string, string>): Rename {
 /** gc's archives also hold the C compiler's objects, and cut the names of Go's short of their `.o`. */
 function renamedMember({ name, data }: ArchiveMember, rename: Rename): ArchiveMember {
   if (name === "__.PKGDEF" || asBuffer(data).toString("latin1", 0, 10) !== "go object ") return { name, data };
-  const renamed = renameSourceFiles(writeArchive([{ name: "member.o", data }]), (recorded) =>
-    toByteString(rename(fromByteString(recorded))),
-  );
-  return { name, data: readArchive(renamed)[0].data };
+  return { name, data: renameSourceFiles(data, (recorded) => toByteString(rename(fromByteString(recorded)))) };
 }
 
 const folderKeys = new WeakMap<PackageNode, string>();

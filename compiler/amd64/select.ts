@@ -1,4 +1,4 @@
-// Rewrites the IR into the shapes that the machine has: addressing modes, and conversions that cost nothing.
+// Rewrites the IR into the forms that the machine has: addressing modes, and conversions that cost nothing.
 // Constants become immediates, and spilled values memory operands, as the code is emitted.
 
 import type { Flow } from "../ir/flow.ts";

@@ -145,7 +145,7 @@ export class Unifier {
 
   /** The two types are of one kind. */
   private unifyParts(left: Type, right: Type, strictness: Strictness): boolean {
-    if (!sameShape(left, right, strictness)) return false;
+    if (!sameConstructor(left, right, strictness)) return false;
     const inner = strictness === Strictness.Loose || left.kind === TypeKind.Named ? strictness : Strictness.Exact;
     const partsOf = (type: Type): readonly Type[] =>
       type.kind === TypeKind.Interface ? interfaceMethods(type).map((method) => method.type) : componentTypes(type);
@@ -161,7 +161,7 @@ function isLiteral(type: Type): boolean {
 }
 
 /** Whether two types of one kind agree in everything but their component types. */
-function sameShape(left: Type, right: Type, strictness: Strictness): boolean {
+function sameConstructor(left: Type, right: Type, strictness: Strictness): boolean {
   switch (left.kind) {
     case TypeKind.Named:
       return left.origin === (right as Named).origin;

@@ -42,7 +42,7 @@ function defineText(unit: Unit, name: string, text: string): void {
 
 function describeVariable(unit: Unit, variable: Variable, entries: Section): void {
   const symbol = unit.variableSymbol(variable);
-  // The linker makes the type's entry from this, so a mere shape will not do.
+  // The linker makes the type's entry from this, so a layout-only descriptor will not do.
   symbol.goType = unit.descriptors.of(variable.type);
   entries.start(unit.symbols);
   entries.output.uint8(Abbreviation.PackageVariable);

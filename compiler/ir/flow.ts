@@ -1,4 +1,4 @@
-// The shape of a function's control flow: an order of its reachable blocks, their predecessors, and dominance.
+// A function's control-flow graph: an order of its reachable blocks, their predecessors, and dominance.
 
 import type { FunctionIr } from "./function.ts";
 import { IntegerList, ScratchArray } from "./scratch.ts";

@@ -1,5 +1,5 @@
 // Tells a debugger where one frame's variables are. Under -N it also keeps each in a slot that is live throughout,
-// or, for one on the heap, its address. That part shapes the code, so it does not depend on whether DWARF is wanted.
+// or, for one on the heap, its address. That part changes the code, so it does not depend on whether DWARF is wanted.
 
 import type { Assignment } from "../abi/call-layout.ts";
 import { isForeign } from "../abi/descriptors.ts";

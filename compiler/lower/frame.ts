@@ -91,7 +91,7 @@ export class Frame extends Emitter implements Context {
   /** Set in an inlined body. */
   inlinedExit: InlinedExit | null = null;
   /** Whether a call that escape analysis left as a call may be inlined all the same. */
-  takesCallees: boolean;
+  mayInline: boolean;
   /** Whether a call here is likely to be worth more code. */
   isHot: boolean;
   /** The package's initialisers run once, so what they allocate can be static data. */
@@ -113,7 +113,7 @@ export class Frame extends Emitter implements Context {
     this.knownClosures = host?.knownClosures ?? new Map();
     this.inliningDepth = host === null ? 0 : host.inliningDepth + 1;
     this.isHot = host !== null || context.unit.options.inlinesEverywhere;
-    this.takesCallees = host?.takesCallees ?? context.instance.mayInline;
+    this.mayInline = host?.mayInline ?? context.instance.mayInline;
     const { isStripped, isUnoptimized } = context.unit.options;
     this.debugging = isStripped && !isUnoptimized ? null : new FrameDebugging(this);
   }

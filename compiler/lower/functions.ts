@@ -161,7 +161,7 @@ export class ClosureRecord {
   }
 
   /** Call it where the closure is made. The result gives the captured variables to a frame that inlines it. */
-  lend(maker: Frame, closure: ValueId): (frame: Frame) => void {
+  captureForInlining(maker: Frame, closure: ValueId): (frame: Frame) => void {
     const places = this.captures.map((variable, index) => {
       const place = maker.placeOf(variable);
       if (this.isShared(variable)) return place;
@@ -232,7 +232,7 @@ export function lowerFunctionLiteral(frame: Frame, node: FunctionLiteral): Value
   const closure = record.isEmpty
     ? frame.pointerTo(staticClosureOf(frame, code))
     : record.create(frame, code, frame.isInFrame(node));
-  const bindCaptured = record.lend(frame, closure);
+  const bindCaptured = record.captureForInlining(frame, closure);
   const { position, parameters, results, body } = node;
   const resultTypes = (frame.typeOf(node) as Signature).results;
   frame.knownClosures.set(closure, {

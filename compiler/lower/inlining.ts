@@ -103,7 +103,7 @@ export class InlinedExit {
 export function bodyToInline(frame: Frame, call: Call, callee: Instance, values: readonly Value[]): InlinedBody | null {
   const analysed = frame.escapes.inlined?.get(call);
   if (analysed !== undefined) return analysed;
-  const plan = frame.takesCallees && !frame.runsOnce ? frame.unit.inliner.planFor(callee) : null;
+  const plan = frame.mayInline && !frame.runsOnce ? frame.unit.inliner.planFor(callee) : null;
   // A copy of a function literal pays only where it can stay in the frame.
   if (plan === null || plan.copiedCost > 0) return null;
   if (plan.cost > cheapCost && !frame.isHot && !values.some(([first]) => frame.knownClosures.has(first))) return null;
@@ -139,8 +139,8 @@ export function inlineFunction(host: Frame, callee: Instance, inlined: InlinedBo
 /** Calls a func value, in place if it is a small closure that this function has made. */
 export function callClosure(frame: Frame, closure: ValueId, layout: CallLayout, values: readonly Value[]): Value[] {
   const known = frame.unit.options.isUnoptimized ? undefined : frame.knownClosures.get(closure);
-  const mayInline = known !== undefined && frame.takesCallees && frame.inliningDepth < deepestClosure;
-  if (mayInline && frame.unit.inliner.fitsClosure(known.context.instance, known.body, known.parameters))
+  const isCandidate = known !== undefined && frame.mayInline && frame.inliningDepth < deepestClosure;
+  if (isCandidate && frame.unit.inliner.fitsClosure(known.context.instance, known.body, known.parameters))
     return inline(frame, known, values);
   return frame.call({ kind: CalleeKind.Closure, value: closure }, layout, values);
 }

@@ -82,10 +82,10 @@ export function lowerFor(frame: Frame, node: For): void {
     branchOn(frame, condition, body, done);
     builder.startBlock(body);
   };
-  const { takesCallees } = frame;
-  if (frame.unit.instances.isBenchmarkLoop(node, frame.instance)) frame.takesCallees = false;
+  const { mayInline } = frame;
+  if (frame.unit.instances.isBenchmarkLoop(node, frame.instance)) frame.mayInline = false;
   emitLoop(frame, node, enter, () => {
-    frame.takesCallees = takesCallees;
+    frame.mayInline = mayInline;
     for (const [variable, pointer] of moving) {
       builder.write(pointer, frame.newCell(frame.typeOf(variable), frame.placeOf(variable).read(frame), false));
       frame.bind(variable, pointer);

@@ -104,7 +104,7 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
       frame.loopBody === null ? frame.runtime("deferrangefunc") : deferFrameOf(frame),
     );
   }
-  const bindCaptured = record.lend(frame, closure);
+  const bindCaptured = record.captureForInlining(frame, closure);
   frame.knownClosures.set(closure, {
     ...{ context: frame, symbol, position: node.position, body: node.body },
     ...{ parameters: none, results: none, resultTypes: signature.results },

@@ -2,32 +2,47 @@
 
 export const magic = "\0go120ld";
 export const blockOffsetsStart = magic.length + 8 + 4;
+export const stringReferenceSize = 8;
+export const importSize = 16;
+export const referenceNameSize = 16;
 export const symbolSize = 21;
 export const relocationSize = 23;
 export const auxiliarySize = 9;
 export const inlinedCallSize = 24;
 export const stringPrefix = "go:string.";
 
-/** The blocks that anything here reads back, by their place among all of them. */
 export const enum Block {
-  Files = 2,
-  Private = 3,
-  Hashed = 5,
-  Named = 6,
-  References = 7,
-  RelocationIndex = 11,
-  AuxiliaryIndex = 12,
-  DataIndex = 13,
-  Relocations = 14,
-  Auxiliaries = 15,
-  Data = 16,
-  Count = 19,
+  Imports,
+  Packages,
+  Files,
+  Private,
+  ShortHashed,
+  Hashed,
+  Named,
+  References,
+  ReferenceFlags,
+  ShortHashes,
+  Hashes,
+  RelocationIndex,
+  AuxiliaryIndex,
+  DataIndex,
+  Relocations,
+  Auxiliaries,
+  Data,
+  ReferenceNames,
+  End,
+  Count,
 }
 
 /** The pseudo-packages that a reference names to say which group its index counts in. */
 export const enum Group {
+  /** The reference is to nothing. */
+  None = 0,
   Named = 0x7fffffff,
+  ShortHashed = 0x7ffffffe,
   Hashed = 0x7ffffffd,
+  /** gc's list of the runtime's best-known symbols. */
+  Builtin = 0x7ffffffc,
   Private = 0x7ffffffb,
 }
 

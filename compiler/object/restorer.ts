@@ -2,18 +2,9 @@
 
 import { renumberDebug } from "../debug/renumbering.ts";
 import { ByteBuffer, int32At } from "./byte-buffer.ts";
-import {
-  Auxiliary,
-  auxiliarySize,
-  Block,
-  blockOffsetsStart,
-  Group,
-  inlinedCallSize,
-  relocationSize,
-  stringPrefix,
-  symbolSize,
-} from "./format.ts";
+import { Auxiliary, Block, Group, inlinedCallSize, stringPrefix } from "./format.ts";
 import { filesOf, inlinedCountOffset, type LineRenumbering, type Renumbering, renumbered } from "./function-tables.ts";
+import { ObjectReader, type Reference } from "./reader.ts";
 import {
   Abi,
   FunctionTable,
@@ -41,21 +32,20 @@ export class Restorer {
   private readonly functions = new Map<string, number>();
   private readonly data = new Map<string, number>();
   private readonly joined = new ByteBuffer();
-  private readonly blockStarts: number[] = [];
+  private readonly object: ObjectReader;
   private readonly fileNumbers: number[] = [];
 
   constructor(
-    private readonly object: Buffer,
+    bytes: Uint8Array,
     private readonly symbols: SymbolTable,
     private readonly stringData: (text: string) => LinkSymbol,
     /** How a function's lines have moved, or null if they are those of the function that refers to it. */
     private readonly movedLines: ((symbol: LinkSymbol) => Renumbering | null) | null = null,
   ) {
-    for (let block = 0; block < Block.Count; block++)
-      this.blockStarts.push(int32At(object, blockOffsetsStart + 4 * block));
-    for (let index = this.firstOf(Block.Named); index < this.firstOf(Block.References); index++) {
-      const at = this.recordOf(index);
-      (object.readUInt16LE(at + 8) === Abi.Internal ? this.functions : this.data).set(this.stringAt(at), index);
+    const object = new ObjectReader(bytes);
+    this.object = object;
+    for (let index = object.firstOf(Block.Named); index < object.definedCount; index++) {
+      (object.abi(index) === Abi.Internal ? this.functions : this.data).set(object.name(index), index);
     }
   }
 
@@ -67,108 +57,68 @@ export class Restorer {
     this.define(symbol, index, line);
   }
 
-  private start(block: Block): number {
-    return this.blockStarts[block];
-  }
-
-  /** All the groups of symbols are numbered as one list. */
-  private firstOf(block: Block): number {
-    return (this.start(block) - this.start(Block.Private)) / symbolSize;
-  }
-
-  private recordOf(index: number): number {
-    return this.start(Block.Private) + index * symbolSize;
-  }
-
-  private stringAt(at: number): string {
-    const start = int32At(this.object, at + 4);
-    return this.object.toString("latin1", start, start + int32At(this.object, at));
-  }
-
-  /** Where a symbol's entries in a block start, and so those of the one before it end. */
-  private entriesOf(index: number, indexBlock: Block, block: Block, entrySize: number): number {
-    return this.start(block) + entrySize * int32At(this.object, this.start(indexBlock) + 4 * index);
-  }
-
-  private dataStart(index: number): number {
-    return this.entriesOf(index, Block.DataIndex, Block.Data, 1);
-  }
-
-  private dataOf(index: number): Uint8Array {
-    return this.object.subarray(this.dataStart(index), this.dataStart(index + 1));
-  }
-
-  private indexAt(reference: number): number {
-    const group = int32At(this.object, reference);
-    const block = group === Group.Named ? Block.Named : group === Group.Hashed ? Block.Hashed : Block.Private;
-    return this.firstOf(block) + int32At(this.object, reference + 4);
-  }
-
-  private symbolAt(reference: number, line: Renumbering): LinkSymbol {
+  private symbolAt(reference: Reference, line: Renumbering): LinkSymbol {
     const { object, symbols } = this;
-    const index = this.indexAt(reference);
+    const index = object.symbolOf(reference);
     let symbol = this.restored.get(index);
     if (symbol !== undefined) return symbol;
-    const at = this.recordOf(index);
-    const name = this.stringAt(at);
-    const group = int32At(object, reference);
+    const name = object.name(index);
+    const group = object.groupOf(reference);
     if (group === Group.Private) symbol = name === "" ? symbols.auxiliary() : symbols.private(name);
-    else if (group === Group.Named) symbol = symbols.named(name, object.readUInt16LE(at + 8));
+    else if (group === Group.Named) symbol = symbols.named(name, object.abi(index));
     else if (name === stringPrefix)
-      symbol = this.stringData(object.toString("latin1", this.dataStart(index), this.dataStart(index + 1)));
-    else symbol = symbols.constant(name, this.dataOf(index), int32At(object, at + 17));
+      symbol = this.stringData(object.bytes.toString("latin1", object.dataStart(index), object.dataStart(index + 1)));
+    else symbol = symbols.constant(name, object.data(index), object.alignment(index));
     this.restored.set(index, symbol);
-    const isShared =
-      index < this.firstOf(Block.References) && (object.readUInt16LE(at + 11) & SymbolFlag.DuplicateOk) !== 0;
+    const isShared = index < object.definedCount && (object.flags(index) & SymbolFlag.DuplicateOk) !== 0;
     if (group === Group.Private) this.define(symbol, index, this.movedLines?.(symbol) ?? line);
     else if (isShared && symbol.kind === SymbolKind.Undefined) this.define(symbol, index, unchanged);
     return symbol;
   }
 
-  private define(symbol: LinkSymbol, index: number, line: Renumbering): void {
-    const { object } = this;
-    const record = this.recordOf(index);
-    symbol.kind = object[record + 10];
-    symbol.flags |= object.readUInt16LE(record + 11);
-    symbol.size = object.readUInt32LE(record + 13);
-    symbol.alignment = int32At(object, record + 17);
-    symbol.data = this.dataOf(index);
-    const relocationsOf = (entry: number) =>
-      this.entriesOf(entry, Block.RelocationIndex, Block.Relocations, relocationSize);
-    for (let at = relocationsOf(index), end = relocationsOf(index + 1); at < end; at += relocationSize) {
-      const target = int32At(object, at + 15) === 0 ? null : this.symbolAt(at + 15, line);
-      const addend = object.readUInt32LE(at + 7) + int32At(object, at + 11) * 2 ** 32;
-      symbol.addRelocation(int32At(object, at), object.readUInt16LE(at + 5), target, addend);
-    }
-    const references: number[] = [];
-    const auxiliariesOf = (entry: number) =>
-      this.entriesOf(entry, Block.AuxiliaryIndex, Block.Auxiliaries, auxiliarySize);
-    for (let at = auxiliariesOf(index), end = auxiliariesOf(index + 1); at < end; at += auxiliarySize) {
-      if (object[at] === Auxiliary.GoType) symbol.goType = this.symbolAt(at + 1, line);
-      else if (object[at] >= Auxiliary.DebugEntries && object[at] <= Auxiliary.DebugLines) {
-        symbol.debug ??= [];
-        symbol.debug.push(this.symbolAt(at + 1, line));
-      } else references.push(at + 1);
-    }
-    if (references.length > 0) this.defineTables(symbol, references, line);
+  private optionalSymbolAt(reference: Reference, line: Renumbering): LinkSymbol | null {
+    return this.object.groupOf(reference) === Group.None ? null : this.symbolAt(reference, line);
   }
 
-  private defineTables(symbol: LinkSymbol, references: number[], line: Renumbering): void {
+  private define(symbol: LinkSymbol, index: number, line: Renumbering): void {
     const { object } = this;
+    symbol.kind = object.kind(index);
+    symbol.flags |= object.flags(index);
+    symbol.size = object.size(index);
+    symbol.alignment = object.alignment(index);
+    symbol.data = object.data(index);
+    for (let at = object.firstRelocation(index), end = object.firstRelocation(index + 1); at < end; at++) {
+      const target = this.optionalSymbolAt(object.relocationTarget(at), line);
+      symbol.addRelocation(object.relocationOffset(at), object.relocationType(at), target, object.relocationAddend(at));
+    }
+    const tables: number[] = [];
+    for (let at = object.firstAuxiliary(index), end = object.firstAuxiliary(index + 1); at < end; at++) {
+      const type = object.auxiliaryType(at);
+      if (type === Auxiliary.GoType) symbol.goType = this.symbolAt(object.auxiliaryTarget(at), line);
+      else if (type >= Auxiliary.DebugEntries && type <= Auxiliary.DebugLines) {
+        symbol.debug ??= [];
+        symbol.debug.push(this.symbolAt(object.auxiliaryTarget(at), line));
+      } else tables.push(at);
+    }
+    if (tables.length > 0) this.defineTables(symbol, tables, line);
+  }
+
+  /** `entries` are the function's auxiliary entries for its tables. */
+  private defineTables(symbol: LinkSymbol, entries: number[], line: Renumbering): void {
+    const { object, joined } = this;
     let count = 0;
-    while (object[references[firstOptionalEntry + count] - 1] === Auxiliary.FunctionData) count++;
-    const [objectsEntry, , defersEntry] = references.splice(firstOptionalEntry, count);
-    const stackObjects = count > 0 && int32At(object, objectsEntry) !== 0 ? this.symbolAt(objectsEntry, line) : null;
-    references[entryOfTable[FunctionTable.OpenDefers]] = defersEntry;
-    const info = this.indexAt(references[0]);
-    const infoEnd = this.dataStart(info) + inlinedCountOffset(this.dataOf(info)) + 4;
-    const inlinedCalls = this.inlinedCallsIn(infoEnd, this.dataStart(info + 1), line);
-    const { joined } = this;
+    while (object.auxiliaryType(entries[firstOptionalEntry + count]) === Auxiliary.FunctionData) count++;
+    const [objectsEntry, , defersEntry] = entries.splice(firstOptionalEntry, count);
+    const stackObjects = count > 0 ? this.optionalSymbolAt(object.auxiliaryTarget(objectsEntry), line) : null;
+    entries[entryOfTable[FunctionTable.OpenDefers]] = defersEntry;
+    const info = object.symbolOf(object.auxiliaryTarget(entries[0]));
+    const infoEnd = object.dataStart(info) + inlinedCountOffset(object.data(info)) + 4;
+    const inlinedCalls = this.inlinedCallsIn(infoEnd, object.dataStart(info + 1), line);
     joined.length = 0;
     const tableEnds = entryOfTable.map((entry) => {
-      if (references[entry] !== undefined) {
-        const index = this.indexAt(references[entry]);
-        joined.append(this.object, this.dataStart(index), entry === 0 ? infoEnd : this.dataStart(index + 1));
+      if (entries[entry] !== undefined) {
+        const index = object.symbolOf(object.auxiliaryTarget(entries[entry]));
+        joined.append(object.bytes, object.dataStart(index), entry === 0 ? infoEnd : object.dataStart(index + 1));
       }
       return joined.length;
     });
@@ -184,20 +134,20 @@ export class Restorer {
   }
 
   private fileNumber(old: number): number {
-    this.fileNumbers[old] ??= this.symbols.fileIndex(this.stringAt(this.start(Block.Files) + 8 * old));
+    this.fileNumbers[old] ??= this.symbols.fileIndex(this.object.file(old));
     return this.fileNumbers[old];
   }
 
   private inlinedCallsIn(start: number, end: number, line: Renumbering): InlinedCall[] {
-    const { object } = this;
+    const { bytes } = this.object;
     const calls: InlinedCall[] = [];
     for (let at = start; at < end; at += inlinedCallSize) {
       calls.push({
-        parent: int32At(object, at),
-        file: int32At(object, at + 4),
-        line: int32At(object, at + 8),
-        callee: this.symbolAt(at + 12, line),
-        parentAddress: int32At(object, at + 20),
+        parent: int32At(bytes, at),
+        file: int32At(bytes, at + 4),
+        line: int32At(bytes, at + 8),
+        callee: this.symbolAt((at + 12) as Reference, line),
+        parentAddress: int32At(bytes, at + 20),
       });
     }
     return calls;

@@ -2,7 +2,6 @@
 
 import { createHash } from "node:crypto";
 import { bytesOf } from "../abi/data.ts";
-import { asBuffer } from "../export/encoding.ts";
 import { Restorer } from "../object/restorer.ts";
 import { Abi, type LinkSymbol, SymbolKind, SymbolTable } from "../object/symbol.ts";
 
@@ -42,7 +41,7 @@ function digestOf(root: LinkSymbol): string {
 /** Reads the object back, so that both sides number their files alike. */
 function digestsOf({ bytes, roots }: WrittenObject, files: readonly string[]): Map<string, string> {
   const symbols = new SymbolTable("", files);
-  const restorer = new Restorer(asBuffer(bytes), symbols, (text) => symbols.constant(`"${text}`, bytesOf(text), 1));
+  const restorer = new Restorer(bytes, symbols, (text) => symbols.constant(`"${text}`, bytesOf(text), 1));
   const isDefined = (symbol: LinkSymbol): boolean => isNamed(symbol) && symbol.kind !== SymbolKind.Undefined;
   for (const { name, abi } of roots.filter(isDefined)) restorer.restore(symbols.named(name, abi));
   const digests = new Map<string, string>();

@@ -2,7 +2,6 @@
 // declarations and the bodies that it needs, and hands over an object with the functions that it took.
 // Since an object's order follows from its contents, the leader's output does not depend on who compiled what.
 
-import { asBuffer } from "../export/encoding.ts";
 import { lowerFunction } from "../lower/functions.ts";
 import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
@@ -98,7 +97,7 @@ export function compileWithHelpers(unit: Unit, functions: readonly Instance[], h
   unit.drain();
   // Only now is it known which shared symbols are still missing.
   for (const { batches, object, dependencies } of parts) {
-    const restorer = new Restorer(asBuffer(object), unit.symbols, (text) => unit.stringData(text));
+    const restorer = new Restorer(object, unit.symbols, (text) => unit.stringData(text));
     for (const batch of batches)
       for (const instance of batched.members(batch)) restorer.restore(unit.functionSymbol(instance));
     if (dependencies !== null) unit.options.functionCache?.addDependencies(unit, dependencies);

@@ -1,6 +1,7 @@
 // The text around a Go archive's two members: `__.PKGDEF`, with the export data, and `_go_.o`, with the code.
 
 import { asBuffer } from "../export/encoding.ts";
+import { magic } from "../object/format.ts";
 
 export const definitionMember = "__.PKGDEF";
 export const objectMember = "_go_.o";
@@ -54,7 +55,13 @@ export function frameExportData(objectHeader: string, isMain: boolean, exportDat
   return Buffer.concat([front, exportData, Buffer.from(exportDataEnd)]);
 }
 
-export const objectStart = "\n!\n";
+const objectStart = "\n!\n";
+
+/** A member without the text before its object. It is empty if it holds none. */
+export function objectIn(member: Uint8Array): Uint8Array {
+  const at = asBuffer(member).indexOf(objectStart + magic, 0, "latin1");
+  return member.subarray(at < 0 ? member.length : at + objectStart.length);
+}
 
 export function frameObject(
   objectHeader: string,

@@ -1,5 +1,5 @@
 // The numbers of DWARF as the SDK's linker uses them. It writes the table of abbreviations and the headers itself,
-// and makes each type's entry from its descriptor, so a compiler supplies only entries in these fixed shapes.
+// and makes each type's entry from its descriptor, so a compiler supplies only entries in these fixed forms.
 
 import { experimentsOf } from "./archive-header.ts";
 

@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Random } from "../generated/random.ts";
 import type { Workshop } from "../support/workshop.ts";
-import { type ObjectSymbol, readSymbols } from "./object-reader.ts";
+import { type ObjectSymbol, readSymbols } from "./object-symbols.ts";
 
 const header = `package p
 import ("bytes"; "fmt"; "io"; "os"; "sync"; "sync/atomic"; "testing"; "time"; "unsafe")

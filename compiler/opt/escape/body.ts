@@ -80,7 +80,7 @@ export class BodyAnalysis {
   callCounts: Map<FunctionLiteral | Variable, number> | null = null;
   depth = 0;
   /** Whether a callee that is met now may be analysed as a part of this body. */
-  takesCallees: boolean;
+  mayInline: boolean;
 
   constructor(
     readonly instance: Instance,
@@ -95,7 +95,7 @@ export class BodyAnalysis {
     this.parts = host?.parts ?? [];
     this.parts.push(this);
     // Every copy of a specialised function must have the same notes, whatever bodies its package can see.
-    this.takesCallees = host !== null || (instance.typeArguments.length === 0 && instance.mayInline);
+    this.mayInline = host !== null || (instance.typeArguments.length === 0 && instance.mayInline);
     this.escapes = new Escapes(variableCount);
   }
 

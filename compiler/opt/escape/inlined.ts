@@ -14,7 +14,7 @@ export function flowInlined(host: BodyAnalysis, call: Call, site: CallSite, call
   const { argumentLocations, resultLocations } = site;
   // A package's initialisers keep all their results.
   const isInitializer = host.instance.func === null && host.scopes.length === 1;
-  if (!host.takesCallees || isInitializer || resultLocations.every((location) => location === heap)) return false;
+  if (!host.mayInline || isInitializer || resultLocations.every((location) => location === heap)) return false;
   const plan = host.inliner.planFor(callee);
   if (plan === null || !plan.allocates) return false;
   const { variableCount, results, body: block } = (plan.body.func as Func).declaration as FunctionDeclaration;

@@ -218,10 +218,10 @@ function walkFor(body: BodyAnalysis, node: For): void {
   discard(body, node.condition);
   // The post statement changes the next iteration's variables, so a closure in the body may still copy them.
   walkStatement(body, node.post);
-  const { takesCallees } = body;
-  if (body.instances.isBenchmarkLoop(node, body.instance)) body.takesCallees = false;
+  const { mayInline } = body;
+  if (body.instances.isBenchmarkLoop(node, body.instance)) body.mayInline = false;
   walkStatement(body, node.body);
-  body.takesCallees = takesCallees;
+  body.mayInline = mayInline;
   body.depth--;
 }
 

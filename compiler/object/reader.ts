@@ -1,0 +1,197 @@
+// Reads a Go object where it lies, whether gc, the assembler or Simmer wrote it. Nothing is decoded until it is asked for.
+//
+// Symbols are numbered as one list: those defined here, group by group, and then the named ones that are only referred
+// to. Relocations and auxiliary entries are numbered in the same way, and each symbol has a range of both.
+
+import {
+  type Auxiliary,
+  auxiliarySize,
+  Block,
+  blockOffsetsStart,
+  Group,
+  importSize,
+  magic,
+  referenceNameSize,
+  relocationSize,
+  stringReferenceSize,
+  symbolSize,
+} from "./format.ts";
+import type { Abi, Relocation, SymbolKind } from "./symbol.ts";
+
+/** The offset of a pair of a `Group`, or an index in `packages`, and a symbol's index there. */
+export type Reference = number & { readonly brand: "Reference" };
+
+/** What `symbolOf` gives for a reference into another object, or to nothing. */
+export const notHere = -1;
+
+export class DamagedObject extends Error {}
+
+export class ObjectReader {
+  readonly bytes: Buffer;
+  /** The symbols before this index are defined here. */
+  readonly definedCount: number;
+  readonly symbolCount: number;
+  private readonly view: DataView;
+  private readonly blockStarts = new Uint32Array(Block.Count);
+
+  /** `bytes` start at the magic number. */
+  constructor(bytes: Uint8Array) {
+    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let end = blockOffsetsStart + 4 * Block.Count;
+    if (bytes.length < end || this.bytes.toString("latin1", 0, magic.length) !== magic)
+      throw new DamagedObject("it is not a Go object of this release");
+    for (let block = 0; block < Block.Count; block++) {
+      const start = this.view.getUint32(blockOffsetsStart + 4 * block, true);
+      if (start < end || start > bytes.length) throw new DamagedObject("the object is cut short or damaged");
+      this.blockStarts[block] = end = start;
+    }
+    this.definedCount = this.firstOf(Block.References);
+    this.symbolCount = this.firstOf(Block.ReferenceFlags);
+  }
+
+  /** The first symbol of one of the blocks that hold them. */
+  firstOf(block: Block): number {
+    return (this.blockStarts[block] - this.blockStarts[Block.Private]) / symbolSize;
+  }
+
+  name(symbol: number): string {
+    return this.stringAt(this.recordOf(symbol));
+  }
+
+  abi(symbol: number): Abi {
+    return this.view.getUint16(this.recordOf(symbol) + 8, true);
+  }
+
+  kind(symbol: number): SymbolKind {
+    return this.bytes[this.recordOf(symbol) + 10];
+  }
+
+  flags(symbol: number): number {
+    return this.view.getUint16(this.recordOf(symbol) + 11, true);
+  }
+
+  size(symbol: number): number {
+    return this.view.getUint32(this.recordOf(symbol) + 13, true);
+  }
+
+  alignment(symbol: number): number {
+    return this.view.getUint32(this.recordOf(symbol) + 17, true);
+  }
+
+  /** An offset in `bytes`. A defined symbol's data ends where that of the next starts. */
+  dataStart(symbol: number): number {
+    return this.blockStarts[Block.Data] + this.indexEntry(Block.DataIndex, symbol);
+  }
+
+  /** It may be shorter than the symbol's size; the rest is zero. */
+  data(symbol: number): Buffer {
+    return this.bytes.subarray(this.dataStart(symbol), this.dataStart(symbol + 1));
+  }
+
+  /** A defined symbol's relocations end where those of the next start. */
+  firstRelocation(symbol: number): number {
+    return this.indexEntry(Block.RelocationIndex, symbol);
+  }
+
+  relocationOffset(relocation: number): number {
+    return this.view.getInt32(this.relocationAt(relocation), true);
+  }
+
+  relocationType(relocation: number): Relocation {
+    return this.view.getUint16(this.relocationAt(relocation) + 5, true);
+  }
+
+  relocationAddend(relocation: number): number {
+    const at = this.relocationAt(relocation) + 7;
+    return this.view.getUint32(at, true) + this.view.getInt32(at + 4, true) * 2 ** 32;
+  }
+
+  relocationTarget(relocation: number): Reference {
+    return (this.relocationAt(relocation) + 15) as Reference;
+  }
+
+  /** As `firstRelocation`. */
+  firstAuxiliary(symbol: number): number {
+    return this.indexEntry(Block.AuxiliaryIndex, symbol);
+  }
+
+  auxiliaryType(auxiliary: number): Auxiliary {
+    return this.bytes[this.blockStarts[Block.Auxiliaries] + auxiliary * auxiliarySize];
+  }
+
+  auxiliaryTarget(auxiliary: number): Reference {
+    return (this.blockStarts[Block.Auxiliaries] + auxiliary * auxiliarySize + 1) as Reference;
+  }
+
+  groupOf(reference: Reference): Group {
+    return this.view.getUint32(reference, true);
+  }
+
+  indexOf(reference: Reference): number {
+    return this.view.getUint32(reference + 4, true);
+  }
+
+  /** The symbol of this object that a reference names, or `notHere`. */
+  symbolOf(reference: Reference): number {
+    switch (this.groupOf(reference)) {
+      case Group.Private:
+        return this.indexOf(reference);
+      case Group.ShortHashed:
+        return this.firstOf(Block.ShortHashed) + this.indexOf(reference);
+      case Group.Hashed:
+        return this.firstOf(Block.Hashed) + this.indexOf(reference);
+      case Group.Named:
+        return this.firstOf(Block.Named) + this.indexOf(reference);
+      default:
+        return notHere;
+    }
+  }
+
+  /** The packages that the linker must load. */
+  imports(): string[] {
+    return this.entriesOf(Block.Imports, importSize).map((at) => this.stringAt(at));
+  }
+
+  /** The packages whose symbols gc refers to by index. The first is a placeholder. */
+  packages(): string[] {
+    return this.entriesOf(Block.Packages, stringReferenceSize).map((at) => this.stringAt(at));
+  }
+
+  /** The names that gc records for those references. */
+  foreignNames(): { reference: Reference; name: string }[] {
+    const entries = this.entriesOf(Block.ReferenceNames, referenceNameSize);
+    return entries.map((at) => ({ reference: at as Reference, name: this.stringAt(at + 8) }));
+  }
+
+  /** Where the length and the offset of each source file's name stand. */
+  fileEntries(): number[] {
+    return this.entriesOf(Block.Files, stringReferenceSize);
+  }
+
+  file(index: number): string {
+    return this.stringAt(this.blockStarts[Block.Files] + index * stringReferenceSize);
+  }
+
+  private entriesOf(block: Block, size: number): number[] {
+    const start = this.blockStarts[block];
+    return Array.from({ length: (this.blockStarts[block + 1] - start) / size }, (_, index) => start + index * size);
+  }
+
+  private stringAt(at: number): string {
+    const start = this.view.getUint32(at + 4, true);
+    return this.bytes.toString("latin1", start, start + this.view.getUint32(at, true));
+  }
+
+  private recordOf(symbol: number): number {
+    return this.blockStarts[Block.Private] + symbol * symbolSize;
+  }
+
+  private relocationAt(relocation: number): number {
+    return this.blockStarts[Block.Relocations] + relocation * relocationSize;
+  }
+
+  private indexEntry(block: Block, symbol: number): number {
+    return this.view.getUint32(this.blockStarts[block] + 4 * symbol, true);
+  }
+}
