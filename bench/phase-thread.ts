@@ -3,7 +3,7 @@
 
 import { appendFileSync } from "node:fs";
 import { GCProfiler, getHeapStatistics } from "node:v8";
-import { enterPhase, listenToPhases, Phase } from "../compiler/phases.ts";
+import { enterPhase, listenToPhases, Phase } from "../compiler/base/phases.ts";
 import type { Outcome } from "../worker/actions.ts";
 import type { Task } from "../worker/pool.ts";
 import runTask from "../worker/thread.ts";

@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Phase } from "../compiler/phases.ts";
+import { Phase } from "../compiler/base/phases.ts";
 import { bundle } from "../scripts/bundle.ts";
 import { type CorpusProgram, copyForEditing, programs } from "../test/support/corpus.ts";
 import type { TaskCosts } from "./phase-thread.ts";

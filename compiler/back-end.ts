@@ -1,15 +1,15 @@
 // Takes lowered functions through the code generator.
 // They go in batches, since its code and that of lowering do not fit the processor's caches together.
 
+import { enterPhase, Phase } from "./base/phases.ts";
+import type { Diagnostic, Position } from "./base/positions.ts";
 import { type CompileFunctionOptions, compileFunction } from "./codegen/compile-function.ts";
+import { FunctionWriter } from "./codegen/dwarf/function-writer.ts";
 import type { Machine } from "./codegen/machine.ts";
 import { FrameTooLarge } from "./codegen/stack-frame.ts";
-import { FunctionWriter } from "./debug/function-writer.ts";
 import type { Builder } from "./ir/builder.ts";
 import { type FunctionSink, whileCompiling } from "./lower/unit.ts";
 import type { SymbolTable } from "./object/symbol.ts";
-import { enterPhase, Phase } from "./phases.ts";
-import type { Diagnostic, Position } from "./syntax/positions.ts";
 
 const mostFunctions = 64;
 const mostValues = 20_000;

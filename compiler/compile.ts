@@ -1,22 +1,29 @@
 // Compiles one package: check, analyse, export, generate, archive.
 // The interface is handed over before any code is generated, so that importers can start.
 
+import { enterPhase, Phase } from "./base/phases.ts";
+import type { Diagnostic } from "./base/positions.ts";
+import { codeSettingsOf } from "./code-settings.ts";
 import { lastStage } from "./codegen/compile-function.ts";
 import { fingerprintSize } from "./export/format.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
-import { PackageGenerator } from "./generate.ts";
-import type { CoverageConfig, EmbeddedFiles, GenerateOptions } from "./generate-options.ts";
+import { type GenerateOptions, PackageGenerator } from "./generate.ts";
 import { linkerDirectivesOf } from "./lower/cgo.ts";
+import type { CoverageConfig, EmbeddedFiles } from "./lower/options.ts";
 import type { ArchiveMember } from "./object/archive.ts";
+import {
+  definitionMember,
+  experimentsOf,
+  frameExportData,
+  frameObject,
+  objectMember,
+} from "./object/archive-header.ts";
 import type { EmbeddedObject } from "./object/embedded-data.ts";
-import { enterPhase, Phase } from "./phases.ts";
-import { type Compilation, describeDifference } from "./reuse/check.ts";
-import { codeSettingsOf } from "./reuse/settings.ts";
 import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
-import { definitionMember, frameExportData, frameObject, objectMember } from "./sdk/archive-header.ts";
+import { type Compilation, describeDifference } from "./reuse-check.ts";
 import { dwarfVersionOf } from "./sdk/dwarf-format.ts";
-import type { Diagnostic } from "./syntax/positions.ts";
+import { declarationOf } from "./syntax/ast.ts";
 import { amd64 } from "./target.ts";
 import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
 
@@ -99,7 +106,7 @@ function generatorFor(
     symbolAbis: options.symbolAbis,
     onEscapeDecision: options.printEscapes ? (position, message) => decisions.push({ position, message }) : null,
     isStripped,
-    dwarfVersion: dwarfVersionOf(options.objectHeader),
+    dwarfVersion: dwarfVersionOf(experimentsOf(options.objectHeader)),
     isUnoptimized,
     verify: options.verify,
     functionCache,
@@ -168,7 +175,7 @@ function runPhases(options: CompileOptions): Compilation | CompileErrors {
   const object = generator.generate(prints || functionCache?.isEmpty === false ? null : (options.helpers ?? null));
   if (generator.diagnostics.length > 0) return { errors: inSourceOrder(generator.diagnostics) };
   const withBodies = [...checked.functions, ...checked.initFunctions].filter(
-    (func) => func.declaration?.hasBody && func.typeParameters.length === 0,
+    (func) => declarationOf(func)?.hasBody && func.typeParameters.length === 0,
   );
   const functionsReused = functionCache?.reusedCount ?? 0;
   const isMain = checked.pkg.name === "main";

@@ -1,5 +1,8 @@
 // Checks one package against its imports' export data, and writes its own.
 
+import { enterPhase, Phase } from "./base/phases.ts";
+import { type Diagnostic, FileSet, type Place, type Position } from "./base/positions.ts";
+import { quote } from "./base/text.ts";
 import { type BodySummary, declarationName } from "./check/bodies.ts";
 import {
   type CheckedPackage,
@@ -8,6 +11,7 @@ import {
   checkPackage,
   type SourceInput,
 } from "./check/index.ts";
+import type { CodeSettings } from "./code-settings.ts";
 import { AliasSpellings } from "./export/alias-spellings.ts";
 import { ExportDataError } from "./export/encoding.ts";
 import { openExportData } from "./export/export-file.ts";
@@ -17,13 +21,10 @@ import { Imports } from "./export/imports.ts";
 import { assignOwners } from "./export/owners.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { ExportWriter } from "./export/writer.ts";
-import type { LinkedImport } from "./generate-options.ts";
-import { enterPhase, Phase } from "./phases.ts";
+import type { LinkedImport } from "./lower/options.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
-import type { CodeSettings } from "./reuse/settings.ts";
 import { exportsInlineBodies } from "./sdk/inlining.ts";
-import { type Diagnostic, FileSet, type Place, type Position } from "./syntax/positions.ts";
-import { quote } from "./syntax/text.ts";
+import { declarationOf } from "./syntax/ast.ts";
 import { type Func, Package } from "./types/entities.ts";
 
 export interface PackageSource {
@@ -188,7 +189,7 @@ export class FrontEnd {
   private bodyOf(generic: Func): GenericBody | null {
     let body = this.bodies.get(generic);
     if (body === undefined) {
-      const { declaration } = generic;
+      const declaration = declarationOf(generic);
       if (generic.pkg !== this.pkg) body = this.imports.bodyOf(generic);
       else if (!declaration?.body) body = null;
       else body = bodyOfDeclaration(declaration, this.fileSet, (name) => this.recordedFileName(name));

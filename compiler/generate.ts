@@ -1,27 +1,34 @@
 // Turns a checked package into an object, in two steps. After `analyse` all that importers can observe is known.
 
+import type { Instance } from "./analysis/instance.ts";
 import { BackEnd } from "./back-end.ts";
+import { enterPhase, Phase } from "./base/phases.ts";
+import type { Diagnostic } from "./base/positions.ts";
 import type { CheckedPackage } from "./check/api.ts";
 import { instanceSizeProblem } from "./check/unsafe.ts";
-import { describePackage } from "./debug/package.ts";
-import type { GenerateOptions } from "./generate-options.ts";
+import type { CompileFunctionOptions } from "./codegen/compile-function.ts";
+import { describePackage } from "./codegen/dwarf/package.ts";
 import { type AssemblySymbols, assemblyHeader, bridgeConventions, parseSymbolAbis } from "./lower/assembly.ts";
 import { embeddedNames } from "./lower/embed.ts";
 import { lowerFunction } from "./lower/functions.ts";
 import { Initialization } from "./lower/initialization.ts";
-import type { Instance } from "./lower/instance.ts";
+import type { LoweringOptions } from "./lower/options.ts";
 import { Unit, whileCompiling } from "./lower/unit.ts";
 import type { EmbeddedObject } from "./object/embedded-data.ts";
 import { SymbolFlag } from "./object/symbol.ts";
 import { writeObject } from "./object/writer.ts";
-import { enterPhase, Phase } from "./phases.ts";
 import type { WrittenObject } from "./reuse/compare-objects.ts";
+import type { FunctionCache } from "./reuse/function-cache.ts";
 import { type Batches, compilePart, compileWithHelpers, type Helpers, type Part } from "./reuse/sharing.ts";
-import type { Diagnostic } from "./syntax/positions.ts";
+import { declarationOf } from "./syntax/ast.ts";
 import type { Target } from "./target.ts";
 import type { Func } from "./types/entities.ts";
 import { typeString } from "./types/print.ts";
 import type { Named, Type } from "./types/types.ts";
+
+export interface GenerateOptions extends LoweringOptions, CompileFunctionOptions {
+  readonly functionCache: FunctionCache | null;
+}
 
 export class PackageGenerator {
   readonly diagnostics: Diagnostic[];
@@ -67,7 +74,7 @@ export class PackageGenerator {
     for (const instance of this.functions) {
       const func = instance.func as Func;
       func.escapeNotes = [...(instance.notes as string[])];
-      if (func.declaration?.hasBody && this.assembly.defined.has(instance.name)) {
+      if (declarationOf(func)?.hasBody && this.assembly.defined.has(instance.name)) {
         this.diagnostics.push({ position: func.position, message: `${func.name} defined in both Go and assembly` });
       }
     }
@@ -95,7 +102,7 @@ export class PackageGenerator {
         const symbol = unit.functionSymbol(instance);
         if (func.linkName !== null) symbol.flags |= SymbolFlag.LinkName;
         unit.roots.push(symbol);
-        const needsCode = helpers === null && func.declaration?.hasBody && !functionCache?.keepsCode(instance);
+        const needsCode = helpers === null && declarationOf(func)?.hasBody && !functionCache?.keepsCode(instance);
         if (needsCode) lowerFunction(unit, instance, symbol);
         bridgeConventions(unit, instance, this.assembly);
       });
@@ -104,7 +111,7 @@ export class PackageGenerator {
     for (const type of this.types) unit.roots.push(unit.descriptors.of(type));
     if (!this.options.isStripped) describePackage(unit);
     whileCompiling(`the types of ${this.checked.pkg.path}`, () =>
-      helpers === null ? unit.drain() : compileWithHelpers(unit, this.functions, helpers),
+      helpers === null ? unit.drain() : compileWithHelpers(unit, this.functions, helpers, functionCache),
     );
     this.checkSpecialisedTypes();
     const { symbols, roots } = unit;
@@ -125,7 +132,7 @@ export class PackageGenerator {
     for (const instance of this.unit.instances.specialisations()) {
       for (const type of instance.concreteTypes()) {
         const message = instanceSizeProblem(type, typeString, seen);
-        if (message !== null) this.diagnostics.push({ position: instance.func?.declaration?.position ?? 0, message });
+        if (message !== null) this.diagnostics.push({ position: declarationOf(instance.func)?.position ?? 0, message });
       }
     }
   }
@@ -133,7 +140,7 @@ export class PackageGenerator {
   /** For a helper, in place of both steps. */
   generatePart(batches: Batches): Part | null {
     enterPhase(Phase.Lower);
-    return compilePart(this.unit, this.functions, this.types, batches);
+    return compilePart(this.unit, this.functions, this.types, batches, this.options.functionCache);
   }
 
   /** The function cache for the package's next compilation. */

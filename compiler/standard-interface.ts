@@ -1,11 +1,12 @@
 // The interface of a standard package: declarations and bodies from its source, the rest from gc's archive.
 // Escape notes must be gc's. Where it was more cautious than Simmer would be, its code keeps the pointer.
 
+import { Inliner } from "./analysis/inline/inliner.ts";
+import { Instances } from "./analysis/instance.ts";
+import { readCompiledFacts } from "./export/unified-data.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
-import { Instances } from "./lower/instance.ts";
-import { Inliner } from "./opt/inline/inliner.ts";
+import { isIntrinsic } from "./lower/intrinsics.ts";
 import { exportsInlineBodies } from "./sdk/inlining.ts";
-import { readCompiledFacts } from "./sdk/unified-data.ts";
 
 /** The interface file, or the errors in the source. */
 export function standardInterface(source: PackageSource, archive: Uint8Array): Uint8Array | string[] {
@@ -22,7 +23,7 @@ export function standardInterface(source: PackageSource, archive: Uint8Array): U
     func.escapeNotes = escapeNotes.get(func.receiver ? `${func.receiver.entity.name}.${func.name}` : func.name) ?? null;
   }
   if (hasInlineBodies) {
-    const instances = new Instances(frontEnd.checked, (generic) => frontEnd.loadBody(generic));
+    const instances = new Instances(frontEnd.checked, (generic) => frontEnd.loadBody(generic), isIntrinsic);
     frontEnd.exportInlineBodies(
       new Inliner(instances, (func) => frontEnd.loadInlineBody(func)).inlinableAmong(functions),
     );

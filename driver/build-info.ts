@@ -1,6 +1,6 @@
 // The build information that `debug.ReadBuildInfo` and `go version -m` show, as the go command writes it.
 
-import { quote } from "../compiler/syntax/text.ts";
+import { quote } from "../compiler/base/text.ts";
 import { fromByteString, toByteString } from "../worker/byte-strings.ts";
 import type { ListedPackage } from "../worker/go-list.ts";
 import type { PackageNode } from "./graph.ts";

@@ -3,10 +3,10 @@
 
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
-import { asBuffer } from "../compiler/export/encoding.ts";
+import { asBuffer } from "../compiler/base/byte-buffer.ts";
 import { type ArchiveMember, offsetOfMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
 import { embeddedMember } from "../compiler/object/embedded-data.ts";
-import { renameSourceFiles } from "../compiler/sdk/source-file-names.ts";
+import { renameSourceFiles } from "../compiler/object/source-file-names.ts";
 import { fromByteString, toByteString } from "../worker/byte-strings.ts";
 import { inTurn, piecesOf, readPart, writeAtomically } from "../worker/files.ts";
 import { blobSchema, cacheKey } from "../worker/store.ts";

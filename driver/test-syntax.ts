@@ -2,9 +2,9 @@
 // Only the files that were edited since the listing are parsed here.
 
 import { readFileSync } from "node:fs";
+import { FileSet } from "../compiler/base/positions.ts";
 import { parseFile } from "../compiler/syntax/parse.ts";
 import { BodyParsing } from "../compiler/syntax/parser.ts";
-import { FileSet } from "../compiler/syntax/positions.ts";
 import { systemPath } from "../worker/byte-strings.ts";
 import type { FileMemory } from "./file-memory.ts";
 import type { Observation } from "./survey.ts";

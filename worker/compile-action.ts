@@ -9,7 +9,7 @@ import {
   compilePackage,
   helpWithPackage,
 } from "../compiler/compile.ts";
-import type { CoverageConfig } from "../compiler/generate-options.ts";
+import type { CoverageConfig } from "../compiler/lower/options.ts";
 import { type ArchiveMember, readArchive, writeArchive } from "../compiler/object/archive.ts";
 import { type CompileAction, externalLinkMark, isGoFile, type Outcome } from "./actions.ts";
 import { Assembler } from "./assembler.ts";

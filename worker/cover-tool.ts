@@ -2,7 +2,7 @@
 
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { quote } from "../compiler/syntax/text.ts";
+import { quote } from "../compiler/base/text.ts";
 import { toByteString, withoutMovedMark } from "./byte-strings.ts";
 import { digestOf } from "./files.ts";
 import { type Origin, runTool } from "./process.ts";

@@ -2,7 +2,7 @@
 
 import { createHash } from "node:crypto";
 import * as z from "zod/mini";
-import type { EmbeddedFiles } from "../compiler/generate-options.ts";
+import type { EmbeddedFiles } from "../compiler/lower/options.ts";
 import { memberInPieces } from "../compiler/object/archive.ts";
 import { type EmbeddedObject, embeddedMember } from "../compiler/object/embedded-data.ts";
 import { fromByteString, toByteString } from "./byte-strings.ts";

@@ -3,7 +3,7 @@
 
 import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
-import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
+import { readArchiveHeader } from "../compiler/object/archive-header.ts";
 import type { CompileAction } from "./actions.ts";
 import type { ActionFiles } from "./files.ts";
 import { type ImportConfig, readImportConfig } from "./import-config.ts";

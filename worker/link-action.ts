@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { totalmem } from "node:os";
 import { join } from "node:path";
-import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
+import { readArchiveHeader } from "../compiler/object/archive-header.ts";
 import type { LinkAction, Outcome } from "./actions.ts";
 import { type ActionFiles, moveIntoPlace, withScratchFolder } from "./files.ts";
 import { formatImportConfig, readImportConfig } from "./import-config.ts";

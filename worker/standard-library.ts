@@ -3,7 +3,7 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
-import { readArchiveHeader } from "../compiler/sdk/archive-header.ts";
+import { readArchiveHeader } from "../compiler/object/archive-header.ts";
 import type { StandardAction } from "./actions.ts";
 import { ActionFiles, digestOf, type FileContents } from "./files.ts";
 import { goList, type ListedPackage } from "./go-list.ts";

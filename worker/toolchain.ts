@@ -2,7 +2,7 @@
 
 import { delimiter, join } from "node:path";
 import * as z from "zod/mini";
-import { experimentsOf } from "../compiler/sdk/archive-header.ts";
+import { experimentsOf } from "../compiler/object/archive-header.ts";
 import {
   isSupportedRelease,
   preferredToolchain,

@@ -1,6 +1,6 @@
 // Fills a data symbol, field by field.
 
-import { zeroedBytes } from "../object/byte-buffer.ts";
+import { zeroedBytes } from "../base/byte-buffer.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { wordSize } from "../types/sizes.ts";
 import { middleDot } from "./names.ts";

@@ -2,9 +2,9 @@
 // Each is written once, when first referred to, unless it belongs to a defined type of another package.
 
 import { hash } from "node:crypto";
+import { isExported } from "../base/text.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import {
-  descriptorHeadSize,
   interfaceMethodSize,
   largestInlineMapValue,
   MapFlag,
@@ -12,14 +12,12 @@ import {
   methodSize,
   mostMaskedBytes,
   NameFlag,
-  runtimeKind,
   structFieldSize,
   TypeField,
   TypeFlag,
   uncommonSize,
   variadicFlag,
 } from "../sdk/descriptor-format.ts";
-import { isExported } from "../syntax/text.ts";
 import { type Func, Package } from "../types/entities.ts";
 import { methodSet, type Selection } from "../types/lookup.ts";
 import { isComparable } from "../types/predicates.ts";
@@ -42,6 +40,7 @@ import {
 import { uint64Type } from "../types/universe.ts";
 import { holdsKind, isPlainMemory } from "./comparison.ts";
 import { bytesOf, type DataWriter, defineShared, isDefined } from "./data.ts";
+import { descriptorHeadSize, runtimeKind } from "./kinds.ts";
 import { fieldOffset, type Layout, layoutOf } from "./layout.ts";
 import { linkString, reflectString } from "./names.ts";
 import { encodedName, exportFlag, methodName, packagePathName } from "./reflect-names.ts";

@@ -5,7 +5,7 @@
 // the code asks the runtime, which has gc's if there is one, and keeps the answer.
 
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
-import { descriptorHeadSize, ItabField, interfaceMethodSize, uncommonSize } from "../sdk/descriptor-format.ts";
+import { ItabField, interfaceMethodSize, uncommonSize } from "../sdk/descriptor-format.ts";
 import type { Package } from "../types/entities.ts";
 import { lookupMember, type Selection } from "../types/lookup.ts";
 import { wordSize } from "../types/sizes.ts";
@@ -13,6 +13,7 @@ import { interfaceMethods } from "../types/type-set.ts";
 import { type Interface, type Type, TypeKind, underlying } from "../types/types.ts";
 import { defineShared, isDefined } from "./data.ts";
 import { type DescriptorFunctions, type Descriptors, interfaceReceiver } from "./descriptors.ts";
+import { descriptorHeadSize } from "./kinds.ts";
 
 export function isEmptyInterface(type: Type): boolean {
   return interfaceMethods(underlying(type) as Interface).length === 0;

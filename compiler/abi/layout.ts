@@ -97,7 +97,7 @@ export function layoutOf(type: Type): Layout {
     if (fixed === undefined) throw new Error("a type has no layout");
     return fixed;
   }
-  let layout = structure.machineLayout;
+  let layout = structure.machineLayout as Layout | null;
   if (layout === null) {
     if (structure.kind === TypeKind.Array) {
       layout = repeatedLayout(layoutOf(structure.element), structure.length, alignmentOf(structure));

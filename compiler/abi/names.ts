@@ -1,8 +1,8 @@
 // The names by which the linker and the runtime know types and functions.
 // A type's must be gc's to the byte: descriptors merge by name, and the name's hash is stored in them.
 
+import { isExported, quote } from "../base/text.ts";
 import { symbolPrefix as pathPrefix } from "../check/directives.ts";
-import { isExported, quote } from "../syntax/text.ts";
 import type { Entity, Func, Package, Variable } from "../types/entities.ts";
 import { checkTypeArgumentsLength } from "../types/generic-limits.ts";
 import { interfaceMethods } from "../types/type-set.ts";

@@ -1,8 +1,8 @@
 // The encoded names that descriptors point at: of types, fields, methods and packages.
 
+import { isExported } from "../base/text.ts";
 import { Abi, type LinkSymbol, type SymbolTable } from "../object/symbol.ts";
 import { NameFlag } from "../sdk/descriptor-format.ts";
-import { isExported } from "../syntax/text.ts";
 import type { Func, Package } from "../types/entities.ts";
 import { bytesOf, defineShared, isDefined } from "./data.ts";
 import { symbolPrefix } from "./names.ts";

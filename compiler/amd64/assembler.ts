@@ -1,10 +1,10 @@
 // Encodes instructions into the open piece. An operand's width is a ValueType: Pointer counts as I64, and
 // instructions without a width take I32.
 
+import { putInt32 } from "../base/byte-buffer.ts";
 import { CodeBuffer } from "../codegen/code-buffer.ts";
 import { firstSpill, isFloatRegister, type Location } from "../codegen/registers.ts";
 import { ValueType } from "../ir/model.ts";
-import { putInt32 } from "../object/byte-buffer.ts";
 import { type LinkSymbol, Relocation } from "../object/symbol.ts";
 import { Byte, Extension, Flags, Opcode } from "./opcodes.ts";
 import { Register } from "./registers.ts";

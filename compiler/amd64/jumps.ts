@@ -1,7 +1,7 @@
 // The jumps between the pieces of a function.
 
+import { putInt32 } from "../base/byte-buffer.ts";
 import type { JumpEncoding } from "../codegen/code-layout.ts";
-import { putInt32 } from "../object/byte-buffer.ts";
 import { isByteSized } from "./assembler.ts";
 import { Byte } from "./opcodes.ts";
 

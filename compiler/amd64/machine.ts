@@ -1,9 +1,9 @@
 // The back end for amd64: the instructions that the shared code generator asks for.
 
+import { putInt32 } from "../base/byte-buffer.ts";
 import { Machine } from "../codegen/machine.ts";
 import { StackFrame } from "../codegen/stack-frame.ts";
 import type { FunctionAttributes } from "../ir/model.ts";
-import { putInt32 } from "../object/byte-buffer.ts";
 import { Assembler } from "./assembler.ts";
 import { emitInstruction } from "./emit.ts";
 import { emitBarrier } from "./emit-memory.ts";

@@ -1,10 +1,10 @@
 // Emits a function's entry: the stack check with its call of `morestack`, the frame, and the clearing of slots.
 
+import type { IntegerList } from "../base/scratch.ts";
 import { needsStackCheck, receiveInRegisters, smallFrame } from "../codegen/calls.ts";
 import { CallSite } from "../codegen/machine.ts";
 import { assignRegisters, firstSpill } from "../codegen/registers.ts";
 import { type FunctionAttributes, ValueType } from "../ir/model.ts";
-import type { IntegerList } from "../ir/scratch.ts";
 import { Abi } from "../object/symbol.ts";
 import { Memory } from "./assembler.ts";
 import { openFrame } from "./emit-control.ts";

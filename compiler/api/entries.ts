@@ -1,11 +1,11 @@
 // Lists what a package exports, with the stable owner of every field and method. docs/api.md describes the entries.
 
+import { isExported, quote } from "../base/text.ts";
 import { constantString } from "../constant/print.ts";
 import type { Constant } from "../constant/value.ts";
 import type { ExportFile } from "../export/export-file.ts";
 import { Imports } from "../export/imports.ts";
 import { ownerOf } from "../export/owners.ts";
-import { isExported, quote } from "../syntax/text.ts";
 import { type Entity, EntityKind, type Func, type Package, type TypeName } from "../types/entities.ts";
 import { lookupMember, type Selection } from "../types/lookup.ts";
 import { typeString } from "../types/print.ts";

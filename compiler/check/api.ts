@@ -1,7 +1,7 @@
 // What goes into the checker, and what comes out.
 
+import type { Diagnostic, FileSet } from "../base/positions.ts";
 import type { Expression, File } from "../syntax/ast.ts";
-import type { Diagnostic, FileSet } from "../syntax/positions.ts";
 import type { Func, Package, Variable } from "../types/entities.ts";
 import type { Named } from "../types/types.ts";
 import type { Bodies, BodySummary } from "./bodies.ts";

@@ -1,5 +1,6 @@
 // Labels, and the statements that jump: break, continue and goto.
 
+import type { Position } from "../base/positions.ts";
 import {
   type Break,
   type Continue,
@@ -14,7 +15,6 @@ import {
   type Switch,
   type TypeSwitch,
 } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { none } from "../types/types.ts";
 import type { Checker } from "./checker.ts";

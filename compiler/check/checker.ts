@@ -1,11 +1,11 @@
 // The state that all parts of the checker share.
 // Declarations resolve on demand: naming a defined type does not look inside it, so only a true cycle leads back to itself.
 
+import type { Diagnostic, FileSet, Position } from "../base/positions.ts";
+import { quote } from "../base/text.ts";
 import type { Constant } from "../constant/value.ts";
 import { type Declaration, type Expression, Mode } from "../syntax/ast.ts";
-import type { Diagnostic, FileSet, Position } from "../syntax/positions.ts";
 import { startOf } from "../syntax/print.ts";
-import { quote } from "../syntax/text.ts";
 import type { Entity, Package } from "../types/entities.ts";
 import type { TypeMap } from "../types/identity.ts";
 import { type Qualifier, typeString } from "../types/print.ts";

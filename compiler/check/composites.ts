@@ -1,9 +1,9 @@
 // Composite literals.
 
+import { isExported } from "../base/text.ts";
 import { constantString } from "../constant/print.ts";
 import { type CompositeLiteral, type Expression, Mode, type Name, NodeKind } from "../syntax/ast.ts";
 import { expressionString } from "../syntax/print.ts";
-import { isExported } from "../syntax/text.ts";
 import { fieldIndex } from "../types/lookup.ts";
 import { commonUnderlying } from "../types/structure.ts";
 import { ArrayOf, invalidType, type MapOf, none, type Struct, type Type, TypeKind } from "../types/types.ts";

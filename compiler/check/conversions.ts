@@ -1,8 +1,8 @@
 // Conversions.
 
+import { encodeRune } from "../base/text.ts";
 import { type Constant, isInteger } from "../constant/value.ts";
 import { type Call, CallKind, type Expression, Mode } from "../syntax/ast.ts";
-import { encodeRune } from "../syntax/text.ts";
 import { identical, identicalIgnoringTags } from "../types/identity.ts";
 import {
   defaultType,

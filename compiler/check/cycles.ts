@@ -1,7 +1,7 @@
 // Declarations that lead back to themselves: while resolving, by containing themselves, or by endless instantiation.
 
+import type { Position } from "../base/positions.ts";
 import { NodeKind } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { type Entity, EntityKind } from "../types/entities.ts";
 import { componentTypes, mentionedParameters } from "../types/structure.ts";
 import { interfaceMethods } from "../types/type-set.ts";

@@ -1,5 +1,6 @@
 // The //go: directives: pragmas on functions, link names and embedded files. Unknown ones are ignored, as gc ignores them.
 
+import { FileSet, type Position } from "../base/positions.ts";
 import {
   type Directive,
   type File,
@@ -7,7 +8,6 @@ import {
   NodeKind,
   type VariableDeclaration,
 } from "../syntax/ast.ts";
-import { FileSet, type Position } from "../syntax/positions.ts";
 import { Scanner } from "../syntax/scanner.ts";
 import { EntityKind, type Func, Pragma, type Variable } from "../types/entities.ts";
 import { none, type Type, TypeKind, underlying } from "../types/types.ts";

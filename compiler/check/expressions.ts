@@ -1,6 +1,7 @@
 // The ways to check an expression, by what its place allows, and the simplest expressions: names and literals.
 // A check writes its result into the node. An invalid node has been reported, and is passed over in silence.
 
+import { isExported } from "../base/text.ts";
 import {
   type Expression,
   type Literal,
@@ -14,7 +15,6 @@ import {
   Unary,
 } from "../syntax/ast.ts";
 import { expressionString, startOf } from "../syntax/print.ts";
-import { isExported } from "../syntax/text.ts";
 import { type Entity, EntityKind, type TypeName } from "../types/entities.ts";
 import { isInterface } from "../types/predicates.ts";
 import { instantiate } from "../types/substitute.ts";

@@ -1,5 +1,6 @@
 // Signatures, receivers, and the bodies of function declarations and literals.
 
+import type { Position } from "../base/positions.ts";
 import {
   type Block,
   type Break,
@@ -15,7 +16,6 @@ import {
   NodeKind,
 } from "../syntax/ast.ts";
 import { receiverBase } from "../syntax/parse-declarations.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString } from "../syntax/print.ts";
 import { EntityKind, type Func, TypeName, type Variable } from "../types/entities.ts";
 import { instantiate } from "../types/substitute.ts";

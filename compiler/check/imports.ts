@@ -1,8 +1,8 @@
 // Resolves a file's imports, and reports those that clash or go unused.
 
+import { decodeRune, isExported, isPrintable, quote, replacementCharacter, runeWidth } from "../base/text.ts";
 import type { Import } from "../syntax/ast.ts";
 import { codePointName } from "../syntax/scan-literals.ts";
-import { decodeRune, isExported, isPrintable, quote, replacementCharacter, runeWidth } from "../syntax/text.ts";
 import { type Package, PackageName } from "../types/entities.ts";
 import { none } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";

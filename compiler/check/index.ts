@@ -1,10 +1,10 @@
 // The front end's entry points: parse and check a package, or one imported generic function.
 
-import { enterPhase, Phase } from "../phases.ts";
+import { enterPhase, Phase } from "../base/phases.ts";
+import type { Diagnostic, FileSet } from "../base/positions.ts";
 import { type File, NodeKind } from "../syntax/ast.ts";
 import { parseFile } from "../syntax/parse.ts";
 import { BodyParsing } from "../syntax/parser.ts";
-import type { Diagnostic, FileSet } from "../syntax/positions.ts";
 import { EntityKind, type Func, type Package, PackageName } from "../types/entities.ts";
 import { none } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";

@@ -1,7 +1,7 @@
 // Type inference, in the spec's order: typed arguments, then constraints, then untyped constants.
 
+import type { Position } from "../base/positions.ts";
 import type { Expression } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString } from "../syntax/print.ts";
 import { identical } from "../types/identity.ts";
 import { defaultType, isUntyped, specificTerms } from "../types/predicates.ts";

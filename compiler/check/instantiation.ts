@@ -1,8 +1,8 @@
 // Instantiating generic functions, from written type arguments, a call's arguments or the type that one is assigned to.
 // Until then, such an operand has the generic signature, and its name holds the type arguments written so far.
 
+import type { Position } from "../base/positions.ts";
 import { type Call, type Expression, type Index, Mode, type Name, NodeKind, type Selector } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString, startOf } from "../syntax/print.ts";
 import { Substitution, substitute, substituteSignature } from "../types/substitute.ts";
 import { invalidType, none, Signature, type Type, TypeKind, TypeParameter, underlying } from "../types/types.ts";

@@ -1,5 +1,7 @@
 // Interface types, and the unions of constraints.
 
+import type { Position } from "../base/positions.ts";
+import { isExported } from "../base/text.ts";
 import {
   type Expression,
   type FunctionType,
@@ -8,9 +10,7 @@ import {
   Operator,
   type Unary,
 } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString, startOf } from "../syntax/print.ts";
-import { isExported } from "../syntax/text.ts";
 import { Func } from "../types/entities.ts";
 import { identical } from "../types/identity.ts";
 import { covers, elementTypeSet, typeSetOf } from "../types/type-set.ts";

@@ -1,5 +1,6 @@
 // Unary and binary operations: which operands they accept, and their constant results.
 
+import type { Position } from "../base/positions.ts";
 import { binaryOperation, compareConstants, isZeroConstant, unaryOperation } from "../constant/arithmetic.ts";
 import { type Integer, toInteger } from "../constant/value.ts";
 import {
@@ -13,7 +14,6 @@ import {
   operatorText,
   type Unary,
 } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString } from "../syntax/print.ts";
 import { identical } from "../types/identity.ts";
 import {

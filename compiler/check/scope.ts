@@ -1,9 +1,9 @@
 // Scopes. A file has one slot for each name that it uses, holding the name's current meaning, so a lookup is one probe
 // however deep the blocks nest. Declaring a local overwrites the slot, and closing the block restores it.
 
+import type { Position } from "../base/positions.ts";
+import { isExported } from "../base/text.ts";
 import { type File, type FunctionDeclaration, type Name, NodeKind } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
-import { isExported } from "../syntax/text.ts";
 import { type Entity, EntityKind, type Package, type PackageName, Variable } from "../types/entities.ts";
 import { none, type Type, type TypeParameter } from "../types/types.ts";
 import { universe } from "../types/universe.ts";

@@ -1,8 +1,8 @@
 // Selectors: qualified names, fields, method values and method expressions.
 
+import { isExported } from "../base/text.ts";
 import { Mode, NodeKind, type Selector } from "../syntax/ast.ts";
 import { expressionString } from "../syntax/print.ts";
-import { isExported } from "../syntax/text.ts";
 import { EntityKind, type Func, type PackageName } from "../types/entities.ts";
 import { needsAddress, type Selection, SelectionKind, searchMember } from "../types/lookup.ts";
 import { isInterface } from "../types/predicates.ts";

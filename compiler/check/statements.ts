@@ -1,5 +1,6 @@
 // Statements, and which of them end a function.
 
+import type { Position } from "../base/positions.ts";
 import {
   type Block,
   CallKind,
@@ -10,7 +11,6 @@ import {
   type Send,
   type Statement,
 } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { Builtin } from "../types/entities.ts";
 import { hasTrait, Trait } from "../types/predicates.ts";
 import { ChannelDirection, invalidType } from "../types/types.ts";

@@ -1,5 +1,6 @@
 // Type expressions: names, instances and type literals, except interfaces.
 
+import type { Position } from "../base/positions.ts";
 import type { Integer } from "../constant/value.ts";
 import {
   type ArrayType,
@@ -18,7 +19,6 @@ import {
   type StructType,
   type VariadicType,
 } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { expressionString } from "../syntax/print.ts";
 import { EntityKind, type TypeName } from "../types/entities.ts";
 import { hasTrait, isComparable, isUntyped, Trait } from "../types/predicates.ts";

@@ -4,10 +4,10 @@
 // its value yet, so a value is stored only on the paths that need it there, and at most once on each. When
 // registers run out, the value whose next use is furthest gives way; in a loop, uses of the next round count.
 
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { isFloat, ValueType } from "../ir/model.ts";
 import { isFloating } from "../ir/op.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import type { Liveness } from "./liveness.ts";
 import type { Mover, Source } from "./mover.ts";
 import {

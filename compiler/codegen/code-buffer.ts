@@ -1,6 +1,6 @@
 // The bytes of a function's code as they are emitted, piece by piece. A processor's assembler extends it.
 
-import { putInt32 } from "../object/byte-buffer.ts";
+import { putInt32 } from "../base/byte-buffer.ts";
 import { always, Mark, noPiece, Pieces, wholeFrame } from "./pieces.ts";
 
 /** Room for any instruction with its constant. */

@@ -1,8 +1,8 @@
 // Puts a function's pieces in order, adds the jumps between them in their shortest form, and copies out the code.
 
+import { copyBytes } from "../base/byte-buffer.ts";
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import { Op } from "../ir/op.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import { copyBytes } from "../object/byte-buffer.ts";
 import type { Machine } from "./machine.ts";
 import { always, noPiece, type Pieces } from "./pieces.ts";
 

@@ -5,8 +5,8 @@ import { releaseFunction } from "../ir/function.ts";
 import { printFunction } from "../ir/printer.ts";
 import { verifyFunction } from "../ir/verifier.ts";
 import type { SymbolTable } from "../object/symbol.ts";
-import { removeDeadCode } from "../opt/passes/dead-code.ts";
-import { passes } from "../opt/passes/index.ts";
+import { removeDeadCode } from "../opt/dead-code.ts";
+import { passes } from "../opt/passes.ts";
 import { defineFunction } from "./define.ts";
 import { emitBody } from "./emit-body.ts";
 import type { CodeObserver, Machine } from "./machine.ts";
@@ -20,7 +20,7 @@ export interface CompileFunctionOptions {
   /** Runs the IR verifier and the register checker. */
   readonly verify: boolean;
   /** Runs no optional pass. */
-  readonly isUnoptimized?: boolean;
+  readonly isUnoptimized: boolean;
   /** One of `stages`. */
   readonly printedStage: string | null;
   /** Receives the IR as that stage leaves it. */

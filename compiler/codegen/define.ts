@@ -1,8 +1,8 @@
 // Defines a function's symbol from its laid-out pieces: the code, the relocations and the runtime's tables.
 
+import { ByteBuffer, zeroedBytes } from "../base/byte-buffer.ts";
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionAttributes } from "../ir/model.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
-import { ByteBuffer, zeroedBytes } from "../object/byte-buffer.ts";
 import { PcTable } from "../object/pc-table.ts";
 import { type InlinedCall, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { needsStackCheck } from "./calls.ts";

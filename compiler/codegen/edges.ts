@@ -1,10 +1,10 @@
 // Carries register assignments across control flow. A block with one predecessor inherits its registers. Where
 // paths meet, the block picks an assignment, and each edge gets a piece of its own that establishes it.
 
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { isFloating, Op } from "../ir/op.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import { Truth } from "../ir/simplify.ts";
 import type { Allocator } from "./allocator.ts";
 import type { AllocationChecker } from "./checker.ts";

@@ -1,7 +1,7 @@
 // Walks a function's blocks in the schedule's order, allocating registers and having each instruction emitted.
 
+import { ScratchArray } from "../base/scratch.ts";
 import { Op } from "../ir/op.ts";
-import { ScratchArray } from "../ir/scratch.ts";
 import { AllocationChecker } from "./checker.ts";
 import type { Machine } from "./machine.ts";
 

@@ -1,11 +1,11 @@
 // Where each value is used and live, and which register it would best be born in.
 // Liveness is found a value at a time, from its uses up to its definition, so it costs what the ranges span.
 
+import { IntegerList, KeyedLists, ScratchArray } from "../base/scratch.ts";
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import type { MachineSignature, ValueType } from "../ir/model.ts";
 import { isCall, isFloating, Op } from "../ir/op.ts";
-import { IntegerList, KeyedLists, ScratchArray } from "../ir/scratch.ts";
 import { assignRegisters, firstSpill, noRegister, type RegisterFile, withStandIn } from "./registers.ts";
 import { never, type Schedule } from "./schedule.ts";
 

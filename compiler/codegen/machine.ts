@@ -1,10 +1,10 @@
 // What the parts of the code generator share, and what it asks of a processor's back end, which extends this class.
 // One Machine serves every function in turn, for the sake of its arrays.
 
+import { IntegerList, KeyedLists } from "../base/scratch.ts";
 import { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import type { FunctionAttributes, MachineSignature } from "../ir/model.ts";
-import { IntegerList, KeyedLists } from "../ir/scratch.ts";
 import type { FunctionSource } from "../ir/source.ts";
 import type { LinkSymbol, SymbolTable } from "../object/symbol.ts";
 import { Allocator } from "./allocator.ts";

@@ -1,7 +1,7 @@
 // Moves values between registers and spill slots, singly or many at once, and computes floating values.
 
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionIr } from "../ir/function.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import type { AllocationChecker } from "./checker.ts";
 import { firstSpill, type Location, type RegisterId } from "./registers.ts";
 import type { StackFrame } from "./stack-frame.ts";

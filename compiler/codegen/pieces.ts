@@ -1,7 +1,7 @@
 // A function's machine code before layout: straight pieces, each of which ends in at most a two-way jump.
 // Pieces may be written in any order. Jumps are added, and sized, when the pieces are laid out.
 
-import { doubled, IntegerList } from "../ir/scratch.ts";
+import { doubled, IntegerList } from "../base/scratch.ts";
 import type { LinkSymbol, Relocation } from "../object/symbol.ts";
 
 export const noPiece = -1;

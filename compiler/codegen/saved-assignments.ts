@@ -1,6 +1,6 @@
 // Copies of the allocator's assignment of values to registers, as it is at the start or the end of a block.
 
-import { IntegerList } from "../ir/scratch.ts";
+import { IntegerList } from "../base/scratch.ts";
 import type { Allocator } from "./allocator.ts";
 import { Bank, lowestRegister, type RegisterId } from "./registers.ts";
 

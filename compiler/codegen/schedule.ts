@@ -1,10 +1,10 @@
 // Lists a function's remaining instructions in the order of register allocation, and numbers their positions.
 // Instruction `n` is at position `2n`. A block ends one past its terminator, where its successors' phis read.
 
+import { ScratchArray } from "../base/scratch.ts";
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { isCall, Op } from "../ir/op.ts";
-import { ScratchArray } from "../ir/scratch.ts";
 
 /** A position after every other. */
 export const never = 1 << 29;

@@ -1,9 +1,9 @@
 // Which slots are used, which have their address taken, and which of those with pointers are live at each call.
 
+import { IntegerList, KeyedLists, ScratchArray } from "../base/scratch.ts";
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { accessesMemory, isCall, Op } from "../ir/op.ts";
-import { IntegerList, KeyedLists, ScratchArray } from "../ir/scratch.ts";
 import type { Schedule } from "./schedule.ts";
 
 export const enum SlotUse {

@@ -3,8 +3,8 @@
 // Spill slots are addressed from the frame pointer and the rest from the stack pointer, so code can be emitted before
 // their number is known.
 
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionIr } from "../ir/function.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import { firstSpill, type Location } from "./registers.ts";
 import { panicArgumentSize, type Schedule } from "./schedule.ts";
 import { SlotUse } from "./slot-liveness.ts";

@@ -1,10 +1,10 @@
 // Tells the collector which words of a frame hold live pointers at each call, and where its stack objects are.
 // A table of maps is their count, the bits in each, and then the maps, each padded to whole bytes.
 
+import { ByteBuffer, putInt32, zeroedBytes } from "../base/byte-buffer.ts";
+import { IntegerList, type KeyedLists, ScratchArray } from "../base/scratch.ts";
 import type { Slot } from "../ir/function.ts";
 import { ValueType } from "../ir/model.ts";
-import { IntegerList, type KeyedLists, ScratchArray } from "../ir/scratch.ts";
-import { ByteBuffer, putInt32, zeroedBytes } from "../object/byte-buffer.ts";
 import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { CallSite, type Machine } from "./machine.ts";
 import { SlotUse } from "./slot-liveness.ts";

@@ -1,11 +1,11 @@
 // Groups phis with their operands into webs that share one spill slot, so that a variable which lives in memory
 // is not copied where paths meet. A value that is live together with another member leaves its web.
 
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
 import { ValueType } from "../ir/model.ts";
 import { isFloating } from "../ir/op.ts";
-import { IntegerList, ScratchArray } from "../ir/scratch.ts";
 import type { Liveness } from "./liveness.ts";
 import type { Schedule } from "./schedule.ts";
 

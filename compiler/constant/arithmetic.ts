@@ -1,6 +1,6 @@
 // Exact arithmetic on constants. Both operands of an operation have the same form, and a divisor is not zero.
 
-import { Operator } from "../syntax/operators.ts";
+import { Operator } from "../base/operators.ts";
 import { Complex, type Constant, type Integer, imaginaryPart, makeInteger, makeReal, Real, realPart } from "./value.ts";
 
 /** Past this gap in scale, the smaller of two reals is lost in their sum. */

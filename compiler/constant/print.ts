@@ -1,6 +1,6 @@
 // Writes constants for people: short, and not always exact.
 
-import { quote } from "../syntax/text.ts";
+import { quote } from "../base/text.ts";
 import { binaryOrder, Complex, type Constant, Real, toFloat64 } from "./value.ts";
 
 const longestString = 72;

@@ -1,6 +1,6 @@
 // Varints and fixed-width numbers. They are written as byte strings, which double as keys for sharing equal records.
 
-import { ByteBuffer } from "../object/byte-buffer.ts";
+import { ByteBuffer } from "../base/byte-buffer.ts";
 
 export class ExportDataError extends Error {}
 
@@ -133,8 +133,4 @@ export class Cursor {
     for (let index = 0; index < count; index++) items.push(decode(index));
     return items;
   }
-}
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -2,8 +2,9 @@
 // names are found by binary search in the bytes, so there is no index to build or to keep between compilations.
 
 import { crc32 } from "node:zlib";
-import { readArchiveHeader } from "../sdk/archive-header.ts";
-import { asBuffer, Cursor, ExportDataError } from "./encoding.ts";
+import { asBuffer } from "../base/byte-buffer.ts";
+import { readArchiveHeader } from "../object/archive-header.ts";
+import { Cursor, ExportDataError } from "./encoding.ts";
 import {
   declarationDigestSize,
   fingerprintSize,

@@ -4,6 +4,7 @@
 import { hash } from "node:crypto";
 import { findComponents } from "../check/graph.ts";
 import { Complex, type Constant, Real } from "../constant/value.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func, type Package } from "../types/entities.ts";
 import {
   type Basic,
@@ -97,7 +98,7 @@ class Description {
       this.typeParameters(func.type.typeParameters) +
       this.signature(func.type) +
       unsigned(func.pragmas) +
-      flag(func.declaration?.hasBody ?? false) +
+      flag(declarationOf(func)?.hasBody ?? false) +
       counted(func.linkName ?? "") +
       list((this.withNotes && func.escapeNotes) || [], counted) +
       (body === null ? flag(false) : flag(true) + this.body(body))

@@ -1,10 +1,10 @@
 // The body of a generic function as it travels to importers: source text, and what the names in it mean.
 
+import { asBuffer } from "../base/byte-buffer.ts";
+import type { FileSet } from "../base/positions.ts";
 import type { FunctionDeclaration } from "../syntax/ast.ts";
-import type { FileSet } from "../syntax/positions.ts";
 import { type Entity, EntityKind, type Package } from "../types/entities.ts";
 import { unsafePackage } from "../types/universe.ts";
-import { asBuffer } from "./encoding.ts";
 
 export interface GenericBody {
   /** From `func` to the closing brace, without comments other than line directives, whose names are as recorded. */

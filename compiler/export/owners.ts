@@ -2,8 +2,8 @@
 // one owner wherever it is met. The name stays with the literal through `type U T`, substitution and export data.
 // docs/api.md defines the names.
 
+import type { Position } from "../base/positions.ts";
 import { type Declaration, type File, NodeKind } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { type Entity, EntityKind } from "../types/entities.ts";
 import { type Interface, none, type Struct, type Type, TypeKind, type TypeParameter } from "../types/types.ts";
 

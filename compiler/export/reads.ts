@@ -1,7 +1,7 @@
 // What one compilation read of its direct imports. While none of it changes, compiling again gives the same bytes,
 // whatever else has changed in those packages. Indirect imports need no record: a fingerprint covers all that it reaches.
 
-import { isExported } from "../syntax/text.ts";
+import { isExported } from "../base/text.ts";
 import { list } from "./encoding.ts";
 import type { ExportFile } from "./export-file.ts";
 import { counted, digest } from "./fingerprints.ts";

@@ -2,9 +2,9 @@
 // Nothing else gets in, and equal types share one record, so the bytes follow the declarations' meaning alone.
 
 import { crc32 } from "node:zlib";
-import { ByteBuffer } from "../object/byte-buffer.ts";
-import type { Place, Position } from "../syntax/positions.ts";
-import { isExported } from "../syntax/text.ts";
+import { asBuffer, ByteBuffer } from "../base/byte-buffer.ts";
+import type { Place, Position } from "../base/positions.ts";
+import { isExported } from "../base/text.ts";
 import { type Entity, EntityKind, type Func, type Package, type TypeName } from "../types/entities.ts";
 import {
   type Interface,
@@ -19,7 +19,7 @@ import {
 import { anyType, basicType, unsafePackage } from "../types/universe.ts";
 import type { AliasSpellings } from "./alias-spellings.ts";
 import { encodeConstant } from "./constants.ts";
-import { asBuffer, flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
+import { flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
 import {
   DeclarationTag,
   declarationDigestSize,

@@ -1,7 +1,7 @@
 // A function's control-flow graph: an order of its reachable blocks, their predecessors, and dominance.
 
+import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionIr } from "./function.ts";
-import { IntegerList, ScratchArray } from "./scratch.ts";
 
 const unset = new Int32Array(0);
 

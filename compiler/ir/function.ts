@@ -2,10 +2,10 @@
 // A block's instructions are a range of values, with floating and deleted ones among them; its phis are a list.
 // Adding a value may replace the columns, so a pass that adds values must not keep references to them.
 
+import { doubled, IntegerList } from "../base/scratch.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import { byteWidth, type MachineSignature, type SlotDescription, ValueType } from "./model.ts";
 import { Op } from "./op.ts";
-import { doubled, IntegerList } from "./scratch.ts";
 import type { FunctionSource } from "./source.ts";
 
 export interface Slot {

@@ -1,23 +1,13 @@
 // The vocabulary of the IR: handles, value types and operators.
 
+import { ValueType } from "../base/value-type.ts";
+
+export { ValueType };
+
 export type ValueId = number & { readonly brand: "ValueId" };
 export type BlockId = number & { readonly brand: "BlockId" };
 export type SlotId = number & { readonly brand: "SlotId" };
 export type VariableId = number & { readonly brand: "VariableId" };
-
-/**
- * The bits above a narrow integer's width are undefined, as in Go's ABI. A bool is an I8 that holds 0 or 1.
- * Only a Pointer is seen by the collector: type words, itabs and code addresses are I64.
- */
-export const enum ValueType {
-  I8,
-  I16,
-  I32,
-  I64,
-  Pointer,
-  F32,
-  F64,
-}
 
 /** Both operands and the result have one type, except where noted. */
 export const enum BinaryOperator {

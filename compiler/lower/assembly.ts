@@ -3,17 +3,18 @@
 import type { CallLayout } from "../abi/call-layout.ts";
 import { defineShared } from "../abi/data.ts";
 import { fieldOffset } from "../abi/layout.ts";
+import type { Instance } from "../analysis/instance.ts";
+import { quote } from "../base/text.ts";
 import type { CheckedPackage } from "../check/api.ts";
 import { isInteger } from "../constant/value.ts";
 import { Abi, type LinkSymbol, SymbolFlag } from "../object/symbol.ts";
-import { quote } from "../syntax/text.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import { EntityKind } from "../types/entities.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { TypeKind, underlying } from "../types/types.ts";
 import { isExportedToC } from "./cgo.ts";
 import { direct, Emitter } from "./emitter.ts";
 import { receiverLayout } from "./functions.ts";
-import type { Instance } from "./instance.ts";
 import type { Unit } from "./unit.ts";
 
 /** The functions that assembly defines, and those that it calls, with its own convention. */
@@ -34,7 +35,7 @@ export function parseSymbolAbis(text: string): AssemblySymbols {
 
 export function bridgeConventions(unit: Unit, instance: Instance, assembly: AssemblySymbols): void {
   const { name, func } = instance;
-  const hasBody = func?.declaration?.hasBody;
+  const hasBody = declarationOf(func)?.hasBody;
   const isAssembly = assembly.defined.has(name);
   // Assembly in any package may call a function that has a link name.
   if (!isAssembly && !assembly.referenced.has(name) && !(hasBody && func?.linkName != null)) return;

@@ -1,10 +1,11 @@
 // Assignments and variable declarations.
 
 import { layoutOf } from "../abi/layout.ts";
+import { isReflectHeader } from "../analysis/escape/calls.ts";
+import { isBlank, localVariableOf } from "../analysis/instance.ts";
+import type { Position } from "../base/positions.ts";
 import { Conversion, ValueType } from "../ir/model.ts";
-import { isReflectHeader } from "../opt/escape/calls.ts";
 import { CallKind, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { SelectionKind } from "../types/lookup.ts";
 import { defaultType } from "../types/predicates.ts";
@@ -16,7 +17,6 @@ import type { Value } from "./emitter.ts";
 import { constantValue, evaluate, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { appendInMap, appendInPlace } from "./idioms.ts";
-import { isBlank, localVariableOf } from "./instance.ts";
 import { entryForWriting, findEntry } from "./maps.ts";
 import { arithmetic } from "./numbers.ts";
 import { operatorWith } from "./operators.ts";

@@ -3,6 +3,7 @@
 import type { CallLayout } from "../abi/call-layout.ts";
 import { elementOf, layoutOf, recordLayout, wordLayout } from "../abi/layout.ts";
 import { methodSymbolName } from "../abi/names.ts";
+import { isMethodValue, withoutInstantiation } from "../analysis/instance.ts";
 import { Conversion, type ValueId, ValueType } from "../ir/model.ts";
 import { Relocation, SymbolFlag } from "../object/symbol.ts";
 import { type Call, CallKind, type Expression, NodeKind, type Selector } from "../syntax/ast.ts";
@@ -13,7 +14,6 @@ import { type Callee, CalleeKind, direct, type Emitter, type Value } from "./emi
 import { evaluate, functionOf, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { bodyToInline, callClosure, inlineFunction } from "./inlining.ts";
-import { isMethodValue, withoutInstantiation } from "./instance.ts";
 import { intrinsicFor } from "./intrinsics.ts";
 import { copyInTurn, prepare, prepareList } from "./order.ts";
 import { callsOrReceives, isDevirtualizedInTurn } from "./order-rules.ts";

@@ -1,11 +1,11 @@
 // An `if` that only picks an integer for one variable needs no branch, which the processor might guess wrong.
 
+import { localVariableOf } from "../analysis/instance.ts";
 import { type Expression, type If, isComparison, NodeKind, Operator, type Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { localVariableOf } from "./instance.ts";
 import { evaluateAlone } from "./order.ts";
 
 /** Both values are computed every time, so they must be cheap. */

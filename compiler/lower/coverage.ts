@@ -3,11 +3,11 @@
 import { emptyCallLayout } from "../abi/call-layout.ts";
 import { byteLayout, pointerLayout, repeatedLayout, scalarsLayout, stringLayout, wordLayout } from "../abi/layout.ts";
 import { symbolPrefix } from "../abi/names.ts";
-import type { CoverageConfig } from "../generate-options.ts";
 import { ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol, SymbolKind } from "../object/symbol.ts";
 import { EntityKind, type Variable } from "../types/entities.ts";
 import { direct, Emitter } from "./emitter.ts";
+import type { CoverageConfig } from "./options.ts";
 import type { Unit } from "./unit.ts";
 
 /** By their numbers in the SDK's internal/coverage. */

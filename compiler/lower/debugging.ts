@@ -4,11 +4,11 @@
 import type { Assignment } from "../abi/call-layout.ts";
 import { isForeign } from "../abi/descriptors.ts";
 import { componentsOf, layoutOf, pointerLayout } from "../abi/layout.ts";
+import { VariableFact } from "../analysis/escapes.ts";
+import type { Position } from "../base/positions.ts";
 import type { SlotId, ValueId, VariableId } from "../ir/model.ts";
 import { Role, SourceVariable } from "../ir/source.ts";
-import { VariableFact } from "../opt/escape/escapes.ts";
 import { NodeKind, type Statement } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { none, Pointer, type Type } from "../types/types.ts";
 import type { Value } from "./emitter.ts";

@@ -5,11 +5,11 @@
 
 import { emptyCallLayout } from "../abi/call-layout.ts";
 import { byteLayout, type Layout, layoutOf, pointerLayout, repeatedLayout } from "../abi/layout.ts";
+import { VariableFact } from "../analysis/escapes.ts";
+import type { Position } from "../base/positions.ts";
 import { BinaryOperator, type BlockId, type SlotId, type ValueId, ValueType, type VariableId } from "../ir/model.ts";
-import { VariableFact } from "../opt/escape/escapes.ts";
 import { mostOpenDefers } from "../sdk/runtime.ts";
 import type { Defer } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
 import { wordSize } from "../types/sizes.ts";
 import { CalleeKind } from "./emitter.ts";
 import type { Frame } from "./frame.ts";

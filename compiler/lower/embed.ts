@@ -1,12 +1,12 @@
 // Variables with a //go:embed directive.
 
 import { DataWriter } from "../abi/data.ts";
-import type { EmbeddedFiles } from "../generate-options.ts";
 import { mostEmbeddedBytes, tooMuchEmbedded } from "../object/embedded-data.ts";
 import { Abi, type LinkSymbol, SymbolKind } from "../object/symbol.ts";
 import type { Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { TypeKind, underlying } from "../types/types.ts";
+import type { EmbeddedFiles } from "./options.ts";
 import { writeBytes, writeString } from "./static-data.ts";
 import type { Unit } from "./unit.ts";
 

@@ -3,11 +3,11 @@
 
 import type { Assignment, CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, isFloatType, type Layout, layoutOf } from "../abi/layout.ts";
+import type { Position, SourceFile } from "../base/positions.ts";
 import type { Builder } from "../ir/builder.ts";
 import { type BlockId, Comparison, type MachineSignature, type SlotId, type ValueId, ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
-import type { Position, SourceFile } from "../syntax/positions.ts";
 import { isNotInHeap } from "../types/not-in-heap.ts";
 import { typeString } from "../types/print.ts";
 import { wordSize } from "../types/sizes.ts";

@@ -2,11 +2,12 @@
 
 import { staticClosure } from "../abi/data.ts";
 import { componentsOf, elementOf, layoutOf } from "../abi/layout.ts";
+import { entityOf } from "../analysis/instance.ts";
+import { encodeRune, maximumRune, replacementCharacter } from "../base/text.ts";
 import { type Constant, imaginaryPart, toFloat32, toFloat64, toInteger } from "../constant/value.ts";
 import { ValueType } from "../ir/model.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import { CallKind, type Expression, type Index, NodeKind, Operator, type Unary } from "../syntax/ast.ts";
-import { encodeRune, maximumRune, replacementCharacter } from "../syntax/text.ts";
 import { EntityKind } from "../types/entities.ts";
 import { SelectionKind } from "../types/lookup.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
@@ -20,7 +21,6 @@ import { lowerConversion } from "./conversions.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import type { Context, Frame } from "./frame.ts";
 import { lowerFunctionLiteral } from "./functions.ts";
-import { entityOf } from "./instance.ts";
 import { lowerAssertion } from "./interfaces.ts";
 import { lookUp } from "./maps.ts";
 import { lowerBinary, lowerUnary } from "./operators.ts";

@@ -2,9 +2,10 @@
 
 import type { CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, layoutOf } from "../abi/layout.ts";
+import { type Escapes, VariableFact } from "../analysis/escapes.ts";
+import type { Instance } from "../analysis/instance.ts";
 import type { BlockId, ValueId, VariableId } from "../ir/model.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
-import { type Escapes, VariableFact } from "../opt/escape/escapes.ts";
 import type { CompositeLiteral, Expression, Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { none, type Type } from "../types/types.ts";
@@ -12,7 +13,6 @@ import { FrameDebugging } from "./debugging.ts";
 import type { Deferrals } from "./deferrals.ts";
 import { Emitter, type Value } from "./emitter.ts";
 import type { InlinedExit, Inlinee } from "./inlining.ts";
-import type { Instance } from "./instance.ts";
 import { Place } from "./place.ts";
 import type { LoopBody } from "./range-function.ts";
 import type { FunctionOptions, Unit } from "./unit.ts";

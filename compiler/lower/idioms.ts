@@ -3,6 +3,7 @@
 
 import { holdsKind } from "../abi/comparison.ts";
 import { elementOf, layoutOf, pointerLayout } from "../abi/layout.ts";
+import { entityOf, localVariableOf } from "../analysis/instance.ts";
 import { BinaryOperator, Comparison } from "../ir/model.ts";
 import { type Call, CallKind, type Expression, NodeKind, Operator, type Range } from "../syntax/ast.ts";
 import { Builtin, EntityKind } from "../types/entities.ts";
@@ -16,7 +17,6 @@ import { evaluateAs } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import { constantKey, evaluate, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
-import { entityOf, localVariableOf } from "./instance.ts";
 import { entryForWriting } from "./maps.ts";
 import { copyInTurn, evaluateAlone, evaluateList, prepare, prepareTarget } from "./order.ts";
 import { isPlainKey, isPlainName } from "./order-rules.ts";

@@ -4,9 +4,11 @@ import { emptyCallLayout } from "../abi/call-layout.ts";
 import { DataWriter, isDefined } from "../abi/data.ts";
 import { layoutOf } from "../abi/layout.ts";
 import { symbolPrefix } from "../abi/names.ts";
+import { Instance } from "../analysis/instance.ts";
 import type { Initializer } from "../check/api.ts";
 import type { ValueId } from "../ir/model.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import { Package, type Variable } from "../types/entities.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none, TypeKind } from "../types/types.ts";
@@ -14,7 +16,6 @@ import { fill, isBuiltInPlace } from "./composites.ts";
 import { withCoverageSteps } from "./coverage.ts";
 import { writeEmbedded } from "./embed.ts";
 import { type Context, Frame, InnerNames } from "./frame.ts";
-import { Instance } from "./instance.ts";
 import { evaluateList } from "./order.ts";
 import { addStaticLiterals } from "./order-rules.ts";
 import { Place } from "./place.ts";
@@ -144,5 +145,5 @@ export class Initialization {
 }
 
 function hasStatements({ func }: Instance): boolean {
-  return (func?.declaration?.body?.statements.length ?? 0) > 0;
+  return (declarationOf(func)?.body?.statements.length ?? 0) > 0;
 }

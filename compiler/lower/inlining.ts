@@ -2,19 +2,20 @@
 
 import type { CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, type Layout, layoutOf } from "../abi/layout.ts";
+import { parametersOf } from "../analysis/escape/analysis.ts";
+import { keepsPromise, leaksToHeap } from "../analysis/escape/notes.ts";
+import { type Escapes, type InlinedBody, VariableFact } from "../analysis/escapes.ts";
+import type { Instance } from "../analysis/instance.ts";
+import type { Position } from "../base/positions.ts";
 import type { BlockId, SlotId, ValueId, VariableId } from "../ir/model.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
-import { parametersOf } from "../opt/escape/analysis.ts";
-import { type Escapes, type InlinedBody, VariableFact } from "../opt/escape/escapes.ts";
-import { keepsPromise, leaksToHeap } from "../opt/escape/notes.ts";
 import type { Block, Call, FunctionDeclaration, Statement } from "../syntax/ast.ts";
-import type { Position } from "../syntax/positions.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import type { Func, Variable } from "../types/entities.ts";
 import type { Type } from "../types/types.ts";
 import { CalleeKind, type Value } from "./emitter.ts";
 import { type Context, Frame } from "./frame.ts";
 import { lowerBlock } from "./functions.ts";
-import type { Instance } from "./instance.ts";
 import { Place } from "./place.ts";
 
 /** A function, a function literal, or the body of a loop over a function. */
@@ -119,7 +120,7 @@ export function inlineFunction(host: Frame, callee: Instance, inlined: InlinedBo
   const { unit } = host;
   const { instance, escapes } = inlined;
   const func = instance.func as Func;
-  const { position, results, body } = func.declaration as FunctionDeclaration & { body: Block };
+  const { position, results, body } = declarationOf(func) as FunctionDeclaration & { body: Block };
   const hasLiterals = escapes.captures.size > 0;
   const onName = (name: string): unknown => unit.copiedFrom.set(name, callee.name);
   const names = hasLiterals ? host.names.withinInlined(func.name, onName) : host.names;

@@ -175,3 +175,7 @@ export function intrinsicFor(symbolName: string): Intrinsic | undefined {
   // Only escape analysis has any use for this one.
   return symbolName.startsWith("internal/abi.EscapeNonString[") ? () => [] : intrinsics.get(symbolName);
 }
+
+export function isIntrinsic(symbolName: string): boolean {
+  return intrinsicFor(symbolName) !== undefined;
+}

@@ -1,6 +1,8 @@
 // `for` loops, and `range` over everything but a function.
 
 import { layoutOf, scalarsLayout } from "../abi/layout.ts";
+import { VariableFact } from "../analysis/escapes.ts";
+import { isBlank, localVariableOf } from "../analysis/instance.ts";
 import {
   BinaryOperator,
   type BlockId,
@@ -10,7 +12,6 @@ import {
   ValueType,
   type VariableId,
 } from "../ir/model.ts";
-import { VariableFact } from "../opt/escape/escapes.ts";
 import { mapIteratorWords } from "../sdk/runtime.ts";
 import { type For, NodeKind, type Range } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
@@ -21,7 +22,6 @@ import { assignValues } from "./assignments.ts";
 import type { Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
 import { evaluateRangedBytes, lowerClearingLoop } from "./idioms.ts";
-import { isBlank, localVariableOf } from "./instance.ts";
 import { valueTypeOf } from "./numbers.ts";
 import { branchOn, isLess } from "./operators.ts";
 import { evaluateAlone, type TypedValues } from "./order.ts";

@@ -1,8 +1,8 @@
 // Arithmetic on integers, floats and complex numbers, and the conversions between them.
 
 import { componentsOf, layoutOf } from "../abi/layout.ts";
+import { Operator } from "../base/operators.ts";
 import { BinaryOperator, Comparison, Conversion, UnaryOperator, type ValueId, ValueType } from "../ir/model.ts";
-import { Operator } from "../syntax/operators.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import type { Type } from "../types/types.ts";
 import type { Emitter, Value } from "./emitter.ts";

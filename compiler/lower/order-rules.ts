@@ -3,7 +3,8 @@
 // to the runtime: an operand that has one is left for the end of the statement, and any other is copied to get one.
 
 import { layoutOf } from "../abi/layout.ts";
-import { VariableFact } from "../opt/escape/escapes.ts";
+import { VariableFact } from "../analysis/escapes.ts";
+import { entityOf, localVariableOf } from "../analysis/instance.ts";
 import {
   type Call,
   CallKind,
@@ -22,7 +23,6 @@ import { type MapOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { eachElement } from "./composites.ts";
 import { isBytesToString } from "./conversions.ts";
 import type { Frame } from "./frame.ts";
-import { entityOf, localVariableOf } from "./instance.ts";
 import { boxingFunction } from "./interfaces.ts";
 import { takesKeyByValue } from "./maps.ts";
 

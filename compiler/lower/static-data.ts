@@ -2,6 +2,7 @@
 
 import { bytesOf, DataWriter, staticClosure } from "../abi/data.ts";
 import { componentsOf, elementOf, fieldOffset, isFloatType, layoutOf, valueTypeSizes } from "../abi/layout.ts";
+import { entityOf, withoutInstantiation } from "../analysis/instance.ts";
 import type { Constant } from "../constant/value.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolKind } from "../object/symbol.ts";
 import { CallKind, type CompositeLiteral, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
@@ -13,7 +14,6 @@ import { eachElement } from "./composites.ts";
 import { constantScalars, constantText, functionOf } from "./expressions.ts";
 import type { Context } from "./frame.ts";
 import { staticLiteral } from "./functions.ts";
-import { entityOf, withoutInstantiation } from "./instance.ts";
 import type { Unit } from "./unit.ts";
 
 export function writeString(unit: Unit, data: DataWriter, offset: number, text: string): void {

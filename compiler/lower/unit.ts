@@ -5,22 +5,23 @@ import { bytesOf } from "../abi/data.ts";
 import { Descriptors } from "../abi/descriptors.ts";
 import { Itabs } from "../abi/itabs.ts";
 import { symbolPrefix, variableSymbolName } from "../abi/names.ts";
+import { EscapeAnalysis } from "../analysis/escape/analysis.ts";
+import { reportDecisions } from "../analysis/escape/report.ts";
+import { Inliner } from "../analysis/inline/inliner.ts";
+import { type Instance, Instances } from "../analysis/instance.ts";
+import type { Diagnostic, Position, SourceFile } from "../base/positions.ts";
 import type { CheckedPackage } from "../check/api.ts";
-import type { GenerateOptions } from "../generate-options.ts";
 import { Builder } from "../ir/builder.ts";
 import { EmbeddedData } from "../object/embedded-data.ts";
 import { Abi, type LinkSymbol, SymbolFlag, SymbolKind, SymbolTable } from "../object/symbol.ts";
-import { EscapeAnalysis } from "../opt/escape/analysis.ts";
-import { reportDecisions } from "../opt/escape/report.ts";
-import { Inliner } from "../opt/inline/inliner.ts";
-import type { Diagnostic, Position, SourceFile } from "../syntax/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import { LimitExceeded } from "../types/generic-limits.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
 import type { Architecture } from "./architecture.ts";
 import { Emitter } from "./emitter.ts";
 import { lowerFunction } from "./functions.ts";
-import { type Instance, Instances } from "./instance.ts";
+import { isIntrinsic } from "./intrinsics.ts";
+import type { LoweringOptions } from "./options.ts";
 import { methodFunction } from "./wrappers.ts";
 
 export interface FunctionOptions {
@@ -76,7 +77,7 @@ export class Unit {
 
   constructor(
     readonly checked: CheckedPackage,
-    readonly options: GenerateOptions,
+    readonly options: LoweringOptions,
     readonly architecture: Architecture,
     newSink: (unit: Unit) => FunctionSink,
   ) {
@@ -93,7 +94,7 @@ export class Unit {
     this.callLayouts = new CallLayouts(architecture.argumentRegisters);
     this.sink = newSink(this);
     this.embedded = new EmbeddedData(symbolPrefix(checked.pkg));
-    this.instances = new Instances(checked, options.loadBody);
+    this.instances = new Instances(checked, options.loadBody, isIntrinsic);
     this.inliner = new Inliner(this.instances, options.loadInlineBody, !options.inlinesEverywhere);
     const report = options.onEscapeDecision;
     this.escapeAnalysis = new EscapeAnalysis(

@@ -1,6 +1,6 @@
 // Renumbers the files and lines in a function's tables.
 
-import { ByteBuffer, int32At } from "./byte-buffer.ts";
+import { ByteBuffer, int32At } from "../base/byte-buffer.ts";
 import { PcRuns, PcTable } from "./pc-table.ts";
 import { type FunctionMetadata, FunctionTable, type LinkSymbol } from "./symbol.ts";
 

@@ -1,7 +1,7 @@
 // Encodes a table from code addresses to values, as the runtime reads it: for each run, the change in value
 // (zigzag) and the run's length as varints, starting from -1, and a zero at the end.
 
-import { ByteBuffer } from "./byte-buffer.ts";
+import { ByteBuffer } from "../base/byte-buffer.ts";
 
 export class PcTable {
   private readonly encoded = new ByteBuffer();

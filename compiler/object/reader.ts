@@ -3,6 +3,7 @@
 // Symbols are numbered as one list: those defined here, group by group, and then the named ones that are only referred
 // to. Relocations and auxiliary entries are numbered in the same way, and each symbol has a range of both.
 
+import { asBuffer } from "../base/byte-buffer.ts";
 import {
   type Auxiliary,
   auxiliarySize,
@@ -36,7 +37,7 @@ export class ObjectReader {
 
   /** `bytes` start at the magic number. */
   constructor(bytes: Uint8Array) {
-    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.bytes = asBuffer(bytes);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let end = blockOffsetsStart + 4 * Block.Count;
     if (bytes.length < end || this.bytes.toString("latin1", 0, magic.length) !== magic)

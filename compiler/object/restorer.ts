@@ -1,7 +1,7 @@
 // Copies symbols from an object that writer.ts wrote into a new symbol table, with all that only they may need.
 
-import { renumberDebug } from "../debug/renumbering.ts";
-import { ByteBuffer, int32At } from "./byte-buffer.ts";
+import { ByteBuffer, int32At } from "../base/byte-buffer.ts";
+import { renumberDebug } from "./dwarf-renumbering.ts";
 import { Auxiliary, Block, Group, inlinedCallSize, stringPrefix } from "./format.ts";
 import { filesOf, inlinedCountOffset, type LineRenumbering, type Renumbering, renumbered } from "./function-tables.ts";
 import { ObjectReader, type Reference } from "./reader.ts";

@@ -5,9 +5,9 @@
 // relocations, auxiliary entries and data of all three are stored in that order, with an index for each.
 
 import { hash } from "node:crypto";
-import { renumberDebug } from "../debug/renumbering.ts";
+import { ByteBuffer, putInt32 } from "../base/byte-buffer.ts";
 import { addressIndexSize } from "../sdk/dwarf-format.ts";
-import { ByteBuffer, putInt32 } from "./byte-buffer.ts";
+import { renumberDebug } from "./dwarf-renumbering.ts";
 import {
   Auxiliary,
   auxiliarySize,

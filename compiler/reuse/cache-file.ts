@@ -5,9 +5,11 @@
 import { crc32 } from "node:zlib";
 import type { BodySummary } from "../check/bodies.ts";
 import { fixed32 } from "../export/encoding.ts";
-import type { CodeSettings } from "./settings.ts";
 
 /** What is known of one function. Functions are named by `FunctionCache.idOf`. */
+/** All that changes the code of a function from outside its source. Nothing is reused across a change of them. */
+export type Settings = Readonly<Record<string, string | boolean | null>>;
+
 export interface Entry extends BodySummary {
   readonly key: string;
   readonly lines: readonly number[];
@@ -19,7 +21,7 @@ export interface Entry extends BodySummary {
 }
 
 export interface Index {
-  readonly settings: CodeSettings;
+  readonly settings: Settings;
   /** For each package that was asked for a body to inline: where such bodies could come from. */
   readonly bodySources: readonly (readonly [path: string, sources: string])[];
   /** See `Unit.copiedFrom`. */

@@ -4,22 +4,23 @@
 // A function is unchanged when its outline is, and every name that it takes from outside has the fingerprint that it
 // had. Its code also depends on the escape notes of the package's own functions, and on the bodies that it inlines.
 
+import type { Instance } from "../analysis/instance.ts";
 import { type Bodies, type BodySummary, declarationName } from "../check/bodies.ts";
 import { list } from "../export/encoding.ts";
 import { counted, digest, type Fingerprints } from "../export/fingerprints.ts";
-import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
 import type { Renumbering } from "../object/function-tables.ts";
 import { Restorer } from "../object/restorer.ts";
 import { Abi, type LinkSymbol } from "../object/symbol.ts";
 import type { FunctionDeclaration } from "../syntax/ast.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func } from "../types/entities.ts";
 import type { Named } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
+import type { Settings } from "./cache-file.ts";
 import { type Entry, type Index, readCacheFile, writeCacheFile } from "./cache-file.ts";
 import { type Analyses, findChanged, type History } from "./invalidation.ts";
 import { type Outline, outlineOf } from "./outline.ts";
-import type { CodeSettings } from "./settings.ts";
 
 /** What an object's code depends on, beyond what is known of each function. */
 export interface CodeDependencies {
@@ -29,7 +30,7 @@ export interface CodeDependencies {
 }
 
 export interface Surroundings {
-  readonly settings: CodeSettings;
+  readonly settings: Settings;
   readonly recordedFileName: (fileName: string) => string;
   readonly bodySourcesOf: (path: string) => string;
 }
@@ -40,7 +41,7 @@ function plainCallees(callers: Iterable<Instance>): Instance[] {
   for (const caller of callers) for (const callee of caller.callees) reached.add(callee);
   for (const instance of reached)
     if (instance.typeArguments.length > 0) for (const callee of instance.callees) reached.add(callee);
-  return [...reached].filter(({ typeArguments, func }) => typeArguments.length === 0 && func?.declaration?.hasBody);
+  return [...reached].filter(({ typeArguments, func }) => typeArguments.length === 0 && declarationOf(func)?.hasBody);
 }
 
 export class FunctionCache {
@@ -239,7 +240,7 @@ export class FunctionCache {
   private outlineOf(func: Func): Outline {
     let outline = this.outlines.get(func);
     if (outline === undefined) {
-      outline = outlineOf(func.declaration as FunctionDeclaration);
+      outline = outlineOf(declarationOf(func) as FunctionDeclaration);
       this.outlines.set(func, outline);
     }
     return outline;
@@ -252,7 +253,7 @@ export class FunctionCache {
   }
 
   private keyOf(func: Func, names: readonly string[], bodies: Bodies): string {
-    const { file, firstTypeOrdinal, declaresTypes } = func.declaration as FunctionDeclaration;
+    const { file, firstTypeOrdinal, declaresTypes } = declarationOf(func) as FunctionDeclaration;
     const setting = `${file.languageVersion} ${declaresTypes ? firstTypeOrdinal : 0} ${this.surroundings.recordedFileName(file.source.name)}`;
     const meanings = list(names, (name) => counted(this.meaningOf(bodies.resolve(func, name))));
     return Buffer.from(
@@ -263,8 +264,7 @@ export class FunctionCache {
 }
 
 /** In a file with line directives, lines do not simply follow the text. */
-function isCacheable({ name, declaration }: Func): boolean {
-  return (
-    name !== "_" && declaration !== null && declaration.hasBody && declaration.file.source.lineDirectives.length === 0
-  );
+function isCacheable(func: Func): boolean {
+  const declaration = declarationOf(func);
+  return func.name !== "_" && declaration?.hasBody === true && declaration.file.source.lineDirectives.length === 0;
 }

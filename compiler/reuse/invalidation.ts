@@ -3,7 +3,8 @@
 // A caller sees a callee's escape notes and, if it can be inlined, its body. So the edited functions are analysed, then
 // the callers of each that shows a difference, and so on until none does. All others get their old notes.
 
-import type { Instance } from "../lower/instance.ts";
+import type { Instance } from "../analysis/instance.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import type { Entry } from "./cache-file.ts";
 
 export interface History {
@@ -98,7 +99,7 @@ class Invalidation {
   private invalidateCallers(instance: Instance): void {
     const id = this.history.idOf(instance);
     // One without a body has no entry; the directive that decides its notes is in its fingerprint.
-    if (this.changed.has(id) || !instance.func?.declaration?.hasBody) return;
+    if (this.changed.has(id) || !declarationOf(instance.func)?.hasBody) return;
     this.changed.add(id);
     for (const caller of this.callersOf(instance)) this.worklist.push(caller);
   }

@@ -2,13 +2,14 @@
 // declarations and the bodies that it needs, and hands over an object with the functions that it took.
 // Since an object's order follows from its contents, the leader's output does not depend on who compiled what.
 
+import type { Instance } from "../analysis/instance.ts";
 import { lowerFunction } from "../lower/functions.ts";
-import type { Instance } from "../lower/instance.ts";
 import { type Unit, whileCompiling } from "../lower/unit.ts";
 import { Restorer } from "../object/restorer.ts";
 import { writeObject } from "../object/writer.ts";
+import { declarationOf } from "../syntax/ast.ts";
 import type { Named } from "../types/types.ts";
-import type { CodeDependencies } from "./function-cache.ts";
+import type { CodeDependencies, FunctionCache } from "./function-cache.ts";
 
 /** What a helper has compiled. */
 export interface Part {
@@ -39,7 +40,7 @@ class Batched {
     private readonly unit: Unit,
     all: readonly Instance[],
   ) {
-    this.functions = all.filter(({ func }) => func?.declaration?.hasBody);
+    this.functions = all.filter(({ func }) => declarationOf(func)?.hasBody);
     this.count = Math.ceil(this.functions.length / batchSize);
   }
 
@@ -60,6 +61,7 @@ export function compilePart(
   functions: readonly Instance[],
   types: readonly Named[],
   source: Batches,
+  functionCache: FunctionCache | null,
 ): Part | null {
   for (const type of types) unit.descriptors.reserve(type);
   const batched = new Batched(unit, functions);
@@ -72,12 +74,17 @@ export function compilePart(
   unit.drain();
   if (batches.length === 0 || unit.diagnostics.length > 0) return null;
   const roots = batches.flatMap((batch) => batched.members(batch).map((instance) => unit.functionSymbol(instance)));
-  const dependencies = unit.options.functionCache?.dependenciesOf(unit) ?? null;
+  const dependencies = functionCache?.dependenciesOf(unit) ?? null;
   return { batches, object: writeObject(unit.symbols, [], roots), dependencies };
 }
 
 /** Gives all the functions their code, and makes all that has been asked for so far. */
-export function compileWithHelpers(unit: Unit, functions: readonly Instance[], helpers: Helpers): void {
+export function compileWithHelpers(
+  unit: Unit,
+  functions: readonly Instance[],
+  helpers: Helpers,
+  functionCache: FunctionCache | null,
+): void {
   const batched = new Batched(unit, functions);
   const missing = new Set(Array.from({ length: batched.count }, (_, batch) => batch));
   for (let batch = helpers.take(); batch < batched.count; batch = helpers.take()) {
@@ -100,6 +107,6 @@ export function compileWithHelpers(unit: Unit, functions: readonly Instance[], h
     const restorer = new Restorer(object, unit.symbols, (text) => unit.stringData(text));
     for (const batch of batches)
       for (const instance of batched.members(batch)) restorer.restore(unit.functionSymbol(instance));
-    if (dependencies !== null) unit.options.functionCache?.addDependencies(unit, dependencies);
+    if (dependencies !== null) functionCache?.addDependencies(unit, dependencies);
   }
 }

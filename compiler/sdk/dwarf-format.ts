@@ -1,14 +1,11 @@
 // The numbers of DWARF as the SDK's linker uses them. It writes the table of abbreviations and the headers itself,
 // and makes each type's entry from its descriptor, so a compiler supplies only entries in these fixed forms.
 
-import { experimentsOf } from "./archive-header.ts";
-
 /** Only a function's addresses and the lists differ. */
 export type DwarfVersion = 4 | 5;
 
 /** The linker writes version 4 under `GOEXPERIMENT=nodwarf5`. */
-export function dwarfVersionOf(objectHeader: string): DwarfVersion {
-  const experiments = experimentsOf(objectHeader);
+export function dwarfVersionOf(experiments: readonly string[]): DwarfVersion {
   return experiments.length === 0 || experiments.includes("dwarf5") ? 5 : 4;
 }
 

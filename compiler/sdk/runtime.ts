@@ -1,6 +1,6 @@
 // The runtime's entry points that generated code calls, and the records that it shares with them.
 
-import { ValueType } from "../ir/model.ts";
+import { ValueType } from "../base/value-type.ts";
 
 const I8 = ValueType.I8;
 const I32 = ValueType.I32;

@@ -1,10 +1,10 @@
 // The declaration nodes of the syntax tree, and the file that holds them.
 
-import type { Entity, Package, Variable } from "../types/entities.ts";
+import type { Diagnostic, Position, SourceFile } from "../base/positions.ts";
+import type { Entity, Func, Package, Variable } from "../types/entities.ts";
 import { type Named, none } from "../types/types.ts";
 import type { Expression, FieldSyntax, FunctionType, Name } from "./expressions.ts";
 import { NodeKind } from "./node-kind.ts";
-import type { Diagnostic, Position, SourceFile } from "./positions.ts";
 import type { Block } from "./statements.ts";
 
 /** A `//go:` comment. */
@@ -123,4 +123,9 @@ export class File {
   /** The minor version that governs this file: 22 for go1.22. The checker sets it. */
   languageVersion = 0;
   constructor(readonly source: SourceFile) {}
+}
+
+/** Null for an imported function whose body has not been loaded, and for a method of an interface. */
+export function declarationOf(func: Func | null): FunctionDeclaration | null {
+  return func === null ? null : (func.declaration as FunctionDeclaration | null);
 }

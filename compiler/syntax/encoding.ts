@@ -1,8 +1,8 @@
 // Checks a whole file's encoding at once, so that the scanner can trust every byte.
 
 import { isUtf8 } from "node:buffer";
-import type { Diagnostic, SourceFile } from "./positions.ts";
-import { decodeRune, runeWidth } from "./text.ts";
+import type { Diagnostic, SourceFile } from "../base/positions.ts";
+import { decodeRune, runeWidth } from "../base/text.ts";
 
 export const byteOrderMark = Buffer.from([0xef, 0xbb, 0xbf]);
 const mostReports = 10;

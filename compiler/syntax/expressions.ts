@@ -1,13 +1,13 @@
 // The expression and type nodes of the syntax tree.
 // Each class repeats the common fields: a shared base constructor would see every shape and run slowly.
 
+import type { Operator } from "../base/operators.ts";
+import type { Position } from "../base/positions.ts";
 import type { Constant } from "../constant/value.ts";
 import { Builtin, type Entity, type Variable } from "../types/entities.ts";
 import type { Selection } from "../types/lookup.ts";
 import { type ChannelDirection, invalidType, none, type Type } from "../types/types.ts";
 import { NodeKind } from "./node-kind.ts";
-import type { Operator } from "./operators.ts";
-import type { Position } from "./positions.ts";
 import type { Block } from "./statements.ts";
 
 /** What an expression denotes. The modes from Constant on are values. */

@@ -1,5 +1,6 @@
 // Parses declarations.
 
+import type { Diagnostic, Position } from "../base/positions.ts";
 import { none } from "../types/types.ts";
 import {
   Binary,
@@ -30,7 +31,6 @@ import {
 import { parseFunctionBody } from "./parse-statements.ts";
 import { parseArrayRest, parseNames, parseOptionalType, parseType } from "./parse-types.ts";
 import { BodyParsing, type Parser, ParsingAbandoned } from "./parser.ts";
-import type { Diagnostic, Position } from "./positions.ts";
 import { Precedence } from "./scanner.ts";
 import { Token } from "./tokens.ts";
 

@@ -1,5 +1,6 @@
 // Parses expressions. A type is an expression too, wherever the grammar cannot tell them apart.
 
+import type { Position } from "../base/positions.ts";
 import { ChannelDirection } from "../types/types.ts";
 import {
   BadExpression,
@@ -21,7 +22,6 @@ import { parseSignature } from "./parse-parameters.ts";
 import { parseFunctionBody } from "./parse-statements.ts";
 import { parseMoreTypeArguments, parseType } from "./parse-types.ts";
 import { type Parser, takeList } from "./parser.ts";
-import type { Position } from "./positions.ts";
 import { expressionString } from "./print.ts";
 import { Precedence } from "./scanner.ts";
 import { Token } from "./tokens.ts";

@@ -1,5 +1,6 @@
 // Parses signatures, and lists of parameters or type parameters.
 
+import type { Position } from "../base/positions.ts";
 import { none } from "../types/types.ts";
 import { type Expression, FieldSyntax, FunctionType, type Name, NodeKind, Operator, VariadicType } from "./ast.ts";
 import {
@@ -11,7 +12,6 @@ import {
   parseUnion,
 } from "./parse-types.ts";
 import type { Parser } from "./parser.ts";
-import type { Position } from "./positions.ts";
 import { startOf } from "./print.ts";
 import { Token, tokenText } from "./tokens.ts";
 

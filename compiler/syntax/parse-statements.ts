@@ -1,5 +1,6 @@
 // Parses blocks and statements.
 
+import type { Position } from "../base/positions.ts";
 import { none } from "../types/types.ts";
 import {
   Assignment,
@@ -35,7 +36,6 @@ import {
 import { parseDeclarationGroup } from "./parse-declarations.ts";
 import { parseExpression, parseExpressionList } from "./parse-expressions.ts";
 import { type Parser, takeList } from "./parser.ts";
-import type { Position } from "./positions.ts";
 import { expressionString } from "./print.ts";
 import { Token, tokenText } from "./tokens.ts";
 

@@ -1,5 +1,6 @@
 // Parses types, with the fields of structs and the elements of interfaces.
 
+import type { Position } from "../base/positions.ts";
 import { ChannelDirection, none } from "../types/types.ts";
 import {
   ArrayType,
@@ -24,7 +25,6 @@ import {
 import { parseNestedExpression } from "./parse-expressions.ts";
 import { parseParameters, parseSignature } from "./parse-parameters.ts";
 import type { Parser } from "./parser.ts";
-import type { Position } from "./positions.ts";
 import { Token } from "./tokens.ts";
 
 export function parseType(parser: Parser): Expression {

@@ -1,11 +1,11 @@
 // Parses a whole file, or a fragment that holds declarations alone.
 
+import type { Diagnostic, SourceFile } from "../base/positions.ts";
 import { type File, NodeKind } from "./ast.ts";
 import { impliedVersion } from "./comments.ts";
 import { encodingErrors } from "./encoding.ts";
 import { parseDeclarationGroup, parseFunctionDeclaration, parseImports } from "./parse-declarations.ts";
 import { BodyParsing, Parser, ParsingAbandoned } from "./parser.ts";
-import type { Diagnostic, SourceFile } from "./positions.ts";
 import { Token } from "./tokens.ts";
 
 export interface ParseOptions {

@@ -1,8 +1,8 @@
 // The parser's state, and what all its parts share: expecting tokens, reporting errors and recovering from them.
 
+import type { Position, SourceFile } from "../base/positions.ts";
 import { none } from "../types/types.ts";
 import { BadExpression, type Directive, type Expression, File, Literal, Name, type Statement } from "./ast.ts";
-import type { Position, SourceFile } from "./positions.ts";
 import { Scanner } from "./scanner.ts";
 import { Token, tokenText } from "./tokens.ts";
 

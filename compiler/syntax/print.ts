@@ -1,8 +1,8 @@
 // Where an expression starts, and a short spelling of it for diagnostics.
 
+import type { Position } from "../base/positions.ts";
 import { constantString } from "../constant/print.ts";
 import { type Expression, type FieldSyntax, type FunctionType, NodeKind, Operator, operatorText } from "./ast.ts";
-import type { Position } from "./positions.ts";
 
 /** Deeper parts of an expression print as an ellipsis, which keeps a message short and quick to make. */
 const deepestPrinted = 40;

@@ -1,10 +1,10 @@
 // Scans numbers, strings and runes. Each function starts at `start`, sets the scanner's literal, and returns its end.
 
+import { encodeRune, maximumRune, quote, runeWidth } from "../base/text.ts";
 import { parseFloatLiteral, parseIntegerLiteral } from "../constant/literals.ts";
 import { Complex, type Constant, realZero } from "../constant/value.ts";
 import { LiteralKind } from "./ast.ts";
 import { type Scanner, wordBytes } from "./scanner.ts";
-import { encodeRune, maximumRune, quote, runeWidth } from "./text.ts";
 import { Char } from "./tokens.ts";
 
 /** gc refuses longer number literals, whose arithmetic would be slow. */

@@ -1,13 +1,13 @@
 // Turns bytes into tokens, one at a time. The current token lives in the scanner's fields, so none is allocated.
 // The source must have passed `encodingErrors`: it is UTF-8 without NUL, and a NUL marks its end.
 
+import type { Diagnostic, Position, SourceFile } from "../base/positions.ts";
+import { decodeRune, encodeRune, isPrintable, isUnicodeDigit, isUnicodeLetter, runeWidth } from "../base/text.ts";
 import type { Constant } from "../constant/value.ts";
 import { type Directive, LiteralKind, Operator } from "./ast.ts";
 import { applyLineDirective } from "./comments.ts";
 import { byteOrderMark } from "./encoding.ts";
-import type { Diagnostic, Position, SourceFile } from "./positions.ts";
 import { codePointName, isDigit, scanNumber, scanRawString, scanRune, scanString } from "./scan-literals.ts";
-import { decodeRune, encodeRune, isPrintable, isUnicodeDigit, isUnicodeLetter, runeWidth } from "./text.ts";
 import { Char, cachedTokens, cachedWords, internWord, Token } from "./tokens.ts";
 
 /** 1 for the ASCII bytes that can continue a name. */

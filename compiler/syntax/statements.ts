@@ -1,11 +1,11 @@
 // The statement nodes of the syntax tree. A statement is at its first token unless its class says otherwise.
 
+import type { Operator } from "../base/operators.ts";
+import type { Position } from "../base/positions.ts";
 import type { Variable } from "../types/entities.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Expression, Name } from "./expressions.ts";
 import { NodeKind } from "./node-kind.ts";
-import type { Operator } from "./operators.ts";
-import type { Position } from "./positions.ts";
 
 export class EmptyStatement {
   readonly kind = NodeKind.EmptyStatement;

@@ -1,8 +1,7 @@
 // What names denote: constants, variables, functions, type names, imports and built-ins, and the packages holding them.
 
+import type { Position } from "../base/positions.ts";
 import type { Constant } from "../constant/value.ts";
-import type { FunctionDeclaration } from "../syntax/declarations.ts";
-import type { Position } from "../syntax/positions.ts";
 import { invalidType, type Named, none, type Signature, type Type, type TypeParameter } from "./types.ts";
 
 export const enum EntityKind {
@@ -138,7 +137,8 @@ export class Func {
   receiverName = "";
   /** For a method of an instance: the generic type's method, which holds all the fields below. Otherwise itself. */
   origin: Func = this;
-  declaration: FunctionDeclaration | null = null;
+  /** Its syntax, if this compilation has it. The tree refers to entities, so read this through `declarationOf`. */
+  declaration: object | null = null;
   pragmas: Pragma = Pragma.None;
   /** As for a Variable. */
   linkName: string | null = null;

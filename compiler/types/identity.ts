@@ -1,6 +1,6 @@
 // Type identity, a hash that agrees with it, and a map keyed by it.
 
-import { isExported } from "../syntax/text.ts";
+import { isExported } from "../base/text.ts";
 import type { Func, Package } from "./entities.ts";
 import { sameTerms, typeSetOf } from "./type-set.ts";
 import {

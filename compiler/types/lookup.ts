@@ -1,6 +1,6 @@
 // Finds a type's fields and methods, through embedded fields, and lists its method set.
 
-import { isExported } from "../syntax/text.ts";
+import { isExported } from "../base/text.ts";
 import type { Func, Package } from "./entities.ts";
 import { compareMethods, constraintTypeSet, interfaceMethods } from "./type-set.ts";
 import { type Field, type Named, none, type Struct, type Type, TypeKind, underlying } from "./types.ts";

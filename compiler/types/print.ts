@@ -1,6 +1,6 @@
 // Writes types as Go source, for people. Symbol and reflect names follow other rules, and are not made here.
 
-import { quote } from "../syntax/text.ts";
+import { quote } from "../base/text.ts";
 import type { Package } from "./entities.ts";
 import {
   ChannelDirection,

@@ -1,6 +1,6 @@
 // The type set of an interface: all its methods, and the terms that restrict it.
 
-import { isExported } from "../syntax/text.ts";
+import { isExported } from "../base/text.ts";
 import type { Func } from "./entities.ts";
 import { identical, sameName } from "./identity.ts";
 import { type Interface, none, type Term, type Type, TypeKind, type TypeParameter, underlying } from "./types.ts";

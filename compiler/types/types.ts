@@ -2,9 +2,8 @@
 // A type is complete when it is constructed, except a Named, whose parts load on demand; every cycle goes through one.
 // The predeclared types are shared by all compilations, so nothing of one compilation may be cached on them.
 
-import type { Layout } from "../abi/layout.ts";
+import type { Position } from "../base/positions.ts";
 import type { Integer } from "../constant/value.ts";
-import type { Position } from "../syntax/positions.ts";
 import type { Func, Package, TypeName } from "./entities.ts";
 import type { Selection } from "./lookup.ts";
 import type { TypeSet } from "./type-set.ts";
@@ -100,7 +99,7 @@ export class ArrayOf {
   readonly length: number;
   /** Caches, for sizes.ts and abi/layout.ts. */
   size: number | null = null;
-  machineLayout: Layout | null = null;
+  machineLayout: object | null = null;
   constructor(
     readonly element: Type,
     readonly exactLength: Integer,
@@ -162,7 +161,7 @@ export class Struct {
   readonly parameterized: boolean;
   /** Caches, for sizes.ts, abi/layout.ts, not-in-heap.ts and lookup.ts. */
   layout: StructLayout | null = null;
-  machineLayout: Layout | null = null;
+  machineLayout: object | null = null;
   isNotInHeap: boolean | null = null;
   fieldIndices: Map<string, number> | null = null;
   selections: (Selection | undefined)[] | null = null;

@@ -55,6 +55,7 @@ export class Program {
     build(builder);
     compileFunction(amd64.machine, null, builder, this.symbols, {
       verify: true,
+      isUnoptimized: false,
       printedStage: lastStage,
       onFunctionIr: (_, text) => this.printed.set(name, text),
     });

@@ -4,8 +4,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { readArchive } from "../../compiler/object/archive.ts";
+import { objectIn } from "../../compiler/object/archive-header.ts";
 import { DamagedObject, ObjectReader } from "../../compiler/object/reader.ts";
-import { objectIn } from "../../compiler/sdk/archive-header.ts";
 import { Workshop } from "../support/workshop.ts";
 
 test("gc's object gives its imports, files and data, and one that is cut short is refused", async (t) => {

@@ -10,8 +10,8 @@ import { ExportFile } from "../../compiler/export/export-file.ts";
 import { trailerSize } from "../../compiler/export/format.ts";
 import { withoutComments } from "../../compiler/export/generic-body.ts";
 import { Imports } from "../../compiler/export/imports.ts";
+import { readCompiledFacts } from "../../compiler/export/unified-data.ts";
 import { FrontEnd } from "../../compiler/front-end.ts";
-import { readCompiledFacts } from "../../compiler/sdk/unified-data.ts";
 import { typeString } from "../../compiler/types/print.ts";
 
 function check(path, text, imports = {}) {

@@ -1,7 +1,7 @@
 // Checks a package that is given as text. Every front-end test goes through here.
 
+import { FileSet } from "../../compiler/base/positions.ts";
 import { type CheckedPackage, type CheckOptions, checkPackage } from "../../compiler/check/index.ts";
-import { FileSet } from "../../compiler/syntax/positions.ts";
 import { Package } from "../../compiler/types/entities.ts";
 import { messagesOf } from "./source-importer.ts";
 

@@ -3,8 +3,8 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { FileSet } from "../../compiler/base/positions.ts";
 import { type CheckedPackage, type CheckOptions, checkPackage, type SourceInput } from "../../compiler/check/index.ts";
-import { FileSet } from "../../compiler/syntax/positions.ts";
 import { Package } from "../../compiler/types/entities.ts";
 
 export interface ListedPackage {

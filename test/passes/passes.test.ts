@@ -5,8 +5,8 @@ import { join } from "node:path";
 import test from "ava";
 import { selectInstructions } from "../../compiler/amd64/select.ts";
 import { printFunction } from "../../compiler/ir/printer.ts";
-import { removeDeadCode } from "../../compiler/opt/passes/dead-code.ts";
-import { passes } from "../../compiler/opt/passes/index.ts";
+import { removeDeadCode } from "../../compiler/opt/dead-code.ts";
+import { passes } from "../../compiler/opt/passes.ts";
 import { parseIr } from "./parse-ir.ts";
 
 /** Values keep their names, and those that a pass has made are `new1`, `new2` and so on. */

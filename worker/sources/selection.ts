@@ -2,10 +2,10 @@
 
 import { readdirSync, statSync } from "node:fs";
 import { posix } from "node:path";
+import { FileSet } from "../../compiler/base/positions.ts";
 import type { File } from "../../compiler/syntax/ast.ts";
 import { parseFile } from "../../compiler/syntax/parse.ts";
 import { BodyParsing } from "../../compiler/syntax/parser.ts";
-import { FileSet } from "../../compiler/syntax/positions.ts";
 import { type CompileAction, externalLinkMark } from "../actions.ts";
 import { fromByteString, toByteString } from "../byte-strings.ts";
 import { counterFile, testMainConfig, testMainHooks } from "../cover-tool.ts";

@@ -1,8 +1,8 @@
 // Writes the main package of a Bazel test, as the go command does for its own. All text here is byte strings.
 
+import { quote } from "../../compiler/base/text.ts";
 import { type File, type FunctionDeclaration, NodeKind } from "../../compiler/syntax/ast.ts";
 import { expressionString } from "../../compiler/syntax/print.ts";
-import { quote } from "../../compiler/syntax/text.ts";
 import { fromByteString } from "../byte-strings.ts";
 import { UserError } from "../user-error.ts";
 import { exampleOutput } from "./example-output.ts";

@@ -1,0 +1,28 @@
+// Every source folder, in the order of docs/architecture.md. A folder may import itself and those after it.
+
+export const layers: readonly string[] = [
+  "cli",
+  "driver",
+  "worker",
+  "compiler",
+  "compiler/api",
+  "compiler/reuse",
+  "compiler/amd64",
+  "compiler/codegen/dwarf",
+  "compiler/codegen",
+  "compiler/opt",
+  "compiler/lower",
+  "compiler/analysis/escape",
+  "compiler/analysis/inline",
+  "compiler/analysis",
+  "compiler/abi",
+  "compiler/ir",
+  "compiler/export",
+  "compiler/check",
+  "compiler/syntax",
+  "compiler/types",
+  "compiler/constant",
+  "compiler/object",
+  "compiler/sdk",
+  "compiler/base",
+];
