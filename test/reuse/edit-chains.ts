@@ -35,8 +35,7 @@ export async function runChain(seed: number, length: number) {
   const program = new GeneratedProgram(seed);
   let [edits, invalid] = [0, 0];
   let before: SourcePackage[] = [];
-  const compiles = (): boolean => {
-    const packages = program.packages();
+  const compiles = (packages: SourcePackage[]): boolean => {
     try {
       const errors = builder.build(packages);
       if (errors.length === 0) before = packages;
@@ -47,11 +46,12 @@ export async function runChain(seed: number, length: number) {
       throw new ChainFailure(message, [before, packages], cause);
     }
   };
-  while (!compiles()) program.restart();
+  while (!compiles(program.packages())) program.restart();
   while (edits < length) {
     program.edit();
-    if (JSON.stringify(program.packages()) === JSON.stringify(before)) continue;
-    if (compiles()) edits++;
+    const packages = program.packages();
+    if (JSON.stringify(packages) === JSON.stringify(before)) continue;
+    if (compiles(packages)) edits++;
     else {
       program.undo();
       program.packages();

@@ -27,6 +27,7 @@ for (let chain = 0; chain * chainLength < count; chain++) {
   try {
     const counts = await runChain(firstSeed + chain, Math.min(chainLength, count - chain * chainLength));
     for (const [name, number] of Object.entries(counts)) totals[name] += number;
+    if (chain % 5 === 4) console.log(`${totals.edits} edits so far`);
   } catch (error) {
     if (!(error instanceof ChainFailure)) throw error;
     console.log(`${error.message}\n\tsee ${save(error)}`);
