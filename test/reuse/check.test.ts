@@ -123,16 +123,7 @@ for (const seed of [firstSeed, firstSeed + 1]) {
   });
 }
 
-test.serial("control: they do not when an edit to an inlined body is overlooked", async (t) => {
-  replaceMethod(
-    t,
-    Inliner.prototype,
-    "affectsInlining",
-    (original) =>
-      function (callee) {
-        original.call(this, callee);
-        return false;
-      },
-  );
-  await t.throwsAsync(runChain(0, 100), { message: /reuse has changed example\.com|the cached code of/ });
+test.serial("control: they do not when a recompiled function keeps its old callees", async (t) => {
+  keepOldCallees(t);
+  await t.throwsAsync(runChain(1, 200), { message: /reuse has changed the recorded callees/ });
 });

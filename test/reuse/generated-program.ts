@@ -10,6 +10,10 @@ const pathOf = (name: string): string => `example.com/${name}`;
 const importable = [...packageNames.map(pathOf), ...standardPackages];
 const nameOf = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
 
+const central = declarations.flatMap((text, index) =>
+  /^\$pragma func (NewW2?|Get|Small|\(.*\) Put)\(/.test(text) ? index : [],
+);
+
 /** Splits at the bars that are in no inner choice. */
 function alternativesOf(text: string): string[] {
   const alternatives = [""];
@@ -49,12 +53,15 @@ export class GeneratedProgram {
       this.mistakeAt = random.pick(this.gapPlaces);
       return [this.mistakeAt];
     }
-    // Each declaration is as likely as any other, however many choices it has.
-    const places = [...this.live.keys()];
+    const gapPlaces = new Set(this.gapPlaces);
     const pkg = random.below(packageNames.length);
     return Array.from({ length: 1 + random.below(3) }, () => {
-      const prefix = `${pkg} ${random.below(declarations.length + 1)} `;
-      const place = random.pick(places.filter((each) => each.startsWith(prefix)));
+      // Half of the changes go where the most callers see them. For the rest, any declaration is as likely as another.
+      const isCentral = random.oneIn(2);
+      const prefix = `${pkg} ${isCentral ? random.pick(central) : random.below(declarations.length + 1)} `;
+      const places = [...this.live.keys()].filter((each) => each.startsWith(prefix));
+      const inCode = places.filter((each) => each.includes("/") && !each.endsWith(" /0") && !gapPlaces.has(each));
+      const place = random.pick(isCentral ? inCode : places);
       this.choices.set(
         place,
         (this.choices.get(place) as number) + 1 + random.below((this.live.get(place) as number) - 1),
