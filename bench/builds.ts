@@ -2,8 +2,8 @@
 // Usage: npm run bench -- [-rounds N] [-chart FILE] [starlark] [esbuild] [caddy]. docs/performance.md gives the method.
 
 import { availableParallelism } from "node:os";
+import { parseFlags } from "../host/flags.ts";
 import { programs } from "../test/support/corpus.ts";
-import { parseFlags } from "../worker/flags.ts";
 import { type Bar, drawChart } from "./chart.ts";
 import { geometricMean, type Measurement } from "./measure.ts";
 import { type EditKind, Workbench } from "./workbench.ts";

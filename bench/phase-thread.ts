@@ -1,12 +1,12 @@
-// Takes the place of worker/thread.ts in the bundle that bench/phases.ts builds, and notes what each phase costs.
+// Takes the place of actions/pool/thread.ts in the bundle that bench/phases.ts builds, and notes what each phase costs.
 // Counting bytes is slow, so one build measures time and another allocation.
 
 import { appendFileSync } from "node:fs";
 import { GCProfiler, getHeapStatistics } from "node:v8";
+import type { Outcome } from "../actions/actions.ts";
+import type { Task } from "../actions/pool/pool.ts";
+import runTask from "../actions/pool/thread.ts";
 import { enterPhase, listenToPhases, Phase } from "../compiler/base/phases.ts";
-import type { Outcome } from "../worker/actions.ts";
-import type { Task } from "../worker/pool.ts";
-import runTask from "../worker/thread.ts";
 
 export interface TaskCosts {
   readonly lines: number;

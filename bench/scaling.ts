@@ -4,7 +4,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { writeAtomically } from "../worker/files.ts";
+import { writeAtomically } from "../host/files.ts";
 import { type Measurement, measure } from "./measure.ts";
 import { type Sources, shapes } from "./shapes.ts";
 import { plainEnvironment, simmer } from "./workbench.ts";

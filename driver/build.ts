@@ -2,10 +2,10 @@
 
 import { statSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
-import { ActionFiles, isDevice, piecesOf, writeAtomically } from "../worker/files.ts";
-import { UserError } from "../worker/user-error.ts";
-import { closureOf, type PackageNode } from "./graph.ts";
-import type { Build } from "./session.ts";
+import { ActionFiles, isDevice, piecesOf, writeAtomically } from "../host/files.ts";
+import { UserError } from "../host/user-error.ts";
+import { closureOf, type PackageNode } from "./graph/graph.ts";
+import type { Build } from "./open-build.ts";
 
 function isFolder(name: string): boolean {
   return statSync(name, { throwIfNoEntry: false })?.isDirectory() ?? false;

@@ -2,8 +2,8 @@
 
 import { constants, copyFileSync, mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { writeAtomically } from "../worker/files.ts";
-import type { Build } from "./session.ts";
+import { writeAtomically } from "../host/files.ts";
+import type { Build } from "./open-build.ts";
 
 function copy(from: string, to: string): void {
   mkdirSync(dirname(to), { recursive: true });

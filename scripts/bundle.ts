@@ -7,7 +7,7 @@ import { readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { launcher } from "../cli/launcher.ts";
-import { writeAtomically } from "../worker/files.ts";
+import { writeAtomically } from "../host/files.ts";
 
 const root = resolve(import.meta.dirname, "..");
 
@@ -35,18 +35,18 @@ const lazyPartsApart: Plugin = {
       kind === "dynamic-import" ? { path: `${basename(path, ".ts")}.js`, namespace: "bundle" } : undefined,
     );
     onLoad({ filter: /$/, namespace: "bundle" }, ({ path }) => ({
-      contents: `module.exports = require("./worker/code-cache.ts").loadBundle(${JSON.stringify(path)});`,
+      contents: `module.exports = require("./host/code-cache.ts").loadBundle(${JSON.stringify(path)});`,
       resolveDir: root,
     }));
   },
 };
 
-export async function bundle(outdir: string, threadEntry = "worker/thread.ts"): Promise<void> {
+export async function bundle(outdir: string, threadEntry = "actions/pool/thread.ts"): Promise<void> {
   const entryPoints = {
     main: "cli/main.ts",
-    building: "cli/building.ts",
+    building: "cli/commands/building.ts",
     thread: threadEntry,
-    "thread-start": "worker/thread-start.ts",
+    "thread-start": "actions/pool/thread-start.ts",
     // Piscina looks for this file beside itself.
     worker: "node_modules/piscina/dist/worker.js",
     "write-code-caches": "scripts/write-code-caches.ts",

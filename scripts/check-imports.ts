@@ -9,12 +9,8 @@ const root = resolve(process.argv[2] ?? join(import.meta.dirname, ".."));
 const pureModules = new Set(["node:buffer", "node:crypto", "node:zlib"]);
 const impureGlobals = /\b(process\.\w+|Date\.now|new Date|performance\.now|Math\.random|console\.\w+)\b/g;
 
-function layerOf(file: string): string {
-  return file.startsWith("compiler/") ? dirname(file) : file.split("/")[0];
-}
-
 function problemsOf(file: string): string[] {
-  const layer = layerOf(file);
+  const layer = dirname(file);
   if (!layers.includes(layer)) return [`${file}: ${layer} has no place in scripts/layers.ts`];
   const isPure = file.startsWith("compiler/");
   const code = readFileSync(join(root, file), "utf8").replace(/^\s*(\/\/|\/?\*).*$/gm, "");
@@ -22,9 +18,9 @@ function problemsOf(file: string): string[] {
   for (const [, specifier] of code.matchAll(/(?:^import |^(?:import|export|\}).* from |\bimport\()"([^"]+)"/gm)) {
     if (specifier.startsWith(".")) {
       const imported = relative(root, resolve(root, dirname(file), specifier));
-      const isAllowed = layers.indexOf(layerOf(imported)) >= layers.indexOf(layer);
+      const isAllowed = layers.indexOf(dirname(imported)) >= layers.indexOf(layer);
       if (!isAllowed && (isPure || imported !== "package.json"))
-        problems.push(`${layer} may not import from ${layerOf(imported)}`);
+        problems.push(`${layer} may not import from ${dirname(imported)}`);
     } else if (isPure && !pureModules.has(specifier)) {
       problems.push(`the compiler may not import ${specifier}`);
     }

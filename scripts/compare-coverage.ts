@@ -4,9 +4,9 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { withScratchFolder } from "../host/files.ts";
 import { corpusFolder } from "../test/support/corpus.ts";
 import { simmerBin } from "../test/support/process.ts";
-import { withScratchFolder } from "../worker/files.ts";
 
 /** Their tests take the same paths in every run. */
 const steadyPackages = [

@@ -9,4 +9,4 @@ generate() {
 }
 
 generate worker protocol
-generate driver/remote action-result
+generate store/remote action-result

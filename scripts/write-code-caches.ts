@@ -4,9 +4,9 @@
 import { readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { checksumOf, checksumSize, codeCacheFile, scriptOf } from "../worker/code-cache.ts";
-import { engineVariant, tuneEngine } from "../worker/engine-tuning.ts";
-import { writeAtomically } from "../worker/files.ts";
+import { checksumOf, checksumSize, codeCacheFile, scriptOf } from "../host/code-cache.ts";
+import { engineVariant, tuneEngine } from "../host/engine-tuning.ts";
+import { writeAtomically } from "../host/files.ts";
 
 function writeCache(name: string, variant: string): void {
   const bundle = join(process.argv[2], name);

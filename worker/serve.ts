@@ -2,38 +2,18 @@
 
 import { resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { type Outcome, parseAction } from "./actions.ts";
-import { expandArgumentFiles, withoutDoubleEncoding } from "./argument-files.ts";
-import { ActionFiles } from "./files.ts";
-import { ActionPool } from "./pool.ts";
+import type { Outcome } from "../actions/actions.ts";
+import { withoutDoubleEncoding } from "../actions/argument-files.ts";
+import { ActionPool } from "../actions/pool/pool.ts";
+import { runArguments } from "../actions/pool/run-arguments.ts";
+import { ExitCode, UserError } from "../host/user-error.ts";
 import type { Malformed, Protocol, Request, Response } from "./protocol/messages.ts";
-import { describeFailure, ExitCode, UserError } from "./user-error.ts";
 
 /** How long a cancelled action may run on. Stopping a compile costs its thread, and the optimised code in it. */
 const graceMilliseconds = 1000;
 
 /** A quarter of a build's, since a worker stays for days beside Bazel's own server. */
 const youngGenerationMegabytes = 48;
-
-interface ArgumentOptions {
-  readonly digests?: ReadonlyMap<string, string>;
-  readonly signal?: AbortSignal;
-}
-
-/** Runs one action's command line, as a request or the command line gives it. */
-export async function runArguments(
-  pool: ActionPool,
-  words: readonly string[],
-  folder: string,
-  { digests, signal }: ArgumentOptions = {},
-): Promise<Outcome> {
-  try {
-    const action = parseAction(expandArgumentFiles(words, new ActionFiles(folder)));
-    return await pool.run(action.kind === "compile" ? { ...action, digests } : action, { folder, signal });
-  } catch (error) {
-    return { exitCode: ExitCode.usage, output: `${describeFailure(error)}\n` };
-  }
-}
 
 /** Keeps standard output for responses. Whatever else is written to it, by threads too, goes to standard error. */
 function claimStandardOutput(): (bytes: Uint8Array) => Promise<void> {

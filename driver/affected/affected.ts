@@ -3,12 +3,12 @@
 
 import { readdirSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import type { ListedPackage } from "../../worker/go-list.ts";
-import { optionally } from "../../worker/store.ts";
-import { FileMemory } from "../file-memory.ts";
-import type { Graph, PackageNode } from "../graph.ts";
-import { ancestorsOf, isInside } from "../graph-inputs.ts";
-import { includeCandidates } from "../included-files.ts";
+import { ancestorsOf, isInside } from "../../host/paths.ts";
+import { optionally } from "../../host/user-error.ts";
+import type { ListedPackage } from "../../toolchain/go-list.ts";
+import type { Graph, PackageNode } from "../graph/graph.ts";
+import { FileStateCache } from "../inputs/file-state-cache.ts";
+import { includeCandidates } from "../inputs/included-files.ts";
 import type { Changes } from "./changes.ts";
 import { mayReadRepository, namedPaths } from "./named-paths.ts";
 
@@ -139,7 +139,7 @@ class Reach {
   /** Assembly may include a file of any name, in any folder. */
   private markIncluder(folder: Folder): void {
     const sources = folder.node.listed.SFiles.map((name) => join(folder.path, name));
-    const included = includeCandidates(sources, [folder.path], new FileMemory());
+    const included = includeCandidates(sources, [folder.path], new FileStateCache());
     folder.codeChanged ||= included.some((file) => this.changedPaths.has(realPath(resolve(file))));
   }
 

@@ -2,10 +2,9 @@
 
 import { realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { type Origin, runProcess } from "../../worker/process.ts";
-import { optionally } from "../../worker/store.ts";
-import { isSystemError, UserError } from "../../worker/user-error.ts";
-import { isInside } from "../graph-inputs.ts";
+import { isInside } from "../../host/paths.ts";
+import { type Origin, runProcess } from "../../host/process/process.ts";
+import { isSystemError, optionally, UserError } from "../../host/user-error.ts";
 
 export interface Changes {
   /** The top folder of the repository. */

@@ -1,17 +1,18 @@
 // Turns a package that imports "C" into Go files and objects for its compile action. docs/cgo.md describes the steps.
 
-import { externalLinkMark } from "../../worker/actions.ts";
-import { FlagRules } from "../../worker/cgo/flag-rules.ts";
-import { type CFlags, resolveFlags } from "../../worker/cgo/flags.ts";
-import { CgoTools, type Language, languageOf, languages, linkProbe } from "../../worker/cgo/tools.ts";
-import type { Blob } from "../../worker/store.ts";
-import { UserError } from "../../worker/user-error.ts";
-import type { PackageNode } from "../graph.ts";
-import { GraphInputs, isInside } from "../graph-inputs.ts";
-import { includeCandidates } from "../included-files.ts";
-import type { PackageSources } from "../package-sources.ts";
-import type { Session } from "../session.ts";
-import { type StepResult, ToolSteps } from "../tool-steps.ts";
+import { externalLinkMark } from "../../actions/actions.ts";
+import { isInside } from "../../host/paths.ts";
+import { UserError } from "../../host/user-error.ts";
+import type { Blob } from "../../store/store.ts";
+import { FlagRules } from "../../toolchain/cgo/flag-rules.ts";
+import { type CFlags, resolveFlags } from "../../toolchain/cgo/flags.ts";
+import { CgoTools, type Language, languageOf, languages, linkProbe } from "../../toolchain/cgo/tools.ts";
+import type { PackageNode } from "../graph/graph.ts";
+import { GraphInputs } from "../graph/graph-inputs.ts";
+import { includeCandidates } from "../inputs/included-files.ts";
+import type { Session } from "../session/session.ts";
+import type { PackageSources } from "../sources/package-sources.ts";
+import { type StepResult, ToolSteps } from "../sources/tool-steps.ts";
 import { type CompilerFacts, compilerFacts } from "./compiler-facts.ts";
 import { linkInputsOf } from "./link-inputs.ts";
 import { headerCandidates, inFolder, operandsOf } from "./search-paths.ts";

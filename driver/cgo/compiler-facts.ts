@@ -2,11 +2,11 @@
 
 import { delimiter, resolve } from "node:path";
 import * as z from "zod/mini";
-import { compilerFor, type Language, languages, remedyFor } from "../../worker/cgo/tools.ts";
-import { digestOf } from "../../worker/files.ts";
-import { runTool } from "../../worker/process.ts";
-import { cacheKey } from "../../worker/store.ts";
-import type { Session } from "../session.ts";
+import { digestOf } from "../../host/files.ts";
+import { runTool } from "../../host/process/process.ts";
+import { cacheKey } from "../../store/store.ts";
+import { compilerFor, type Language, languages, remedyFor } from "../../toolchain/cgo/tools.ts";
+import type { Session } from "../session/session.ts";
 
 const factsSchema = z.object({
   identity: z.string(),

@@ -2,9 +2,9 @@
 // The go command would keep a program that was linked with older ones.
 
 import { basename, dirname } from "node:path";
-import { ActionFiles, digestOf } from "../../worker/files.ts";
-import { optionally } from "../../worker/store.ts";
-import type { Session } from "../session.ts";
+import { ActionFiles, digestOf } from "../../host/files.ts";
+import { optionally } from "../../host/user-error.ts";
+import type { Session } from "../session/session.ts";
 import type { CompilerFacts } from "./compiler-facts.ts";
 import { inFolder, operandsOf } from "./search-paths.ts";
 

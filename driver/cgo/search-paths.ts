@@ -2,8 +2,8 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, isAbsolute } from "node:path";
-import { optionally } from "../../worker/store.ts";
-import { isInside } from "../graph-inputs.ts";
+import { isInside } from "../../host/paths.ts";
+import { optionally } from "../../host/user-error.ts";
 
 /** The values of a flag that may be joined to it or follow it. */
 export function operandsOf(flags: readonly string[], name: RegExp): string[] {

@@ -2,19 +2,19 @@
 
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { fromByteString } from "../../worker/byte-strings.ts";
-import { digestOf } from "../../worker/files.ts";
-import { splitQuoted } from "../../worker/flags.ts";
-import type { Environment } from "../../worker/process.ts";
-import { withSdkOnPath } from "../../worker/toolchain.ts";
-import type { PackageNode } from "../graph.ts";
-import { withoutCredentials } from "../remote/open.ts";
-import type { Session } from "../session.ts";
-import { Curiosity } from "./curiosity.ts";
+import { fromByteString } from "../../host/byte-strings.ts";
+import { digestOf } from "../../host/files.ts";
+import { splitQuoted } from "../../host/flags.ts";
+import type { Environment } from "../../host/process/process.ts";
+import { withoutCredentials } from "../../store/remote/open.ts";
+import { withSdkOnPath } from "../../toolchain/toolchain.ts";
+import type { PackageNode } from "../graph/graph.ts";
+import type { Session } from "../session/session.ts";
 import { binaryArguments, type TestCommandLine, timeoutOf } from "./flags.ts";
 import type { ResultCache } from "./result-cache.ts";
 import type { Sink } from "./sinks.ts";
 import type { CoveredRun } from "./test-coverage.ts";
+import { UnloggedReads } from "./unlogged-reads.ts";
 
 export interface Execution {
   readonly program: string;
@@ -173,7 +173,7 @@ export async function execute(execution: Execution): Promise<boolean> {
   const { failure, remark } = await runBinary(execution, watcher, logFile);
   const elapsed = `${((performance.now() - start) / 1000).toFixed(3)}s`;
   const [output, profile] = [failure === null ? watcher.output : null, execution.covered?.collect()];
-  const curiosity = new Curiosity(session, execution.main, execution.program);
+  const curiosity = new UnloggedReads(session, execution.main, execution.program);
   if (logFile !== null) results.record(logFile, startedAt, curiosity, output && { output, profile });
 
   if (failure === null) {

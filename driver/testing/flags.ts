@@ -1,10 +1,10 @@
 // The command line of `go test`, where flags may follow the packages and unknown ones belong to the test binary.
 
 import { resolve } from "node:path";
-import { type FlagTable, type FlagValues, splitFlag, takeFlag, usageError } from "../../worker/flags.ts";
-import { UserError } from "../../worker/user-error.ts";
-import { withGoflags } from "../goflags.ts";
-import { buildFlags } from "../settings.ts";
+import { type FlagTable, type FlagValues, splitFlag, takeFlag, usageError } from "../../host/flags.ts";
+import { UserError } from "../../host/user-error.ts";
+import { withGoflags } from "../session/goflags.ts";
+import { buildFlags } from "../session/settings.ts";
 import { parseShard } from "./shards.ts";
 
 const profile = { kind: "text", help: "write this profile to a file" } as const;

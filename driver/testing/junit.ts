@@ -1,7 +1,7 @@
 // `-junit FILE`. The binaries run as under -json, and the terminal's text is made again from their events.
 
 import { appendFileSync, lstatSync, readlinkSync } from "node:fs";
-import { writeAtomically } from "../../worker/files.ts";
+import { writeAtomically } from "../../host/files.ts";
 import { PackageResults, parseEvent } from "./junit-results.ts";
 import { junitXml } from "./junit-xml.ts";
 import type { Print, Sink, Verdict } from "./sinks.ts";

@@ -4,16 +4,17 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import * as z from "zod/mini";
-import { digestOf } from "../../worker/files.ts";
-import type { Environment } from "../../worker/process.ts";
-import { blobSchema, cacheKey, optionally } from "../../worker/store.ts";
-import { type Aspect, clockTick, namesIn } from "../file-memory.ts";
-import type { PackageNode } from "../graph.ts";
-import { ancestorsOf, checkoutOf, isInside } from "../graph-inputs.ts";
-import type { Session } from "../session.ts";
-import { firstOutdated, type Observation, Survey } from "../survey.ts";
-import type { Curiosity } from "./curiosity.ts";
+import { digestOf } from "../../host/files.ts";
+import { ancestorsOf, checkoutOf, isInside } from "../../host/paths.ts";
+import type { Environment } from "../../host/process/process.ts";
+import { optionally } from "../../host/user-error.ts";
+import { blobSchema, cacheKey } from "../../store/store.ts";
+import type { PackageNode } from "../graph/graph.ts";
+import { type Aspect, clockTick, namesIn } from "../inputs/file-state-cache.ts";
+import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts";
+import type { Session } from "../session/session.ts";
 import { binaryArguments, type TestCommandLine } from "./flags.ts";
+import type { UnloggedReads } from "./unlogged-reads.ts";
 
 const passSchema = z.object({
   variables: z.array(z.tuple([z.string(), z.string()])),
@@ -33,10 +34,10 @@ export interface TestResult {
 
 /** What is known of one run while its log is read. */
 interface Run {
-  readonly survey: Survey;
+  readonly survey: Snapshot;
   readonly checkout: string;
   readonly startedAt: number;
-  readonly curiosity: Curiosity;
+  readonly curiosity: UnloggedReads;
 }
 
 /** As for the go command. */
@@ -93,12 +94,12 @@ export class ResultCache {
   }
 
   /** Takes note of a run that began at `startedAt`. `result` is null if it is not to be cached. */
-  record(logFile: string, startedAt: number, curiosity: Curiosity, result: TestResult | null): void {
+  record(logFile: string, startedAt: number, curiosity: UnloggedReads, result: TestResult | null): void {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
     // Node cannot name a file with a null or with bytes that are not UTF-8.
     if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
     const checkout = checkoutOf(this.folder);
-    const survey = new Survey(this.session.warm.files);
+    const survey = new Snapshot(this.session.warm.files);
     const variables = new Set(runtimeVariables);
     const run = { survey, checkout, startedAt, curiosity };
     let isCertain = true;

@@ -2,13 +2,13 @@
 // `go list -test` supplies the generated main package and the variants of packages that a test compiles again.
 
 import { join, posix, resolve } from "node:path";
-import { digestOfFile, isDevice } from "../../worker/files.ts";
-import type { ListedPackage } from "../../worker/go-list.ts";
-import { UserError } from "../../worker/user-error.ts";
+import { digestOfFile, isDevice } from "../../host/files.ts";
+import { UserError } from "../../host/user-error.ts";
+import { missingCompilerNote } from "../../toolchain/cgo/missing-compiler.ts";
+import type { ListedPackage } from "../../toolchain/go-list.ts";
 import { checkOverwrite, namesFolder } from "../build.ts";
-import { missingCompilerNote } from "../cgo/missing-compiler.ts";
-import { closureOf, commandLinePackage, type PackageNode } from "../graph.ts";
-import type { Build } from "../session.ts";
+import { closureOf, commandLinePackage, type PackageNode } from "../graph/graph.ts";
+import type { Build } from "../open-build.ts";
 import { execute, replay, testEnvironment } from "./execute.ts";
 import { type TestCommandLine, wantsProfile } from "./flags.ts";
 import { JunitReport } from "./junit.ts";

@@ -1,6 +1,6 @@
 // `-shard I/N`: splits the packages of one `simmer test` command over several machines.
 
-import { usageError } from "../../worker/flags.ts";
+import { usageError } from "../../host/flags.ts";
 
 export interface Shard {
   /** From 1 to `count`. */

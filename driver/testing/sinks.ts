@@ -4,9 +4,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { Environment } from "../../worker/process.ts";
-import type { Toolchain } from "../../worker/toolchain.ts";
-import { UserError } from "../../worker/user-error.ts";
+import type { Environment } from "../../host/process/process.ts";
+import { UserError } from "../../host/user-error.ts";
+import type { Toolchain } from "../../toolchain/toolchain.ts";
 
 export type Verdict = "pass" | "fail" | "skip";
 

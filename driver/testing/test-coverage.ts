@@ -2,13 +2,13 @@
 
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { digestOf, writeAtomically } from "../../worker/files.ts";
-import { runTool } from "../../worker/process.ts";
-import { type Blob, optionally } from "../../worker/store.ts";
-import { UserError } from "../../worker/user-error.ts";
-import type { Coverage } from "../coverage.ts";
-import type { PackageNode } from "../graph.ts";
-import type { Session } from "../session.ts";
+import { digestOf, writeAtomically } from "../../host/files.ts";
+import { runTool } from "../../host/process/process.ts";
+import { optionally, UserError } from "../../host/user-error.ts";
+import type { Blob } from "../../store/store.ts";
+import type { PackageNode } from "../graph/graph.ts";
+import type { Session } from "../session/session.ts";
+import type { Coverage } from "../sources/coverage.ts";
 
 export interface CoveredRun {
   readonly words: string[];

@@ -4,10 +4,10 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import test from "ava";
 import * as z from "zod/mini";
-import { Connection } from "../../driver/remote/connection.ts";
-import { decodeRecord, decodeResult, encodeRecord, encodeResult } from "../../driver/remote/entries.ts";
-import { remoteSettings } from "../../driver/remote/settings.ts";
-import { blobSchema } from "../../worker/store.ts";
+import { Connection } from "../../store/remote/connection.ts";
+import { decodeRecord, decodeResult, encodeRecord, encodeResult } from "../../store/remote/entries.ts";
+import { remoteSettings } from "../../store/remote/settings.ts";
+import { blobSchema } from "../../store/store.ts";
 
 const settingsOf = (environment) => remoteSettings({ folder: ".", environment });
 

@@ -2,7 +2,7 @@
 
 import { chmodSync, existsSync, readFileSync } from "node:fs";
 import test from "ava";
-import { withSourceLines } from "../../cli/source-lines.ts";
+import { withSourceLines } from "../../cli/terminal/source-lines.ts";
 import { Repository } from "../support/repository.ts";
 
 const hello = { "main.go": "package main\n\nfunc main() { println(1) }\n" };

@@ -3,7 +3,7 @@
 import { existsSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { commands } from "../../cli/commands.ts";
+import { commands } from "../../cli/commands/commands.ts";
 import { execute, simmer, succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 

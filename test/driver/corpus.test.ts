@@ -48,7 +48,7 @@ test.serial(
     t.deepEqual(cold.compiled.toSorted(), listed.stdout.trim().split("\n").sort());
 
     await behavesAlike(t, repository.program, await builtByGc(t, esbuild.main), [
-      ["worker/thread.ts", "--bundle", "--platform=node", "--minify", "--sourcemap=inline", "--log-level=error"],
+      ["actions/pool/thread.ts", "--bundle", "--platform=node", "--minify", "--sourcemap=inline", "--log-level=error"],
       ["node_modules/zod/mini/index.js", "--bundle", "--target=es2017", "--format=cjs", "--log-level=error"],
       ["test/corpus/workout.star", "--loader:.star=js"],
     ]);

@@ -3,8 +3,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { standardInterface } from "../../compiler/standard-interface.ts";
-import { exportStandardPackages } from "../../worker/standard-library.ts";
-import { findToolchain } from "../../worker/toolchain.ts";
+import { exportStandardPackages } from "../../toolchain/standard-library.ts";
+import { findToolchain } from "../../toolchain/toolchain.ts";
 
 const interfaces = new Map<string, Uint8Array>();
 

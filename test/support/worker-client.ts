@@ -1,8 +1,8 @@
 // A multiplex worker for suites with thousands of actions, which would spend their time starting Node otherwise.
 
 import { spawn } from "node:child_process";
-import { readFrames } from "../../worker/frames.ts";
 import { WorkRequest, WorkResponse } from "../../worker/generated/protocol.js";
+import { readFrames } from "../../worker/protocol/frames.ts";
 import { sharedCache, simmerBin } from "./process.ts";
 
 export class WorkerClient {

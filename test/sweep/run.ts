@@ -4,7 +4,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { writeAtomically } from "../../worker/files.ts";
+import { writeAtomically } from "../../host/files.ts";
 import { execute, modeFlags, projectRoot, simmer, simmerBin, succeeds } from "../support/process.ts";
 import { judge } from "../support/test-verdicts.ts";
 import { askGo, type Comparison, compare, confinement, type Place } from "./compare.ts";

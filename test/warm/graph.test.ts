@@ -3,7 +3,7 @@
 import { rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import test from "ava";
-import { shapeOf } from "../../driver/source-shape.ts";
+import { summaryOf } from "../../driver/inputs/source-summary.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
@@ -205,7 +205,7 @@ func Example() {
 var text string
 `;
   const differs = ([from, to]) =>
-    shapeOf("a_test.go", text, true) !== shapeOf("a_test.go", text.replace(from, to), true);
+    summaryOf("a_test.go", text, true) !== summaryOf("a_test.go", text.replace(from, to), true);
   const harmless = [
     ["licence", "notice"],
     ["Why", "So"],

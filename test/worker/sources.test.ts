@@ -2,8 +2,8 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 import test from "ava";
-import { headerAllows, headerOf, nameAllows, satisfiedTags } from "../../worker/sources/constraints.ts";
-import { exampleOutput } from "../../worker/sources/example-output.ts";
+import { headerAllows, headerOf, nameAllows, satisfiedTags } from "../../toolchain/sources/constraints.ts";
+import { exampleOutput } from "../../toolchain/sources/example-output.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 

@@ -1,8 +1,8 @@
 // The protocol's JSON encoding: objects that follow one another, with or without blanks between them.
 
 import * as z from "zod/mini";
-import { largestFrame } from "../frames.ts";
-import { UserError } from "../user-error.ts";
+import { UserError } from "../../host/user-error.ts";
+import { largestFrame } from "./frames.ts";
 import type { Protocol } from "./messages.ts";
 
 /** Finds where objects end. It notices enough errors that a damaged object does not swallow those after it. */

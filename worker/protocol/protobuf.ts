@@ -1,8 +1,8 @@
 // The protocol's default encoding: protobuf messages, each with its length in front.
 
 import protobuf from "protobufjs/minimal.js";
-import { readFrames } from "../frames.ts";
 import { WorkRequest, WorkResponse } from "../generated/protocol.js";
+import { readFrames } from "./frames.ts";
 import type { Protocol } from "./messages.ts";
 
 /** Field 3 of a WorkRequest, as a varint. */

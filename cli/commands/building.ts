@@ -1,0 +1,36 @@
+// Runs the building commands by name. This is the entry of a bundle, which a client without a server loads.
+
+import { Snapshot } from "../../driver/inputs/snapshot.ts";
+import { WarmState } from "../../driver/session/warm-state.ts";
+import type { Caller } from "../../host/process/caller.ts";
+import { describeFailure, ExitCode, UserError } from "../../host/user-error.ts";
+import type { CommandRunner, Ending } from "../server/runner.ts";
+import { commands } from "./commands.ts";
+
+async function perform(
+  [name, ...words]: readonly string[],
+  caller: Caller,
+  warm: WarmState,
+  isWatched: boolean,
+): Promise<Ending> {
+  const survey = isWatched ? new Snapshot(warm.files) : null;
+  try {
+    const command = commands.find((candidate) => candidate.name === name);
+    if (command === undefined || !("build" in command)) throw new UserError(`${name} is not a building command`);
+    const ending = await command.build(words, { caller, warm, inputs: survey });
+    return { ...(typeof ending === "number" ? { exitCode: ending } : ending), inputs: survey?.observations };
+  } catch (error) {
+    const text = caller.signal.aborted ? "" : describeFailure(error);
+    if (text !== "") caller.write("stderr", `simmer: ${text}\n`);
+    return { exitCode: error instanceof UserError ? error.exitCode : ExitCode.failure, inputs: survey?.observations };
+  }
+}
+
+export function newRunner(): CommandRunner {
+  const warm = new WarmState();
+  return {
+    perform: (words, caller, isWatched) => perform(words, caller, warm, isWatched),
+    runDeferred: () => warm.runDeferred(),
+    close: () => warm.close(),
+  };
+}

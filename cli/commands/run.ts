@@ -1,0 +1,74 @@
+// `simmer run`.
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { PackageNode } from "../../driver/graph/graph.ts";
+import { withGoflags } from "../../driver/session/goflags.ts";
+import type { Invocation } from "../../driver/session/session.ts";
+import { buildFlags } from "../../driver/session/settings.ts";
+import { type FlagTable, parseFlags, splitQuoted } from "../../host/flags.ts";
+import { ExitCode, UserError } from "../../host/user-error.ts";
+import { withSdkOnPath } from "../../toolchain/toolchain.ts";
+import type { Ending } from "../server/runner.ts";
+import { building, plainTerminal, refuseVersions } from "./build-setup.ts";
+
+export const runFlags = {
+  ...buildFlags,
+  exec: { kind: "text", help: "run the program through this command" },
+} as const satisfies FlagTable;
+
+function onlyProgram(roots: readonly PackageNode[], pattern: string): PackageNode {
+  const programs = roots.filter((node) => node.isProgram);
+  if (programs.length === 1) return programs[0];
+  if (roots.length === 1) throw new UserError(`package ${roots[0].path} is not a main package`);
+  if (programs.length === 0) throw new UserError(`${pattern} matches no main package`);
+  throw new UserError(
+    [`pattern ${pattern} matches multiple packages:`, ...programs.map((node) => node.path)].join("\n\t"),
+  );
+}
+
+/** Only builds. The program is left for the client, which may run it for days. */
+export function run(words: string[], invocation: Invocation): Promise<Ending> {
+  const { flags, operands } = parseFlags(runFlags, words);
+  if (operands.length === 0) throw new UserError("no go files listed");
+  const firstOther = operands.findIndex((word) => !word.endsWith(".go"));
+  const sources = operands.splice(0, firstOther < 0 ? operands.length : Math.max(firstOther, 1));
+  const testFile = sources.find((name) => name.endsWith("_test.go"));
+  if (testFile) throw new UserError(`cannot run *_test.go files (${testFile})`);
+  refuseVersions("run", sources);
+
+  const request = { flags, listWords: ["--", ...sources], trimByDefault: false, newTerminal: plainTerminal };
+  const withDefaults = (goflags: string): typeof flags => withGoflags(runFlags, flags, goflags);
+  return building(
+    invocation,
+    { ...request, withDefaults },
+    async ({ session, linker }, _terminal, { exec = "" }): Promise<Ending> => {
+      const { store, caller, graph, toolchain } = session;
+      const launcher = splitQuoted(exec);
+      const main = onlyProgram(graph.roots, sources[0]);
+      const plan = await linker.plan(main);
+      const scratch = store.isReadOnly
+        ? mkdtempSync(join(dirname(store.folder), "simmer-"))
+        : store.makeScratchFolder(caller.pid);
+      let program: string | null = null;
+      try {
+        program = await linker.privateProgram(plan, main.programName, join(scratch, "run"));
+      } finally {
+        if (program === null) rmSync(scratch, { recursive: true, force: true });
+      }
+      if (program === null) return { exitCode: ExitCode.failure };
+      const { folder } = caller;
+      const environment = withSdkOnPath(caller.environment, toolchain);
+      const [first, ...rest] = [...launcher, program, ...operands];
+      const child = {
+        program: first,
+        words: rest,
+        folder,
+        environment,
+        inheritsInput: true,
+        output: "inherited",
+      } as const;
+      return { exitCode: ExitCode.success, toRun: { child, scratch } };
+    },
+  );
+}

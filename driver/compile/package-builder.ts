@@ -1,0 +1,250 @@
+// Brings packages up to date. Each has two results: its interface, which importers wait for, and its archive,
+// which only the link waits for. A package is compiled only if no result in the cache still holds.
+
+import { join, resolve } from "node:path";
+import { standardActionFor, standardInterfaceKey, standardInterfaceRecord } from "../../actions/standard-interfaces.ts";
+import { describeFailure, optionally, UserError } from "../../host/user-error.ts";
+import type { Blob } from "../../store/store.ts";
+import { missingCompilerNote } from "../../toolchain/cgo/missing-compiler.ts";
+import { checkDebugDirectives } from "../../toolchain/sources/debug-directives.ts";
+import type { StandardArchive } from "../../toolchain/standard-library.ts";
+import { CgoBuilds } from "../cgo/cgo-build.ts";
+import type { PackageNode } from "../graph/graph.ts";
+import { isEditable } from "../graph/graph-inputs.ts";
+import type { PackageReport } from "../report/explanation.ts";
+import type { Session } from "../session/session.ts";
+import { Coverage } from "../sources/coverage.ts";
+import { PackageSources } from "../sources/package-sources.ts";
+import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
+import { urgencyOf } from "./critical-path.ts";
+import { type CompileResult, PackageCache } from "./package-cache.ts";
+
+export interface Archive {
+  readonly file: string;
+  /** Names the content. */
+  readonly identity: string;
+  /** What its C asks of the C compiler's linker. */
+  readonly linkFlags?: readonly string[] | null;
+}
+
+/** Either is null when the package, or one that it imports, has failed. */
+interface Results {
+  readonly interface: Promise<Blob | null>;
+  readonly archive: Promise<Archive | null>;
+}
+
+interface Compiled {
+  readonly plan: CompilePlan;
+  readonly result: CompileResult;
+  readonly functionsCompiled: number;
+  /** Null if it came from the cache. */
+  readonly reason: string | null;
+}
+
+export class PackageBuilder {
+  readonly reports = new Map<PackageNode, PackageReport>();
+  readonly failed = new Set<PackageNode>();
+  private readonly results = new Map<PackageNode, Results>();
+  private readonly standardInterfaces = new Map<PackageNode, Promise<Blob | null>>();
+  private outputs = 0;
+
+  readonly coverage: Coverage | null;
+  readonly cgo: CgoBuilds;
+
+  constructor(private readonly session: Session) {
+    const { coverage } = session.settings;
+    this.coverage = coverage && new Coverage(session, coverage);
+    this.cgo = new CgoBuilds(session);
+  }
+
+  archiveOf(node: PackageNode): Promise<Archive | null> {
+    return node.listed.Standard ? Promise.resolve(this.standardArchive(node)) : this.resultsOf(node).archive;
+  }
+
+  interfaceOf(node: PackageNode): Promise<Blob | null> {
+    if (!node.listed.Standard) return this.resultsOf(node).interface;
+    let prepared = this.standardInterfaces.get(node);
+    if (prepared === undefined) {
+      prepared = this.guarded(node, () => this.prepareStandard(node));
+      this.standardInterfaces.set(node, prepared);
+    }
+    return prepared;
+  }
+
+  private standardArchive(node: PackageNode): StandardArchive {
+    const archive = this.session.standardArchives.get(node.path);
+    if (archive === undefined) throw new UserError(`the go command made no archive for ${node.path}`);
+    return archive;
+  }
+
+  private resultsOf(node: PackageNode): Results {
+    let results = this.results.get(node);
+    if (results === undefined) {
+      let publish: (blob: Blob | null) => void = () => {};
+      const early = new Promise<Blob | null>((fulfil) => {
+        publish = fulfil;
+      });
+      const archive = this.guarded(node, () => this.compile(node, publish)).finally(() => publish(null));
+      results = { interface: early, archive };
+      this.results.set(node, results);
+    }
+    return results;
+  }
+
+  /** A failure is printed, and stops only the packages that import this one. */
+  private async guarded<Result>(node: PackageNode, work: () => Promise<Result | null>): Promise<Result | null> {
+    try {
+      return await work();
+    } catch (error) {
+      this.failed.add(node);
+      const { caller, observer, toolchain, loss } = this.session;
+      const failure = describeFailure(error);
+      const text = `${loss.explain(failure) ?? failure}\n`;
+      if (!caller.signal.aborted) observer.printed(node, text + missingCompilerNote(text, toolchain, caller), true);
+      return null;
+    }
+  }
+
+  private async importedInterfaces(node: PackageNode): Promise<Map<string, Blob> | null> {
+    const imports = [...node.imports, ...(this.coverage?.importsOf(node) ?? [])];
+    const blobs = await Promise.all(imports.map((imported) => this.interfaceOf(imported)));
+    if (blobs.includes(null)) return null;
+    return new Map(imports.map((imported, index) => [imported.path, blobs[index] as Blob]));
+  }
+
+  private outputFile(): string {
+    return join(this.session.scratch, String(++this.outputs));
+  }
+
+  private async prepareStandard(node: PackageNode): Promise<Blob | null> {
+    const { store, remote, scheduler, observer } = this.session;
+    const archive = this.standardArchive(node);
+    const key = standardInterfaceKey(node.path, archive.identity);
+    const cached = store.readRecord(key, standardInterfaceRecord);
+    if (cached && store.has(cached.interface)) {
+      if (remote?.mayLack(key)) remote.share(key, cached);
+      return cached.interface;
+    }
+    const fetched = await remote?.fetch(key, standardInterfaceRecord);
+    if (fetched) {
+      store.writeRecord(key, fetched);
+      return fetched.interface;
+    }
+
+    const imported = await this.importedInterfaces(node);
+    if (imported === null) return null;
+    const files = new Map(Array.from(imported, ([path, blob]) => [path, store.pathOf(blob)]));
+    const { action, contents } = standardActionFor(node.listed, archive.file, files, this.outputFile());
+    const outcome = await scheduler.run({
+      title: `prepare ${node.path}`,
+      urgency: urgencyOf(this.session.graph, node),
+      onStart: () => observer.started(node),
+      prepare: () => ({ action, contents }),
+    });
+    if (outcome.exitCode !== 0) throw new UserError(outcome.output.trimEnd());
+    const blob = store.adopt(action.o);
+    store.writeRecord(key, { interface: blob });
+    remote?.share(key, { interface: blob });
+    return blob;
+  }
+
+  private async sourcesOf(node: PackageNode): Promise<PackageSources> {
+    const { CgoFiles, SwigFiles, SwigCXXFiles, Dir, BinaryOnly } = node.listed;
+    if (BinaryOnly) throw new UserError("binary-only packages are no longer supported");
+    const [swigFile] = [...SwigFiles, ...SwigCXXFiles];
+    if (swigFile) throw new UserError(`${resolve(Dir, swigFile)}: SWIG is not supported: use the go command`);
+    const sources = new PackageSources(this.session, node);
+    await this.coverage?.addTo(sources);
+    if (CgoFiles.length > 0) await this.cgo.addTo(sources);
+    return sources;
+  }
+
+  private async compile(node: PackageNode, publish: (blob: Blob) => void): Promise<Archive | null> {
+    const { store, remote, observer, settings, toolchain, objectHeader } = this.session;
+    // C does not wait for the Go that the package imports.
+    const pending = [this.importedInterfaces(node), this.sourcesOf(node)] as const;
+    await Promise.allSettled(pending);
+    const [interfaces, sources] = await Promise.all(pending);
+    if (interfaces === null) return null;
+    const environment = {
+      sources,
+      goRoot: toolchain.GOROOT,
+      objectHeader,
+      store,
+      extraFlags: [
+        ...(settings.optimizesAcrossPackages ? ["-O"] : []),
+        ...(settings.isStripped ? ["-stripped"] : []),
+        ...settings.gcflags.for(node),
+      ],
+      interfaces,
+    };
+    const editable = isEditable(node.listed, toolchain);
+    const lookup = new CompilePlan(node, environment, true);
+    const cache = new PackageCache(node, store, interfaces);
+    const local = settings.rebuildAll ? undefined : cache.find(lookup);
+    const cached = local ?? (remote && !settings.rebuildAll ? await cache.fetch(lookup, remote) : undefined);
+    const { plan, result, functionsCompiled, reason }: Compiled = cached
+      ? { plan: lookup, result: cached, functionsCompiled: 0, reason: null }
+      : await this.runCompile(node, environment, cache, publish);
+    publish(result.interface);
+    if (remote) cache.share(plan, result, remote, !cached);
+    if (editable) cache.noteUse(plan, result);
+    if (sources.warnings + result.output !== "") observer.printed(node, sources.warnings + result.output, false);
+    observer.finished(node);
+
+    const file = store.pathOf(result.archive);
+    this.reports.set(node, {
+      path: node.listed.ImportPath,
+      archive: file,
+      compiled: reason !== null,
+      reason: reason ?? (local ? "cached" : "downloaded"),
+      functionsCompiled,
+      functionsReused: result.functions - functionsCompiled,
+    });
+    return { file, identity: result.archive.digest, linkFlags: sources.linkFlags };
+  }
+
+  private async runCompile(
+    node: PackageNode,
+    environment: CompileEnvironment,
+    cache: PackageCache,
+    publish: (blob: Blob) => void,
+  ): Promise<Compiled> {
+    const { store, scheduler, observer, settings, toolchain, graph } = this.session;
+    const [archiveFile, interfaceFile] = [this.outputFile(), this.outputFile()];
+    let adopted: Blob | undefined;
+    const adoptInterface = (): Blob => {
+      adopted ??= store.adopt(interfaceFile);
+      return adopted;
+    };
+    // If it fails, it is tried again when the action ends, where that can be reported.
+    const onInterface = (): void => optionally(() => publish(adoptInterface()));
+    let plan!: CompilePlan;
+    const { exitCode, output, compiled } = await scheduler.run({
+      title: `compile ${node.listed.ImportPath}`,
+      urgency: urgencyOf(graph, node),
+      onStart: () => observer.started(node),
+      prepare: () => {
+        plan = new CompilePlan(node, environment);
+        checkDebugDirectives(new PackageSources(this.session, node).goFiles(), environment);
+        const stored = (): Uint8Array | null => (settings.rebuildAll ? null : cache.functionCache(plan));
+        const functionCache = isEditable(node.listed, toolchain) ? stored() : undefined;
+        return { action: plan.action(archiveFile, interfaceFile), contents: plan.contents, onInterface, functionCache };
+      },
+    });
+    if (exitCode !== 0 || compiled === undefined) throw new UserError(output.trimEnd());
+    if (plan.assemblyChanged()) throw new UserError("its assembly changed while it was being compiled: build again");
+
+    const { functionsCompiled, functionsReused, functionCache } = compiled;
+    const reason = settings.rebuildAll ? "-a was given" : cache.whyMissed(plan);
+    const result = cache.add(plan, {
+      archive: store.adopt(archiveFile),
+      interface: adoptInterface(),
+      reads: store.addBlob(Buffer.from(JSON.stringify(compiled.reads))),
+      output,
+      functions: functionsCompiled + functionsReused,
+    });
+    if (functionCache) cache.keepFunctionCache(plan, result, functionCache);
+    return { plan, result, functionsCompiled, reason };
+  }
+}

@@ -1,0 +1,148 @@
+// Hands one command's actions to the pool, most urgent first, and never more at once than `-p` allows.
+// The queue is here rather than in the pool because urgency is known only to the build.
+// A lane that would be idle helps with a huge package.
+
+import { type Action, commandOf, isGoFile, type Outcome } from "../../actions/actions.ts";
+import { Team } from "../../actions/compile/teamwork.ts";
+import type { ActionPool, RunOptions } from "../../actions/pool/pool.ts";
+import type { Caller } from "../../host/process/caller.ts";
+import { UserError } from "../../host/user-error.ts";
+import type { Timeline } from "../report/timeline.ts";
+
+export interface Job {
+  readonly title: string;
+  readonly urgency: number;
+  readonly onStart: () => void;
+  /** Called when the job's turn has come, so that only running jobs hold their inputs in memory. */
+  readonly prepare: () => Prepared;
+}
+
+type Prepared = RunOptions & { readonly action: Action };
+
+/** A helper first reads all the declarations, so it pays only with this many bytes of source for each. */
+const bytesPerHelper = 1 << 20;
+/** The leader's own work outlasts that of any more. */
+const mostHelpers = 3;
+
+function helpersWanted({ action, contents, functionCache }: Prepared): number {
+  if (action.kind !== "compile" || functionCache || action.m || action.S) return 0;
+  const bytes = action.files.filter(isGoFile).reduce((sum, name) => sum + (contents?.get(name)?.length ?? 0), 0);
+  return Math.min(Math.floor(bytes / bytesPerHelper), mostHelpers);
+}
+
+/** After an interrupt, a compile has this many milliseconds to end by itself, which keeps its thread warm. */
+const grace = 500;
+
+export class Scheduler {
+  private readonly waiting: { urgency: number; start: (lane: number) => void }[] = [];
+  private readonly idleLanes: number[];
+  private readonly running = new Set<Promise<unknown>>();
+  private readonly teams = new Map<Team, { title: string; prepared: Prepared }>();
+  private isClosed = false;
+
+  constructor(
+    private readonly pool: ActionPool,
+    readonly threads: number,
+    private readonly caller: Caller,
+    private readonly timeline: Timeline,
+  ) {
+    this.idleLanes = Array.from({ length: threads }, (_, index) => threads - index);
+  }
+
+  run(job: Job): Promise<Outcome> {
+    return this.inTurn(job, async () => {
+      const prepared = job.prepare();
+      const { folder, onCommand } = this.caller;
+      onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
+      const wanted = helpersWanted(prepared);
+      if (wanted === 0) return this.runNow(prepared);
+      const team = new Team(wanted);
+      this.teams.set(team, { title: job.title.replace(/^\w+/, "help with"), prepared });
+      this.dispatchSoon();
+      try {
+        return await this.runNow({ ...prepared, membership: team.leader });
+      } finally {
+        this.teams.delete(team);
+        team.close();
+      }
+    });
+  }
+
+  /** Gives a lane to any work, such as a run of the C compiler. */
+  async inTurn<Result>(
+    { title, urgency, onStart }: Omit<Job, "prepare">,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
+    const lane = await new Promise<number>((start) => {
+      this.waiting.push({ urgency, start });
+      this.dispatchSoon();
+    });
+    return this.inLane(lane, title, onStart, work);
+  }
+
+  private async inLane<Result>(
+    lane: number,
+    title: string,
+    onStart: () => void,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      if (this.isStopped) throw new UserError("interrupted");
+      onStart();
+      const outcome = this.timeline.span(title, work, lane);
+      this.running.add(outcome);
+      return await outcome.finally(() => this.running.delete(outcome));
+    } finally {
+      this.idleLanes.push(lane);
+      this.dispatchSoon();
+    }
+  }
+
+  /** Starts nothing more, and waits until nothing writes to the command's scratch folder. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.allSettled(this.running);
+  }
+
+  private get isStopped(): boolean {
+    return this.isClosed || this.caller.signal.aborted;
+  }
+
+  private async runNow({ action, ...options }: Prepared): Promise<Outcome> {
+    const { folder, environment, signal } = this.caller;
+    const stopping = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const stopSoon = (): void => {
+      timer = setTimeout(() => stopping.abort(), action.kind === "link" ? 0 : grace);
+    };
+    signal.addEventListener("abort", stopSoon);
+    try {
+      return await this.pool.run(action, { ...options, folder, environment, signal: stopping.signal });
+    } finally {
+      signal.removeEventListener("abort", stopSoon);
+      clearTimeout(timer);
+    }
+  }
+
+  /** Waits a turn, so that all the actions that one event has made ready compete. */
+  private dispatchSoon(): void {
+    setImmediate(() => {
+      this.waiting.sort((left, right) => left.urgency - right.urgency);
+      while (this.idleLanes.length > 0 && this.waiting.length > 0) {
+        this.waiting.pop()?.start(this.idleLanes.pop() as number);
+      }
+      if (this.waiting.length > 0) for (const team of this.teams.keys()) team.dismiss();
+      else if (!this.isStopped) this.sendHelpers();
+    });
+  }
+
+  private sendHelpers(): void {
+    for (const [team, { title, prepared }] of this.teams) {
+      while (this.idleLanes.length > 0 && team.wantsHelp) {
+        const help = (): Promise<void> =>
+          team.help(async (membership) => (await this.runNow({ ...prepared, membership })).part);
+        this.inLane(this.idleLanes.pop() as number, title, () => {}, help);
+      }
+    }
+  }
+}

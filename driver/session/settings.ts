@@ -1,0 +1,118 @@
+// The flags that `build`, `run` and `test` share, and what they come to.
+
+import { availableParallelism } from "node:os";
+import { type FlagTable, type FlagValues, usageError } from "../../host/flags.ts";
+import { workingFolder } from "../../host/process/caller.ts";
+import type { Origin } from "../../host/process/process.ts";
+import { coverModes } from "../../toolchain/cover-tool.ts";
+import { type Overlay, readOverlay } from "../graph/overlay.ts";
+import { PackageFlags } from "./package-flags.ts";
+import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
+
+export const buildFlags = {
+  C: { kind: "text", help: "change to this folder first" },
+  a: { kind: "switch", help: "compile every package outside the standard library again" },
+  p: { kind: "text", help: "use this many threads (default: one for each processor)" },
+  tags: { kind: "text", help: "build tags, separated by commas" },
+  gcflags: { kind: "list", help: "[PATTERN=]FLAGS for the compiler, such as -m or -lang=go1.22" },
+  ldflags: { kind: "list", help: "[PATTERN=]FLAGS for the linker, such as -X main.version=1" },
+  trimpath: { kind: "switch", help: "name source files by package path (default for build) or, if false, by folder" },
+  buildvcs: { kind: "switch", help: "record the Git revision in the program (default auto)", undecided: "auto" },
+  mod: { kind: "text", help: "readonly, vendor or mod" },
+  modfile: { kind: "text", help: "read this file instead of go.mod" },
+  modcacherw: { kind: "switch", help: "leave new folders in the module cache writable" },
+  v: { kind: "switch", help: "print the packages as they are compiled" },
+  report: { kind: "text", help: "write what was compiled to this file, as JSON" },
+  trace: { kind: "text", help: "write a timeline of the threads to this file, for Perfetto" },
+  "debug-trace": { kind: "text", help: "write that timeline under test too, where -trace is the test's flag" },
+  O: { kind: "switch", help: "optimise across packages: faster programs, and more to compile after some edits" },
+  pgo: { kind: "text", help: "" },
+  x: { kind: "switch", help: "print the commands as they run" },
+  overlay: { kind: "text", help: "a JSON file that names files to read in place of others" },
+  cover: { kind: "switch", help: "count the statements that run" },
+  covermode: { kind: "text", help: "set (the default), count or atomic; sets -cover" },
+  coverpkg: { kind: "text", help: "the package patterns to cover, separated by commas; sets -cover" },
+  buildmode: { kind: "text", help: "" },
+  compiler: { kind: "text", help: "" },
+  ...refusedFlags,
+} as const satisfies FlagTable;
+
+export type BuildFlags = FlagValues<typeof buildFlags>;
+
+export interface CoverageSettings {
+  readonly mode: string;
+  /** Those of -coverpkg. */
+  readonly patterns: readonly string[] | null;
+}
+
+export interface Settings {
+  readonly coverage: CoverageSettings | null;
+  readonly overlay: Overlay;
+  readonly rebuildAll: boolean;
+  readonly optimizesAcrossPackages: boolean;
+  readonly tags: string;
+  readonly gcflags: PackageFlags;
+  readonly ldflags: PackageFlags;
+  /** No program will have DWARF, so no package needs any. */
+  readonly isStripped: boolean;
+  /** Then every program needs runtime/cgo. */
+  readonly linksExternally: boolean;
+  readonly trimpath: boolean;
+  /** Undefined for `-buildvcs=auto`. */
+  readonly stampRevision: boolean | undefined;
+  /** The flags that shape the package graph, for `go list`. */
+  readonly listFlags: string[];
+}
+
+export const mostThreads = 256;
+
+export function threadCount({ p }: BuildFlags): number {
+  if (p === undefined) return availableParallelism();
+  if (!/^[1-9]\d*$/.test(p))
+    throw usageError(`invalid value ${JSON.stringify(p)} for flag -p: expected a positive integer`);
+  return Math.min(Number(p), mostThreads);
+}
+
+function coverageOf({ cover, covermode, coverpkg }: BuildFlags): CoverageSettings | null {
+  if (!cover && covermode === undefined && coverpkg === undefined) return null;
+  const mode = covermode || "set";
+  if (!coverModes.some((known) => known === mode))
+    throw usageError(`invalid value ${JSON.stringify(mode)} for flag -covermode: expected set, count or atomic`);
+  return { mode, patterns: coverpkg ? coverpkg.split(",") : null };
+}
+
+export function resolveSettings(flags: BuildFlags, trimByDefault: boolean, origin: Origin): Settings {
+  const folder = workingFolder(origin);
+  refuseUnsupported(flags);
+  const tags = (flags.tags ?? "")
+    .split(/[ ,]+/)
+    .filter((tag) => tag !== "")
+    .join(",");
+  const passedOn = (["mod", "modfile", "modcacherw", "overlay"] as const).filter((name) => flags[name] !== undefined);
+  const ldflags = new PackageFlags("ldflags", flags.ldflags ?? [], folder);
+  const linksExternally = ldflags.includes("linkmode", "external");
+  const coverage = coverageOf(flags);
+  const gcflags = new PackageFlags("gcflags", flags.gcflags ?? [], folder);
+  return {
+    coverage,
+    overlay: readOverlay(flags.overlay, origin),
+    linksExternally,
+    rebuildAll: flags.a ?? false,
+    optimizesAcrossPackages: flags.O ?? false,
+    tags,
+    gcflags,
+    ldflags,
+    isStripped: ldflags.omitsDwarf,
+    // -N is for a debugger, which must find the sources.
+    trimpath: flags.trimpath ?? (trimByDefault && !gcflags.sets("N")),
+    stampRevision: flags.buildvcs,
+    // A profile would make `go list` copy packages for each program, and Simmer has no use for one.
+    listFlags: [
+      "-pgo=off",
+      `-tags=${tags}`,
+      ...(linksExternally ? ["-ldflags=all=-linkmode=external"] : []),
+      ...(coverage ? ["-cover"] : []),
+      ...passedOn.map((name) => `-${name}=${flags[name]}`),
+    ],
+  };
+}

@@ -1,0 +1,33 @@
+// What outlives a command in the server and under `simmer watch`. All of it can be dropped at any quiet moment.
+
+import { ActionPool } from "../../actions/pool/pool.ts";
+import { GraphLoader } from "../graph/graph-loader.ts";
+import { FileStateCache } from "../inputs/file-state-cache.ts";
+import { mostThreads } from "./settings.ts";
+
+export class WarmState {
+  readonly files = new FileStateCache();
+  readonly graphs = new GraphLoader(this.files);
+  private startedPool: ActionPool | null = null;
+  private readonly chores: (() => void)[] = [];
+
+  /** Each command's scheduler keeps to its own `-p`, and a further thread starts only when none is idle. */
+  pool(eagerThreads: number): ActionPool {
+    this.startedPool ??= new ActionPool(mostThreads, eagerThreads);
+    return this.startedPool;
+  }
+
+  /** Puts off work that the user need not wait for. */
+  later(chore: () => void): void {
+    this.chores.push(chore);
+  }
+
+  runDeferred(): void {
+    for (const chore of this.chores.splice(0)) chore();
+  }
+
+  async close(): Promise<void> {
+    this.runDeferred();
+    await this.startedPool?.close();
+  }
+}

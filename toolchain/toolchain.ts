@@ -1,0 +1,138 @@
+// Finds the Go SDK, and refuses one that Simmer's objects would not fit.
+
+import { delimiter, join } from "node:path";
+import * as z from "zod/mini";
+import { experimentsOf } from "../compiler/object/archive-header.ts";
+import {
+  isSupportedRelease,
+  preferredToolchain,
+  sdkLanguage,
+  targetProcessor,
+  targetSystem,
+} from "../compiler/sdk/release.ts";
+import { type Environment, type Origin, runProcess } from "../host/process/process.ts";
+import { isSystemError, UserError } from "../host/user-error.ts";
+
+/** The kinds of flags that cgo hands to the C tools. */
+export const flagKinds = ["CPPFLAGS", "CFLAGS", "CXXFLAGS", "FFLAGS", "LDFLAGS"] as const;
+export type FlagKind = (typeof flagKinds)[number];
+
+const setting = z._default(z.string(), "");
+const cgoSettings = Object.fromEntries(
+  flagKinds.flatMap((kind) => ["", "_ALLOW", "_DISALLOW"].map((ending) => [`CGO_${kind}${ending}`, setting])),
+) as Record<`CGO_${FlagKind}${"" | "_ALLOW" | "_DISALLOW"}`, typeof setting>;
+const toolchainSchema = z.object({
+  GOROOT: z.string(),
+  GOVERSION: setting,
+  GOOS: setting,
+  GOARCH: setting,
+  GOAMD64: setting,
+  GOEXPERIMENT: setting,
+  GOFIPS140: setting,
+  GOFLAGS: setting,
+  GOCACHE: setting,
+  GOMODCACHE: setting,
+  GOENV: setting,
+  GOWORK: setting,
+  CC: setting,
+  CXX: setting,
+  FC: setting,
+  PKG_CONFIG: setting,
+  CGO_ENABLED: setting,
+  ...cgoSettings,
+});
+
+/** The SDK's settings, as `go env` prints them. */
+export type Toolchain = z.infer<typeof toolchainSchema>;
+
+/** The first release that can fetch another one. */
+const firstSwitchingMinor = 21;
+
+async function readSettings(environment: Record<string, string>, origin?: Origin): Promise<Toolchain> {
+  // GOFLAGS may hold these for other commands.
+  const words = ["env", "-json", "-u=false", "-w=false", "-changed=false", ...Object.keys(toolchainSchema.shape)];
+  const result = await runProcess("go", words, { environment, origin }).catch((error: unknown) => {
+    if (!isSystemError(error)) throw error;
+    throw new UserError(`cannot find the go command on PATH\n\tinstall ${sdkLanguage} from https://go.dev/dl`);
+  });
+  // It panics over a setting such as CGO_CFLAGS with an open quote.
+  const complaint = result.stderr.replace(/^panic: (.*)[\s\S]*/, "$1").trim();
+  if (result.exitCode !== 0) throw new UserError(complaint || "go env failed");
+  try {
+    return toolchainSchema.parse(JSON.parse(result.stdout));
+  } catch {
+    throw new UserError(`the go command on PATH does not answer "go env -json"\n\tinstall ${sdkLanguage}`);
+  }
+}
+
+async function switchRelease(found: string, origin?: Origin): Promise<Toolchain> {
+  const problem = `Simmer needs ${sdkLanguage}, but the go command is ${found || "older"}`;
+  const remedy = `install ${sdkLanguage} from https://go.dev/dl`;
+  if (Number(/go1\.(\d+)/.exec(found)?.[1] ?? 0) < firstSwitchingMinor) throw new UserError(`${problem}\n\t${remedy}`);
+  const switched = await readSettings({ GOTOOLCHAIN: preferredToolchain }, origin).catch((error: Error) => error);
+  if (!(switched instanceof Error) && isSupportedRelease(switched.GOVERSION)) return switched;
+  const cause = switched instanceof Error ? `\n\t${switched.message.replaceAll("\n", "\n\t")}` : "";
+  throw new UserError(`${problem}, and it could not switch to ${preferredToolchain}${cause}\n\t${remedy}`);
+}
+
+function checkPlatform(system: string, processor: string): void {
+  if (system === targetSystem && processor === targetProcessor) return;
+  throw new UserError(
+    `Simmer compiles only for ${targetSystem}/${targetProcessor}, ` +
+      `but GOOS/GOARCH is ${system}/${processor}\n\tuse the go command for that platform`,
+  );
+}
+
+/** The experiments that ask something of all compiled code. The others change only the runtime and gc's own choices. */
+const refusedExperiments = {
+  cgocheck2: "it checks each store of a pointer",
+  fieldtrack: "it records each use of a field",
+  loopvar: "it changes the loops of older modules",
+};
+
+/** `names` may be negated, and the last word on an experiment counts. */
+function checkExperiments(names: readonly string[]): void {
+  for (const [name, reason] of Object.entries(refusedExperiments)) {
+    if (names.findLast((word) => [name, `no${name}`, "none"].includes(word)) === name)
+      throw new UserError(`GOEXPERIMENT=${name} is not supported, since ${reason}: use the go command`);
+  }
+}
+
+/** Makes the same checks for an action that knows the SDK only by the first line of its objects. */
+export function checkObjectHeader(objectHeader: string): void {
+  const [, , system, processor, release = ""] = objectHeader.split(" ");
+  if (!isSupportedRelease(release))
+    throw new UserError(`Simmer needs ${sdkLanguage}, but the SDK's archives say "${objectHeader}"`);
+  checkPlatform(process.env.GOOS || system, process.env.GOARCH || processor);
+  checkExperiments(experimentsOf(objectHeader));
+}
+
+export async function findToolchain(origin?: Origin): Promise<Toolchain> {
+  const installed = await readSettings({}, origin);
+  const toolchain = isSupportedRelease(installed.GOVERSION)
+    ? installed
+    : await switchRelease(installed.GOVERSION, origin);
+  checkPlatform(toolchain.GOOS, toolchain.GOARCH);
+  checkExperiments(toolchain.GOEXPERIMENT.split(","));
+  return toolchain;
+}
+
+export function toolPath(goRoot: string, tool: string): string {
+  return join(goRoot, "pkg", "tool", `${targetSystem}_${targetProcessor}`, tool);
+}
+
+/** A program or a test that runs `go` gets the SDK that built it. */
+export function withSdkOnPath(environment: Environment, { GOROOT }: Toolchain): Environment {
+  return { ...environment, PATH: [join(GOROOT, "bin"), environment.PATH || []].flat().join(delimiter) };
+}
+
+/** The environment under which the assembler and the linker accept and write objects with this header line. */
+export function environmentFor(objectHeader: string): Record<string, string> {
+  const experiments = experimentsOf(objectHeader).join(",");
+  return {
+    GOOS: targetSystem,
+    GOARCH: targetProcessor,
+    GOAMD64: /GOAMD64=(\w+)/.exec(objectHeader)?.[1] ?? "v1",
+    GOEXPERIMENT: experiments ? `none,${experiments}` : "",
+  };
+}
