@@ -23,6 +23,7 @@ import type { EmbeddedObject } from "./object/embedded-data.ts";
 import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { type Compilation, describeDifference } from "./reuse-check.ts";
 import { dwarfVersionOf } from "./sdk/dwarf-format.ts";
+import { releaseOf } from "./sdk/release.ts";
 import { declarationOf } from "./syntax/ast.ts";
 import { amd64 } from "./target.ts";
 import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
@@ -95,6 +96,7 @@ function generatorFor(
   const { checked, functionCache } = frontEnd;
   const { inlining, isStripped, isUnoptimized } = codeSettingsOf(options);
   const generateOptions: GenerateOptions = {
+    release: releaseOf(options.objectHeader),
     packagePath: options.path,
     imports: frontEnd.linkedImports(),
     loadBody: (generic) => frontEnd.loadBody(generic),

@@ -4,20 +4,8 @@
 import { hash } from "node:crypto";
 import { isExported } from "../base/text.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
-import {
-  interfaceMethodSize,
-  largestInlineMapValue,
-  MapFlag,
-  mapGroupSlots,
-  methodSize,
-  mostMaskedBytes,
-  NameFlag,
-  structFieldSize,
-  TypeField,
-  TypeFlag,
-  uncommonSize,
-  variadicFlag,
-} from "../sdk/descriptor-format.ts";
+import { NameFlag, variadicFlag } from "../sdk/name-format.ts";
+import type { Release } from "../sdk/release.ts";
 import { type Func, Package } from "../types/entities.ts";
 import { methodSet, type Selection } from "../types/lookup.ts";
 import { isComparable } from "../types/predicates.ts";
@@ -95,6 +83,7 @@ export function isForeign(type: Type, pkg: Package): boolean {
 }
 
 export class Descriptors {
+  private readonly abi: Release["abi"];
   private readonly known = new Map<Type, LinkSymbol>();
   private readonly hashes = new Map<LinkSymbol, number>();
   private readonly byLayout = new Map<Layout, LinkSymbol>();
@@ -108,7 +97,9 @@ export class Descriptors {
     private readonly symbols: SymbolTable,
     private readonly pkg: Package,
     private readonly functions: DescriptorFunctions,
-  ) {}
+  ) {
+    this.abi = symbols.release.abi;
+  }
 
   of(type: Type): LinkSymbol {
     let symbol = this.known.get(type);
@@ -153,12 +144,12 @@ export class Descriptors {
     symbol = this.symbols.named(`type:noalg.${name}`, Abi.Zero);
     this.byLayout.set(layout, symbol);
     if (!isDefined(symbol)) {
-      const data = defineShared(symbol, TypeField.End);
+      const data = defineShared(symbol, this.abi.Type.size);
       symbol.flags |= SymbolFlag.GoType;
       // The linker finds the pointers of a struct or an array from its members, and those of other kinds in the mask.
       this.writeLayout(data, layout, layout.alignment, TypeKind.UnsafePointer);
-      data.address(TypeField.PointerMask, mask);
-      data.sectionOffset(TypeField.Name, encodedName(this.symbols, "shape", 0));
+      data.address(this.abi.Type.GCData, mask);
+      data.sectionOffset(this.abi.Type.Str, encodedName(this.symbols, "shape", 0));
     }
     return symbol;
   }
@@ -166,7 +157,7 @@ export class Descriptors {
   /** The cheapest descriptor that serves to allocate, copy or scan the type. */
   forMemory(type: Type): LinkSymbol {
     const layout = layoutOf(type);
-    return layout.pointerBytes > mostMaskedBytes || isBasic(type) ? this.of(type) : this.forLayout(layout);
+    return this.isMaskOnDemand(layout) || isBasic(type) ? this.of(type) : this.forLayout(layout);
   }
 
   /** Writes the descriptors that were referred to so far. Returns whether there were any. */
@@ -183,21 +174,25 @@ export class Descriptors {
     const link = linkString(type).slice("map".length);
     let group = this.groups.get(link);
     if (group !== undefined) return group;
-    const held = (value: Type): Type => (sizeOf(value) > largestInlineMapValue ? new Pointer(value) : value);
+    const held = (value: Type, most: number): Type => (sizeOf(value) > most ? new Pointer(value) : value);
     const field = (name: string, fieldType: Type): Field => new Field(name, nameless, fieldType, false, "", 0);
-    const [key, element] = [held(type.key), held(type.element)];
+    const [key, element] = [held(type.key, this.abi.MapMaxKeyBytes), held(type.element, this.abi.MapMaxElemBytes)];
     const slot = new Struct([field("key", key), field("elem", element)]);
-    const slots = new ArrayOf(slot, mapGroupSlots);
+    const slots = new ArrayOf(slot, this.abi.MapGroupSlots);
     group = new Struct([field("ctrl", uint64Type), field("slots", slots)]);
     const slotLink = `struct { key ${linkString(key)}; elem ${linkString(element)} }`;
     this.groupParts.set(slot, { link: slotLink, shown: reflectString(slot) });
-    this.groupParts.set(slots, { link: `[${mapGroupSlots}]${slotLink}`, shown: reflectString(slots) });
+    this.groupParts.set(slots, { link: `[${this.abi.MapGroupSlots}]${slotLink}`, shown: reflectString(slots) });
     this.groupParts.set(group, {
       link: `map.group${link}`,
       shown: `map.group${reflectString(type).slice("map".length)}`,
     });
     this.groups.set(link, group);
     return group;
+  }
+
+  private isMaskOnDemand(layout: Layout): boolean {
+    return layout.pointerBytes / wordSize > 8 * this.abi.MaxPtrmaskBytes;
   }
 
   private maskOf(layout: Layout): LinkSymbol {
@@ -217,10 +212,10 @@ export class Descriptors {
     const structure = underlying(type);
     const methods = concreteMethods(type);
     const isUncommon = type.kind === TypeKind.Named || methods.length > 0;
-    const headSize = descriptorHeadSize(structure.kind);
-    const membersOffset = headSize + (isUncommon ? uncommonSize : 0);
-    const methodsOffset = membersOffset + membersSize(structure);
-    const data = defineShared(symbol, methodsOffset + methods.length * methodSize);
+    const headSize = descriptorHeadSize(this.symbols.release, structure.kind);
+    const membersOffset = headSize + (isUncommon ? this.abi.UncommonType.size : 0);
+    const methodsOffset = membersOffset + membersSize(this.abi, structure);
+    const data = defineShared(symbol, methodsOffset + methods.length * this.abi.Method.size);
     symbol.flags |= SymbolFlag.GoType;
     // These are the types that reflect can build, and so must be able to find.
     if (type.kind !== TypeKind.Named && type.kind !== TypeKind.Interface && !this.groupParts.has(type)) {
@@ -232,11 +227,11 @@ export class Descriptors {
   }
 
   private writeLayout(data: DataWriter, layout: Layout, alignment: number, kind: TypeKind): void {
-    data.word(TypeField.Size, layout.size);
-    data.word(TypeField.PointerBytes, layout.pointerBytes);
-    data.integer(TypeField.Alignment, 1, alignment);
-    data.integer(TypeField.FieldAlignment, 1, alignment);
-    data.integer(TypeField.Kind, 1, runtimeKind(kind));
+    data.word(this.abi.Type.Size_, layout.size);
+    data.word(this.abi.Type.PtrBytes, layout.pointerBytes);
+    data.integer(this.abi.Type.Align_, 1, alignment);
+    data.integer(this.abi.Type.FieldAlign_, 1, alignment);
+    data.integer(this.abi.Type.Kind_, 1, runtimeKind(this.symbols.release, kind));
   }
 
   private writeCommon(data: DataWriter, type: Type, isUncommon: boolean): void {
@@ -244,26 +239,26 @@ export class Descriptors {
     const part = this.groupParts.get(type);
     const shown = part?.shown ?? reflectString(type);
     const hasStar = shown.startsWith("*");
-    const isMaskOnDemand = layout.pointerBytes > mostMaskedBytes;
+    const isMaskOnDemand = this.isMaskOnDemand(layout);
     this.writeLayout(data, layout, alignmentOf(type), underlying(type).kind);
-    data.integer(TypeField.Hash, 4, this.hashOf(type));
+    data.integer(this.abi.Type.Hash, 4, this.hashOf(type));
     const flags =
-      (isUncommon ? TypeFlag.Uncommon : 0) |
-      (hasStar ? 0 : TypeFlag.ExtraStar) |
-      (type.kind === TypeKind.Named ? TypeFlag.Named : 0) |
-      (part === undefined && isPlainMemory(type) ? TypeFlag.RegularMemory : 0) |
-      (isMaskOnDemand ? TypeFlag.MaskOnDemand : 0) |
-      (layout.isDirect ? TypeFlag.DirectInterface : 0);
-    data.integer(TypeField.Flags, 1, flags);
-    if (part === undefined && isComparable(type)) data.address(TypeField.Equal, this.functions.equality(type));
-    data.address(TypeField.PointerMask, isMaskOnDemand ? this.maskCell(data.symbol) : this.maskOf(layout));
+      (isUncommon ? this.abi.TFlagUncommon : 0) |
+      (hasStar ? 0 : this.abi.TFlagExtraStar) |
+      (type.kind === TypeKind.Named ? this.abi.TFlagNamed : 0) |
+      (part === undefined && isPlainMemory(type) ? this.abi.TFlagRegularMemory : 0) |
+      (isMaskOnDemand ? this.abi.TFlagGCMaskOnDemand : 0) |
+      (layout.isDirect ? this.abi.TFlagDirectIface : 0);
+    data.integer(this.abi.Type.TFlag, 1, flags);
+    if (part === undefined && isComparable(type)) data.address(this.abi.Type.Equal, this.functions.equality(type));
+    data.address(this.abi.Type.GCData, isMaskOnDemand ? this.maskCell(data.symbol) : this.maskOf(layout));
     const base = type.kind === TypeKind.Pointer ? type.element : type;
     const nameFlags = base.kind === TypeKind.Named ? exportFlag(base.entity.name) : 0;
-    data.sectionOffset(TypeField.Name, encodedName(this.symbols, hasStar ? shown : `*${shown}`, nameFlags));
+    data.sectionOffset(this.abi.Type.Str, encodedName(this.symbols, hasStar ? shown : `*${shown}`, nameFlags));
     // Without this link, reflect searches for the pointer type by name or builds one, which has no methods.
     const pointer = new Pointer(type);
     if (type.kind === TypeKind.Named || concreteMethods(pointer).length > 0) {
-      data.sectionOffset(TypeField.PointerToThis, this.of(pointer));
+      data.sectionOffset(this.abi.Type.PtrToThis, this.of(pointer));
     }
   }
 
@@ -277,25 +272,27 @@ export class Descriptors {
 
   private writeStructure(data: DataWriter, type: Type, membersOffset: number): void {
     const structure = underlying(type);
-    const at = TypeField.End;
+    const { abi } = this;
     switch (structure.kind) {
       case TypeKind.Pointer:
+        data.address(abi.PtrType.Elem, this.of(structure.element));
+        break;
       case TypeKind.Slice:
-        data.address(at, this.of(structure.element));
+        data.address(abi.SliceType.Elem, this.of(structure.element));
         break;
       case TypeKind.Channel:
-        data.address(at, this.of(structure.element));
-        data.word(at + 8, structure.direction);
+        data.address(abi.ChanType.Elem, this.of(structure.element));
+        data.word(abi.ChanType.Dir, structure.direction);
         break;
       case TypeKind.Array:
-        data.address(at, this.of(structure.element));
+        data.address(abi.ArrayType.Elem, this.of(structure.element));
         // Nothing slices the array in a map's group.
-        if (!this.groupParts.has(structure)) data.address(at + 8, this.of(new Slice(structure.element)));
-        data.word(at + 16, structure.exactLength);
+        if (!this.groupParts.has(structure)) data.address(abi.ArrayType.Slice, this.of(new Slice(structure.element)));
+        data.word(abi.ArrayType.Len, structure.exactLength);
         break;
       case TypeKind.Signature:
-        data.integer(at, 2, structure.parameters.length);
-        data.integer(at + 2, 2, structure.results.length | (structure.variadic ? variadicFlag : 0));
+        data.integer(abi.FuncType.InCount, 2, structure.parameters.length);
+        data.integer(abi.FuncType.OutCount, 2, structure.results.length | (structure.variadic ? variadicFlag : 0));
         [...structure.parameters, ...structure.results].forEach((member, index) => {
           data.address(membersOffset + index * wordSize, this.of(member));
         });
@@ -303,12 +300,12 @@ export class Descriptors {
       case TypeKind.Interface: {
         const pkg = type.kind === TypeKind.Named ? type.entity.pkg : null;
         const methods = interfaceMethods(structure);
-        if (pkg !== null) data.address(at, packagePathName(this.symbols, pkg));
-        data.slice(at + 8, data.symbol, membersOffset, methods.length);
+        if (pkg !== null) data.address(abi.InterfaceType.PkgPath, packagePathName(this.symbols, pkg));
+        data.slice(abi.InterfaceType.Methods, data.symbol, membersOffset, methods.length);
         methods.forEach((method, index) => {
-          const offset = membersOffset + index * interfaceMethodSize;
-          data.sectionOffset(offset, methodName(this.symbols, method, pkg));
-          data.sectionOffset(offset + 4, this.of(method.type));
+          const offset = membersOffset + index * abi.Imethod.size;
+          data.sectionOffset(offset + abi.Imethod.Name, methodName(this.symbols, method, pkg));
+          data.sectionOffset(offset + abi.Imethod.Typ, this.of(method.type));
         });
         break;
       }
@@ -324,64 +321,66 @@ export class Descriptors {
   }
 
   private writeFields(data: DataWriter, type: Struct, membersOffset: number): void {
+    const { StructType, StructField } = this.abi;
     const pkg = type.fields.find((field) => !isExported(field.name))?.pkg ?? null;
-    if (pkg !== null) data.address(TypeField.End, packagePathName(this.symbols, pkg));
-    data.slice(TypeField.End + 8, data.symbol, membersOffset, type.fields.length);
+    if (pkg !== null) data.address(StructType.PkgPath, packagePathName(this.symbols, pkg));
+    data.slice(StructType.Fields, data.symbol, membersOffset, type.fields.length);
     type.fields.forEach((field, index) => {
-      const offset = membersOffset + index * structFieldSize;
+      const offset = membersOffset + index * StructField.size;
       const flags = exportFlag(field.name) | (field.embedded ? NameFlag.Embedded : 0);
-      data.address(offset, encodedName(this.symbols, field.name, flags, field.tag));
-      data.address(offset + 8, this.of(field.type));
-      data.word(offset + 16, fieldOffset(type, index));
+      data.address(offset + StructField.Name, encodedName(this.symbols, field.name, flags, field.tag));
+      data.address(offset + StructField.Typ, this.of(field.type));
+      data.word(offset + StructField.Offset, fieldOffset(type, index));
     });
   }
 
   private writeMap(data: DataWriter, type: MapOf): void {
     const group = this.groupOf(type);
     const slot = (group.fields[1].type as ArrayOf).element as Struct;
-    const at = TypeField.End;
-    data.address(at, this.of(type.key));
-    data.address(at + 8, this.of(type.element));
-    data.address(at + 16, this.of(group));
-    data.address(at + 24, this.functions.hasher(type.key));
-    data.word(at + 32, sizeOf(group));
-    data.word(at + 40, sizeOf(slot));
-    data.word(at + 48, fieldOffset(slot, 1));
+    const { MapType } = this.abi;
+    data.address(MapType.Key, this.of(type.key));
+    data.address(MapType.Elem, this.of(type.element));
+    data.address(MapType.Group, this.of(group));
+    data.address(MapType.Hasher, this.functions.hasher(type.key));
+    data.word(MapType.GroupSize, sizeOf(group));
+    data.word(MapType.SlotSize, sizeOf(slot));
+    data.word(MapType.ElemOff, fieldOffset(slot, 1));
     const flags =
-      (holdsKind(type.key, keyUpdateKinds) ? MapFlag.NeedsKeyUpdate : 0) |
-      (holdsKind(type.key, [TypeKind.Interface]) ? MapFlag.HashMightPanic : 0) |
-      (sizeOf(type.key) > largestInlineMapValue ? MapFlag.IndirectKey : 0) |
-      (sizeOf(type.element) > largestInlineMapValue ? MapFlag.IndirectElement : 0);
-    data.integer(at + 56, 4, flags);
+      (holdsKind(type.key, keyUpdateKinds) ? this.abi.MapNeedKeyUpdate : 0) |
+      (holdsKind(type.key, [TypeKind.Interface]) ? this.abi.MapHashMightPanic : 0) |
+      (sizeOf(type.key) > this.abi.MapMaxKeyBytes ? this.abi.MapIndirectKey : 0) |
+      (sizeOf(type.element) > this.abi.MapMaxElemBytes ? this.abi.MapIndirectElem : 0);
+    data.integer(MapType.Flags, 4, flags);
   }
 
   private writeMethods(data: DataWriter, type: Type, methods: readonly Selection[], at: number, start: number): void {
+    const { UncommonType, Method } = this.abi;
     const pkg = ((type.kind === TypeKind.Pointer ? type.element : type) as Named).entity?.pkg ?? null;
-    if (pkg !== null) data.sectionOffset(at, packagePathName(this.symbols, pkg));
-    data.integer(at + 4, 2, methods.length);
-    data.integer(at + 6, 2, methods.filter(({ method }) => isExported((method as Func).name)).length);
-    data.integer(at + 8, 4, start - at);
+    if (pkg !== null) data.sectionOffset(at + UncommonType.PkgPath, packagePathName(this.symbols, pkg));
+    data.integer(at + UncommonType.Mcount, 2, methods.length);
+    data.integer(at + UncommonType.Xcount, 2, methods.filter(({ method }) => isExported((method as Func).name)).length);
+    data.integer(at + UncommonType.Moff, 4, start - at);
     if (methods.length === 0) return;
     const boxed = interfaceReceiver(type);
     methods.forEach((selection, index) => {
       const method = selection.method as Func;
-      const offset = start + index * methodSize;
-      data.sectionOffset(offset, methodName(this.symbols, method, pkg));
-      data.symbol.addRelocation(offset + 4, Relocation.MethodOffset, this.of(method.type));
-      data.symbol.addRelocation(offset + 8, Relocation.MethodOffset, this.functions.method(boxed, selection));
-      data.symbol.addRelocation(offset + 12, Relocation.MethodOffset, this.functions.method(type, selection));
+      const offset = start + index * Method.size;
+      data.sectionOffset(offset + Method.Name, methodName(this.symbols, method, pkg));
+      data.symbol.addRelocation(offset + Method.Mtyp, Relocation.MethodOffset, this.of(method.type));
+      data.symbol.addRelocation(offset + Method.Ifn, Relocation.MethodOffset, this.functions.method(boxed, selection));
+      data.symbol.addRelocation(offset + Method.Tfn, Relocation.MethodOffset, this.functions.method(type, selection));
     });
   }
 }
 
-function membersSize(structure: Type): number {
+function membersSize(abi: Release["abi"], structure: Type): number {
   switch (structure.kind) {
     case TypeKind.Signature:
       return (structure.parameters.length + structure.results.length) * wordSize;
     case TypeKind.Interface:
-      return interfaceMethods(structure).length * interfaceMethodSize;
+      return interfaceMethods(structure).length * abi.Imethod.size;
     case TypeKind.Struct:
-      return structure.fields.length * structFieldSize;
+      return structure.fields.length * abi.StructField.size;
     default:
       return 0;
   }

@@ -5,7 +5,6 @@
 // the code asks the runtime, which has gc's if there is one, and keeps the answer.
 
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, type SymbolTable } from "../object/symbol.ts";
-import { ItabField, interfaceMethodSize, uncommonSize } from "../sdk/descriptor-format.ts";
 import type { Package } from "../types/entities.ts";
 import { lookupMember, type Selection } from "../types/lookup.ts";
 import { wordSize } from "../types/sizes.ts";
@@ -37,16 +36,17 @@ export class Itabs {
     if (isEmptyInterface(target)) return this.descriptors.of(concrete);
     const symbol = this.symbols.named(`go:itab.${this.pairName(concrete, target)}`, Abi.Zero);
     if (isDefined(symbol)) return symbol;
+    const { abi } = this.symbols.release;
     const methods = interfaceMethods(underlying(target) as Interface);
-    const data = defineShared(symbol, ItabField.Methods + methods.length * wordSize);
+    const data = defineShared(symbol, abi.ITab.Fun + methods.length * wordSize);
     symbol.flags |= SymbolFlag.Itab;
-    data.address(ItabField.Interface, this.descriptors.of(target));
-    data.address(ItabField.Type, this.descriptors.of(concrete));
-    data.integer(ItabField.Hash, 4, this.descriptors.hashOf(concrete));
+    data.address(abi.ITab.Inter, this.descriptors.of(target));
+    data.address(abi.ITab.Type, this.descriptors.of(concrete));
+    data.integer(abi.ITab.Hash, 4, this.descriptors.hashOf(concrete));
     const receiver = interfaceReceiver(concrete);
     methods.forEach(({ name, pkg }, index) => {
       const code = this.functions.method(receiver, lookupMember(concrete, name, pkg) as Selection);
-      symbol.addRelocation(ItabField.Methods + index * wordSize, Relocation.WeakAddress, code);
+      symbol.addRelocation(abi.ITab.Fun + index * wordSize, Relocation.WeakAddress, code);
     });
     return symbol;
   }
@@ -62,13 +62,11 @@ export class Itabs {
 
   /** Tells the linker that `user` calls the interface's `index`th method. */
   markMethodCall(user: LinkSymbol, type: Type, index: number): void {
-    const first = descriptorHeadSize(TypeKind.Interface) + (type.kind === TypeKind.Named ? uncommonSize : 0);
-    user.addRelocation(
-      0,
-      Relocation.UseInterfaceMethod,
-      this.descriptors.of(type),
-      first + index * interfaceMethodSize,
-    );
+    const { abi } = this.symbols.release;
+    const first =
+      descriptorHeadSize(this.symbols.release, TypeKind.Interface) +
+      (type.kind === TypeKind.Named ? abi.UncommonType.size : 0);
+    user.addRelocation(0, Relocation.UseInterfaceMethod, this.descriptors.of(type), first + index * abi.Imethod.size);
   }
 
   private pairName(concrete: Type, target: Type): string {

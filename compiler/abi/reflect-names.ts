@@ -2,7 +2,7 @@
 
 import { isExported } from "../base/text.ts";
 import { Abi, type LinkSymbol, type SymbolTable } from "../object/symbol.ts";
-import { NameFlag } from "../sdk/descriptor-format.ts";
+import { NameFlag } from "../sdk/name-format.ts";
 import type { Func, Package } from "../types/entities.ts";
 import { bytesOf, defineShared, isDefined } from "./data.ts";
 import { symbolPrefix } from "./names.ts";

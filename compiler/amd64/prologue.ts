@@ -1,7 +1,7 @@
 // Emits a function's entry: the stack check with its call of `morestack`, the frame, and the clearing of slots.
 
 import type { IntegerList } from "../base/scratch.ts";
-import { needsStackCheck, receiveInRegisters, smallFrame } from "../codegen/calls.ts";
+import { needsStackCheck, receiveInRegisters } from "../codegen/calls.ts";
 import { CallSite } from "../codegen/machine.ts";
 import { assignRegisters, firstSpill } from "../codegen/registers.ts";
 import { type FunctionAttributes, ValueType } from "../ir/model.ts";
@@ -13,10 +13,6 @@ import type { Amd64Machine } from "./machine.ts";
 import { Byte, Flags, Opcode } from "./opcodes.ts";
 import { Register } from "./registers.ts";
 
-/** Up to this size, subtracting a frame from SP cannot wrap. */
-const bigFrame = 4096;
-/** The offset of `stackguard0` in the runtime's `g`. */
-const stackGuardOffset = 16;
 /** Free on entry. */
 const limitRegister = Register.R12;
 
@@ -50,6 +46,7 @@ export function emitPrologue(machine: Amd64Machine, attributes: FunctionAttribut
 function emitStackCheck(machine: Amd64Machine, growth: number, order: IntegerList): void {
   const { assembler } = machine;
   const { size } = machine.frame;
+  const { abi, runtime } = machine.symbols.release;
   const growIf = (flags: Flags): number => {
     const next = assembler.pieces.add();
     assembler.close(next, flags, growth);
@@ -57,15 +54,15 @@ function emitStackCheck(machine: Amd64Machine, growth: number, order: IntegerLis
     return next;
   };
   assembler.setUnsafe(true);
-  if (size > bigFrame) {
+  if (size > abi.StackBig) {
     assembler.move(limitRegister, Register.SP);
-    assembler.operateWithConstant(Opcode.Subtract, ValueType.I64, limitRegister, size - smallFrame);
+    assembler.operateWithConstant(Opcode.Subtract, ValueType.I64, limitRegister, size - abi.StackSmall);
     assembler.open(growIf(Flags.Below), 0);
-  } else if (size > smallFrame) {
-    assembler.access(Opcode.LoadAddress, ValueType.I64, limitRegister, memory.at(Register.SP, smallFrame - size));
+  } else if (size > abi.StackSmall) {
+    assembler.access(Opcode.LoadAddress, ValueType.I64, limitRegister, memory.at(Register.SP, abi.StackSmall - size));
   }
-  const limit = size > smallFrame ? limitRegister : Register.SP;
-  assembler.access(Opcode.Compare, ValueType.I64, limit, memory.at(Register.Goroutine, stackGuardOffset));
+  const limit = size > abi.StackSmall ? limitRegister : Register.SP;
+  assembler.access(Opcode.Compare, ValueType.I64, limit, memory.at(Register.Goroutine, runtime.g.stackguard0));
   growIf(Flags.BelowOrEqual);
 }
 

@@ -17,9 +17,6 @@ export const enum VariableFact {
   SharedOnlyInPlace = 32,
 }
 
-/** gc's limit. A larger variable or literal is on the heap, so no larger value holds an address in a frame. */
-export const largestFrameVariable = 128 << 10;
-
 /** A function literal, or a loop over a function, whose body becomes one. */
 export type ClosureNode = FunctionLiteral | Range;
 

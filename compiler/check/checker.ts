@@ -14,9 +14,6 @@ import type { CheckOptions } from "./api.ts";
 import type { Containment, TypeFlow } from "./cycles.ts";
 import { Context, type FileScope, type Numbering } from "./scope.ts";
 
-/** The minor version of the newest language that the checker knows. */
-export const latestLanguageVersion = 26;
-
 export const enum Progress {
   Waiting,
   Resolving,

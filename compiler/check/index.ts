@@ -2,6 +2,7 @@
 
 import { enterPhase, Phase } from "../base/phases.ts";
 import type { Diagnostic, FileSet } from "../base/positions.ts";
+import { latestLanguageVersion } from "../sdk/release.ts";
 import { type File, NodeKind } from "../syntax/ast.ts";
 import { parseFile } from "../syntax/parse.ts";
 import { BodyParsing } from "../syntax/parser.ts";
@@ -10,7 +11,7 @@ import { none } from "../types/types.ts";
 import { unsafePackage } from "../types/universe.ts";
 import type { CheckedPackage, CheckOptions, ImportedFunctionSource, SourceInput } from "./api.ts";
 import { Bodies } from "./bodies.ts";
-import { Checker, latestLanguageVersion } from "./checker.ts";
+import { Checker } from "./checker.ts";
 import { checkFunctionBody } from "./functions.ts";
 import { checkFiles } from "./package.ts";
 import { Context, define, FileScope } from "./scope.ts";

@@ -1,10 +1,11 @@
 // The phases of checking a package: names, then declarations, then bodies, then the rules about the whole.
 
+import { latestLanguageVersion } from "../sdk/release.ts";
 import { type File, NodeKind } from "../syntax/ast.ts";
 import type { Func } from "../types/entities.ts";
 import type { Initializer } from "./api.ts";
 import type { Bodies } from "./bodies.ts";
-import { type Checker, latestLanguageVersion } from "./checker.ts";
+import type { Checker } from "./checker.ts";
 import { attachMethods, collectDeclarations } from "./collect.ts";
 import { checkContainment, checkInstantiationCycles, checkInterfaceCycles } from "./cycles.ts";
 import { checkDeclarationCycles } from "./declaration-cycles.ts";

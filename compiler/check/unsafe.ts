@@ -1,6 +1,7 @@
 // Calls of package unsafe's functions, and the limits on the sizes of types.
 
 import { makeInteger } from "../constant/value.ts";
+import { largestSymbol, oversizedChannelElement, oversizedType } from "../sdk/gc-limits.ts";
 import { type Call, type Expression, Mode, NodeKind } from "../syntax/ast.ts";
 import { expressionString } from "../syntax/print.ts";
 import { Builtin, EntityKind } from "../types/entities.ts";
@@ -13,11 +14,6 @@ import { type Checker, setConstant, setResult } from "./checker.ts";
 import { checkContainment } from "./cycles.ts";
 import { describe } from "./describe.ts";
 import { requireInteger } from "./indexing.ts";
-
-/** gc's limits on 64-bit processors. */
-const largestType = 2 ** 50;
-const largestChannelElement = 2 ** 16;
-const largestSymbol = 2e9;
 
 export function checkUnsafeCall(checker: Checker, call: Call, [first, second]: readonly Expression[]): void {
   const structure = commonUnderlying(first.type);
@@ -103,13 +99,13 @@ function checkOffsetof(checker: Checker, call: Call, argument: Expression): void
 }
 
 function isTooLarge(type: Type): boolean {
-  return sizeOf(type) >= largestType;
+  return sizeOf(type) >= oversizedType;
 }
 
 /** Why gc cannot lay the type out, unless one of its components is to blame. */
 function sizeProblem(type: Type, show: (type: Type) => string): string | null {
   if (type.kind === TypeKind.Channel)
-    return sizeOf(type.element) >= largestChannelElement ? "channel element type too large (>64kB)" : null;
+    return sizeOf(type.element) >= oversizedChannelElement ? "channel element type too large (>64kB)" : null;
   if (type.kind !== TypeKind.Array && type.kind !== TypeKind.Struct) return null;
   if (!isTooLarge(type) || componentTypes(type).some(isTooLarge)) return null;
   return `type ${show(type)} ${type.kind === TypeKind.Array ? "larger than address space" : "too large"}`;

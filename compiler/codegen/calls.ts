@@ -4,9 +4,6 @@ import type { FunctionAttributes, ValueType } from "../ir/model.ts";
 import { CallSite, type Machine } from "./machine.ts";
 import { assignRegisters, firstSpill, withStandIn } from "./registers.ts";
 
-/** A function may use this much stack below the guard. */
-export const smallFrame = 128;
-
 const registers = new Int32Array(firstSpill);
 
 /** Moves the instruction's operands to the ABI's registers, along with any moves that were added before. */
@@ -57,6 +54,7 @@ export function recordLivePointers(machine: Machine): void {
 export function needsStackCheck(machine: Machine, attributes: FunctionAttributes): boolean {
   const { schedule, frame } = machine;
   // A panic's return address must fit as well.
-  const isSmallLeaf = schedule.callCount === 0 && !schedule.hasBarriers && frame.argumentsOffset < smallFrame;
+  const isSmallLeaf =
+    schedule.callCount === 0 && !schedule.hasBarriers && frame.argumentsOffset < machine.symbols.release.abi.StackSmall;
   return !attributes.noSplit && !isSmallLeaf;
 }

@@ -65,7 +65,7 @@ export function compileFunction(
   removeDeadCode(ir, flow);
   dump(lastStage);
 
-  schedule.compute(ir, flow);
+  schedule.compute(ir, flow, symbols.release.runtime.minLegalPointer);
   machine.liveness.compute(ir, flow, schedule, signature);
   machine.webs.compute(ir, flow);
   machine.slots.compute(ir, flow, schedule);

@@ -11,11 +11,6 @@ import type { Machine } from "./machine.ts";
 import { Mark, wholeFrame } from "./pieces.ts";
 import { StackMaps, stackObjectTable } from "./stack-maps.ts";
 
-/** The runtime's `FuncIDWrapper`. */
-const wrapperFunctionId = 23;
-const safePoint = -1;
-const unsafePoint = -2;
-
 class TableWriter {
   private machine!: Machine;
   private isNeverPreempted = false;
@@ -47,7 +42,7 @@ class TableWriter {
     this.stackDepths.reset(0);
     this.files.reset(0);
     this.lines.reset(0);
-    this.unsafePoints.reset(safePoint);
+    this.unsafePoints.reset(machine.symbols.release.abi.UnsafePointSafe);
     this.stackMapIndexes.reset(0);
     for (let index = 0; index < layout.order.length; index++) {
       const piece = layout.order.items[index];
@@ -110,7 +105,12 @@ class TableWriter {
         if (machine.ir.files[value] !== this.file) this.enterFile(address, machine.ir.files[value]);
         break;
       case Mark.IsUnsafe:
-        this.unsafePoints.set(address, value !== 0 || this.isNeverPreempted ? unsafePoint : safePoint);
+        this.unsafePoints.set(
+          address,
+          value !== 0 || this.isNeverPreempted
+            ? machine.symbols.release.abi.UnsafePointUnsafe
+            : machine.symbols.release.abi.UnsafePointSafe,
+        );
         break;
       case Mark.StackDepth:
         this.stackDepths.set(address, value === wholeFrame ? machine.frame.size : value);
@@ -161,7 +161,7 @@ class TableWriter {
     output.int32(machine.signature.argumentAreaSize);
     output.int32(machine.frame.size);
     // The function's id, then its flags and padding.
-    output.int32(attributes.isWrapper ? wrapperFunctionId : 0);
+    output.int32(attributes.isWrapper ? machine.symbols.release.abi.FuncIDWrapper : 0);
     output.int32(attributes.startLine);
     output.int32(this.usedFiles.length);
     for (const file of this.usedFiles) output.int32(file);

@@ -8,8 +8,6 @@ import { isCall, Op } from "../ir/op.ts";
 
 /** A position after every other. */
 export const never = 1 << 29;
-/** The runtime reports a fault below this address as a nil dereference. */
-const guardPageSize = 4096;
 /** The spill space of a panic function's two arguments. */
 export const panicArgumentSize = 16;
 
@@ -35,7 +33,8 @@ export class Schedule {
 
   private readonly storage = Array.from({ length: 7 }, () => new ScratchArray());
 
-  compute(ir: FunctionIr, flow: Flow): void {
+  /** The runtime reports a fault below `guardPageSize` as a nil dereference. */
+  compute(ir: FunctionIr, flow: Flow, guardPageSize: number): void {
     const { storage } = this;
     this.instructions = storage[0].take(ir.valueCount);
     this.first = storage[1].take(ir.blockCount);
@@ -45,7 +44,7 @@ export class Schedule {
     this.loopEnd = storage[5].take(ir.blockCount);
     this.count = this.callCount = this.outgoingSize = 0;
     this.hasBarriers = this.hasGuards = false;
-    for (let index = 0; index < flow.count; index++) this.addBlock(ir, flow.order[index]);
+    for (let index = 0; index < flow.count; index++) this.addBlock(ir, flow.order[index], guardPageSize);
     for (let index = this.count - 1, next = never; index >= 0; index--) {
       const value = this.instructions[index];
       if (isCall(ir.op[value]) && ir.isCold[ir.block[value]] === 0) next = 2 * index;
@@ -58,7 +57,7 @@ export class Schedule {
     return 2 * this.last[block] + 1;
   }
 
-  private addBlock(ir: FunctionIr, block: number): void {
+  private addBlock(ir: FunctionIr, block: number, guardPageSize: number): void {
     const { instructions } = this;
     const { op } = ir;
     let { count } = this;
@@ -71,7 +70,7 @@ export class Schedule {
         this.outgoingSize = Math.max(this.outgoingSize, ir.signatures[ir.aux2[value]].argumentAreaSize);
       } else if (operation === Op.Guard) this.hasGuards = true;
       else if (operation === Op.StoreWithBarrier) this.hasBarriers = true;
-      else if (operation === Op.CheckNil && isCheckedByAccess(ir, value)) continue;
+      else if (operation === Op.CheckNil && isCheckedByAccess(ir, value, guardPageSize)) continue;
       instructions[count++] = value;
     }
     this.last[block] = count - 1;
@@ -105,7 +104,7 @@ export class Schedule {
 }
 
 /** Whether the next thing that can be observed is an access that faults in the check's place. */
-function isCheckedByAccess(ir: FunctionIr, check: number): boolean {
+function isCheckedByAccess(ir: FunctionIr, check: number, guardPageSize: number): boolean {
   let access = check + 1;
   while (ir.op[access] < Op.Load) access++;
   // A barrier reads the old value after it has reserved room for it, so it must not fault.

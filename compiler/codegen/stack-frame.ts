@@ -5,13 +5,13 @@
 
 import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionIr } from "../ir/function.ts";
+import { oversizedFrame } from "../sdk/gc-limits.ts";
 import { firstSpill, type Location } from "./registers.ts";
 import { panicArgumentSize, type Schedule } from "./schedule.ts";
 import { SlotUse } from "./slot-liveness.ts";
 
 /** How many spill slots are tried from the first on, which have short addresses, and then how many others. */
 const searchLength = 16;
-const largestFrame = 1 << 30;
 const framePointerSize = 8;
 
 function alignUp(offset: number, alignment: number): number {
@@ -42,7 +42,7 @@ export class StackFrame {
     const outgoingSize = Math.max(alignUp(schedule.outgoingSize, 8), schedule.hasGuards ? panicArgumentSize : 0);
     this.pointerSlotsStart = this.placeSlots(ir, slotUses, outgoingSize, false);
     this.slotsEnd = this.placeSlots(ir, slotUses, this.pointerSlotsStart, true);
-    if (Math.max(this.slotsEnd, argumentAreaSize) >= largestFrame)
+    if (Math.max(this.slotsEnd, argumentAreaSize) >= oversizedFrame)
       throw new FrameTooLarge("stack frame too large (>1GB)");
     this.isFrameless = schedule.callCount === 0 && !schedule.hasBarriers && this.slotsEnd === outgoingSize;
   }

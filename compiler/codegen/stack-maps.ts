@@ -9,8 +9,6 @@ import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "../ob
 import { CallSite, type Machine } from "./machine.ts";
 import { SlotUse } from "./slot-liveness.ts";
 
-const stackObjectRecordSize = 16;
-
 /** A map is first listed as items: one of these in the low two bits, and an index above. */
 const enum Item {
   Slot,
@@ -180,15 +178,16 @@ export function stackObjectTable({ ir, frame, slots, symbols, symbol }: Machine)
   }
   if (objects.length === 0) return null;
   objects.sort((left, right) => left.offset - right.offset);
+  const record = symbols.release.runtime.stackObjectRecord;
   const table = symbols.private(`${symbol.name}.stkobj`);
-  const data = zeroedBytes(8 + stackObjectRecordSize * objects.length);
+  const data = zeroedBytes(8 + record.size * objects.length);
   putInt32(data, 0, objects.length);
   for (const [index, { slot, offset }] of objects.entries()) {
-    const at = 8 + stackObjectRecordSize * index;
-    putInt32(data, at, offset);
-    putInt32(data, at + 4, slot.description.size);
-    putInt32(data, at + 8, slot.description.pointerBytes);
-    table.addRelocation(at + 12, Relocation.AddressOffset, pointerMaskSymbol(symbols, slot));
+    const at = 8 + record.size * index;
+    putInt32(data, at + record.off, offset);
+    putInt32(data, at + record.size_, slot.description.size);
+    putInt32(data, at + record.ptrBytes, slot.description.pointerBytes);
+    table.addRelocation(at + record.gcdataoff, Relocation.AddressOffset, pointerMaskSymbol(symbols, slot));
   }
   table.kind = SymbolKind.ReadOnlyData;
   table.data = data;

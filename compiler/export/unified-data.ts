@@ -3,6 +3,8 @@
 
 import { asBuffer } from "../base/byte-buffer.ts";
 import { experimentsOf, readArchiveHeader } from "../object/archive-header.ts";
+import { ObjectKind, privateRoot, Section } from "../sdk/pkgbits-format.ts";
+import { releases } from "../sdk/release.ts";
 import { Cursor, ExportDataError } from "./encoding.ts";
 import { fingerprintSize } from "./format.ts";
 
@@ -13,27 +15,9 @@ export interface CompiledFacts {
   readonly escapeNotes: ReadonlyMap<string, string[]>;
 }
 
-const enum Section {
-  String,
-  Meta,
-  PositionBase,
-  Package,
-  Name,
-  Type,
-  Object,
-  ObjectExtension,
-  ObjectDictionary,
-  Body,
-  Count,
+function isKnownVersion(version: number): boolean {
+  return releases.some(({ exportVersion }) => exportVersion === version);
 }
-
-const enum ObjectKind {
-  Type = 2,
-  Func = 3,
-}
-
-const supportedVersion = 2;
-const privateRoot = 1;
 
 /** The data is a table of elements, numbered within their sections. */
 class Elements {
@@ -43,7 +27,7 @@ class Elements {
 
   constructor(private readonly bytes: Buffer) {
     // The second word holds flags, of which the only one adds debugging markers to every element.
-    if (bytes.length < this.endsStart || bytes.readUInt32LE(0) !== supportedVersion || bytes.readUInt32LE(4) !== 0) {
+    if (bytes.length < this.endsStart || !isKnownVersion(bytes.readUInt32LE(0)) || bytes.readUInt32LE(4) !== 0) {
       throw new ExportDataError("gc wrote it in a version that Simmer does not know");
     }
     for (let section = 0; section < Section.Count; section++)

@@ -79,7 +79,7 @@ function writeArgumentMaps(unit: Unit, name: string, layout: CallLayout): void {
   // Tracebacks print arguments by this list. It holds only its end mark.
   const list = defineShared(unit.symbols.named(`${name}.arginfo0`, Abi.Zero), 1, 1);
   list.symbol.flags |= SymbolFlag.LinkName;
-  list.integer(0, 1, 0xff);
+  list.integer(0, 1, unit.release.abi.TraceArgsEndSeq);
   unit.roots.push(data.symbol, list.symbol);
 }
 

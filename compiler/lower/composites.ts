@@ -1,8 +1,8 @@
 // Composite literals.
 
 import { elementOf, fieldOffset, type Layout, layoutOf } from "../abi/layout.ts";
-import { largestFrameVariable } from "../analysis/escapes.ts";
 import type { ValueId } from "../ir/model.ts";
+import { largestFrameVariable } from "../sdk/gc-limits.ts";
 import { type CompositeLiteral, type Expression, NodeKind } from "../syntax/ast.ts";
 import { sizeOf } from "../types/sizes.ts";
 import { ArrayOf, type MapOf, type Struct, type Type, TypeKind, underlying } from "../types/types.ts";

@@ -2,20 +2,15 @@
 
 import { emptyCallLayout } from "../abi/call-layout.ts";
 import { staticClosure } from "../abi/data.ts";
-import { type Layout, layoutOf, pointerLayout, recordLayout, repeatedLayout, wordLayout } from "../abi/layout.ts";
+import { type Layout, layoutOf, pointerLayout, recordLayout, wordLayout } from "../abi/layout.ts";
 import type { ValueId } from "../ir/model.ts";
-import { deferRecord } from "../sdk/runtime.ts";
 import { type Call, CallKind, type Defer, type Go, NodeKind } from "../syntax/ast.ts";
-import { wordSize } from "../types/sizes.ts";
 import { applyBuiltin, operandTypes } from "./builtins.ts";
 import { makeCall, prepareCall } from "./calls.ts";
 import { CalleeKind, Emitter, type Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
 import { evaluateList } from "./order.ts";
 import { deferFrameOf } from "./range-function.ts";
-
-/** The runtime scans a defer record itself, so to the frame it holds no pointers. */
-const deferRecordLayout = repeatedLayout(wordLayout, deferRecord.size / wordSize);
 
 export function lowerGo(frame: Frame, node: Go): void {
   frame.runtime("newproc", postponedCall(frame, node));
@@ -28,9 +23,9 @@ export function lowerDefer(frame: Frame, node: Defer): void {
   if (frame.loopBody !== null) frame.runtime("deferprocat", closure, ...deferFrameOf(frame));
   else if (!frame.isInFrame(node)) frame.runtime("deferproc", closure);
   else {
-    const slot = builder.newSlot(deferRecordLayout);
+    const slot = builder.newSlot(frame.unit.records.defer);
     builder.pinSlot(slot);
-    builder.store(builder.slotAddress(slot), deferRecord.functionOffset, closure);
+    builder.store(builder.slotAddress(slot), frame.unit.release.runtime._defer.fn, closure);
     frame.runtime("deferprocStack", builder.slotAddress(slot));
   }
 }

@@ -8,7 +8,7 @@ import { byteLayout, type Layout, layoutOf, pointerLayout, repeatedLayout } from
 import { VariableFact } from "../analysis/escapes.ts";
 import type { Position } from "../base/positions.ts";
 import { BinaryOperator, type BlockId, type SlotId, type ValueId, ValueType, type VariableId } from "../ir/model.ts";
-import { mostOpenDefers } from "../sdk/runtime.ts";
+import { mostOpenDefers } from "../sdk/gc-limits.ts";
 import type { Defer } from "../syntax/ast.ts";
 import { wordSize } from "../types/sizes.ts";
 import { CalleeKind } from "./emitter.ts";

@@ -1,7 +1,6 @@
 // Jumps to one of many blocks by a value: with a jump table where the keys are dense, and a binary search where not.
 
 import { BinaryOperator, type BlockId, Comparison, Conversion, type ValueId, ValueType } from "../ir/model.ts";
-import { TypeField } from "../sdk/descriptor-format.ts";
 import type { Type } from "../types/types.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import { requireText } from "./equality.ts";
@@ -156,7 +155,7 @@ export function dispatchType(
   const hash = builder.convert(
     Conversion.ZeroExtend,
     ValueType.I64,
-    builder.load(ValueType.I32, dynamicType, TypeField.Hash),
+    builder.load(ValueType.I32, dynamicType, emitter.unit.release.abi.Type.Hash),
   );
   const bucket = builder.binary(BinaryOperator.And, hash, emitter.word(mask));
   dispatchGroups(

@@ -10,9 +10,6 @@ import type { EmbeddedFiles } from "./options.ts";
 import { writeBytes, writeString } from "./static-data.ts";
 import type { Unit } from "./unit.ts";
 
-/** `embed.file`: a name, the contents and a hash of them. */
-const fileRecordSize = 48;
-const hashSize = 16;
 const sliceHeaderSize = 24;
 
 /** The names of the files that the variable embeds, or what is wrong with its directive. */
@@ -58,21 +55,22 @@ export function writeEmbedded(unit: Unit, data: DataWriter, variable: Variable):
   if (kind !== TypeKind.Struct) writeContents(data, 0, names[0]);
   else {
     const entries = withFolders(names);
+    const record = unit.release.embed.file;
     const table = new DataWriter(
       unit.symbols.private(""),
       SymbolKind.ReadOnlyData,
-      sliceHeaderSize + entries.length * fileRecordSize,
+      sliceHeaderSize + entries.length * record.size,
     );
     table.slice(0, table.symbol, sliceHeaderSize, entries.length);
     entries.forEach((name, index) => {
-      const offset = sliceHeaderSize + index * fileRecordSize;
-      writeString(unit, table, offset, name);
+      const offset = sliceHeaderSize + index * record.size;
+      writeString(unit, table, offset + record.name, name);
       if (name.endsWith("/")) return;
-      writeContents(table, offset + 2 * wordSize, name);
+      writeContents(table, offset + record.data, name);
       // As in all the SDK's hashes, the first byte is inverted.
-      const hash = files.digestOf(name).subarray(0, hashSize);
-      table.raw(offset + 4 * wordSize, hash);
-      table.integer(offset + 4 * wordSize, 1, hash[0] ^ 0xff);
+      const hash = files.digestOf(name).subarray(0, record.size - record.hash);
+      table.raw(offset + record.hash, hash);
+      table.integer(offset + record.hash, 1, hash[0] ^ 0xff);
     });
     data.address(0, table.symbol);
   }

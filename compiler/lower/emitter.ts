@@ -7,6 +7,7 @@ import type { Position, SourceFile } from "../base/positions.ts";
 import type { Builder } from "../ir/builder.ts";
 import { type BlockId, Comparison, type MachineSignature, type SlotId, type ValueId, ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
+import { oversizedFrame } from "../sdk/gc-limits.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
 import { isNotInHeap } from "../types/not-in-heap.ts";
 import { typeString } from "../types/print.ts";
@@ -35,11 +36,10 @@ export type Callee =
 const largestInlineBarrierCopy = 64;
 /** A few larger ones would make a frame too big for any stack. Escape analysis keeps stack addresses out of them. */
 const largestTemporaryInFrame = 10 << 20;
-/** gc refuses a function that copies a value of this size, and so does the back end. */
-const largestFrame = 1 << 30;
 
+/** gc refuses a function that copies a value as large as a frame can be, and so does the back end. */
 function isHeapTemporary({ size }: Layout): boolean {
-  return size > largestTemporaryInFrame && size < largestFrame;
+  return size > largestTemporaryInFrame && size < oversizedFrame;
 }
 
 export class Emitter {

@@ -131,12 +131,17 @@ export class Initialization {
 
   /** A state word, a count, and the functions. Relocations tell the linker which tasks come first. */
   private writeTask(steps: readonly LinkSymbol[]): void {
+    const { initTask } = this.unit.release.runtime;
     const taskOf = (prefix: string): LinkSymbol => this.unit.symbols.named(`${prefix}..inittask`, Abi.Zero);
-    const data = new DataWriter(taskOf(this.prefix), SymbolKind.DataWithoutPointers, (1 + steps.length) * wordSize);
+    const data = new DataWriter(
+      taskOf(this.prefix),
+      SymbolKind.DataWithoutPointers,
+      initTask.size + steps.length * wordSize,
+    );
     this.unit.roots.push(data.symbol);
-    data.integer(4, 4, steps.length);
+    data.integer(initTask.nfns, 4, steps.length);
     steps.forEach((step, index) => {
-      data.address((1 + index) * wordSize, step);
+      data.address(initTask.size + index * wordSize, step);
     });
     for (const { path, hasInitTask } of this.unit.options.imports) {
       if (hasInitTask) data.symbol.addRelocation(0, Relocation.InitOrder, taskOf(symbolPrefix(new Package(path, ""))));

@@ -6,7 +6,6 @@ import { isEmptyInterface } from "../abi/itabs.ts";
 import { layoutOf, pointerLayout, recordLayout, wordLayout } from "../abi/layout.ts";
 import { BinaryOperator, type BlockId, Comparison, Conversion, type ValueId, ValueType } from "../ir/model.ts";
 import { Abi, SymbolKind } from "../object/symbol.ts";
-import { ItabField, TypeField } from "../sdk/descriptor-format.ts";
 import type { TypeAssertion } from "../syntax/ast.ts";
 import { identical } from "../types/identity.ts";
 import { isInterface } from "../types/predicates.ts";
@@ -87,7 +86,7 @@ export function typeWordOf(emitter: Emitter, type: Type, word: ValueId): ValueId
 
 /** As `typeWordOf`, for an interface that is not nil. */
 export function typeInItab(emitter: Emitter, type: Type, word: ValueId): ValueId {
-  return isEmptyInterface(type) ? word : emitter.builder.load(ValueType.I64, word, ItabField.Type);
+  return isEmptyInterface(type) ? word : emitter.builder.load(ValueType.I64, word, emitter.unit.release.abi.ITab.Type);
 }
 
 export function requireDynamicType(
@@ -123,7 +122,7 @@ export function findInterfaceWord(emitter: Emitter, dynamicType: ValueId, target
   const hash = builder.convert(
     Conversion.ZeroExtend,
     ValueType.I64,
-    builder.load(ValueType.I32, dynamicType, TypeField.Hash),
+    builder.load(ValueType.I32, dynamicType, emitter.unit.release.abi.Type.Hash),
   );
   const entry = builder.element(
     cache,

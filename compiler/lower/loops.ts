@@ -1,6 +1,6 @@
 // `for` loops, and `range` over everything but a function.
 
-import { layoutOf, scalarsLayout } from "../abi/layout.ts";
+import { layoutOf } from "../abi/layout.ts";
 import { VariableFact } from "../analysis/escapes.ts";
 import { isBlank, localVariableOf } from "../analysis/instance.ts";
 import {
@@ -12,10 +12,8 @@ import {
   ValueType,
   type VariableId,
 } from "../ir/model.ts";
-import { mapIteratorWords } from "../sdk/runtime.ts";
 import { type For, NodeKind, type Range } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
-import { wordSize } from "../types/sizes.ts";
 import { type Channel, type MapOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { intType, runeType } from "../types/universe.ts";
 import { assignValues } from "./assignments.ts";
@@ -30,8 +28,6 @@ import { Place } from "./place.ts";
 import { lowerRangeOverFunction } from "./range-function.ts";
 import { elementAt, sequenceOf } from "./slices.ts";
 import { lowerStatement, lowerStatements } from "./statements.ts";
-
-const iteratorLayout = scalarsLayout(...mapIteratorWords);
 
 /** `enter` tests whether to go on, and jumps to the block that it is given if not. `advance` follows the body. */
 function emitLoop(frame: Frame, node: For | Range, enter: (done: BlockId) => void, advance: () => void): void {
@@ -202,13 +198,14 @@ function overString(frame: Frame, [start, length]: Value): Iteration {
 
 function overMap(frame: Frame, type: MapOf, map: ValueId): Iteration {
   const { builder } = frame;
-  const iterator = frame.zeroedTemporary(iteratorLayout);
+  const { Iter } = frame.unit.release.maps;
+  const iterator = frame.zeroedTemporary(frame.unit.records.mapIterator);
   frame.runtime("mapIterStart", frame.descriptor(type), map, iterator);
   return {
     next(done) {
-      const key = builder.load(ValueType.Pointer, iterator, 0);
+      const key = builder.load(ValueType.Pointer, iterator, Iter.key);
       frame.require(frame.isNotZero(key), done);
-      const element = builder.load(ValueType.Pointer, iterator, wordSize);
+      const element = builder.load(ValueType.Pointer, iterator, Iter.elem);
       return () => ({
         values: [frame.load(layoutOf(type.key), key), frame.load(layoutOf(type.element), element)],
         types: [type.key, type.element],

@@ -1,12 +1,10 @@
 // Operations on maps, through the runtime's functions for each kind of key.
 
 import { comparedAs, isPlainMemory } from "../abi/comparison.ts";
-import { layoutOf, scalarsLayout } from "../abi/layout.ts";
+import { layoutOf } from "../abi/layout.ts";
 import { type ValueId, ValueType } from "../ir/model.ts";
-import { largestInlineMapValue, mapGroupSlots } from "../sdk/descriptor-format.ts";
-import { emptyMapGroup, mapHeaderWords, zeroValueSize } from "../sdk/runtime.ts";
 import type { Index } from "../syntax/ast.ts";
-import { sizeOf, wordSize } from "../types/sizes.ts";
+import { sizeOf } from "../types/sizes.ts";
 import { type MapOf, TypeKind, underlying } from "../types/types.ts";
 import { evaluateAs, evaluateBorrowing } from "./conversions.ts";
 import type { Emitter, Value } from "./emitter.ts";
@@ -14,19 +12,17 @@ import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { Place } from "./place.ts";
 
-const headerLayout = scalarsLayout(...mapHeaderWords);
-
 type Variant = "" | "_fast32" | "_fast64" | "_faststr";
 
-function variantFor(type: MapOf): Variant {
-  if (sizeOf(type.element) > largestInlineMapValue) return "";
+function variantFor(emitter: Emitter, type: MapOf): Variant {
+  if (sizeOf(type.element) > emitter.unit.release.abi.MapMaxElemBytes) return "";
   if (comparedAs(type.key).kind === TypeKind.String) return "_faststr";
   const size = sizeOf(type.key);
   return (size === 4 || size === 8) && isPlainMemory(type.key) ? (`_fast${size * 8}` as Variant) : "";
 }
 
-export function takesKeyByValue(type: MapOf): boolean {
-  return variantFor(type) !== "";
+export function takesKeyByValue(emitter: Emitter, type: MapOf): boolean {
+  return variantFor(emitter, type) !== "";
 }
 
 /** The descriptor, the map and the key, as the variant takes them. */
@@ -41,30 +37,32 @@ function operands(emitter: Emitter, type: MapOf, variant: Variant, map: ValueId,
 
 export function makeMap(emitter: Emitter, type: MapOf, hint: ValueId, isInFrame: boolean): ValueId {
   const { builder } = emitter;
-  const isSmall = (builder.constantOf(hint) ?? Number.POSITIVE_INFINITY) <= mapGroupSlots;
+  const { abi, maps } = emitter.unit.release;
+  const isSmall = (builder.constantOf(hint) ?? Number.POSITIVE_INFINITY) <= abi.MapGroupSlots;
   if (!isInFrame && isSmall) return emitter.runtime("makemap_small")[0];
-  const header = isInFrame ? emitter.reserveZeroed(headerLayout) : emitter.nil();
+  const header = isInFrame ? emitter.reserveZeroed(emitter.unit.records.map) : emitter.nil();
   if (!isSmall) return emitter.runtime("makemap", emitter.descriptor(type), hint, header)[0];
   // A small map is a header and one group, and both fit in the frame.
   const group = emitter.reserveZeroed(layoutOf(emitter.unit.descriptors.groupOf(type)));
-  builder.store(group, 0, emitter.word(emptyMapGroup));
-  builder.store(header, 2 * wordSize, group);
-  builder.store(header, wordSize, emitter.runtime("rand")[0]);
+  builder.store(group, 0, emitter.word(abi.MapCtrlEmpty));
+  builder.store(header, maps.Map.dirPtr, group);
+  builder.store(header, maps.Map.seed, emitter.runtime("rand")[0]);
   return header;
 }
 
 export function mapLength(emitter: Emitter, map: ValueId): ValueId {
   return emitter.replaceIf([emitter.word(0)], emitter.isNotZero(map), () => [
-    emitter.builder.load(ValueType.I64, map, 0),
+    emitter.builder.load(ValueType.I64, map, emitter.unit.release.maps.Map.used),
   ])[0];
 }
 
 /** The address of the key's element, or of a zero value, and (if asked for) whether the key is there. */
 export function findEntry(emitter: Emitter, type: MapOf, map: ValueId, key: Value, wantsPresence: boolean): ValueId[] {
-  const variant = variantFor(type);
+  const variant = variantFor(emitter, type);
   const scalars = operands(emitter, type, variant, map, key);
   const size = sizeOf(type.element);
-  if (size <= zeroValueSize) return emitter.runtime(`mapaccess${wantsPresence ? 2 : 1}${variant}`, ...scalars);
+  if (size <= emitter.unit.release.abi.ZeroValSize)
+    return emitter.runtime(`mapaccess${wantsPresence ? 2 : 1}${variant}`, ...scalars);
   return emitter.runtime("mapaccess2_fat", ...scalars, emitter.zeroBytes(size));
 }
 
@@ -90,13 +88,13 @@ export function lookUpWithResult(frame: Frame, node: Index): Value[] {
 
 /** The key's element, which is added if it is missing. */
 export function entryForWriting(emitter: Emitter, type: MapOf, map: ValueId, key: Value): Place {
-  const variant = variantFor(type);
+  const variant = variantFor(emitter, type);
   const name =
     variant === "_fast64" && layoutOf(type.key).hasPointers ? "mapassign_fast64ptr" : (`mapassign${variant}` as const);
   return Place.inMemory(type.element, emitter.runtime(name, ...operands(emitter, type, variant, map, key))[0]);
 }
 
 export function deleteEntry(emitter: Emitter, type: MapOf, map: ValueId, key: Value): void {
-  const variant = variantFor(type);
+  const variant = variantFor(emitter, type);
   emitter.runtime(`mapdelete${variant}`, ...operands(emitter, type, variant, map, key));
 }

@@ -3,7 +3,6 @@
 import { byteLayout, layoutOf, repeatedLayout, stringLayout } from "../abi/layout.ts";
 import { toInteger } from "../constant/value.ts";
 import { type BlockId, Comparison, UnaryOperator, type ValueId, ValueType } from "../ir/model.ts";
-import { stringBufferLength } from "../sdk/runtime.ts";
 import { type Binary, type Expression, isComparison, isShift, NodeKind, Operator, type Unary } from "../syntax/ast.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import { type Type, TypeKind } from "../types/types.ts";
@@ -80,7 +79,9 @@ function summands(node: Expression, parts: Expression[]): Expression[] {
 
 /** The buffer that the runtime may use for a short result that does not escape, or nil. */
 export function stringBuffer(emitter: Emitter, isInFrame: boolean, element = byteLayout): ValueId {
-  return isInFrame ? emitter.reserve(repeatedLayout(element, stringBufferLength)) : emitter.nil();
+  return isInFrame
+    ? emitter.reserve(repeatedLayout(element, emitter.unit.release.runtime.tmpStringBufSize))
+    : emitter.nil();
 }
 
 function concatenate(emitter: Emitter, parts: readonly Value[], isInFrame: boolean): Value {

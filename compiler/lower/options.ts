@@ -1,6 +1,7 @@
 // What lowering needs to know beyond the checked package.
 
 import type { DwarfVersion } from "../sdk/dwarf-format.ts";
+import type { Release } from "../sdk/release.ts";
 import type { Func } from "../types/entities.ts";
 
 export interface LinkedImport {
@@ -31,6 +32,7 @@ export interface CoverageConfig {
 }
 
 export interface LoweringOptions {
+  readonly release: Release;
   /** The package's path in symbol names: "main" for a command. */
   readonly packagePath: string;
   /** Every direct import but "unsafe", sorted by path. */

@@ -5,6 +5,7 @@
 import { layoutOf } from "../abi/layout.ts";
 import { VariableFact } from "../analysis/escapes.ts";
 import { entityOf, localVariableOf } from "../analysis/instance.ts";
+import { mostFieldsInRegisters } from "../sdk/gc-limits.ts";
 import {
   type Call,
   CallKind,
@@ -110,7 +111,7 @@ export function isCopiedForRuntime(frame: Frame, node: Expression, target: Type)
 }
 
 export function isCopiedKey(frame: Frame, node: Expression, map: MapOf): boolean {
-  if (!takesKeyByValue(map)) return isCopiedForRuntime(frame, node, map.key);
+  if (!takesKeyByValue(frame, map)) return isCopiedForRuntime(frame, node, map.key);
   // These become an integer or a string by way of memory.
   const { kind } = underlying(map.key);
   return kind === TypeKind.Struct || kind === TypeKind.Array;
@@ -127,7 +128,7 @@ export function isConvertedTypeParameter(key: Expression, map: Expression): bool
 export function isPlainKey(frame: Frame, node: Expression, map: MapOf): boolean {
   if (!isPlainName(node) || isCopiedKey(frame, node, map)) return false;
   const exact = [TypeKind.Uint32, TypeKind.Uint64, TypeKind.UnsafePointer, TypeKind.String];
-  return !takesKeyByValue(map) || (exact.includes(node.type.kind) && node.type === map.key);
+  return !takesKeyByValue(frame, map) || (exact.includes(node.type.kind) && node.type === map.key);
 }
 
 /** Whether a key holds a `string(bytes)`. gc spares the copy by making the whole lookup in its turn. */
@@ -171,14 +172,14 @@ function isInRegistersUnderGc(frame: Frame, node: Expression): boolean {
   return !frame.unit.options.isUnoptimized && fitsGcRegisters(frame.typeOf(variable));
 }
 
-const mostGcFields = 4;
-
 function fitsGcRegisters(type: Type): boolean {
   const structure = underlying(type);
-  if (sizeOf(type) > mostGcFields * wordSize) return false;
+  if (sizeOf(type) > mostFieldsInRegisters * wordSize) return false;
   if (structure.kind === TypeKind.Array) return structure.length <= 1 && fitsGcRegisters(structure.element);
   if (structure.kind !== TypeKind.Struct) return true;
-  return structure.fields.length <= mostGcFields && structure.fields.every((field) => fitsGcRegisters(field.type));
+  return (
+    structure.fields.length <= mostFieldsInRegisters && structure.fields.every((field) => fitsGcRegisters(field.type))
+  );
 }
 
 /** Whether the expression has a call or a receive in it, outside its function literals. */

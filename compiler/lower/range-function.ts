@@ -3,7 +3,6 @@
 
 import { interfaceLayout, wordLayout } from "../abi/layout.ts";
 import { Comparison, type ValueId, ValueType } from "../ir/model.ts";
-import { RangeState } from "../sdk/runtime.ts";
 import {
   type Break,
   type Continue,
@@ -43,13 +42,14 @@ export function isInsideLoopBody({ node }: LoopBody, target: Statement): boolean
   return target.position > node.body.position && target.position < node.body.end;
 }
 
-function setState(frame: Frame, closure: ValueId, state: RangeState): void {
+function setState(frame: Frame, closure: ValueId, state: number): void {
   frame.builder.store(closure, stateOffset, frame.word(state));
 }
 
 /** `jump` is null at the closing brace. */
 function yieldResult(frame: Frame, goesOn: boolean, jump: Jump | null): void {
-  setState(frame, (frame.loopBody as LoopBody).closure, goesOn ? RangeState.Ready : RangeState.Done);
+  const { abi } = frame.unit.release;
+  setState(frame, (frame.loopBody as LoopBody).closure, goesOn ? abi.RF_READY : abi.RF_DONE);
   leave(frame, [[frame.bool(goesOn)]], jump);
 }
 
@@ -67,6 +67,7 @@ export function deferFrameOf(frame: Frame): Value {
 
 export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   const { builder, unit } = frame;
+  const { abi } = unit.release;
   const iterator = underlying(frame.typeOf(node.operand)) as Signature;
   const signature = underlying(iterator.parameters[0]) as Signature;
   const defers = frame.escapes.defers.has(node);
@@ -95,7 +96,7 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   frame.at(node.position);
   const closure = record.create(frame, symbol, frame.isInFrame(node));
   if (!frame.isInFrame(node)) frame.debugging?.expose("#yield", signature, closure);
-  setState(frame, closure, RangeState.Ready);
+  setState(frame, closure, abi.RF_READY);
   if (defers) {
     frame.store(
       interfaceLayout,
@@ -121,9 +122,9 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   frame.knownClosures.delete(closure);
   frame.at(node.body.end);
   const state = builder.load(ValueType.I64, closure, stateOffset);
-  const hasReturned = builder.compare(Comparison.NotEqual, state, frame.word(RangeState.Running));
-  frame.guard(hasReturned, "panicrangestate", frame.word(RangeState.MissingPanic));
-  setState(frame, closure, RangeState.Exhausted);
+  const hasReturned = builder.compare(Comparison.NotEqual, state, frame.word(abi.RF_PANIC));
+  frame.guard(hasReturned, "panicrangestate", frame.word(abi.RF_MISSING_PANIC));
+  setState(frame, closure, abi.RF_EXHAUSTED);
 
   const done = builder.newBlock();
   const cases = exits.map((_, index) => ({ key: index + 1, target: builder.newBlock() }));
@@ -138,12 +139,13 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
 
 function lowerLoopBody(frame: Frame, outer: Frame, yielded: TypedValues): void {
   const { builder } = frame;
+  const { abi } = frame.unit.release;
   const { node, closure } = frame.loopBody as LoopBody;
   frame.results = outer.results;
   frame.assignsResults = frame.isHot = true;
   const state = builder.load(ValueType.I64, closure, stateOffset);
-  setState(frame, closure, RangeState.Running);
-  frame.guard(builder.compare(Comparison.Equal, state, frame.word(RangeState.Ready)), "panicrangestate", state);
+  setState(frame, closure, abi.RF_PANIC);
+  frame.guard(builder.compare(Comparison.Equal, state, frame.word(abi.RF_READY)), "panicrangestate", state);
   // Unlike any other loop's, these are assigned one after the other.
   node.targets.forEach((target, index) => {
     assignValues(frame, [target], () => ({ values: [yielded.values[index]], types: [yielded.types[index]] }));

@@ -3,6 +3,7 @@
 import { elementOf, layoutOf, pointerLayout, repeatedLayout, wordLayout } from "../abi/layout.ts";
 import { toInteger } from "../constant/value.ts";
 import { BinaryOperator, Comparison, type ValueId, ValueType } from "../ir/model.ts";
+import { smallSliceBytes } from "../sdk/gc-limits.ts";
 import type { BoundsPanic } from "../sdk/runtime.ts";
 import type { Call, Expression, SliceExpression } from "../syntax/ast.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
@@ -31,9 +32,6 @@ export interface IndexValue {
   /** A panic prints it as unsigned. */
   readonly isUnsigned: boolean;
 }
-
-/** The bytes that an `append`, or a `make` of unknown length, gets in the frame, when the slice does not escape. */
-const smallSliceBytes = 32;
 
 export function sequenceOf(emitter: Emitter, place: Place): Sequence {
   const type = underlying(place.type);

@@ -5,6 +5,7 @@ import { bytesOf } from "../abi/data.ts";
 import { Descriptors } from "../abi/descriptors.ts";
 import { Itabs } from "../abi/itabs.ts";
 import { symbolPrefix, variableSymbolName } from "../abi/names.ts";
+import { type RuntimeRecords, runtimeRecordsOf } from "../abi/runtime-records.ts";
 import { EscapeAnalysis } from "../analysis/escape/analysis.ts";
 import { reportDecisions } from "../analysis/escape/report.ts";
 import { Inliner } from "../analysis/inline/inliner.ts";
@@ -14,6 +15,7 @@ import type { CheckedPackage } from "../check/api.ts";
 import { Builder } from "../ir/builder.ts";
 import { EmbeddedData } from "../object/embedded-data.ts";
 import { Abi, type LinkSymbol, SymbolFlag, SymbolKind, SymbolTable } from "../object/symbol.ts";
+import type { Release } from "../sdk/release.ts";
 import type { Variable } from "../types/entities.ts";
 import { LimitExceeded } from "../types/generic-limits.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
@@ -57,6 +59,8 @@ export class Unit {
   readonly symbols: SymbolTable;
   readonly descriptors: Descriptors;
   readonly itabs: Itabs;
+  readonly release: Release;
+  readonly records: RuntimeRecords;
   readonly callLayouts: CallLayouts;
   readonly embedded: EmbeddedData;
   readonly instances: Instances;
@@ -82,7 +86,7 @@ export class Unit {
     newSink: (unit: Unit) => FunctionSink,
   ) {
     const files = checked.files.map(({ source }) => this.recordedFileName(source));
-    this.symbols = new SymbolTable(options.packagePath, [...files, generatedFile]);
+    this.symbols = new SymbolTable(options.release, options.packagePath, [...files, generatedFile]);
     this.symbols.dwarfVersion = options.dwarfVersion;
     const functions: ConstructorParameters<typeof Descriptors>[2] = {
       method: (receiver, selection) => methodFunction(this, receiver, selection),
@@ -91,9 +95,11 @@ export class Unit {
     };
     this.descriptors = new Descriptors(this.symbols, checked.pkg, functions);
     this.itabs = new Itabs(this.symbols, checked.pkg, this.descriptors, functions);
+    this.release = options.release;
+    this.records = runtimeRecordsOf(options.release);
     this.callLayouts = new CallLayouts(architecture.argumentRegisters);
     this.sink = newSink(this);
-    this.embedded = new EmbeddedData(symbolPrefix(checked.pkg));
+    this.embedded = new EmbeddedData(options.release, symbolPrefix(checked.pkg));
     this.instances = new Instances(checked, options.loadBody, isIntrinsic);
     this.inliner = new Inliner(this.instances, options.loadInlineBody, !options.inlinesEverywhere);
     const report = options.onEscapeDecision;

@@ -7,7 +7,6 @@ import { layoutOf, pointerLayout } from "../abi/layout.ts";
 import { methodSymbolName } from "../abi/names.ts";
 import { ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol } from "../object/symbol.ts";
-import { ItabField } from "../sdk/descriptor-format.ts";
 import type { Func } from "../types/entities.ts";
 import { sameName } from "../types/identity.ts";
 import type { Selection } from "../types/lookup.ts";
@@ -25,9 +24,6 @@ export interface BoundMethod {
   readonly layout: CallLayout;
   readonly receiver: Value;
 }
-
-/** A load this far past nil might reach mapped memory. */
-const guardPageSize = 4096;
 
 /** The receiver, with the type that the method declares. For a method of an interface, that interface. */
 export function receiverPlace(emitter: Emitter, operand: Place, { path, method }: Selection): Place {
@@ -47,9 +43,9 @@ export function bindMethod(emitter: Emitter, receiver: Place, method: Func): Bou
     return { callee, layout: unit.callLayouts.of(method.type, layoutOf(receiver.type)), receiver: value };
   }
   const index = interfaceMethods(underlying(receiver.type) as Interface).findIndex((other) => sameName(other, method));
-  const offset = ItabField.Methods + index * wordSize;
+  const offset = unit.release.abi.ITab.Fun + index * wordSize;
   unit.itabs.markMethodCall(emitter.symbol, receiver.type, index);
-  if (offset >= guardPageSize) builder.checkNil(value[0]);
+  if (offset >= unit.release.runtime.minLegalPointer) builder.checkNil(value[0]);
   const callee: Callee = { kind: CalleeKind.Code, value: builder.load(ValueType.I64, value[0], offset) };
   return { callee, layout: unit.callLayouts.of(method.type, pointerLayout), receiver: [value[1]] };
 }

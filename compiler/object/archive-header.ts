@@ -1,7 +1,7 @@
 // The text around a Go archive's two members: `__.PKGDEF`, with the export data, and `_go_.o`, with the code.
 
 import { asBuffer } from "../base/byte-buffer.ts";
-import { magic } from "./format.ts";
+import { magic } from "../sdk/object-format.ts";
 
 export const definitionMember = "__.PKGDEF";
 export const objectMember = "_go_.o";

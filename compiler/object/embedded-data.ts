@@ -1,14 +1,15 @@
 // The contents of a package's embedded files, which have an object of their own. The compiler knows only their sizes,
 // and its caller copies them from file to file. So they are never in memory, nor in the function cache.
 
+import { largestSymbol } from "../sdk/gc-limits.ts";
+import type { Release } from "../sdk/release.ts";
 import { Abi, type LinkSymbol, SymbolKind, SymbolTable } from "./symbol.ts";
 import { writeObjectWithoutData } from "./writer.ts";
 
 /** It is the last of its archive. */
 export const embeddedMember = "_embedded_.o";
 
-/** What the SDK's linker allows in one section, and gc in one file. */
-export const mostEmbeddedBytes = 2e9;
+export const mostEmbeddedBytes = largestSymbol;
 
 export function tooMuchEmbedded(size: number): string {
   return `embedded files are too large (${size} bytes > ${mostEmbeddedBytes} bytes)`;
@@ -23,12 +24,17 @@ export interface EmbeddedObject {
 
 export class EmbeddedData {
   size = 0;
-  private readonly symbols = new SymbolTable("", []);
+  private readonly symbols: SymbolTable;
   private readonly files: { name: string; size: number }[] = [];
   private readonly readOnly = new Map<string, LinkSymbol>();
 
   /** `prefix` is that of the package's symbols. */
-  constructor(private readonly prefix: string) {}
+  constructor(
+    release: Release,
+    private readonly prefix: string,
+  ) {
+    this.symbols = new SymbolTable(release, "", []);
+  }
 
   /** The name of a symbol that holds the file. Only one that can be written is a new copy each time. */
   add(name: string, size: number, isWritable: boolean): string {

@@ -1,6 +1,7 @@
 // Renumbers the files and lines in a function's tables.
 
 import { ByteBuffer, int32At } from "../base/byte-buffer.ts";
+import { FunctionInfoField } from "../sdk/object-format.ts";
 import { PcRuns, PcTable } from "./pc-table.ts";
 import { type FunctionMetadata, FunctionTable, type LinkSymbol } from "./symbol.ts";
 
@@ -8,23 +9,19 @@ export type Renumbering = (old: number) => number;
 /** `inlined` is the inlined function that the line belongs to, or null for the function's own. */
 export type LineRenumbering = (old: number, inlined: LinkSymbol | null) => number;
 
-/** Offsets in the function's info. */
-const startLineOffset = 12;
-const fileCountOffset = 16;
-
 const rewritten = new PcTable();
 const joined = new ByteBuffer();
 
 export function filesOf({ tables }: FunctionMetadata): number[] {
   const files: number[] = [];
-  for (let at = fileCountOffset + 4, end = inlinedCountOffset(tables); at < end; at += 4)
+  for (let at = FunctionInfoField.FileCount + 4, end = inlinedCountOffset(tables); at < end; at += 4)
     files.push(int32At(tables, at));
   return files;
 }
 
 /** Where the count of inlined calls is in a function's info. The calls follow it. */
 export function inlinedCountOffset(info: Uint8Array): number {
-  return fileCountOffset + 4 * (int32At(info, fileCountOffset) + 1);
+  return FunctionInfoField.FileCount + 4 * (int32At(info, FunctionInfoField.FileCount) + 1);
 }
 
 export function runsOf({ tables, tableEnds }: FunctionMetadata, table: FunctionTable): PcRuns {
@@ -41,8 +38,8 @@ export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: 
     else if (table !== FunctionTable.Info) output.append(tables, metadata.tableEnds[table - 1], end);
     else {
       const files = filesOf(metadata);
-      output.append(tables, 0, startLineOffset);
-      output.int32(line(int32At(tables, startLineOffset), null));
+      output.append(tables, 0, FunctionInfoField.StartLine);
+      output.int32(line(int32At(tables, FunctionInfoField.StartLine), null));
       output.int32(files.length);
       for (const index of files) output.int32(file(index));
       output.append(tables, inlinedCountOffset(tables), end);

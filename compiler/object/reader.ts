@@ -5,6 +5,7 @@
 
 import { asBuffer } from "../base/byte-buffer.ts";
 import {
+  type Abi,
   type Auxiliary,
   auxiliarySize,
   Block,
@@ -16,8 +17,7 @@ import {
   relocationSize,
   stringReferenceSize,
   symbolSize,
-} from "./format.ts";
-import type { Abi, Relocation, SymbolKind } from "./symbol.ts";
+} from "../sdk/object-format.ts";
 
 /** The offset of a pair of a `Group`, or an index in `packages`, and a symbol's index there. */
 export type Reference = number & { readonly brand: "Reference" };
@@ -64,7 +64,8 @@ export class ObjectReader {
     return this.view.getUint16(this.recordOf(symbol) + 8, true);
   }
 
-  kind(symbol: number): SymbolKind {
+  /** The release's number for it, as is a relocation's type. */
+  kind(symbol: number): number {
     return this.bytes[this.recordOf(symbol) + 10];
   }
 
@@ -99,7 +100,7 @@ export class ObjectReader {
     return this.view.getInt32(this.relocationAt(relocation), true);
   }
 
-  relocationType(relocation: number): Relocation {
+  relocationType(relocation: number): number {
     return this.view.getUint16(this.relocationAt(relocation) + 5, true);
   }
 

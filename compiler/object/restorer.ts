@@ -1,9 +1,10 @@
 // Copies symbols from an object that writer.ts wrote into a new symbol table, with all that only they may need.
 
 import { ByteBuffer, int32At } from "../base/byte-buffer.ts";
+import { Auxiliary, Block, Group, inlinedCallSize, stringPrefix } from "../sdk/object-format.ts";
 import { renumberDebug } from "./dwarf-renumbering.ts";
-import { Auxiliary, Block, Group, inlinedCallSize, stringPrefix } from "./format.ts";
 import { filesOf, inlinedCountOffset, type LineRenumbering, type Renumbering, renumbered } from "./function-tables.ts";
+import { Numbering } from "./numbering.ts";
 import { ObjectReader, type Reference } from "./reader.ts";
 import {
   Abi,
@@ -33,6 +34,7 @@ export class Restorer {
   private readonly data = new Map<string, number>();
   private readonly joined = new ByteBuffer();
   private readonly object: ObjectReader;
+  private readonly numbering: Numbering;
   private readonly fileNumbers: number[] = [];
 
   constructor(
@@ -44,6 +46,7 @@ export class Restorer {
   ) {
     const object = new ObjectReader(bytes);
     this.object = object;
+    this.numbering = new Numbering(symbols.release);
     for (let index = object.firstOf(Block.Named); index < object.definedCount; index++) {
       (object.abi(index) === Abi.Internal ? this.functions : this.data).set(object.name(index), index);
     }
@@ -82,14 +85,19 @@ export class Restorer {
 
   private define(symbol: LinkSymbol, index: number, line: Renumbering): void {
     const { object } = this;
-    symbol.kind = object.kind(index);
+    symbol.kind = this.numbering.kindOf(object.kind(index));
     symbol.flags |= object.flags(index);
     symbol.size = object.size(index);
     symbol.alignment = object.alignment(index);
     symbol.data = object.data(index);
     for (let at = object.firstRelocation(index), end = object.firstRelocation(index + 1); at < end; at++) {
       const target = this.optionalSymbolAt(object.relocationTarget(at), line);
-      symbol.addRelocation(object.relocationOffset(at), object.relocationType(at), target, object.relocationAddend(at));
+      symbol.addRelocation(
+        object.relocationOffset(at),
+        this.numbering.relocationOf(object.relocationType(at)),
+        target,
+        object.relocationAddend(at),
+      );
     }
     const tables: number[] = [];
     for (let at = object.firstAuxiliary(index), end = object.firstAuxiliary(index + 1); at < end; at++) {

@@ -1,70 +1,55 @@
 // The symbols of one object file, defined or only referred to.
 
 import type { DwarfVersion } from "../sdk/dwarf-format.ts";
+import { Abi, SymbolFlag } from "../sdk/object-format.ts";
+import type { Release } from "../sdk/release.ts";
 
+export { Abi, SymbolFlag };
+
+/** numbering.ts gives the numbers that objects hold. */
 export const enum SymbolKind {
   /** Referred to, and defined by another object. */
-  Undefined = 0,
-  Text = 1,
-  ReadOnlyData = 3,
-  DataWithoutPointers = 5,
-  Data = 7,
-  Zeroed = 9,
-  ZeroedWithoutPointers = 10,
-  DebugUnit = 12,
-  DebugConstants = 13,
-  DebugFunction = 14,
-  DebugAbstractFunction = 15,
-  DebugVariable = 17,
-  DebugRanges = 18,
-  DebugLocations = 19,
-  DebugLines = 20,
-  CoverageCounter = 23,
+  Undefined,
+  Text,
+  ReadOnlyData,
+  DataWithoutPointers,
+  Data,
+  Zeroed,
+  ZeroedWithoutPointers,
+  DebugUnit,
+  DebugConstants,
+  DebugFunction,
+  DebugAbstractFunction,
+  DebugVariable,
+  DebugRanges,
+  DebugLocations,
+  DebugLines,
+  CoverageCounter,
 }
 
-/** The object format's two flag bytes, the second shifted up by 8. */
-export const enum SymbolFlag {
-  DuplicateOk = 1 << 0,
-  Local = 1 << 1,
-  TypeLink = 1 << 2,
-  NoSplit = 1 << 4,
-  ReflectMethod = 1 << 5,
-  GoType = 1 << 6,
-  Itab = 1 << 9,
-  LinkName = 1 << 12,
-  AbiWrapper = 1 << 13,
-}
-
-export const enum Abi {
-  /** Assembly functions, and all data. */
-  Zero = 0,
-  Internal = 1,
-  /** Visible in this object only. */
-  Static = 0xffff,
-}
-
+/** numbering.ts gives the numbers that objects hold. */
 export const enum Relocation {
-  Address = 1,
-  AddressOffset = 5,
-  Call = 7,
-  CallIndirect = 10,
-  PcRelative = 14,
-  ThreadLocal = 15,
-  UseType = 22,
-  UseInterface = 23,
-  UseInterfaceMethod = 24,
-  UseNamedMethod = 25,
-  MethodOffset = 26,
-  Keep = 27,
+  Address,
+  AddressOffset,
+  Call,
+  CallIndirect,
+  PcRelative,
+  ThreadLocal,
+  UseType,
+  UseInterface,
+  UseInterfaceMethod,
+  UseNamedMethod,
+  MethodOffset,
+  Keep,
   /** An offset in a DWARF section. */
-  DebugOffset = 31,
-  InitOrder = 99,
+  DebugOffset,
+  InitOrder,
   /** The index of a function in its unit's DWARF table of addresses. */
-  AddressIndex = 102,
-  WeakAddress = 0x8001,
-  WeakAddressOffset = 0x8005,
+  AddressIndex,
+  WeakAddress,
+  WeakAddressOffset,
   /** A `DebugOffset` that fills no bytes. */
-  DebugMention = 0x801f,
+  DebugMention,
 }
 
 export interface RelocationRecord {
@@ -158,7 +143,11 @@ export class SymbolTable {
   private readonly constants = new Map<string, LinkSymbol>();
 
   /** `files` keep their numbers in the object, which spares renumbering the tables that name only them. */
-  constructor(packagePath: string, files: readonly string[] = []) {
+  constructor(
+    readonly release: Release,
+    packagePath: string,
+    files: readonly string[] = [],
+  ) {
     this.packagePath = packagePath;
     for (const file of files) this.fileIndex(file);
     this.fixedFileCount = this.files.size;

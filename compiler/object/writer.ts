@@ -7,7 +7,6 @@
 import { hash } from "node:crypto";
 import { ByteBuffer, putInt32 } from "../base/byte-buffer.ts";
 import { addressIndexSize } from "../sdk/dwarf-format.ts";
-import { renumberDebug } from "./dwarf-renumbering.ts";
 import {
   Auxiliary,
   auxiliarySize,
@@ -17,8 +16,10 @@ import {
   magic,
   relocationSize,
   stringPrefix,
-} from "./format.ts";
+} from "../sdk/object-format.ts";
+import { renumberDebug } from "./dwarf-renumbering.ts";
 import { filesOf, renumbered } from "./function-tables.ts";
+import { Numbering } from "./numbering.ts";
 import {
   Abi,
   type FunctionMetadata,
@@ -169,12 +170,14 @@ class ObjectWriter {
   /** The files that functions name, with their numbers in this object. */
   private readonly files = new Map<string, number>();
   private readonly fileNames: readonly string[];
+  private readonly numbering: Numbering;
 
   constructor(
     symbols: SymbolTable,
     roots: readonly LinkSymbol[],
     private readonly omitsData = false,
   ) {
+    this.numbering = new Numbering(symbols.release);
     const defined = reachableFrom(roots, symbols);
     this.fileNames = [...symbols.files.keys()];
     for (const name of this.fileNames.slice(0, symbols.fixedFileCount)) this.files.set(name, this.files.size);
@@ -256,7 +259,7 @@ class ObjectWriter {
   private putSymbol(record: ByteBuffer, symbol: LinkSymbol, name: string): void {
     this.putString(record, name);
     record.uint16(symbol.abi);
-    record.uint8(symbol.kind);
+    record.uint8(this.numbering.kinds[symbol.kind]);
     record.uint16(symbol.flags);
     record.int32(Math.max(symbol.size, symbol.data === null ? 0 : symbol.data.length));
     record.int32(symbol.alignment);
@@ -321,7 +324,7 @@ class ObjectWriter {
   private putRelocation(record: ByteBuffer, { offset, type, target, addend }: RelocationRecord): void {
     record.int32(offset);
     record.uint8(widthOf(type));
-    record.uint16(type);
+    record.uint16(this.numbering.relocations[type]);
     record.int32(addend | 0);
     record.int32(addend === (addend | 0) ? addend >> 31 : Math.floor(addend / 2 ** 32));
     if (target === null) record.zeros(8);
@@ -429,7 +432,7 @@ class ObjectWriter {
   private defineTable(group: Definitions, bytes: Uint8Array, start: number, end: number, alignment: number): void {
     this.putString(group.records, "");
     group.records.uint16(Abi.Zero);
-    group.records.uint8(SymbolKind.ReadOnlyData);
+    group.records.uint8(this.numbering.kinds[SymbolKind.ReadOnlyData]);
     group.records.uint16(0);
     group.records.int32(end - start);
     group.records.int32(alignment);

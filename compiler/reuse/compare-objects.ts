@@ -39,8 +39,11 @@ function digestOf(root: LinkSymbol): string {
 }
 
 /** Reads the object back, so that both sides number their files alike. */
-function digestsOf({ bytes, roots }: WrittenObject, files: readonly string[]): Map<string, string> {
-  const symbols = new SymbolTable("", files);
+function digestsOf(
+  { bytes, roots, symbols: { release } }: WrittenObject,
+  files: readonly string[],
+): Map<string, string> {
+  const symbols = new SymbolTable(release, "", files);
   const restorer = new Restorer(bytes, symbols, (text) => symbols.constant(`"${text}`, bytesOf(text), 1));
   const isDefined = (symbol: LinkSymbol): boolean => isNamed(symbol) && symbol.kind !== SymbolKind.Undefined;
   for (const { name, abi } of roots.filter(isDefined)) restorer.restore(symbols.named(name, abi));

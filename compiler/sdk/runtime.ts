@@ -1,4 +1,4 @@
-// The runtime's entry points that generated code calls, and the records that it shares with them.
+// The runtime's entry points that generated code calls.
 
 import { ValueType } from "../base/value-type.ts";
 
@@ -156,28 +156,3 @@ export type RuntimePanic =
   | "panicunsafestringnilptr";
 
 export type RuntimeVariable = "zerobase" | "zeroVal" | "staticuint64s" | "emptyTypeAssertCache";
-
-/** The size of `runtime.zeroVal`, which a failed map lookup points at. */
-export const zeroValueSize = 1024;
-/** The elements of the buffer that string operations take for a result that does not escape. */
-export const stringBufferLength = 32;
-
-export const deferRecord = { size: 48, functionOffset: 24 };
-/** `maps.Iter`, whose first two words point at the current key and element. */
-export const mapIteratorWords = [Pointer, Pointer, Pointer, Pointer, I64, I64, I64, I64, I64, Pointer, Pointer, I64];
-/** `maps.Map`: the count, the seed, the directory and three more words. */
-export const mapHeaderWords = [I64, I64, Pointer, I64, I64, I64];
-/** The control word of a map group whose slots are all free. */
-export const emptyMapGroup = 0x8080808080808080n;
-
-/** The states of a loop over a function, which `panicrangestate` turns into messages. */
-export const enum RangeState {
-  Done,
-  Ready,
-  Running,
-  Exhausted,
-  MissingPanic,
-}
-
-/** The runtime reads one byte of bits for the calls that a function deferred without telling it. */
-export const mostOpenDefers = 8;

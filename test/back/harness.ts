@@ -11,6 +11,7 @@ import { byteWidth, type MachineSignature, type SlotDescription, type ValueType 
 import { readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { Abi, type LinkSymbol, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
+import { go126 } from "../../compiler/sdk/go1.26.ts";
 import { amd64 } from "../../compiler/target.ts";
 
 /** A signature whose results are all in registers, after `stackSize` bytes of stack arguments. */
@@ -36,7 +37,7 @@ export function pointerSlot(words: number, pointers: number): SlotDescription {
 let importConfiguration: string | undefined;
 
 export class Program {
-  readonly symbols = new SymbolTable("main");
+  readonly symbols = new SymbolTable(go126, "main");
   /** The printed IR of each function. */
   readonly printed = new Map<string | LinkSymbol, string>();
 

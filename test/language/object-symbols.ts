@@ -4,8 +4,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { readArchive } from "../../compiler/object/archive.ts";
 import { objectIn } from "../../compiler/object/archive-header.ts";
-import { Group } from "../../compiler/object/format.ts";
 import { notHere, ObjectReader, type Reference } from "../../compiler/object/reader.ts";
+import { Group } from "../../compiler/sdk/object-format.ts";
 
 export interface ObjectSymbol {
   name: string;

@@ -7,6 +7,7 @@ import { ValueType } from "../../compiler/ir/model.ts";
 import { accessesMemory, hasCondition, isCall, makeCondition, negationBit, Op } from "../../compiler/ir/op.ts";
 import { opNames, testNames, typeNames } from "../../compiler/ir/printer.ts";
 import { Abi, SymbolTable } from "../../compiler/object/symbol.ts";
+import { go126 } from "../../compiler/sdk/go1.26.ts";
 
 function indexIn(names: readonly string[], name: string): number {
   if (!names.includes(name)) throw new Error(`${name} is not one of ${names.join(" ")}`);
@@ -16,7 +17,7 @@ function indexIn(names: readonly string[], name: string): number {
 class Parser {
   readonly ir = new FunctionIr();
   readonly values = new Map<string, number>();
-  private readonly symbols = new SymbolTable("main");
+  private readonly symbols = new SymbolTable(go126, "main");
   private block = -1;
   private lastCall = 0;
   private lastPhi = 0;

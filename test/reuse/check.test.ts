@@ -1,7 +1,6 @@
 // The check of reuse: that it can fail, and that it passes on edits which once gave stale results and on generated ones.
 
 import test from "ava";
-import { Inliner } from "../../compiler/analysis/inline/inliner.ts";
 import { Fingerprints } from "../../compiler/export/fingerprints.ts";
 import { FunctionCache } from "../../compiler/reuse/function-cache.ts";
 import { CheckingBuilder, type Mode } from "./builder.ts";

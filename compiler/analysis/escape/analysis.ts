@@ -5,6 +5,7 @@
 // reaches the same notes, and the linker may keep any of the copies.
 
 import type { Initializer } from "../../check/api.ts";
+import { notedResults } from "../../sdk/gc-limits.ts";
 import { declarationOf } from "../../syntax/ast.ts";
 import { type Func, Pragma, type Variable } from "../../types/entities.ts";
 import { VariableFact } from "../escapes.ts";
@@ -13,7 +14,7 @@ import { Instance, type Instances } from "../instance.ts";
 import { BodyAnalysis, type CallSite } from "./body.ts";
 import { flowValues } from "./calls.ts";
 import { heap, type Location } from "./graph.ts";
-import { encodeNote, leaksNothing, leaksToHeap, notedResults } from "./notes.ts";
+import { encodeNote, leaksNothing, leaksToHeap } from "./notes.ts";
 import { walkStatements } from "./statements.ts";
 
 interface Unsettled {

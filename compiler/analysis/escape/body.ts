@@ -1,20 +1,22 @@
 // The state of escape analysis in one body: its variables, allocations, closures and calls.
 
 import { layoutOf } from "../../abi/layout.ts";
+import {
+  largestCopiedCapture,
+  largestFrameAllocation,
+  largestFrameVariable,
+  notedResults,
+} from "../../sdk/gc-limits.ts";
 import type { Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 import { sizeOf } from "../../types/sizes.ts";
 import type { Type } from "../../types/types.ts";
-import { type ClosureNode, Escapes, largestFrameVariable, VariableFact } from "../escapes.ts";
+import { type ClosureNode, Escapes, VariableFact } from "../escapes.ts";
 import type { Inliner } from "../inline/inliner.ts";
 import type { Instance, Instances } from "../instance.ts";
 import { FlowGraph, functionDepth, heap, type Location, nowhere, resultDepth } from "./graph.ts";
 import { markSharedOnlyInPlace } from "./inlined-by-gc.ts";
-import { heapFlow, notedResults, resultFlow } from "./notes.ts";
-
-/** gc's limits, since programs may depend on what does not allocate. */
-const largestFrameAllocation = 64 << 10;
-const largestCopiedCapture = 128;
+import { heapFlow, resultFlow } from "./notes.ts";
 
 /** A function, or the body of a loop over a function, while it is being walked. */
 export interface Scope {

@@ -2,6 +2,7 @@
 // is dereferenced on the way there: -1 stands for its address.
 
 import { elementOf, layoutOf } from "../../abi/layout.ts";
+import { largestFrameVariable } from "../../sdk/gc-limits.ts";
 import {
   type CompositeLiteral,
   type Expression,
@@ -16,7 +17,7 @@ import { type Selection, SelectionKind } from "../../types/lookup.ts";
 import { isInterface } from "../../types/predicates.ts";
 import { sizeOf } from "../../types/sizes.ts";
 import { type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
-import { largestFrameVariable, VariableFact } from "../escapes.ts";
+import { VariableFact } from "../escapes.ts";
 import { localVariableOf } from "../instance.ts";
 import type { BodyAnalysis } from "./body.ts";
 import { flowCall, flowMethodValue } from "./calls.ts";

@@ -1,6 +1,7 @@
 // Finds the variables that gc keeps out of memory although a closure assigns them, because it inlines that closure.
 // It reads such a variable at another point of a statement than one in memory, and lowering does the same.
 
+import { closureBudget, closureBudgetWhenCalledOnce } from "../../sdk/gc-limits.ts";
 import { type Call, type FunctionLiteral, NodeKind } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 import { VariableFact } from "../escapes.ts";
@@ -8,10 +9,6 @@ import { callCost, Measure } from "../inline/measure.ts";
 import { localVariableOf } from "../instance.ts";
 import { parametersOf } from "./analysis.ts";
 import type { BodyAnalysis } from "./body.ts";
-
-/** gc's budgets for a closure. */
-const budgetWhenCalledOnce = 800;
-const budgetOtherwise = 160;
 
 /** `change` is -1 for a call that turns out to be postponed by `go` or `defer`. */
 export function countCall(body: BodyAnalysis, { callee }: Call, change: 1 | -1): void {
@@ -44,7 +41,7 @@ function onlyCalledLiteral(body: BodyAnalysis, variable: Variable, calls: number
 }
 
 function fitsBudget({ instance, instances }: BodyAnalysis, literal: FunctionLiteral, calls: number): boolean {
-  const budget = calls === 1 ? budgetWhenCalledOnce : budgetOtherwise;
+  const budget = calls === 1 ? closureBudgetWhenCalledOnce : closureBudget;
   const rules = { budget, keepsFrame: false, allowsLiterals: true };
   const { cost, callees } = new Measure(instance, instances, rules, literal.body, literal.parameters);
   return cost + callees.length * callCost <= budget;

@@ -1,13 +1,13 @@
 // Escape notes: where a parameter's value can flow. The encoding is gc's, since the standard library's come from it.
 // After the prefix, each byte is one more than the fewest dereferences on a path to one place, or 0 for no path.
 
+import { notedResults } from "../../sdk/gc-limits.ts";
+
 const prefix = "esc:";
 const heapByte = prefix.length;
 /** The two bytes between are about mutation and calls, which only gc's own optimisations use. */
 const firstResultByte = heapByte + 3;
 
-/** A flow to any later result is a flow to the heap. */
-export const notedResults = 5;
 export const noFlow = -1;
 
 export const leaksNothing = prefix;

@@ -1,13 +1,14 @@
 // Says what escape analysis decided, for `-m`.
 
 import type { Position } from "../../base/positions.ts";
+import { notedResults } from "../../sdk/gc-limits.ts";
 import { type Expression, NodeKind } from "../../syntax/ast.ts";
 import { expressionString } from "../../syntax/print.ts";
 import { Builtin } from "../../types/entities.ts";
 import { VariableFact } from "../escapes.ts";
 import { parametersOf } from "./analysis.ts";
 import type { BodyAnalysis } from "./body.ts";
-import { heapFlow, notedResults, resultFlow } from "./notes.ts";
+import { heapFlow, resultFlow } from "./notes.ts";
 
 export function reportDecisions(body: BodyAnalysis, report: (position: Position, message: string) => void): void {
   const { instance, escapes } = body;

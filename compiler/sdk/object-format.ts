@@ -1,4 +1,4 @@
-// The numbers of the Go object format, as the SDK's cmd/internal/goobj reads it.
+// The numbers of the Go object format, as the SDK's cmd/internal/goobj reads it. They change only with `magic`.
 
 export const magic = "\0go120ld";
 export const blockOffsetsStart = magic.length + 8 + 4;
@@ -59,4 +59,31 @@ export const enum Auxiliary {
   LineTable = 9,
   InlinedCallTable = 10,
   PcData = 11,
+}
+
+/** The object format's two flag bytes, the second shifted up by 8. */
+export const enum SymbolFlag {
+  DuplicateOk = 1 << 0,
+  Local = 1 << 1,
+  TypeLink = 1 << 2,
+  NoSplit = 1 << 4,
+  ReflectMethod = 1 << 5,
+  GoType = 1 << 6,
+  Itab = 1 << 9,
+  LinkName = 1 << 12,
+  AbiWrapper = 1 << 13,
+}
+
+export const enum Abi {
+  /** Assembly functions, and all data. */
+  Zero = 0,
+  Internal = 1,
+  /** Visible in this object only. */
+  Static = 0xffff,
+}
+
+/** Offsets in a function's info. */
+export const enum FunctionInfoField {
+  StartLine = 12,
+  FileCount = 16,
 }
