@@ -1,11 +1,12 @@
 // `npm run bench-embedding [-- MEGABYTES]`: the peak memory of building and testing a package that embeds one large file.
+// The go command keeps nine copies of the file in its cache, until `go clean -cache`.
 
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { serversOf } from "../test/support/running.ts";
+import { serversOf, until } from "../test/support/running.ts";
 import { measure } from "./measure.ts";
 import { plainEnvironment, simmer } from "./workbench.ts";
 
@@ -32,6 +33,9 @@ const tools = [
 
 mkdirSync(module);
 writeFileSync(join(module, "go.mod"), "module example.com/large\n\ngo 1.26\n");
+// Preparing the standard library is done once, whatever is embedded.
+writeFileSync(join(module, "main_test.go"), 'package main\nimport _ "embed"\n');
+execFileSync(simmer[0], [simmer[1], "test"], { cwd: module, env: { ...environment, SIMMER_SERVER: "off" } });
 const block = randomBytes(2 ** 20);
 for (let count = 0; count < megabytes; count++) appendFileSync(join(module, "data"), block);
 const test = `package main
@@ -60,10 +64,13 @@ func size() int { return ${size} }
 func main() { println(size(), pointer) }
 `;
       writeFileSync(join(module, "main.go"), source);
-      const env = { ...environment, SIMMER_SERVER: server, SIMMER_CACHE_LIMIT: "2G" };
+      const env = { ...environment, SIMMER_SERVER: server };
       const { peakMegabytes, seconds } = await measure([...command, ...words], module, env, () => serversOf(cache)[0]);
       cells.push(`${(peakMegabytes / megabytes).toFixed(2)} (${seconds.toFixed(1)} s)`);
       shutDown();
+      await until("the server to end", () => serversOf(cache).length === 0);
+      // A full cache would evict the standard library.
+      execFileSync("find", [cache, "-type", "f", "-size", "+20M", "-delete"]);
     }
     console.log(`| \`${type}\` | \`${words[0]}\` | ${cells.join(" | ")} |`);
   }
