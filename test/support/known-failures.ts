@@ -3,7 +3,7 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { projectRoot } from "./process.ts";
+import { modeFlags, projectRoot } from "./process.ts";
 
 /** The pattern for each name. */
 export type KnownFailures = ReadonlyMap<string, RegExp>;
@@ -11,12 +11,12 @@ export type KnownFailures = ReadonlyMap<string, RegExp>;
 export function parseKnownFailures(text: string): KnownFailures {
   const known = new Map<string, RegExp>();
   for (const line of text.split("\n").filter((entry) => /^[^#]/.test(entry))) {
-    const [, name, source] = /^(\S+): .+? => (.+)$/.exec(line) ?? [];
+    const [, name, cause, source] = /^(\S+): (.+?) => (.+)$/.exec(line) ?? [];
     if (name === undefined) throw new Error(`a known failure must read "name: cause => pattern": ${line}`);
     const pattern = new RegExp(source, "s");
     if (pattern.test("")) throw new Error(`the pattern of the known failure ${name} matches an empty message`);
     if (known.has(name)) throw new Error(`the known failure ${name} is listed twice`);
-    known.set(name, pattern);
+    if (!(cause.startsWith("without -O") && modeFlags.includes("-O"))) known.set(name, pattern);
   }
   return known;
 }
