@@ -20,6 +20,7 @@ import type { FunctionOptions, Unit } from "./unit.ts";
 /** Names the functions that are made inside one function, as gc does, since tracebacks and profiles show them. */
 export class InnerNames {
   private readonly counts = new Map<string, number>();
+  private readonly literalNumbers = new Set<number>();
 
   constructor(
     private readonly outer: string,
@@ -40,8 +41,20 @@ export class InnerNames {
     return new InnerNames(`${this.outer}.${label}`, false, onName);
   }
 
-  next(kind: ".func" | "-range" | ".deferwrap" | ".gowrap"): string {
-    const name = `${this.outer}${kind === ".func" && this.isLiteral ? "." : kind}${this.count(kind)}`;
+  /** As gc does, this numbers literals in the order of the source, which is not that of lowering. */
+  literal(ordinal: number): string {
+    let number = this.onName === null ? ordinal : 0;
+    while (number === 0 || this.literalNumbers.has(number)) number = this.count(".func");
+    this.literalNumbers.add(number);
+    return this.named(`${this.isLiteral ? "." : ".func"}${number}`);
+  }
+
+  next(kind: "-range" | ".deferwrap" | ".gowrap"): string {
+    return this.named(`${kind}${this.count(kind)}`);
+  }
+
+  private named(suffix: string): string {
+    const name = this.outer + suffix;
     this.onName?.(name);
     return name;
   }

@@ -205,7 +205,7 @@ export class ClosureRecord {
 
 function compileLiteral(outer: Context, node: FunctionLiteral, closure: ClosureRecord): LinkSymbol {
   const { unit, instance, escapes } = outer;
-  const symbol = unit.symbols.private(outer.names.next(".func"));
+  const symbol = unit.symbols.private(outer.names.literal(node.ordinal));
   const callLayout = unit.callLayouts.of(instance.typeOf(node) as Signature, null);
   const context = { unit, instance, escapes, names: outer.names.withinLiteral(symbol.name) };
   const frame = new Frame(context, symbol, callLayout, { position: node.position, needsContext: !closure.isEmpty });

@@ -132,6 +132,8 @@ export class FunctionLiteral implements ExpressionFacts {
     readonly position: Position,
     readonly signature: FunctionType,
     readonly body: Block,
+    /** Its place among the literals of the function around it, from 1. Zero at package level. */
+    readonly ordinal: number,
   ) {}
 }
 

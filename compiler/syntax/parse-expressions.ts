@@ -128,10 +128,11 @@ function parseOperand(parser: Parser): Expression {
       parser.next();
       const signature = parseSignature(parser, position, "function type");
       if (!parser.at(Token.LeftBrace)) return signature;
+      const ordinal = parser.functionDepth > 0 ? ++parser.literalCount : 0;
       parser.bracketLevel++;
       const body = parseFunctionBody(parser);
       parser.bracketLevel--;
-      return new FunctionLiteral(position, signature, body);
+      return new FunctionLiteral(position, signature, body, ordinal);
     }
     case Token.LeftBracket:
     case Token.Chan:

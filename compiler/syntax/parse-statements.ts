@@ -40,9 +40,12 @@ import { expressionString } from "./print.ts";
 import { Token, tokenText } from "./tokens.ts";
 
 export function parseFunctionBody(parser: Parser): Block {
+  const outerCount = parser.literalCount;
+  parser.literalCount = 0;
   parser.functionDepth++;
   const body = parseBlock(parser, "function declaration");
   parser.functionDepth--;
+  parser.literalCount = outerCount;
   return body;
 }
 

@@ -46,6 +46,8 @@ export class Parser extends Scanner {
   /** -1 in the header of a control statement, where `T {` opens the block; higher inside brackets. */
   bracketLevel = 0;
   functionDepth = 0;
+  /** How many function literals the innermost function has had. */
+  literalCount = 0;
   depth = 0;
   /**
    * The elements of the lists under construction, innermost last. A finished list is spliced off, which gives an array
