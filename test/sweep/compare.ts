@@ -106,7 +106,7 @@ export async function compare(place: Place, expected: Outcomes): Promise<Compari
     if (twice.length === 0) {
       // A fault of memory comes and goes, so one is enough.
       if (runtimeFault.test(firstOutput)) result.differences.push([path, firstOutput]);
-      else if (!outOfTime.test(firstOutput)) result.flaky.push([failing[0], firstOutput]);
+      else if (!outOfTime.test(firstOutput)) result.flaky.push([failing[0], failureOf(first, failing[0], path)]);
       continue;
     }
     const goFails = new Set(missing(twice, await retry("go", twice, stress)));
