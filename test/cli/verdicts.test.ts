@@ -2,8 +2,9 @@
 
 import { chmodSync, mkdirSync, writeFileSync } from "node:fs";
 import test from "ava";
+import { listedSettings } from "../../compiler/sdk/debug-settings.ts";
 import { checkDebugDirectives } from "../../toolchain/sources/debug-directives.ts";
-import { listedSettings, settingsOfSdk } from "../../toolchain/sources/debug-settings.ts";
+import { settingsOfSdk } from "../../toolchain/sources/debug-settings.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 

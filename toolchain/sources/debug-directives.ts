@@ -1,8 +1,9 @@
 // Refuses the `//go:debug` lines that the go command refuses. It does so as it builds, so `go list` says nothing.
 
+import { listedRelease, listedSettings, removedSettings } from "../../compiler/sdk/debug-settings.ts";
 import { UserError } from "../../host/user-error.ts";
 import { headerOf } from "./constraints.ts";
-import { listedRelease, listedSettings, removedSettings, settingsOfSdk } from "./debug-settings.ts";
+import { settingsOfSdk } from "./debug-settings.ts";
 
 const directive = "//go:debug";
 
