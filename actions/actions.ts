@@ -6,177 +6,138 @@ import type { ImportReads } from "../compiler/export/reads.ts";
 import type { Part } from "../compiler/reuse/sharing.ts";
 import { sdkLanguage } from "../compiler/sdk/release.ts";
 import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "../host/flags.ts";
+import { checkedText, fieldsOf, list, required, text, textOrEmpty, toggle } from "./action-flags.ts";
+
+const language = z.string().check(
+  z.regex(/^go1(\.(0|[1-9]\d*))?$/, { error: "-lang must look like go1.22", abort: true }),
+  z.refine((lang) => Number(lang.slice(4)) <= Number(sdkLanguage.slice(4)), `-lang may be at most ${sdkLanguage}`),
+);
+const packagePart = z.enum(
+  ["package", "internal", "external", "testmain"],
+  "-select must be package, internal, external or testmain",
+);
+const coverMode = z.optional(z.enum(["set", "count", "atomic"], "-covermode must be set, count or atomic"));
+
+const packageFlags = {
+  p: checkedText(required("-p PATH"), "the package's import path, or main"),
+  o: checkedText(required("-o FILE"), "the file to write"),
+};
+const importcfg = list("a file of packagefile and importmap lines");
+
+const effectiveCompileFlags = {
+  ...packageFlags,
+  importcfg,
+  interface: text("also write the interface file, for importers"),
+  lang: checkedText(z._default(language, sdkLanguage), `the language version (default ${sdkLanguage})`),
+  I: list("a folder to search for PATH.a, and for the assembler's includes"),
+  D: text("the path that relative imports start from"),
+  trimpath: textOrEmpty("rewrites of recorded file names: FROM=>TO;FROM=>TO"),
+  embedcfg: text("a JSON file that resolves //go:embed patterns"),
+  coveragecfg: text("the JSON file that go tool cover wrote for these sources"),
+  symabis: text("the output of go tool asm -gensymabis"),
+  asmhdr: text("write go_asm.h to this file"),
+  complete: toggle("the package has no assembly, so every function needs a body"),
+  goroot: text("the SDK (default: ask the go command)"),
+  objectheader: text("the first line of the SDK's objects (default: read it from one)"),
+  target: text("the build target to name when an import is missing"),
+  targethints: text("a file of PATH=TARGET lines, from which to suggest the missing dependency"),
+  select: checkedText(
+    z.optional(packagePart),
+    "apply build constraints, and compile: package, internal, external or testmain",
+  ),
+  tags: textOrEmpty("build tags for -select, separated by commas"),
+  tested: textOrEmpty("for -select=testmain: the path of the package under test"),
+  embedsrc: list("with -select: a file that //go:embed may name"),
+  generated: list("with -select: a bundle of files from the prepare action"),
+  objects: list("an archive of C objects from the prepare action"),
+  covermode: checkedText(coverMode, "for -select=testmain: have the test report coverage in this mode"),
+  unusedinputs: text("write the names of the importcfg's files that were not read"),
+  O: toggle("optimise across packages: let importers inline the small functions"),
+  l: toggle("inline nothing"),
+  N: toggle("for debugging: keep every variable in the frame, and optimise nothing"),
+  stripped: toggle("write no DWARF; the program must then be linked with -w"),
+  m: toggle("print escape decisions"),
+  e: toggle("print every error, not only the first ten"),
+  S: toggle("print each function's intermediate form"),
+  dump: text("print each function's intermediate form after this stage, such as lower or ssa"),
+  verify: toggle("check the intermediate form and the register allocation"),
+  checkreuse: toggle("compile each reused function again, and fail if one differs"),
+  race: {
+    kind: "switch",
+    help: "not supported",
+    schema: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
+  },
+} as const;
 
 const ignored = "accepted for go tool compile's sake; has no effect";
 
-const packageFlags = {
-  p: { kind: "text", help: "the package's import path, or main" },
-  o: { kind: "text", help: "the file to write" },
-  importcfg: { kind: "list", help: "a file of packagefile and importmap lines" },
-} as const satisfies FlagTable;
-
 export const compileFlags = {
-  ...packageFlags,
-  interface: { kind: "text", help: "also write the interface file, for importers" },
-  lang: { kind: "text", help: `the language version (default ${sdkLanguage})` },
-  I: { kind: "list", help: "a folder to search for PATH.a, and for the assembler's includes" },
-  D: { kind: "text", help: "the path that relative imports start from" },
-  trimpath: { kind: "text", help: "rewrites of recorded file names: FROM=>TO;FROM=>TO" },
-  embedcfg: { kind: "text", help: "a JSON file that resolves //go:embed patterns" },
-  coveragecfg: { kind: "text", help: "the JSON file that go tool cover wrote for these sources" },
-  symabis: { kind: "text", help: "the output of go tool asm -gensymabis" },
-  asmhdr: { kind: "text", help: "write go_asm.h to this file" },
-  complete: { kind: "switch", help: "the package has no assembly, so every function needs a body" },
-  goroot: { kind: "text", help: "the SDK (default: ask the go command)" },
-  objectheader: { kind: "text", help: "the first line of the SDK's objects (default: read it from one)" },
-  target: { kind: "text", help: "the build target to name when an import is missing" },
-  targethints: { kind: "text", help: "a file of PATH=TARGET lines, from which to suggest the missing dependency" },
-  select: { kind: "text", help: "apply build constraints, and compile: package, internal, external or testmain" },
-  tags: { kind: "text", help: "build tags for -select, separated by commas" },
-  tested: { kind: "text", help: "for -select=testmain: the path of the package under test" },
-  embedsrc: { kind: "list", help: "with -select: a file that //go:embed may name" },
-  generated: { kind: "list", help: "with -select: a bundle of files from the prepare action" },
-  objects: { kind: "list", help: "an archive of C objects from the prepare action" },
-  covermode: { kind: "text", help: "for -select=testmain: have the test report coverage in this mode" },
-  unusedinputs: { kind: "text", help: "write the names of the importcfg's files that were not read" },
-  O: { kind: "switch", help: "optimise across packages: let importers inline the small functions" },
-  m: { kind: "switch", help: "print escape decisions" },
-  e: { kind: "switch", help: "print every error, not only the first ten" },
-  S: { kind: "switch", help: "print each function's intermediate form" },
-  verify: { kind: "switch", help: "check the intermediate form and the register allocation" },
-  checkreuse: { kind: "switch", help: "compile each reused function again, and fail if one differs" },
-  N: { kind: "switch", help: "for debugging: keep every variable in the frame, and optimise nothing" },
-  stripped: { kind: "switch", help: "write no DWARF; the program must then be linked with -w" },
-  l: { kind: "switch", help: "inline nothing" },
+  ...effectiveCompileFlags,
   pack: { kind: "switch", help: ignored },
   nolocalimports: { kind: "switch", help: ignored },
   dwarf: { kind: "switch", help: ignored },
   c: { kind: "text", help: ignored },
   buildid: { kind: "text", help: ignored },
   goversion: { kind: "text", help: ignored },
-  race: { kind: "switch", help: "not supported" },
 } as const satisfies FlagTable;
 
 const standardFlags = {
   ...packageFlags,
-  archive: { kind: "text", help: "gc's archive of the package" },
-} as const satisfies FlagTable;
+  importcfg,
+  archive: checkedText(required("-archive FILE"), "gc's archive of the package"),
+};
 
-const [text, repeated] = [
-  { kind: "text", help: "" },
-  { kind: "list", help: "" },
-] as const;
+/** Private to the rules, and so without help. */
 const prepareFlags = {
-  ...{ p: text, o: text, step: text, goroot: text, objectheader: text, tags: text, covermode: text },
-  ...{ cc: text, cxx: text, pkgconfig: text, cflags: text, cgosources: text, csources: text, exportheader: text },
-  ...{ cppflag: repeated, cppopt: repeated, copt: repeated, cxxopt: repeated, linkopt: repeated },
-  ...{ I: repeated, header: repeated, unusedinputs: text },
-} as const satisfies FlagTable;
+  ...packageFlags,
+  step: checkedText(z.enum(["select", "translate", "compile"], "-step must be select, translate or compile")),
+  goroot: checkedText(required("-goroot FOLDER")),
+  objectheader: checkedText(required("-objectheader LINE")),
+  tags: textOrEmpty(),
+  covermode: checkedText(coverMode),
+  cc: text(),
+  cxx: text(),
+  pkgconfig: text(),
+  cflags: text(),
+  cgosources: text(),
+  csources: text(),
+  exportheader: text(),
+  unusedinputs: text(),
+  cppflag: list(),
+  cppopt: list(),
+  copt: list(),
+  cxxopt: list(),
+  linkopt: list(),
+  I: list(),
+  header: list(),
+};
 
 /** The flags that the link action reads. All others go to the SDK's linker as they are. */
 export const linkFlags = {
-  o: { kind: "text", help: "the program to write (default a.out)" },
-  importcfg: { kind: "list", help: "a file of packagefile and modinfo lines" },
-  defines: { kind: "text", help: "a JSON object of values for string variables, as -X sets them" },
-  stamp: { kind: "list", help: "a file of KEY VALUE lines, for each {KEY} in -defines" },
-  goroot: { kind: "text", help: "the SDK (default: ask the go command)" },
-} as const satisfies FlagTable;
+  o: checkedText(z._default(required("-o FILE"), "a.out"), "the program to write (default a.out)"),
+  importcfg: list("a file of packagefile and modinfo lines"),
+  goroot: text("the SDK (default: ask the go command)"),
+  defines: text("a JSON object of values for string variables, as -X sets them"),
+  stamp: list("a file of KEY VALUE lines, for each {KEY} in -defines"),
+};
 
-const required = (what: string): z.ZodMiniString<string> =>
-  z.string(`missing ${what}`).check(z.minLength(1, `missing ${what}`));
-const list = z._default(z.array(z.string()), []);
-const optionalText = z.optional(z.string());
-const off = z._default(z.boolean(), false);
-
-const coverMode = z.optional(z.enum(["set", "count", "atomic"], "-covermode must be set, count or atomic"));
-
-const packageFields = { p: required("-p PATH"), o: required("-o FILE"), importcfg: list };
+const strings = z.array(z.string());
 
 const compileSchema = z
   .object({
     kind: z.literal("compile"),
-    ...packageFields,
-    interface: optionalText,
-    lang: z._default(
-      z.string().check(
-        z.regex(/^go1(\.(0|[1-9]\d*))?$/, { error: "-lang must look like go1.22", abort: true }),
-        z.refine(
-          (lang) => Number(lang.slice(4)) <= Number(sdkLanguage.slice(4)),
-          `-lang may be at most ${sdkLanguage}`,
-        ),
-      ),
-      sdkLanguage,
-    ),
-    I: list,
-    D: optionalText,
-    trimpath: z._default(z.string(), ""),
-    embedcfg: optionalText,
-    coveragecfg: optionalText,
-    symabis: optionalText,
-    asmhdr: optionalText,
-    complete: off,
-    goroot: optionalText,
-    objectheader: optionalText,
-    target: optionalText,
-    targethints: optionalText,
-    select: z.optional(
-      z.enum(
-        ["package", "internal", "external", "testmain"],
-        "-select must be package, internal, external or testmain",
-      ),
-    ),
-    tags: z._default(z.string(), ""),
-    tested: z._default(z.string(), ""),
-    embedsrc: list,
-    generated: list,
-    objects: list,
-    covermode: coverMode,
-    unusedinputs: optionalText,
+    ...fieldsOf(effectiveCompileFlags),
     /** What a work request says of its inputs, by name. */
     digests: z.optional(z.custom<ReadonlyMap<string, string>>()),
-    O: off,
-    l: off,
-    N: off,
-    stripped: off,
-    m: off,
-    e: off,
-    S: off,
-    verify: off,
-    checkreuse: off,
-    race: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
-    files: z.array(z.string()),
+    files: strings,
   })
   .check(z.refine(({ files, select }) => select !== undefined || files.some(isGoFile), "no Go files to compile"));
-
-const standardSchema = z.object({
-  kind: z.literal("standard"),
-  ...packageFields,
-  archive: required("-archive FILE"),
-  files: z.array(z.string()),
-});
-
-const prepareSchema = z.object({
-  kind: z.literal("prepare"),
-  ...packageFields,
-  step: z.enum(["select", "translate", "compile"], "-step must be select, translate or compile"),
-  goroot: required("-goroot FOLDER"),
-  objectheader: required("-objectheader LINE"),
-  tags: z._default(z.string(), ""),
-  covermode: coverMode,
-  ...{ cc: optionalText, cxx: optionalText, pkgconfig: optionalText, cflags: optionalText },
-  ...{ cgosources: optionalText, csources: optionalText, exportheader: optionalText, unusedinputs: optionalText },
-  ...{ cppflag: list, cppopt: list, copt: list, cxxopt: list, linkopt: list, I: list, header: list },
-  files: z.array(z.string()),
-});
-
+const standardSchema = z.object({ kind: z.literal("standard"), ...fieldsOf(standardFlags), files: strings });
+const prepareSchema = z.object({ kind: z.literal("prepare"), ...fieldsOf(prepareFlags), files: strings });
 const linkSchema = z.object({
   kind: z.literal("link"),
-  o: z._default(required("-o FILE"), "a.out"),
-  importcfg: list,
-  goroot: optionalText,
-  defines: optionalText,
-  stamp: list,
-  linkerFlags: z.array(z.string()),
+  ...fieldsOf(linkFlags),
+  linkerFlags: strings,
   main: required("the main package's archive"),
 });
 
@@ -198,7 +159,7 @@ export interface Outcome {
     readonly functionCache: Uint8Array | null;
     readonly reads: readonly ImportReads[];
     /** The imports whose export data was in memory. */
-    readonly importsRecalled: number;
+    readonly importCacheHits: number;
   };
 }
 

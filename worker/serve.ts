@@ -26,7 +26,7 @@ function claimStandardOutput(): (bytes: Uint8Array) => Promise<void> {
 function logWork(request: Request, { exitCode, compiled }: Outcome, milliseconds: number): void {
   const functions =
     compiled && `, ${compiled.functionsCompiled} functions compiled, ${compiled.functionsReused} reused`;
-  const imports = compiled && `, ${compiled.importsRecalled} imports known by digest`;
+  const imports = compiled && `, ${compiled.importCacheHits} imports known by digest`;
   const summary = `exit code ${exitCode} in ${Math.round(milliseconds)} ms${functions ?? ""}${imports ?? ""}`;
   process.stderr.write(`request ${request.requestId}: ${request.arguments.join(" ")}\n\t${summary}\n`);
 }
@@ -117,7 +117,7 @@ export async function serve(protocol: Protocol): Promise<void> {
   // V8 would creep up to this size over thousands of requests. From the start, it keeps memory level and saves copying.
   setFlagsFromString(`--min-semi-space-size=${youngGenerationMegabytes / 3}`);
   const pool = new ActionPool(undefined, 1, { maxYoungGenerationSizeMb: youngGenerationMegabytes });
-  pool.rememberFunctions();
+  pool.keepFunctionCaches();
   const worker = new Worker(pool, (response) => write(protocol.encode(response)));
   let isMultiplex = false;
   try {

@@ -139,7 +139,7 @@ class Compilation {
       functionsReused,
       functionCache,
       reads,
-      importsRecalled: finder.recalledCount,
+      importCacheHits: finder.cacheHits,
     };
     return { exitCode: ExitCode.success, output: printed(result.remarks), compiled };
   }

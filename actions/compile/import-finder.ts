@@ -11,12 +11,12 @@ import { type ImportConfig, readImportConfig } from "../../toolchain/import-conf
 import { archiveIdentity } from "../../toolchain/standard-library.ts";
 import type { CompileAction } from "../actions.ts";
 import { cachedStandardInterface } from "../standard-action.ts";
-import { recallImport, rememberImport } from "./import-cache.ts";
+import { cachedImport, cacheImport } from "./import-cache.ts";
 
 export class ImportFinder {
   /** gc's archives, by import path, whose interfaces are not in the cache yet. */
   readonly unprepared = new Map<string, string>();
-  recalledCount = 0;
+  cacheHits = 0;
   private readonly config: ImportConfig;
   private readonly opened = new Set<string>();
 
@@ -77,14 +77,14 @@ export class ImportFinder {
 
   private read(path: string, file: string): Uint8Array | string {
     const digest = this.action.digests?.get(file);
-    const recalled = digest === undefined ? undefined : recallImport(file, digest);
-    if (recalled !== undefined) {
-      this.recalledCount++;
-      return recalled;
+    const cached = digest === undefined ? undefined : cachedImport(file, digest);
+    if (cached !== undefined) {
+      this.cacheHits++;
+      return cached;
     }
     if (readArchiveHeader(this.files.readStart(file))?.producer !== "gc") {
       const content = this.files.read(file);
-      if (digest !== undefined) rememberImport(file, digest, content);
+      if (digest !== undefined) cacheImport(file, digest, content);
       return content;
     }
     const prepared = cachedStandardInterface(new Store(), path, archiveIdentity(this.files, file));

@@ -2,35 +2,20 @@
 // The compiler checks each function of a cache against its inputs, so the key decides only how much is reused.
 
 import type { CompileAction } from "../actions.ts";
-
-const budget = 256 << 20;
+import { newByteCache } from "../byte-cache.ts";
 
 function keyOf({ p, o, lang, complete, objectheader }: CompileAction): string {
   return JSON.stringify([p, o, lang, complete, objectheader]);
 }
 
 export class FunctionCaches {
-  /** Oldest first. */
-  private readonly caches = new Map<string, Uint8Array>();
-  private size = 0;
+  private readonly caches = newByteCache(256 << 20);
 
   get(action: CompileAction): Uint8Array | null {
     return this.caches.get(keyOf(action)) ?? null;
   }
 
   set(action: CompileAction, cache: Uint8Array): void {
-    const key = keyOf(action);
-    this.forget(key);
-    this.caches.set(key, cache);
-    this.size += cache.buffer.byteLength;
-    for (const oldest of this.caches.keys()) {
-      if (this.size <= budget) break;
-      this.forget(oldest);
-    }
-  }
-
-  private forget(key: string): void {
-    this.size -= this.caches.get(key)?.buffer.byteLength ?? 0;
-    this.caches.delete(key);
+    this.caches.set(keyOf(action), cache);
   }
 }

@@ -58,7 +58,7 @@ export class ActionPool {
   private readonly piscina: Piscina<Task, Outcome>;
   private readonly interfaceListeners = new Map<number, () => void>();
   private lastId = 0;
-  private functionMemory: FunctionCaches | null = null;
+  private functionCaches: FunctionCaches | null = null;
 
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
   constructor(threads: number = availableParallelism(), eagerThreads = 1, limits: ResourceLimits = {}) {
@@ -78,8 +78,8 @@ export class ActionPool {
   }
 
   /** From now on, keeps the function caches of the compile actions that bring none. */
-  rememberFunctions(): void {
-    this.functionMemory ??= new FunctionCaches();
+  keepFunctionCaches(): void {
+    this.functionCaches ??= new FunctionCaches();
   }
 
   /** Never rejects: a thread that crashes or runs out of memory fails its own action alone. */
@@ -112,7 +112,7 @@ export class ActionPool {
       };
       const outcome = await this.piscina.run(task, { signal, transferList: membership?.port ? [membership.port] : [] });
       const kept = outcome.compiled?.functionCache;
-      if (kept && action.kind === "compile") this.functionMemory?.set(action, kept);
+      if (kept && action.kind === "compile") this.functionCaches?.set(action, kept);
       return outcome;
     } catch (error) {
       const stopping = threadsAtAbort.filter((thread) => !this.piscina.threads.includes(thread));
@@ -126,7 +126,7 @@ export class ActionPool {
   }
 
   private cacheFor(action: Action, { functionCache }: RunOptions): Uint8Array | null | undefined {
-    return functionCache === undefined && action.kind === "compile" ? this.functionMemory?.get(action) : functionCache;
+    return functionCache === undefined && action.kind === "compile" ? this.functionCaches?.get(action) : functionCache;
   }
 
   close(): Promise<void> {

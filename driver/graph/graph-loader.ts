@@ -1,6 +1,7 @@
 // Asks the go command for the SDK's settings and the package graph, and keeps its answers for as long as they hold.
 
 import { statSync } from "node:fs";
+import { LRUCache } from "lru-cache";
 import * as z from "zod/mini";
 import { digestOf } from "../../host/files.ts";
 import { workingFolder } from "../../host/process/caller.ts";
@@ -55,14 +56,6 @@ function placeOf(origin: Origin): string {
   return JSON.stringify([origin.folder, workingFolder(origin), variables.sort()]);
 }
 
-/** Keeps those used last. */
-function keep<Value>(map: Map<string, Value>, key: string, value: Value): Value {
-  map.delete(key);
-  map.set(key, value);
-  if (map.size > mostKept) map.delete(map.keys().next().value as string);
-  return value;
-}
-
 /** The go command lists it only for a program, but a library's atomic counters need its imports too. */
 async function withCoveragePackage(
   listing: ListedPackage[],
@@ -81,8 +74,8 @@ async function withCoveragePackage(
 }
 
 export class GraphLoader {
-  private readonly toolchains = new Map<string, KnownToolchain>();
-  private readonly graphs = new Map<string, KnownGraph>();
+  private readonly toolchains = new LRUCache<string, KnownToolchain>({ max: mostKept });
+  private readonly graphs = new LRUCache<string, KnownGraph>({ max: mostKept });
 
   constructor(private readonly files: FileStateCache) {}
 
@@ -97,7 +90,7 @@ export class GraphLoader {
     if (known && holds) {
       if (known.warnings !== "") request.onMessage(known.warnings);
       for (const observation of request.inputs ? known.observations : []) request.inputs?.note(observation);
-      return keep(this.graphs, key, known).graph;
+      return known.graph;
     }
     this.graphs.delete(key);
     return timeline.span("go list", () => this.list(key, request));
@@ -114,7 +107,7 @@ export class GraphLoader {
     for (const observation of survey.observations) inputs?.note(observation);
     const toolchain = await timeline.span("go env", () => findToolchain(origin));
     graphInputs.toolchain(toolchain);
-    keep(this.toolchains, place, { toolchain, observations: isSdkCommand ? survey.observations : null });
+    this.toolchains.set(place, { toolchain, observations: isSdkCommand ? survey.observations : null });
     return toolchain;
   }
 
@@ -145,7 +138,7 @@ export class GraphLoader {
       const graph = new Graph(await withCoveragePackage(listing, toolchain, words, origin), words);
       const warnings = messages.match(/^go: warning.*\n/gm)?.join("") ?? "";
       const { observations } = survey;
-      if (isSound && isInModules) keep(this.graphs, key, { graph, warnings, observations, testSyntax });
+      if (isSound && isInModules) this.graphs.set(key, { graph, warnings, observations, testSyntax });
       return graph;
     } finally {
       if (request.inputs && !isSound) inputs.everything(words.includes("-test"));

@@ -160,6 +160,13 @@ test("each command's help ends with an example of it", async (t) => {
     t.regex((await succeeds(simmer([name, "--help"]))).stdout, new RegExp(`\nExample:\n.*simmer ${name}.*\n$`));
 });
 
+test("help spells flags as go does, in aligned rows, and leaves out those that are only refused", async (t) => {
+  const { stdout } = await succeeds(simmer(["help", "build"]));
+  t.regex(stdout, /\nOptions:\n {2}-o {12}the file to write/);
+  t.regex(stdout, /\n {2}-debug-trace {2}write that timeline/);
+  t.notRegex(stdout, /--|-race/);
+});
+
 test("bash completes commands and flags", async (t) => {
   const script = (await succeeds(simmer(["completion", "bash"]))).stdout;
   const complete = async (...words: string[]) => {
