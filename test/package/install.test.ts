@@ -1,8 +1,8 @@
 // Installs Simmer as users do, outside the checkout, and builds a program with it alone and under Bazel.
 
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import test from "ava";
 import { canRunBazel, Workspace } from "../bazel/workspace.ts";
 import { execute, projectRoot, succeeds } from "../support/process.ts";
@@ -33,11 +33,34 @@ test.before(async () => {
 
 test.after.always(() => rmSync(scratch, { recursive: true, force: true }));
 
+/** A page, and the local files that its links lead to, directly or not. */
+function linkedPages(start: string) {
+  const pages = new Set([start]);
+  for (const page of pages) {
+    if (!page.endsWith(".md") || !existsSync(page)) continue;
+    const prose = readFileSync(page, "utf8").replace(/```.*?```|`[^`]*`/gs, "");
+    for (const [, link] of prose.matchAll(/\]\(([^)#:]+)(?:#[^)]*)?\)/g)) pages.add(join(dirname(page), link));
+  }
+  return pages;
+}
+
 async function checkInstallation(t, command: string, installed: string) {
   t.deepEqual(readdirSync(installed).sort(), [
-    ...["BUILD.bazel", "MODULE.bazel", "README.md", "WORKSPACE"],
-    ...["dist", "package.json", "rules"],
+    "BUILD.bazel",
+    "MODULE.bazel",
+    "README.md",
+    "WORKSPACE",
+    "dist",
+    "docs",
+    "package.json",
+    "rules",
   ]);
+  const pages = linkedPages(join(installed, "README.md"));
+  t.true(pages.has(join(installed, "docs/commands.md")));
+  t.deepEqual(
+    [...pages].filter((page) => !existsSync(page)),
+    [],
+  );
   const repository = new Repository(t, sources);
   await succeeds(execute(command, ["build", "-o", repository.program], { cwd: repository.folder }));
   t.is(await repository.run(), "installed 42\n");
