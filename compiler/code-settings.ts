@@ -11,7 +11,7 @@ type WithoutEffectOnCode =
   | "complete"
   | "wantAssemblyHeader"
   | "printEscapes"
-  | "printIr"
+  | "printedStage"
   | "verify"
   | "checksReuse"
   | "functionCache"

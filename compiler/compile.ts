@@ -4,7 +4,6 @@
 import { enterPhase, Phase } from "./base/phases.ts";
 import type { Diagnostic } from "./base/positions.ts";
 import { codeSettingsOf } from "./code-settings.ts";
-import { lastStage } from "./codegen/compile-function.ts";
 import { fingerprintSize } from "./export/format.ts";
 import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
@@ -46,7 +45,8 @@ export interface CompileOptions extends PackageSource {
   /** As `-N`. Nothing is inlined either. */
   readonly isUnoptimized?: boolean;
   readonly printEscapes: boolean;
-  readonly printIr: boolean;
+  /** One of `stages`, after which each function's IR is printed. */
+  readonly printedStage: string | null;
   readonly verify: boolean;
   /** Compiles the package without the function cache too, and fails if that gives anything else. */
   readonly checksReuse?: boolean;
@@ -63,7 +63,7 @@ export interface CompiledPackage {
   /** The last member, if the package embeds anything. */
   readonly embedded: EmbeddedObject | null;
   readonly assemblyHeader: string;
-  /** What `printEscapes` and `printIr` asked for. */
+  /** What `printEscapes` and `printedStage` asked for. */
   readonly remarks: string[];
   /** Of the functions that have a body and are not generic: those that got new code, and those that kept their old. */
   readonly functionsCompiled: number;
@@ -112,8 +112,8 @@ function generatorFor(
     isUnoptimized,
     verify: options.verify,
     functionCache,
-    printedStage: options.printIr ? lastStage : null,
-    onFunctionIr: options.printIr ? (_name, text) => listings.push(text) : null,
+    printedStage: options.printedStage,
+    onFunctionIr: options.printedStage === null ? null : (_name, text) => listings.push(text),
   };
   return new PackageGenerator(checked, generateOptions, amd64);
 }
@@ -151,7 +151,7 @@ function compile(options: CompileOptions): Compilation | CompileErrors {
 
 function runPhases(options: CompileOptions): Compilation | CompileErrors {
   // What is not compiled has nothing to print.
-  const prints = options.printEscapes || options.printIr;
+  const prints = options.printEscapes || options.printedStage !== null;
   const stored = prints ? undefined : options.functionCache;
   const frontEnd = frontEndFor(options, stored);
   const { checked, functionCache } = frontEnd;

@@ -2,6 +2,7 @@
 
 import { basename, extname } from "node:path";
 import * as z from "zod/mini";
+import { lastStage, stages } from "../../compiler/codegen/compile-function.ts";
 import {
   type CompiledPackage,
   type CompileErrors,
@@ -13,6 +14,7 @@ import type { CoverageConfig } from "../../compiler/lower/options.ts";
 import { type ArchiveMember, readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { fromByteString, toByteString } from "../../host/byte-strings.ts";
 import { type ActionFiles, inTurn, withScratchFolder } from "../../host/files.ts";
+import { usageError } from "../../host/flags.ts";
 import { ExitCode, isSystemError, UserError } from "../../host/user-error.ts";
 import { Store } from "../../store/store.ts";
 import { SdkAssembler } from "../../toolchain/assembler.ts";
@@ -51,6 +53,13 @@ function systemObjects({ files: names, objects }: CompileAction, files: ActionFi
     return /\.(o|syso)$/.test(name) ? { name: `system${index}${extname(name)}`, data: files.read(name) } : [];
   });
   return [...archived, ...loose];
+}
+
+/** The stage is checked here, on the thread, so that parsing an action does not load the code generator. */
+function printedStageOf({ dump, S }: CompileAction): string | null {
+  if (dump === undefined) return S ? lastStage : null;
+  if (!stages.includes(dump)) throw usageError(`compile: -dump must be one of ${stages.join(", ")}`);
+  return dump;
 }
 
 /** Spells cgo's names for what C declares as the user wrote them. */
@@ -178,7 +187,7 @@ class Compilation {
       isStripped: action.stripped,
       isUnoptimized: action.N,
       printEscapes: action.m,
-      printIr: action.S,
+      printedStage: printedStageOf(action),
       verify: action.verify,
       checksReuse: action.checkreuse,
       functionCache: this.functionCache,

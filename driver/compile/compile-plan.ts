@@ -38,7 +38,7 @@ function languageOf({ Module }: ListedPackage): string {
  * -trimpath. The SDK's form of that flag cannot name a folder with a semicolon.
  */
 function mayNameFolder(folder: string, flags: readonly string[]): boolean {
-  return folder.includes(";") || flags.some((flag) => /^--?(m|S|trimpath)/.test(flag));
+  return folder.includes(";") || flags.some((flag) => /^--?(m|S|dump|trimpath)/.test(flag));
 }
 
 export class CompilePlan {

@@ -25,7 +25,7 @@ const bytesPerHelper = 1 << 20;
 const mostHelpers = 3;
 
 function helpersWanted({ action, contents, functionCache }: Prepared): number {
-  if (action.kind !== "compile" || functionCache || action.m || action.S) return 0;
+  if (action.kind !== "compile" || functionCache || action.m || action.S || action.dump) return 0;
   const bytes = action.files.filter(isGoFile).reduce((sum, name) => sum + (contents?.get(name)?.length ?? 0), 0);
   return Math.min(Math.floor(bytes / bytesPerHelper), mostHelpers);
 }

@@ -26,7 +26,7 @@ export function optionsFor({ path, files, languageVersion = 26 }: SourcePackage,
     symbolAbis: null,
     wantAssemblyHeader: false,
     printEscapes: false,
-    printIr: false,
+    printedStage: null,
     verify: false,
     onInterface: null,
   };
