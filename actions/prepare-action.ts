@@ -39,8 +39,12 @@ class Preparation {
     this.origin = { folder: files.folder, environment: process.env };
     const tool = (name: string | undefined): string | undefined => name && `"${files.resolve(name)}"`;
     this.settings = {
-      ...{ CGO_CFLAGS: defaultFlags, CGO_CXXFLAGS: defaultFlags, CGO_LDFLAGS: defaultFlags },
-      ...{ CC: tool(action.cc), CXX: tool(action.cxx), PKG_CONFIG: tool(action.pkgconfig) },
+      CGO_CFLAGS: defaultFlags,
+      CGO_CXXFLAGS: defaultFlags,
+      CGO_LDFLAGS: defaultFlags,
+      CC: tool(action.cc),
+      CXX: tool(action.cxx),
+      PKG_CONFIG: tool(action.pkgconfig),
     };
   }
 
@@ -52,8 +56,14 @@ class Preparation {
     const bundle: Bundle = new Map();
     if (action.covermode !== undefined && sources.length > 0) {
       const request = {
-        ...{ goRoot: this.goRoot, origin: this.origin, mode: action.covermode, importPath: action.p, modulePath: "" },
-        ...{ packageName: sources[0].packageName, keepsFileNames: true, sources: sources.map(({ name }) => name) },
+        goRoot: this.goRoot,
+        origin: this.origin,
+        mode: action.covermode,
+        importPath: action.p,
+        modulePath: "",
+        packageName: sources[0].packageName,
+        keepsFileNames: true,
+        sources: sources.map(({ name }) => name),
       };
       const made = await instrument(request, this.work);
       for (const [index, { name }] of sources.entries()) bundle.set(name, made.sources[index]);

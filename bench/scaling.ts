@@ -1,20 +1,20 @@
 // Builds generated programs at two sizes, one ten times the other, and fails if the cost grows more than twelvefold.
-// Usage: npm run bench-scaling -- [SHAPE...]. docs/performance.md gives the method.
+// Usage: npm run bench-scaling -- [PROGRAM...]. docs/performance.md gives the method.
 
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { writeAtomically } from "../host/files.ts";
 import { type Measurement, measure } from "./measure.ts";
-import { type Sources, shapes } from "./shapes.ts";
+import { type Sources, stressPrograms } from "./stress-programs.ts";
 import { plainEnvironment, simmer } from "./workbench.ts";
 
 const growth = 10;
 const mostGrowth = 12;
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(shapes);
-if (!names.every((name) => Object.hasOwn(shapes, name))) {
-  console.error(`usage: npm run bench-scaling -- [${Object.keys(shapes).join("] [")}]`);
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(stressPrograms);
+if (!names.every((name) => Object.hasOwn(stressPrograms, name))) {
+  console.error(`usage: npm run bench-scaling -- [${Object.keys(stressPrograms).join("] [")}]`);
   process.exit(2);
 }
 
@@ -36,7 +36,7 @@ await build({ "main.go": "package main\n\nfunc main() {}\n" });
 console.log("| Grows | To | Time | Ratio | Processor time | Ratio | Memory | Ratio | Busy |");
 console.log("|---|---|---|---|---|---|---|---|---|");
 for (const name of names) {
-  const { size, sources } = shapes[name];
+  const { size, sources } = stressPrograms[name];
   const small = await build(sources(size / growth));
   const large = await build(sources(size));
   const cells = (cost: (measurement: Measurement) => number, digits: number, unit: string): string => {

@@ -58,7 +58,11 @@ async function openSession(request: Request, store: Store, scratch: string, loss
   const { flags, listWords, trimByDefault, observer, caller, warm, inputs, toolchain, timeline } = request;
   const settings = resolveSettings(flags, trimByDefault, caller);
   const graph = await warm.graphs.load({
-    ...{ origin: caller, store, timeline, inputs, toolchain },
+    origin: caller,
+    store,
+    timeline,
+    inputs,
+    toolchain,
     words: [...settings.listFlags, ...listWords],
     onMessage: (text) => observer.message(text),
   });
@@ -70,7 +74,16 @@ async function openSession(request: Request, store: Store, scratch: string, loss
   );
   observer.planned(graph.nodes.filter((node) => !node.listed.Standard).length);
   return {
-    ...{ caller, warm, inputs, toolchain, settings, graph, store, scratch, loss, observer },
+    caller,
+    warm,
+    inputs,
+    toolchain,
+    settings,
+    graph,
+    store,
+    scratch,
+    loss,
+    observer,
     standardArchives: archives,
     objectHeader:
       archives.get(paths[0])?.objectHeader ?? (await objectHeaderOf(toolchain, store, settings.tags, caller)),
@@ -79,7 +92,7 @@ async function openSession(request: Request, store: Store, scratch: string, loss
   };
 }
 
-function writeAccounts({ session, builder, linker }: Build, flags: BuildFlags, timeline: Timeline): void {
+function writeReports({ session, builder, linker }: Build, flags: BuildFlags, timeline: Timeline): void {
   const { folder } = session.caller;
   const packages = session.graph.nodes.flatMap((node) => builder.reports.get(node) ?? []);
   const report = { packages, linked: linker.hasLinked };
@@ -109,7 +122,7 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
     const builder = new PackageBuilder(session);
     const build = { session, builder, linker: new Linker(session, builder) };
     const result = await work(build);
-    if (!request.caller.signal.aborted) writeAccounts(build, request.flags, timeline);
+    if (!request.caller.signal.aborted) writeReports(build, request.flags, timeline);
     return result;
   } catch (error) {
     const explanation = loss.explain(describeFailure(error));
@@ -117,7 +130,7 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
   } finally {
     await session?.scheduler.close();
     await session?.remote?.finish();
-    request.warm.later(() => {
+    request.warm.defer(() => {
       process.off("exit", tidy);
       optionally(tidy);
       if (!store.isReadOnly) keepWithinLimit(store, cacheBytes);

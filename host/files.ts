@@ -44,7 +44,7 @@ export function* piecesOf(file: PathLike, start = 0): Iterable<Uint8Array> {
   }
 }
 
-export function* inTurn(...sequences: Iterable<Uint8Array>[]): Iterable<Uint8Array> {
+export function* concatenated(...sequences: Iterable<Uint8Array>[]): Iterable<Uint8Array> {
   for (const pieces of sequences) yield* pieces;
 }
 

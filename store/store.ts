@@ -156,7 +156,7 @@ export class Store {
     return content && digestOf(content) === blob.digest ? content : undefined;
   }
 
-  /** A private folder, which the caller removes. If the process `owner` dies first, the cache's upkeep does. */
+  /** A private folder, which the caller removes. If the process `owner` dies first, the next eviction does. */
   makeScratchFolder(owner: number = process.pid): string {
     return mkdtempSync(join(this.folder, "scratch", `${machineName()}-${owner}-`));
   }

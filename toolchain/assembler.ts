@@ -80,7 +80,12 @@ export class SdkAssembler {
     const folder = this.sources.every((name) => isAbsolute(name)) ? dirname(this.sources[0]) : files.folder;
     const includes = [scratch, ...action.I.map((name) => files.resolve(name)), join(goRoot, "pkg", "include")];
     const flags = [
-      ...["-p", action.p, "-o", output, "-trimpath", rewrites.join(";")],
+      "-p",
+      action.p,
+      "-o",
+      output,
+      "-trimpath",
+      rewrites.join(";"),
       ...includes.flatMap((include) => ["-I", include]),
       ...(["GOOS", "GOARCH", "GOAMD64"] as const).flatMap((name) => ["-D", `${name}_${environment[name]}`]),
     ];

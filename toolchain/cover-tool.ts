@@ -43,8 +43,13 @@ export async function instrument(request: CoverRequest, scratch: string): Promis
   writeFileSync(
     settings,
     JSON.stringify({
-      ...{ PkgPath: importPath, PkgName: request.packageName, ModulePath: request.modulePath },
-      ...{ Granularity: "perblock", Local: request.keepsFileNames, OutConfig: config, EmitMetaFile: metaData },
+      PkgPath: importPath,
+      PkgName: request.packageName,
+      ModulePath: request.modulePath,
+      Granularity: "perblock",
+      Local: request.keepsFileNames,
+      OutConfig: config,
+      EmitMetaFile: metaData,
     }),
   );
   const prefix = `goCover_${digestOf(importPath).slice(0, 12)}_`;
@@ -66,8 +71,13 @@ export async function instrument(request: CoverRequest, scratch: string): Promis
 
 /** The `-coveragecfg` of a test's main package, which has no counters of its own. */
 export const testMainConfig = JSON.stringify({
-  ...{ MetaVar: "", MetaLen: 0, MetaHash: "0".repeat(32), CounterPrefix: "", PkgIdVar: "" },
-  ...{ CounterMode: "testmain", CounterGranularity: "perblock" },
+  MetaVar: "",
+  MetaLen: 0,
+  MetaHash: "0".repeat(32),
+  CounterPrefix: "",
+  PkgIdVar: "",
+  CounterMode: "testmain",
+  CounterGranularity: "perblock",
 });
 
 /** A further file for a test's main package. `selected` are the packages to report, or null for all. `remark` ends the summary. */

@@ -13,7 +13,7 @@ import {
 import type { CoverageConfig } from "../../compiler/lower/options.ts";
 import { type ArchiveMember, readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { fromByteString, toByteString } from "../../host/byte-strings.ts";
-import { type ActionFiles, inTurn, withScratchFolder } from "../../host/files.ts";
+import { type ActionFiles, concatenated, withScratchFolder } from "../../host/files.ts";
 import { usageError } from "../../host/flags.ts";
 import { ExitCode, isSystemError, UserError } from "../../host/user-error.ts";
 import { Store } from "../../store/store.ts";
@@ -140,7 +140,7 @@ class Compilation {
     if (action.asmhdr !== undefined) files.write(action.asmhdr, Buffer.from(result.assemblyHeader, "latin1"));
     const archive = writeArchive([...result.members, ...assembled, ...systemObjects(action, files)]);
     const embedded = result.embedded && embeddedFiles?.member(result.embedded);
-    files.write(action.o, embedded ? inTurn([archive], embedded) : archive);
+    files.write(action.o, embedded ? concatenated([archive], embedded) : archive);
     if (action.unusedinputs !== undefined) files.write(action.unusedinputs, finder.unreadFiles().join("\n"));
     const { functionsCompiled, functionsReused, functionCache, reads } = result;
     const compiled = {

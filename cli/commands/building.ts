@@ -13,16 +13,16 @@ async function perform(
   warm: WarmState,
   isWatched: boolean,
 ): Promise<Ending> {
-  const survey = isWatched ? new Snapshot(warm.files) : null;
+  const snapshot = isWatched ? new Snapshot(warm.files) : null;
   try {
     const command = commands.find((candidate) => candidate.name === name);
     if (command === undefined || !("build" in command)) throw new UserError(`${name} is not a building command`);
-    const ending = await command.build(words, { caller, warm, inputs: survey });
-    return { ...(typeof ending === "number" ? { exitCode: ending } : ending), inputs: survey?.observations };
+    const ending = await command.build(words, { caller, warm, inputs: snapshot });
+    return { ...(typeof ending === "number" ? { exitCode: ending } : ending), inputs: snapshot?.observations };
   } catch (error) {
     const text = caller.signal.aborted ? "" : describeFailure(error);
     if (text !== "") caller.write("stderr", `simmer: ${text}\n`);
-    return { exitCode: error instanceof UserError ? error.exitCode : ExitCode.failure, inputs: survey?.observations };
+    return { exitCode: error instanceof UserError ? error.exitCode : ExitCode.failure, inputs: snapshot?.observations };
   }
 }
 

@@ -70,7 +70,7 @@ export class Client {
     for (let attempt = 0; wantsServer(words) && attempt < attempts; attempt++) {
       const socket = (await connectToServer()) ?? (await startServer().then(connectToServer));
       if (socket === null) break;
-      const ending = await this.converse(socket, words, facts, isWatched);
+      const ending = await this.performInServer(socket, words, facts, isWatched);
       if (typeof ending !== "string") return ending;
       if (ending === "lost" && attempt > 0) break;
     }
@@ -109,7 +109,7 @@ export class Client {
   }
 
   /** A command that is lost with its server can be repeated, unless it has begun to give results. */
-  private converse(
+  private performInServer(
     socket: Socket,
     words: readonly string[],
     facts: CallerFacts,

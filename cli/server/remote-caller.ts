@@ -48,7 +48,7 @@ export class RemoteCaller {
     socket.on("close", () => this.hangUp());
   }
 
-  hear(received: unknown): void {
+  handleMessage(received: unknown): void {
     const message = laterMessage.safeParse(received).data;
     if (message === undefined) this.socket.destroy();
     else if (message.kind === "interrupt") this.interrupted.abort();

@@ -9,7 +9,7 @@ import { cacheFolder, isRunning, machineName, storeFolder } from "../../store/ca
 import { receive, type ServerMessage, send } from "./messages.ts";
 
 const longestSocketName = 100;
-const patience = 10_000;
+const serverTimeout = 10_000;
 
 export function socketFile(): string {
   return join(storeFolder(), `server-${process.geteuid?.()}`, machineName());
@@ -68,7 +68,7 @@ export function startServer(): Promise<void> {
   closeSync(nothing);
   server.unref();
   return new Promise<void>((done) => {
-    setTimeout(done, patience).unref();
+    setTimeout(done, serverTimeout).unref();
     server.on("error", () => done());
     server.stdout?.once("data", () => done()).once("close", done);
   }).finally(() => server.stdout?.destroy());
@@ -84,7 +84,7 @@ export async function stopServer(): Promise<void> {
   });
   send(socket, { kind: "shutdown" });
   await new Promise((done) => socket.on("close", done));
-  for (const end = Date.now() + patience; pid !== undefined && isRunning(pid) && Date.now() < end; ) {
+  for (const end = Date.now() + serverTimeout; pid !== undefined && isRunning(pid) && Date.now() < end; ) {
     await new Promise((done) => setTimeout(done, 5));
   }
 }

@@ -13,11 +13,11 @@ import { factsSchema, RemoteCaller } from "./remote-caller.ts";
 import type { CommandRunner } from "./runner.ts";
 import { connectToServer, isPrivate, socketFile, withShortName } from "./server-link.ts";
 
-const greeting = z.object({ kind: z.string(), version: z.optional(z.string()) });
+const handshake = z.object({ kind: z.string(), version: z.optional(z.string()) });
 const commandSchema = z.object({ words: z.array(z.string()), facts: factsSchema, isWatched: z.boolean() });
 /** How often, in milliseconds, the server checks that its socket is still in place and whether it has been idle. */
 const checkInterval = 1000;
-const lastWordsTime = 2000;
+const shutdownGrace = 2000;
 
 class Server {
   private readonly file = socketFile();
@@ -79,7 +79,7 @@ class Server {
 
   private shutDown(): void {
     for (const remote of this.active) remote.stop();
-    setTimeout(() => process.exit(), lastWordsTime);
+    setTimeout(() => process.exit(), shutdownGrace);
     this.retire();
   }
 
@@ -87,8 +87,8 @@ class Server {
     socket.on("error", () => {});
     let remote: RemoteCaller | undefined;
     receive(socket, (message) => {
-      if (remote) return remote.hear(message);
-      const { kind, version } = greeting.safeParse(message).data ?? {};
+      if (remote) return remote.handleMessage(message);
+      const { kind, version } = handshake.safeParse(message).data ?? {};
       const command = commandSchema.safeParse(message).data;
       // A process has one mask for all its commands.
       const isMaskTaken = [...this.active].some(({ caller }) => caller.umask !== command?.facts.umask);

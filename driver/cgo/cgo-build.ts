@@ -54,8 +54,12 @@ export class CgoBuilds {
     const steps = new ToolSteps(this.session, sources, "cgo", names);
     const rules = new FlagRules(toolchain.GOROOT, toolchain);
     const declared = {
-      ...{ CPPFLAGS: listed.CgoCPPFLAGS, CFLAGS: listed.CgoCFLAGS, CXXFLAGS: listed.CgoCXXFLAGS },
-      ...{ FFLAGS: listed.CgoFFLAGS, LDFLAGS: listed.CgoLDFLAGS, pkgConfig: listed.CgoPkgConfig },
+      CPPFLAGS: listed.CgoCPPFLAGS,
+      CFLAGS: listed.CgoCFLAGS,
+      CXXFLAGS: listed.CgoCXXFLAGS,
+      FFLAGS: listed.CgoFFLAGS,
+      LDFLAGS: listed.CgoLDFLAGS,
+      pkgConfig: listed.CgoPkgConfig,
     };
     const folder = steps.folder === listed.Dir ? listed.Dir : caller.folder;
     const flags = await resolveFlags(declared, rules, toolchain, { ...caller, folder });
@@ -85,7 +89,11 @@ class CgoBuild {
     const { root, work, folder } = steps;
     this.includes = [...new Set([folder, sources.node.listed.Dir])];
     this.tools = new CgoTools({
-      ...{ goRoot: toolchain.GOROOT, settings: toolchain, origin: { ...caller, folder }, flags, work },
+      goRoot: toolchain.GOROOT,
+      settings: toolchain,
+      origin: { ...caller, folder },
+      flags,
+      work,
       includes: this.includes,
       recordedFolders: [[root, this.recordedRoot]],
     });

@@ -17,8 +17,15 @@ export type CompilerFacts = z.infer<typeof factsSchema>;
 
 /** These change what gcc and clang read or write. */
 const compilerVariables = [
-  ...["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH", "LIBRARY_PATH", "LD_RUN_PATH"],
-  ...["COMPILER_PATH", "GCC_EXEC_PREFIX", "SOURCE_DATE_EPOCH"],
+  "CPATH",
+  "C_INCLUDE_PATH",
+  "CPLUS_INCLUDE_PATH",
+  "OBJC_INCLUDE_PATH",
+  "LIBRARY_PATH",
+  "LD_RUN_PATH",
+  "COMPILER_PATH",
+  "GCC_EXEC_PREFIX",
+  "SOURCE_DATE_EPOCH",
 ];
 
 /** It is asked for its version in every build, since a wrapper such as ccache stays the same when it is upgraded. */

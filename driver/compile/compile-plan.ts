@@ -107,8 +107,12 @@ export class CompilePlan {
     this.contents.set("coveragecfg", Buffer.from(sources.coverageConfig ?? ""));
     return parseAction([
       "compile",
-      ...[`-o=${archive}`, `-interface=${interfaceFile}`, "-importcfg=importcfg", "-embedcfg=embedcfg"],
-      ...[`-goroot=${goRoot}`, `-trimpath=${listed.Dir}=>${recordedFolder}`],
+      `-o=${archive}`,
+      `-interface=${interfaceFile}`,
+      "-importcfg=importcfg",
+      "-embedcfg=embedcfg",
+      `-goroot=${goRoot}`,
+      `-trimpath=${listed.Dir}=>${recordedFolder}`,
       ...this.flags,
       ...sources.operands.map((name) => this.fileName(name)),
     ]);

@@ -8,21 +8,21 @@ import { closureOf, type Graph, type PackageNode } from "../graph/graph.ts";
 const actionWeight = 2000;
 
 /** Kept while the graph is, since sizes that are out of date only make the order a little worse. */
-const urgenciesByGraph = new WeakMap<Graph, Map<PackageNode, number>>();
+const prioritiesByGraph = new WeakMap<Graph, Map<PackageNode, number>>();
 
 /** The bytes of source on the longest chain from this package through its importers. */
-export function urgencyOf(graph: Graph, wanted: PackageNode): number {
-  let urgencies = urgenciesByGraph.get(graph);
-  if (urgencies === undefined) {
-    urgencies = new Map();
+export function priorityOf(graph: Graph, wanted: PackageNode): number {
+  let priorities = prioritiesByGraph.get(graph);
+  if (priorities === undefined) {
+    priorities = new Map();
     for (const node of closureOf(graph.nodes).reverse()) {
-      const urgency = (urgencies.get(node) ?? 0) + weightOf(node);
-      urgencies.set(node, urgency);
-      for (const imported of node.imports) urgencies.set(imported, Math.max(urgencies.get(imported) ?? 0, urgency));
+      const priority = (priorities.get(node) ?? 0) + weightOf(node);
+      priorities.set(node, priority);
+      for (const imported of node.imports) priorities.set(imported, Math.max(priorities.get(imported) ?? 0, priority));
     }
-    urgenciesByGraph.set(graph, urgencies);
+    prioritiesByGraph.set(graph, priorities);
   }
-  return urgencies.get(wanted) ?? 0;
+  return priorities.get(wanted) ?? 0;
 }
 
 function weightOf({ listed }: PackageNode): number {

@@ -16,7 +16,7 @@ import type { Session } from "../session/session.ts";
 import { Coverage } from "../sources/coverage.ts";
 import { PackageSources } from "../sources/package-sources.ts";
 import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
-import { urgencyOf } from "./critical-path.ts";
+import { priorityOf } from "./critical-path.ts";
 import { type CompileResult, PackageCache } from "./package-cache.ts";
 
 export interface Archive {
@@ -137,7 +137,7 @@ export class PackageBuilder {
     const { action, contents } = standardActionFor(node.listed, archive.file, files, this.outputFile());
     const outcome = await scheduler.run({
       title: `prepare ${node.path}`,
-      urgency: urgencyOf(this.session.graph, node),
+      priority: priorityOf(this.session.graph, node),
       onStart: () => observer.started(node),
       prepare: () => ({ action, contents }),
     });
@@ -222,7 +222,7 @@ export class PackageBuilder {
     let plan!: CompilePlan;
     const { exitCode, output, compiled } = await scheduler.run({
       title: `compile ${node.listed.ImportPath}`,
-      urgency: urgencyOf(graph, node),
+      priority: priorityOf(graph, node),
       onStart: () => observer.started(node),
       prepare: () => {
         plan = new CompilePlan(node, environment);

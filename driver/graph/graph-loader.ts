@@ -15,7 +15,7 @@ import type { FileStateCache } from "../inputs/file-state-cache.ts";
 import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts";
 import type { Timeline } from "../report/timeline.ts";
 import { commandLinePackage, coveragePackage, Graph } from "./graph.ts";
-import { GraphInputs, surveyCommand } from "./graph-inputs.ts";
+import { GraphInputs, observeGoCommand } from "./graph-inputs.ts";
 import { TestSyntax } from "./test-syntax.ts";
 
 export interface ToolchainRequest {
@@ -46,13 +46,13 @@ interface KnownGraph {
   readonly observations: readonly Observation[];
 }
 
-const shapingVariable = /^(GO|CGO_|GCCGO|PKG_CONFIG|XDG_)|^(PATH|HOME|TMPDIR|CC|CXX|FC|AR)$/;
+const listingVariable = /^(GO|CGO_|GCCGO|PKG_CONFIG|XDG_)|^(PATH|HOME|TMPDIR|CC|CXX|FC|AR)$/;
 const mostKept = 12;
 /** The go command indexes a folder once its files are this many milliseconds old, and then trusts size and time. */
 const goIndexDelay = 2000;
 
 function placeOf(origin: Origin): string {
-  const variables = Object.entries(origin.environment).filter(([name]) => shapingVariable.test(name));
+  const variables = Object.entries(origin.environment).filter(([name]) => listingVariable.test(name));
   return JSON.stringify([origin.folder, workingFolder(origin), variables.sort()]);
 }
 
@@ -100,21 +100,21 @@ export class GraphLoader {
     const place = placeOf(origin);
     const known = this.toolchains.get(place);
     if (known?.observations && !firstOutdated(known.observations, this.files)) return known.toolchain;
-    const survey = new Snapshot(this.files);
-    const isSdkCommand = surveyCommand(survey, origin);
+    const snapshot = new Snapshot(this.files);
+    const isSdkCommand = observeGoCommand(snapshot, origin);
     // go.mod and go.work can ask for another release.
-    const graphInputs = new GraphInputs(survey, origin);
-    for (const observation of survey.observations) inputs?.note(observation);
+    const graphInputs = new GraphInputs(snapshot, origin);
+    for (const observation of snapshot.observations) inputs?.note(observation);
     const toolchain = await timeline.span("go env", () => findToolchain(origin));
     graphInputs.toolchain(toolchain);
-    this.toolchains.set(place, { toolchain, observations: isSdkCommand ? survey.observations : null });
+    this.toolchains.set(place, { toolchain, observations: isSdkCommand ? snapshot.observations : null });
     return toolchain;
   }
 
   private async list(key: string, request: GraphRequest): Promise<Graph> {
     const { origin, toolchain, words } = request;
-    const survey = new Snapshot(this.files);
-    const inputs = new GraphInputs(survey, origin);
+    const snapshot = new Snapshot(this.files);
+    const inputs = new GraphInputs(snapshot, origin);
     inputs.toolchain(toolchain);
     inputs.moduleFile(words);
     inputs.overlay(words, toolchain);
@@ -127,22 +127,22 @@ export class GraphLoader {
     try {
       const indexed = await goList(toolchain, words, { origin, onMessage });
       inputs.listing(indexed, words, toolchain);
-      const testSyntax = new TestSyntax(survey.observations, this.files);
-      const listing = await this.withoutIndexIfDoubtful(indexed, survey, request);
+      const testSyntax = new TestSyntax(snapshot.observations, this.files);
+      const listing = await this.withoutIndexIfDoubtful(indexed, snapshot, request);
       if (listing !== indexed) inputs.listing(listing, words, toolchain);
       isSound = listing.every((listed) => !listed.Error);
-      // Outside module mode, an import could come to mean a folder that is not surveyed.
+      // Outside module mode, an import could come to mean a folder that is not in the snapshot.
       const isInModules = listing.every(
         ({ Standard, Module, ImportPath }) => Standard || Module || ImportPath.startsWith(commandLinePackage),
       );
       const graph = new Graph(await withCoveragePackage(listing, toolchain, words, origin), words);
       const warnings = messages.match(/^go: warning.*\n/gm)?.join("") ?? "";
-      const { observations } = survey;
+      const { observations } = snapshot;
       if (isSound && isInModules) this.graphs.set(key, { graph, warnings, observations, testSyntax });
       return graph;
     } finally {
       if (request.inputs && !isSound) inputs.everything(words.includes("-test"));
-      for (const observation of request.inputs ? survey.observations : []) request.inputs?.note(observation);
+      for (const observation of request.inputs ? snapshot.observations : []) request.inputs?.note(observation);
     }
   }
 
@@ -152,24 +152,24 @@ export class GraphLoader {
    */
   private async withoutIndexIfDoubtful(
     listing: ListedPackage[],
-    survey: Snapshot,
+    snapshot: Snapshot,
     { origin, store, toolchain, words, onMessage }: GraphRequest,
   ): Promise<ListedPackage[]> {
-    const doubtful = survey.observations.filter(([path, aspect]) => {
-      const status = aspect.endsWith("shape") ? optionally(() => statSync(path)) : undefined;
+    const doubtful = snapshot.observations.filter(([path, aspect]) => {
+      const status = aspect.endsWith("summary") ? optionally(() => statSync(path)) : undefined;
       return status !== undefined && status.ctimeMs - status.mtimeMs >= goIndexDelay;
     });
     if (doubtful.length === 0) return listing;
     const text = JSON.stringify(listing);
     const key = cacheKey("sound listing", digestOf(text), doubtful);
-    if (survey.isCertain && store.readRecord(key, z.boolean())) return listing;
+    if (snapshot.isCertain && store.readRecord(key, z.boolean())) return listing;
     const GODEBUG = [origin.environment.GODEBUG, "goindex=0"].filter(Boolean).join(",");
     const direct = await goList(toolchain, words, { origin, environment: { GODEBUG } }).catch((error: Error) => {
       onMessage(`${error.message}\n`);
       throw Object.assign(error, { message: "" });
     });
     if (JSON.stringify(direct) !== text) return direct;
-    if (survey.isCertain) store.writeRecord(key, true);
+    if (snapshot.isCertain) store.writeRecord(key, true);
     return listing;
   }
 }

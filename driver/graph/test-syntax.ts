@@ -27,7 +27,7 @@ export class TestSyntax {
     observations: readonly Observation[],
     private readonly files: FileStateCache,
   ) {
-    const paths = observations.filter(([, aspect]) => aspect === "test shape").map(([path]) => path);
+    const paths = observations.filter(([, aspect]) => aspect === "test summary").map(([path]) => path);
     this.stamps = new Map(paths.map((path) => [path, files.look(path, "stamp").value]));
   }
 

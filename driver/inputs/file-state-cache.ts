@@ -22,14 +22,15 @@ import { summaryOf } from "./source-summary.ts";
  * What is of interest about a path. Of a folder: `sources` is the names that the go command might build from,
  * `folders` those that `...` enters, and `entries:GLOB` all that match. `kind` tells files, folders and links apart,
  * `status` adds the size and the owner's permissions, `mode` is all the permissions, `time` the modification time, and
- * `stamp` changes whenever anything does. `inclusions` is the names that a file includes.
+ * `stamp` changes whenever anything does. `inclusions` is the names that a file includes. `summary` is what
+ * `go list` reads of a source file, and `test summary` what `go list -test` does.
  */
 export type Aspect =
-  | ("content" | "shape" | "test shape" | "inclusions")
+  | ("content" | "summary" | "test summary" | "inclusions")
   | ("sources" | "folders" | `entries:${string}`)
   | ("kind" | "status" | "mode" | "time" | "stamp");
 
-export interface Sight {
+export interface FileState {
   /** Empty for what is not there, and a list joined by slashes for a folder. */
   readonly value: string;
   readonly status: Stats | undefined;
@@ -38,7 +39,7 @@ export interface Sight {
 const sourceName = /^[^._].*\.(go|s|S|sx|c|cc|cpp|cxx|h|hh|hpp|hxx|m|f|F|for|f90|swig|swigcxx|syso)$|^go\.mod$/s;
 /** A longer file that assembly includes is data. */
 const longestSource = 64 << 20;
-const mostRemembered = 400_000;
+const mostCached = 400_000;
 
 /** File times advance in ticks, so a second change within the tick of the first may leave no trace. */
 export function clockTick({ ctimeMs }: Stats): number {
@@ -80,10 +81,10 @@ function read(path: string, aspect: Aspect, status: Stats): string {
   if (aspect === "stamp") return `${status.ino}:${status.ctimeMs}`;
   if (aspect === "inclusions")
     return status.isFile() && status.size <= longestSource ? inclusionsIn(readFileSync(systemPath(path), "utf8")) : "";
-  if (aspect === "content" || aspect === "shape" || aspect === "test shape") {
+  if (aspect === "content" || aspect === "summary" || aspect === "test summary") {
     if (!status.isFile()) return "no file";
     if (aspect === "content") return digestOfFile(systemPath(path));
-    return digestOf(summaryOf(path, readFileSync(systemPath(path), "latin1"), aspect === "test shape"));
+    return digestOf(summaryOf(path, readFileSync(systemPath(path), "latin1"), aspect === "test summary"));
   }
   if (!status.isDirectory()) return "";
   if (aspect === "sources") return listed(path, ({ name }) => sourceName.test(name));
@@ -92,7 +93,7 @@ function read(path: string, aspect: Aspect, status: Stats): string {
   return listed(path, ({ name }) => glob.test(name));
 }
 
-interface Remembered {
+interface CachedState {
   readonly value: string;
   readonly inode: number;
   readonly size: number;
@@ -100,9 +101,9 @@ interface Remembered {
 }
 
 export class FileStateCache {
-  private readonly aspects = new Map<Aspect, Map<string, Remembered>>();
+  private readonly aspects = new Map<Aspect, Map<string, CachedState>>();
 
-  look(path: string, aspect: Aspect): Sight {
+  look(path: string, aspect: Aspect): FileState {
     try {
       const name = systemPath(path);
       const status = statSync(name, { throwIfNoEntry: false });
@@ -118,12 +119,12 @@ export class FileStateCache {
   }
 
   private valueOf(path: string, aspect: Aspect, status: Stats): string {
-    const known = this.aspects.get(aspect) ?? new Map<string, Remembered>();
+    const known = this.aspects.get(aspect) ?? new Map<string, CachedState>();
     const last = known.get(path);
     if (last?.changedAt === status.ctimeMs && last.inode === status.ino && last.size === status.size) return last.value;
     const isSettled = status.ctimeMs < Date.now() - clockTick(status);
     const value = read(path, aspect, status);
-    if (known.size >= mostRemembered) known.clear();
+    if (known.size >= mostCached) known.clear();
     if (isSettled) known.set(path, { value, inode: status.ino, size: status.size, changedAt: status.ctimeMs });
     this.aspects.set(aspect, known);
     return value;

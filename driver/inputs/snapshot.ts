@@ -27,7 +27,7 @@ export class Snapshot {
     return this.observations.every(([, , value]) => value !== unknown);
   }
 
-  /** The first sight of a path counts, so that a change after it shows. */
+  /** The first observation of a path counts, so that a change after it shows. */
   note(observation: Observation): void {
     const key = `${observation[1]}\0${observation[0]}`;
     if (!this.seen.has(key)) this.seen.set(key, observation);

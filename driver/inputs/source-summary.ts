@@ -1,4 +1,4 @@
-// The part of a source file that `go list` takes notice of. While it stays the same, so does the listing.
+// A source file's summary: the part that `go list` reads. While it stays the same, so does the listing.
 // It errs towards too much: that costs a `go list`, where too little would give a stale build.
 
 import { isUtf8 } from "node:buffer";

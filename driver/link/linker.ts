@@ -21,7 +21,7 @@ import { withRealNames } from "./real-names.ts";
 import { repositoryToRecord, revisionSettings } from "./revision.ts";
 
 /** Every compile is more urgent than a link, since something may be waiting for it. */
-const linkUrgency = 0;
+const linkPriority = 0;
 const linkRecord = z.object({ digest: z.string(), stamp: z.string() });
 
 const noCompiler = { identity: "", headerFolders: [], libraryFolders: [] };
@@ -81,7 +81,9 @@ export class Linker {
       ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
       ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
       ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
-      ...["-buildmode=exe", `-extld=${hasCxx ? toolchain.CXX : toolchain.CC}`, ...settings.ldflags.for(main)],
+      "-buildmode=exe",
+      `-extld=${hasCxx ? toolchain.CXX : toolchain.CC}`,
+      ...settings.ldflags.for(main),
       ...(!isInstalled || settings.isStripped ? ["-w"] : []),
     ];
     const modinfo = modinfoLine(session, main, await revision);
@@ -162,7 +164,7 @@ export class Linker {
     const linked = this.scratchName();
     const outcome = await session.scheduler.run({
       title: `link ${main.path}`,
-      urgency: linkUrgency,
+      priority: linkPriority,
       onStart: () => observer.linking(main),
       prepare: () => {
         const files = archives.map((archive, index) =>
@@ -170,8 +172,13 @@ export class Linker {
         );
         const config = formatImportConfig(nodes.map((node, index) => [node.path, files[index]])) + plan.modinfo;
         const action = parseAction([
-          ...["link", `-buildid=${buildId}`, ...plan.flags],
-          ...[`-o=${linked}`, "-importcfg=importcfg", `-goroot=${toolchain.GOROOT}`, files[nodes.indexOf(main)]],
+          "link",
+          `-buildid=${buildId}`,
+          ...plan.flags,
+          `-o=${linked}`,
+          "-importcfg=importcfg",
+          `-goroot=${toolchain.GOROOT}`,
+          files[nodes.indexOf(main)],
         ]);
         return { action, contents: new Map([["importcfg", Buffer.from(config)]]), scratch: session.scratch };
       },
@@ -191,8 +198,8 @@ export class Linker {
   private publish(key: string, linked: string, output: string, isInstalled: boolean): void {
     const { store, warm } = this.session;
     // This name keeps hold of the very file that was linked, whatever happens to the output.
-    const witness = join(dirname(linked), `witness${++this.scratchNames}`);
-    const canWait = isInstalled && optionally(() => linkSync(linked, witness) ?? true);
+    const hardLink = join(dirname(linked), `linked${++this.scratchNames}`);
+    const canWait = isInstalled && optionally(() => linkSync(linked, hardLink) ?? true);
     const digest = canWait ? null : digestOfFile(linked);
     const stamp = publishFile(linked, output);
     if (digest !== null) {
@@ -200,14 +207,14 @@ export class Linker {
       store.writeRecord(key, { digest, stamp });
       return;
     }
-    const witnessStamp = stampOf(witness);
-    warm.later(() =>
+    const linkedStamp = stampOf(hardLink);
+    warm.defer(() =>
       optionally(() => {
-        const digest = digestOfFile(witness);
-        if (stampOf(witness) !== witnessStamp) return;
+        const digest = digestOfFile(hardLink);
+        if (stampOf(hardLink) !== linkedStamp) return;
         const isInPlace = stampOf(output) === stamp;
         // That changes the output's stamp too.
-        rmSync(witness);
+        rmSync(hardLink);
         store.writeRecord(key, { digest, stamp: (isInPlace && stampOf(output)) || "" });
       }),
     );

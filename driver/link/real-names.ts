@@ -8,7 +8,7 @@ import { type ArchiveMember, offsetOfMember, readArchive, writeArchive } from ".
 import { embeddedMember } from "../../compiler/object/embedded-data.ts";
 import { renameSourceFiles } from "../../compiler/object/source-file-names.ts";
 import { fromByteString, toByteString } from "../../host/byte-strings.ts";
-import { inTurn, piecesOf, readPart, writeAtomically } from "../../host/files.ts";
+import { concatenated, piecesOf, readPart, writeAtomically } from "../../host/files.ts";
 import { blobSchema, cacheKey } from "../../store/store.ts";
 import type { Archive } from "../compile/package-builder.ts";
 import { closureOf, type PackageNode } from "../graph/graph.ts";
@@ -53,7 +53,7 @@ export function withRealNames({ store, toolchain, scratch }: Session, node: Pack
   const end = offsetOfMember(embeddedMember, (offset, length) => readPart(archive.file, offset, length));
   const members = readArchive(readPart(archive.file, 0, end)).map((member) => renamedMember(member, rename));
   const copy = join(scratch, randomUUID());
-  writeAtomically(copy, inTurn([writeArchive(members)], piecesOf(archive.file, end)));
+  writeAtomically(copy, concatenated([writeArchive(members)], piecesOf(archive.file, end)));
   const blob = store.adopt(copy);
   store.writeRecord(key, blob);
   return store.pathOf(blob);

@@ -6,7 +6,7 @@ import { escapeForRegExp } from "../../host/regexp.ts";
 import { optionally } from "../../host/user-error.ts";
 
 export class CacheLoss {
-  private readonly witness: string | undefined;
+  private readonly sentinel: string | undefined;
 
   /** `folders` are Simmer's cache and the go command's. */
   constructor(
@@ -14,15 +14,15 @@ export class CacheLoss {
     private readonly folders: readonly string[],
   ) {
     // The scratch folder itself is made again by whatever writes to it.
-    const witness = join(scratch, "witness");
-    this.witness = optionally(() => writeFileSync(witness, "") ?? witness);
+    const sentinel = join(scratch, "sentinel");
+    this.sentinel = optionally(() => writeFileSync(sentinel, "") ?? sentinel);
   }
 
   /** The message to show in place of a failure's own, if the cache is the cause. */
   explain(failure: string): string | undefined {
     const isMissed = (folder: string): boolean =>
       new RegExp(`${escapeForRegExp(folder)}/[^\\s:]*: no such file`, "i").test(failure);
-    const isGone = this.witness !== undefined && !existsSync(this.witness);
+    const isGone = this.sentinel !== undefined && !existsSync(this.sentinel);
     const folder = isGone ? this.folders[0] : this.folders.filter(Boolean).find(isMissed);
     return folder && `files of the cache ${folder} were deleted during the build: run the command again`;
   }

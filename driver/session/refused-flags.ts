@@ -4,10 +4,8 @@ import type { FlagTable } from "../../host/flags.ts";
 import { UserError } from "../../host/user-error.ts";
 
 const useGo = "use the go command for such a build";
-const [off, text] = [
-  { kind: "switch", help: "" },
-  { kind: "text", help: "" },
-] as const;
+const off = { kind: "switch", help: "" } as const;
+const text = { kind: "text", help: "" } as const;
 
 export const refusedFlags = {
   race: { ...off, remedy: useGo },

@@ -1,5 +1,5 @@
 // Hands one command's actions to the pool, most urgent first, and never more at once than `-p` allows.
-// The queue is here rather than in the pool because urgency is known only to the build.
+// The queue is here rather than in the pool because priority is known only to the build.
 // A lane that would be idle helps with a huge package.
 
 import { type Action, commandOf, isGoFile, type Outcome } from "../../actions/actions.ts";
@@ -11,7 +11,7 @@ import type { Timeline } from "../report/timeline.ts";
 
 export interface Job {
   readonly title: string;
-  readonly urgency: number;
+  readonly priority: number;
   readonly onStart: () => void;
   /** Called when the job's turn has come, so that only running jobs hold their inputs in memory. */
   readonly prepare: () => Prepared;
@@ -34,7 +34,7 @@ function helpersWanted({ action, contents, functionCache }: Prepared): number {
 const grace = 500;
 
 export class Scheduler {
-  private readonly waiting: { urgency: number; start: (lane: number) => void }[] = [];
+  private readonly waiting: { priority: number; start: (lane: number) => void }[] = [];
   private readonly idleLanes: number[];
   private readonly running = new Set<Promise<unknown>>();
   private readonly teams = new Map<Team, { title: string; prepared: Prepared }>();
@@ -50,7 +50,7 @@ export class Scheduler {
   }
 
   run(job: Job): Promise<Outcome> {
-    return this.inTurn(job, async () => {
+    return this.schedule(job, async () => {
       const prepared = job.prepare();
       const { folder, onCommand } = this.caller;
       onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
@@ -69,12 +69,12 @@ export class Scheduler {
   }
 
   /** Gives a lane to any work, such as a run of the C compiler. */
-  async inTurn<Result>(
-    { title, urgency, onStart }: Omit<Job, "prepare">,
+  async schedule<Result>(
+    { title, priority, onStart }: Omit<Job, "prepare">,
     work: () => Promise<Result>,
   ): Promise<Result> {
     const lane = await new Promise<number>((start) => {
-      this.waiting.push({ urgency, start });
+      this.waiting.push({ priority, start });
       this.dispatchSoon();
     });
     return this.inLane(lane, title, onStart, work);
@@ -127,7 +127,7 @@ export class Scheduler {
   /** Waits a turn, so that all the actions that one event has made ready compete. */
   private dispatchSoon(): void {
     setImmediate(() => {
-      this.waiting.sort((left, right) => left.urgency - right.urgency);
+      this.waiting.sort((left, right) => left.priority - right.priority);
       while (this.idleLanes.length > 0 && this.waiting.length > 0) {
         this.waiting.pop()?.start(this.idleLanes.pop() as number);
       }

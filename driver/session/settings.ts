@@ -60,7 +60,7 @@ export interface Settings {
   readonly trimpath: boolean;
   /** Undefined for `-buildvcs=auto`. */
   readonly stampRevision: boolean | undefined;
-  /** The flags that shape the package graph, for `go list`. */
+  /** The flags that decide the package graph, for `go list`. */
   readonly listFlags: string[];
 }
 

@@ -9,7 +9,7 @@ export class WarmState {
   readonly files = new FileStateCache();
   readonly graphs = new GraphLoader(this.files);
   private startedPool: ActionPool | null = null;
-  private readonly chores: (() => void)[] = [];
+  private readonly deferred: (() => void)[] = [];
 
   /** Each command's scheduler keeps to its own `-p`, and a further thread starts only when none is idle. */
   pool(eagerThreads: number): ActionPool {
@@ -18,12 +18,12 @@ export class WarmState {
   }
 
   /** Puts off work that the user need not wait for. */
-  later(chore: () => void): void {
-    this.chores.push(chore);
+  defer(work: () => void): void {
+    this.deferred.push(work);
   }
 
   runDeferred(): void {
-    for (const chore of this.chores.splice(0)) chore();
+    for (const work of this.deferred.splice(0)) work();
   }
 
   async close(): Promise<void> {

@@ -98,8 +98,11 @@ export class Coverage {
     const names = coveredFiles(sources.node);
     const steps = new ToolSteps(this.session, sources, "cover", names);
     const facts = {
-      ...{ mode: this.settings.mode, importPath: path, packageName: listed.Name },
-      ...{ modulePath: listed.Module?.Path ?? "", keepsFileNames: path === commandLinePackage },
+      mode: this.settings.mode,
+      importPath: path,
+      packageName: listed.Name,
+      modulePath: listed.Module?.Path ?? "",
+      keepsFileNames: path === commandLinePackage,
     };
     return steps.perform({
       title: "cover",

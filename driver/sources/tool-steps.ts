@@ -44,7 +44,7 @@ const stepVersion = 2;
 /** Enough for a header that differs between a few branches. */
 const mostResults = 4;
 /** Other packages may be waiting, and a C file can take longer than any of them. */
-const urgency = Number.MAX_SAFE_INTEGER;
+const priority = Number.MAX_SAFE_INTEGER;
 
 export class ToolSteps {
   readonly root: string;
@@ -126,8 +126,8 @@ export class ToolSteps {
     const { store, scheduler, observer, warm } = this.session;
     const { node } = this.sources;
     let startedAt = 0;
-    const job = { title: `${step.title} ${node.path}`, urgency, onStart: () => observer.preparing(node, step.title) };
-    const made = await scheduler.inTurn(job, () => {
+    const job = { title: `${step.title} ${node.path}`, priority, onStart: () => observer.preparing(node, step.title) };
+    const made = await scheduler.schedule(job, () => {
       this.writeProvided();
       startedAt = Date.now();
       return step.run(mkdtempSync(`${this.work}-`)).catch((error: unknown) => {
@@ -141,7 +141,7 @@ export class ToolSteps {
       store.addBlob(stored(name, content)),
     ]);
     const paths = [...(made.read ?? []), ...((await step.alsoRead?.(files)) ?? [])];
-    const survey = new Snapshot(warm.files);
+    const snapshot = new Snapshot(warm.files);
     const names = new Set(paths.map((path) => this.portable(isAbsolute(path) ? path : `${this.folder}/${path}`)));
     // The key covers these.
     for (const name of step.sources) names.delete(this.portable(this.fileOf(name)));
@@ -149,10 +149,10 @@ export class ToolSteps {
       name,
       name.startsWith(workMark)
         ? this.currentDigest(name)
-        : this.watched(name, survey.add(this.local(name), "content", startedAt)),
+        : this.watched(name, snapshot.add(this.local(name), "content", startedAt)),
     ]);
     const output = this.withRealFolder(made.output).replaceAll(`${this.root}/`, `${rootMark}/`);
-    return { result: { files, output, read }, isCertain: survey.isCertain };
+    return { result: { files, output, read }, isCertain: snapshot.isCertain };
   }
 
   private writeProvided(): void {

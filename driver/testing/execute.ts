@@ -130,8 +130,8 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
   // A process that the test left behind may hold the pipe open.
   const late = Symbol();
   const waiting = new AbortController();
-  const patience = delay(Math.min(grace, longestTimer), late, { signal: waiting.signal });
-  const first = await Promise.race([child.drained, patience]).finally(() => waiting.abort());
+  const timeUp = delay(Math.min(grace, longestTimer), late, { signal: waiting.signal });
+  const first = await Promise.race([child.drained, timeUp]).finally(() => waiting.abort());
   if (first !== late) return { failure: ended, remark };
   child.abandon();
   if (ended !== null) return { failure: ended, remark };
@@ -169,12 +169,14 @@ export async function execute(execution: Execution): Promise<boolean> {
   const watcher = new OutputWatcher();
   const isLogged = results.isEnabled || (session.inputs !== null && !flags.exec);
   const logFile = isLogged ? join(session.scratch, `log-${digestOf(tested.listed.ImportPath)}`) : null;
-  const [start, startedAt] = [performance.now(), Date.now()];
+  const start = performance.now();
+  const startedAt = Date.now();
   const { failure, remark } = await runBinary(execution, watcher, logFile);
   const elapsed = `${((performance.now() - start) / 1000).toFixed(3)}s`;
-  const [output, profile] = [failure === null ? watcher.output : null, execution.covered?.collect()];
-  const curiosity = new UnloggedReads(session, execution.main, execution.program);
-  if (logFile !== null) results.record(logFile, startedAt, curiosity, output && { output, profile });
+  const output = failure === null ? watcher.output : null;
+  const profile = execution.covered?.collect();
+  const unloggedReads = new UnloggedReads(session, execution.main, execution.program);
+  if (logFile !== null) results.record(logFile, startedAt, unloggedReads, output && { output, profile });
 
   if (failure === null) {
     writePass(execution, watcher, elapsed);

@@ -34,10 +34,10 @@ export interface TestResult {
 
 /** What is known of one run while its log is read. */
 interface Run {
-  readonly survey: Snapshot;
+  readonly snapshot: Snapshot;
   readonly checkout: string;
   readonly startedAt: number;
-  readonly curiosity: UnloggedReads;
+  readonly unloggedReads: UnloggedReads;
 }
 
 /** As for the go command. */
@@ -94,14 +94,14 @@ export class ResultCache {
   }
 
   /** Takes note of a run that began at `startedAt`. `result` is null if it is not to be cached. */
-  record(logFile: string, startedAt: number, curiosity: UnloggedReads, result: TestResult | null): void {
+  record(logFile: string, startedAt: number, unloggedReads: UnloggedReads, result: TestResult | null): void {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
     // Node cannot name a file with a null or with bytes that are not UTF-8.
     if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
     const checkout = checkoutOf(this.folder);
-    const survey = new Snapshot(this.session.warm.files);
+    const snapshot = new Snapshot(this.session.warm.files);
     const variables = new Set(runtimeVariables);
-    const run = { survey, checkout, startedAt, curiosity };
+    const run = { snapshot, checkout, startedAt, unloggedReads };
     let isCertain = true;
     let usesFullNames = false;
     let folder = this.folder;
@@ -115,11 +115,12 @@ export class ResultCache {
       usesFullNames ||= operation !== "getenv" && isInside(name, checkout);
       if (operation === "chdir") folder = name;
     }
-    const { observations } = survey;
-    this.watch(observations.map(([path, aspect]) => [path, aspect, survey.files.look(path, aspect).value]));
-    if (result === null || !isCertain || !survey.isCertain) return;
+    const { observations } = snapshot;
+    this.watch(observations.map(([path, aspect]) => [path, aspect, snapshot.files.look(path, aspect).value]));
+    if (result === null || !isCertain || !snapshot.isCertain) return;
     // This is the package's folder, and `os.Getwd` reads it.
-    if (result.output.includes(checkout) || curiosity.maySeeFolder(this.folder, usesFullNames)) variables.add("PWD");
+    if (result.output.includes(checkout) || unloggedReads.maySeeFolder(this.folder, usesFullNames))
+      variables.add("PWD");
     this.save({
       variables: Array.from(variables, (name) => [name, this.variableDigest(name)]),
       files: observations.flatMap(([path, aspect, value]) =>
@@ -132,7 +133,7 @@ export class ResultCache {
 
   /** Says false for a path that may have been removed during the run. */
   private observe(run: Run, path: string, how: "open" | "stat" | "listed"): boolean {
-    const { survey, checkout, startedAt, curiosity } = run;
+    const { snapshot, checkout, startedAt, unloggedReads } = run;
     const isOwn = isInside(path, checkout);
     const temporary = resolve(this.environment.TMPDIR || "/tmp");
     if (!isOwn && (path === temporary || /^\/(proc|sys|dev)(\/|$)/.test(path))) return true;
@@ -141,20 +142,20 @@ export class ResultCache {
       const holder = ancestorsOf(dirname(path)).find((ancestor) => existsSync(ancestor)) as string;
       // The test's own temporary files, whose names differ in every run.
       if (!isOwn && holder === temporary) return true;
-      survey.add(path, "status");
+      snapshot.add(path, "status");
       const holderStatus = statSync(holder);
       return holderStatus.ctimeMs < startedAt - clockTick(holderStatus);
     }
     const since = status.isDirectory() ? undefined : startedAt;
-    survey.add(path, "status", since);
-    if (curiosity.maySeeMode(how === "stat")) survey.add(path, "mode", since);
+    snapshot.add(path, "status", since);
+    if (unloggedReads.maySeeMode(how === "stat")) snapshot.add(path, "mode", since);
     // The folders above a checkout change all the time, and a search for files asks about every folder on its way.
-    const hasTelltaleTime = isOwn || !status.isDirectory();
-    if (hasTelltaleTime && curiosity.maySeeTime(how === "stat" && !status.isDirectory()))
-      survey.add(path, "time", startedAt);
+    const hasMeaningfulTime = isOwn || !status.isDirectory();
+    if (hasMeaningfulTime && unloggedReads.maySeeTime(how === "stat" && !status.isDirectory()))
+      snapshot.add(path, "time", startedAt);
     if (how !== "open") return true;
     const aspect: Aspect = status.isDirectory() ? "entries:*" : "content";
-    const value = survey.add(path, aspect, startedAt);
+    const value = snapshot.add(path, aspect, startedAt);
     // Reading a folder tells the kind and size of its entries, and that is not logged.
     for (const name of status.isDirectory() && isOwn && !value.includes("\0") ? namesIn(value) : []) {
       this.observe(run, join(path, name), "listed");

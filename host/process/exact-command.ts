@@ -28,7 +28,9 @@ export function exactCommand(
   const survives = (variable: [string, unknown]): boolean =>
     /^[A-Za-z_]\w*$/.test(variable[0]) && !shellsOwn.test(variable[0]) && !isStray(variable);
   const words = [
-    ...["/usr/bin/env", ...setByShell.flatMap((name) => ["-u", name]), "--"],
+    "/usr/bin/env",
+    ...setByShell.flatMap((name) => ["-u", name]),
+    "--",
     ...variables.filter((variable) => !survives(variable)).map((variable) => variable.join("=")),
     // env would take such a name for one more variable.
     ...(command[0].includes("=") ? ["nice", "-n", "0"] : []),

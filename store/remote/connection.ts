@@ -54,7 +54,7 @@ export class Connection {
   /** Requests wait here, since the agent's own queue opens sockets even after it is destroyed. */
   private readonly waiting: (() => void)[] = [];
   private freeSockets = sockets;
-  private patience: number;
+  private timeoutBudget: number;
   private closedFor: RemoteError | null = null;
 
   constructor(private readonly settings: RemoteSettings) {
@@ -62,7 +62,7 @@ export class Connection {
     const extra = this.protocol === https && settings.extraCertificates;
     const trust = extra ? { secureContext: createSecureContext({ ca: [...rootCertificates, extra] }) } : {};
     this.agent = new this.protocol.Agent({ keepAlive: true, ...trust });
-    this.patience = settings.patience;
+    this.timeoutBudget = settings.timeoutBudget;
     // Counting ticks leaves out the time for which this process itself was too busy to listen.
     this.clock = setInterval(() => this.tick(), tickMilliseconds).unref();
   }
@@ -86,8 +86,8 @@ export class Connection {
 
   private tick(): void {
     const now = performance.now();
-    if ([...this.transfers].some(({ due }) => due < now)) this.patience -= tickMilliseconds;
-    if (this.patience <= 0) this.close(new RemoteError("is too slow"));
+    if ([...this.transfers].some(({ due }) => due < now)) this.timeoutBudget -= tickMilliseconds;
+    if (this.timeoutBudget <= 0) this.close(new RemoteError("is too slow"));
   }
 
   private async exchange(exchange: Exchange): Promise<Buffer | null> {

@@ -14,10 +14,10 @@ export interface RemoteSettings {
   readonly extraCertificates: string | undefined;
   readonly isReadOnly: boolean;
   /** For how many milliseconds, in all, a command waits for answers that are late. */
-  readonly patience: number;
+  readonly timeoutBudget: number;
 }
 
-const defaultPatienceSeconds = 5;
+const defaultTimeoutSeconds = 5;
 
 function parseUrl(text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : null;
@@ -57,7 +57,7 @@ export function remoteSettings({ folder, environment }: Origin): RemoteSettings 
   if (!/^(|0|1|true|false)$/i.test(setting("_READONLY"))) {
     throw new UserError("SIMMER_REMOTE_CACHE_READONLY must be 1, true, 0 or false");
   }
-  const seconds = Number(setting("_TIMEOUT").replace(/(?<=\d)s$/, "") || defaultPatienceSeconds);
+  const seconds = Number(setting("_TIMEOUT").replace(/(?<=\d)s$/, "") || defaultTimeoutSeconds);
   if (!(seconds > 0 && Number.isFinite(seconds))) {
     throw new UserError("SIMMER_REMOTE_CACHE_TIMEOUT must be a positive number of seconds");
   }
@@ -68,6 +68,6 @@ export function remoteSettings({ folder, environment }: Origin): RemoteSettings 
     authorization,
     extraCertificates,
     isReadOnly: /^(1|true)$/i.test(setting("_READONLY")),
-    patience: seconds * 1000,
+    timeoutBudget: seconds * 1000,
   };
 }

@@ -2,12 +2,12 @@
 
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { shapes } from "../../bench/shapes.ts";
+import { stressPrograms } from "../../bench/stress-programs.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
 const huge = {
-  ...shapes.functions.sources(800),
+  ...stressPrograms.functions.sources(800),
   "padding.go": `package main\n${"// Makes the package count as huge.\n".repeat(30_000)}`,
 };
 

@@ -173,7 +173,7 @@ func main() {
   t.like(await repository.simmer("run", "-O", "-gcflags=-l", "."), { stderr: `1 8\n${place}` });
 });
 
-test("every body that the standard library offers compiles and links", async (t) => {
+test("every body that the standard library exports compiles and links", async (t) => {
   const paths = [...packagesWithInlineBodies].filter((path) => !path.startsWith("internal/"));
   const repository = new Repository(t, {});
   const { stdout } = await succeeds(repository.go("run", join(import.meta.dirname, "standard-calls.go"), ...paths));

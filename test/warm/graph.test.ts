@@ -1,4 +1,4 @@
-// The server's package graph: kept while nothing that shapes it changes, and never stale.
+// The server's package graph: kept while nothing that it is made from changes, and never stale.
 
 import { rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
@@ -181,7 +181,7 @@ test.serial("files that assembly includes, by any name", (t) =>
   ),
 );
 
-test("the shape of a file is what the go command reads of it", (t) => {
+test("the summary of a file is what the go command reads of it", (t) => {
   const text = `// A licence.
 
 package a // Here.
@@ -213,7 +213,7 @@ var text string
     ["InText", "Other"],
     ["helper()", "aid()"],
   ];
-  const shaping = [
+  const significant = [
     ["A licence.", "+build ignore"],
     ["// A licence.", "//go:debug panicnil=1"],
     ["package a", "package a_test"],
@@ -231,5 +231,5 @@ var text string
     ["Why", "\xff"],
     ["is a test", "\0"],
   ];
-  t.deepEqual([harmless.filter(differs), shaping.filter((edit) => !differs(edit))], [[], []]);
+  t.deepEqual([harmless.filter(differs), significant.filter((edit) => !differs(edit))], [[], []]);
 });

@@ -81,12 +81,23 @@ export class CgoTools {
     const renamed = [...sources].filter(([file, name]) => file !== name).map((pair) => pair.join("=>"));
     const output = await this.cgo([
       `-trimpath=${renamed.join(";")}`,
-      ...["-objdir", `${into}/`, "-importpath", importPath, `-ldflags=${linkFlags.join(" ")}`, "--"],
-      ...[...includes.flatMap((folder) => ["-I", folder]), ...flags.CPPFLAGS, ...flags.CFLAGS, ...sources.keys()],
+      "-objdir",
+      `${into}/`,
+      "-importpath",
+      importPath,
+      `-ldflags=${linkFlags.join(" ")}`,
+      "--",
+      ...includes.flatMap((folder) => ["-I", folder]),
+      ...flags.CPPFLAGS,
+      ...flags.CFLAGS,
+      ...sources.keys(),
     ]);
     const stems = Array.from(sources.keys(), (source) => basename(source, ".go"));
     const names = [
-      ...["_cgo_gotypes.go", "_cgo_export.c", exportHeader, linkProbe],
+      "_cgo_gotypes.go",
+      "_cgo_export.c",
+      exportHeader,
+      linkProbe,
       ...stems.flatMap((stem) => [`${stem}.cgo1.go`, `${stem}.cgo2.c`]),
     ];
     const texts = names.map((name) => readFileSync(join(into, name), "latin1"));
@@ -111,10 +122,17 @@ export class CgoTools {
     const listsHeaders = !/\.(s|f|for|f90)$/.test(source);
     const words = [
       ...[...includes, work].flatMap((folder) => ["-I", folder]),
-      ...[...targetFlags, "-gno-record-gcc-switches", ...flags.CPPFLAGS, ...flags[language.flags]],
+      ...targetFlags,
+      "-gno-record-gcc-switches",
+      ...flags.CPPFLAGS,
+      ...flags[language.flags],
       ...[...recordedFolders, [work, "/_/cgo"]].map(([folder, name]) => `-ffile-prefix-map=${folder}=${name}`),
-      ...[`-frandom-seed=${basename(source)}`, ...(listsHeaders ? ["-MD", "-MT", "object", "-MF", rule] : [])],
-      ...["-o", object, "-c", /^[-@]/.test(source) ? `./${source}` : source],
+      `-frandom-seed=${basename(source)}`,
+      ...(listsHeaders ? ["-MD", "-MT", "object", "-MF", rule] : []),
+      "-o",
+      object,
+      "-c",
+      /^[-@]/.test(source) ? `./${source}` : source,
     ];
     const { stdout, stderr } = await runTool([...compilerFor(language, settings), ...words], {
       origin,

@@ -27,7 +27,10 @@ export function satisfiedTags(objectHeader: string, userTags: readonly string[])
     Array.from({ length: Number(/\d+$/.exec(last)?.[0]) }, (_, index) => `${prefix}${index + 1}`);
   const experiments = GOEXPERIMENT.split(",").slice(1);
   return new Set([
-    ...[targetSystem, targetProcessor, "unix", "gc"],
+    targetSystem,
+    targetProcessor,
+    "unix",
+    "gc",
     ...upTo(sdkLanguage, "go1."),
     ...upTo(GOAMD64, `${targetProcessor}.v`),
     ...experiments.map((name) => `goexperiment.${name}`),

@@ -3,7 +3,7 @@
 /** The files of a module `example.com/grown`, whose root is a main package. */
 export type Sources = Record<string, string>;
 
-export interface Shape {
+export interface StressProgram {
   /** The larger of the two sizes. */
   readonly size: number;
   readonly sources: (size: number) => Sources;
@@ -76,7 +76,7 @@ const statementKinds = [
   (index: number) => `var s${index} [2]string; s${index}[n&1] = text; text = s${index}[0] + "x"`,
 ];
 
-export const shapes: Record<string, Shape> = {
+export const stressPrograms: Record<string, StressProgram> = {
   packages: { size: 500, sources: packages },
   // 200,000 lines.
   functions: {
