@@ -30,7 +30,8 @@ const tunings: Readonly<Record<number, Tuning | undefined>> = {
   20: {
     first: [
       "--interrupt-budget=400000",
-      // Nearly every function will be warm, so it may as well leave the interpreter early.
+      // Nearly every function will be warm, so it may as well leave the interpreter early. Not at once, though:
+      // --no-lazy-feedback-allocation makes a build much slower.
       "--interrupt-budget-factor-for-feedback-allocation=1",
       // These passes cost more than they give.
       "--no-turbo-loop-peeling",
@@ -48,6 +49,7 @@ const tunings: Readonly<Record<number, Tuning | undefined>> = {
 };
 
 const tuning = tunings[Number.parseInt(process.versions.node, 10)];
+/** Optimising sooner from the start would cost a small program more than it saves a large one. */
 const tasksOfLongLife = 40;
 let tasks = 0;
 

@@ -1,4 +1,4 @@
-// The cache on disk. docs/cache.md describes its layout.
+// The cache on disk. docs/internals/driver.md describes its layout.
 // A damaged or missing entry is a miss. Entries of another layout version lie in another folder and are never read.
 
 import {

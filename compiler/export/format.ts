@@ -1,4 +1,4 @@
-// The numbers of the export format, shared by its writer and its reader. docs/export-data.md describes the layout.
+// The numbers of the export format, shared by its writer and its reader. docs/internals/export-data.md describes the layout.
 
 import type { Func } from "../types/entities.ts";
 import { invalidType, type Type, TypeKind, underlying } from "../types/types.ts";

@@ -1,4 +1,4 @@
-// Takes a snapshot of all that `go env` and `go list` drew their answers from. docs/server.md lists it.
+// Takes a snapshot of all that `go env` and `go list` drew their answers from. docs/internals/driver.md lists it.
 // The SDK and the module cache are taken not to change, as the go command takes them.
 
 import { accessSync, constants, existsSync, lstatSync, readFileSync, realpathSync, statSync } from "node:fs";
