@@ -83,6 +83,7 @@ async function openSession(request: Request, store: Store, scratch: string, loss
     store,
     scratch,
     loss,
+    timeline,
     observer,
     standardArchives: archives,
     objectHeader:

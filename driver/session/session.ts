@@ -7,6 +7,7 @@ import type { StandardArchive } from "../../toolchain/standard-library.ts";
 import type { Toolchain } from "../../toolchain/toolchain.ts";
 import type { Graph, PackageNode } from "../graph/graph.ts";
 import type { Snapshot } from "../inputs/snapshot.ts";
+import type { Timeline } from "../report/timeline.ts";
 import type { CacheLoss } from "./cache-loss.ts";
 import type { Scheduler } from "./scheduler.ts";
 import type { Settings } from "./settings.ts";
@@ -48,5 +49,6 @@ export interface Session extends Invocation {
   readonly scratch: string;
   readonly loss: CacheLoss;
   readonly scheduler: Scheduler;
+  readonly timeline: Timeline;
   readonly observer: Observer;
 }

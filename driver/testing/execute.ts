@@ -171,7 +171,9 @@ export async function execute(execution: Execution): Promise<boolean> {
   const logFile = isLogged ? join(session.scratch, `log-${digestOf(tested.listed.ImportPath)}`) : null;
   const start = performance.now();
   const startedAt = Date.now();
-  const { failure, remark } = await runBinary(execution, watcher, logFile);
+  const { failure, remark } = await session.timeline.span(`run ${tested.path}`, () =>
+    runBinary(execution, watcher, logFile),
+  );
   const elapsed = `${((performance.now() - start) / 1000).toFixed(3)}s`;
   const output = failure === null ? watcher.output : null;
   const profile = execution.covered?.collect();
