@@ -38,8 +38,8 @@ export function fixed32(value: number): string {
   return String.fromCharCode(value & 0xff, (value >>> 8) & 0xff, (value >>> 16) & 0xff, value >>> 24);
 }
 
-/** A growing section, in which equal records can share one place. */
-export class Section extends ByteBuffer {
+/** A section of export data, in which equal records can share one place. */
+export class RecordTable extends ByteBuffer {
   private readonly offsets = new Map<string, number>();
 
   add(record: string): number {

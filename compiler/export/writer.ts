@@ -19,7 +19,7 @@ import {
 import { anyType, basicType, unsafePackage } from "../types/universe.ts";
 import type { AliasSpellings } from "./alias-spellings.ts";
 import { encodeConstant } from "./constants.ts";
-import { flag, list, Section, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
+import { flag, list, RecordTable, StringTable, signed, unsigned, wideUnsigned } from "./encoding.ts";
 import {
   DeclarationTag,
   declarationDigestSize,
@@ -74,8 +74,8 @@ function plainlySpelled(type: Type): Type {
 
 export class ExportWriter {
   private readonly strings = new StringTable();
-  private readonly data = new Section();
-  private readonly extensions = new Section();
+  private readonly data = new RecordTable();
+  private readonly extensions = new RecordTable();
   private readonly entries = new Map<Package, Map<string, Entry>>();
   private readonly pending: Entity[] = [];
   private typeReferences = new Map<Type, string>();
