@@ -5,14 +5,12 @@ import { byteLayout, pointerLayout, repeatedLayout, scalarsLayout, stringLayout,
 import { symbolPrefix } from "../abi/names.ts";
 import { ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol, SymbolKind } from "../object/symbol.ts";
+import { counterModes, granularities } from "../sdk/coverage-format.ts";
 import { EntityKind, type Variable } from "../types/entities.ts";
 import { direct, Emitter } from "./emitter.ts";
 import type { CoverageConfig } from "./options.ts";
 import type { Unit } from "./unit.ts";
 
-/** By their numbers in the SDK's internal/coverage. */
-const counterModes = ["", "set", "count", "atomic", "regonly", "testmain"];
-const granularities = ["", "perblock", "perfunc"];
 /** Has the runtime choose the package's number. */
 const anyPackageId = -1;
 

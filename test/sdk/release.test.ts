@@ -6,6 +6,7 @@ import { join } from "node:path";
 import test from "ava";
 import { layoutOf } from "../../compiler/abi/layout.ts";
 import { ValueType } from "../../compiler/base/value-type.ts";
+import { counterModes, granularities } from "../../compiler/sdk/coverage-format.ts";
 import { Abbreviation } from "../../compiler/sdk/dwarf-format.ts";
 import * as limits from "../../compiler/sdk/gc-limits.ts";
 import * as format from "../../compiler/sdk/object-format.ts";
@@ -25,6 +26,7 @@ const sdk = new SourceImporter(
     "internal/goversion",
     "cmd/internal/dwarf",
     "embed",
+    "internal/coverage",
     "internal/pkgbits",
   ]),
 );
@@ -103,6 +105,16 @@ test("the object format", agrees, "cmd/internal/goobj", {
   SymFlagItab: format.SymbolFlag.Itab >> 8,
   SymFlagLinkname: format.SymbolFlag.LinkName >> 8,
   SymFlagABIWrapper: format.SymbolFlag.AbiWrapper >> 8,
+});
+
+test("coverage counters", agrees, "internal/coverage", {
+  CtrModeSet: counterModes.indexOf("set"),
+  CtrModeCount: counterModes.indexOf("count"),
+  CtrModeAtomic: counterModes.indexOf("atomic"),
+  CtrModeRegOnly: counterModes.indexOf("regonly"),
+  CtrModeTestMain: counterModes.indexOf("testmain"),
+  CtrGranularityPerBlock: granularities.indexOf("perblock"),
+  CtrGranularityPerFunc: granularities.indexOf("perfunc"),
 });
 
 test("DWARF's abbreviations", agrees, "cmd/internal/dwarf", {
