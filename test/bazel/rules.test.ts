@@ -28,6 +28,7 @@ test("an edit to a file that assembly includes by another suffix is noticed", as
   workspace.replace("app/step.inc", "const_step", "5");
   t.regex(await run("//app"), /^7 /);
   workspace.write({ "app/step.inc": files["app/step.inc"] });
+  t.regex(await run("//app"), /^42 /);
 });
 
 test("a change to an interface that was never read compiles nothing else", async (t) => {

@@ -31,11 +31,14 @@ const tests = {
 
 import (
 	"os"
+	"slices"
+	"strings"
 	"testing"
 )
 
 func TestInput(t *testing.T) {
-	t.Log(os.Environ())
+	// A pass that prints its folder holds only in that folder.
+	t.Log(slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "PWD=") }))
 	if text, _ := os.ReadFile("testdata/input.txt"); string(text) != "good" || os.Getenv("MOOD") == "bad" {
 		t.Fatal("bad")
 	}
