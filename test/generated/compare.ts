@@ -7,6 +7,7 @@ import { seedsPerElement } from "./order/program.ts";
 import { generateProgram, modulePath, type Program, packagesOf } from "./programs.ts";
 
 const stress = { GOGC: "1", GODEBUG: "clobberfree=1" };
+const failedRun = (error: Error) => ({ exitCode: 1, output: error.message });
 
 async function build(workshop: Workshop, folder: string, packages: Map<string, string>, withGc: boolean) {
   const tool = withGc ? "gc" : "simmer";
@@ -25,50 +26,74 @@ async function build(workshop: Workshop, folder: string, packages: Map<string, s
   return link.call(workshop, folder, join(folder, `${tool}-main.a`), ["-importcfg", config]);
 }
 
-/**
- * What went wrong, by the program's name; under "" if it is not one program's. It throws if gc cannot build or run the
- * programs, which is the generator's fault.
- */
+/** gc gave no answer, through a fault of its own or of the generator. */
+export class OracleError extends Error {}
+
+async function outputOfGc(workshop: Workshop, folder: string, packages: Map<string, string>): Promise<string> {
+  const { exitCode, output } = await build(workshop, folder, packages, true).then(runProgram, failedRun);
+  if (exitCode !== 0) throw new OracleError(output);
+  return output;
+}
+
+/** What went wrong, by the program's name; under "" if it is not one program's. It may throw an `OracleError`. */
 export function disagreements(workshop: Workshop, programs: Program[]): Promise<Map<string, string>> {
   return workshop.inFolder(async (folder) => {
     const packages = packagesOf(programs);
-    const expected = await runProgram(await build(workshop, folder, packages, true));
-    if (expected.exitCode !== 0) throw new Error(`gc's build of ${programs[0].name} failed: ${expected.output}`);
+    const expected = await outputOfGc(workshop, folder, packages);
     const actual = await build(workshop, folder, packages, false).then(
       (program) => runProgram(program, [], { env: stress }),
-      (error) => ({ exitCode: 1, output: error.message }),
+      failedRun,
     );
-    const [wanted, lines] = [expected, actual].map(({ output }) => output.split("\n"));
+    const [wanted, lines] = [expected, actual.output].map((output) => output.split("\n"));
     if (actual.exitCode !== 0 || lines.length !== wanted.length) return new Map([["", actual.output]]);
     const differing = wanted.flatMap((line, index) => (line === lines[index] ? [] : [[line, lines[index]]]));
     return new Map(differing.map(([one, other]) => [one.split(" ")[0], `gc:     ${one}\nSimmer: ${other}`]));
   });
 }
 
-/** The programs among `count` seeds that disagree. */
-export async function disagreeing(
+export interface Failure {
+  program: Program;
+  /** Whether gc cannot build or run the program, so that there is nothing to agree with. */
+  lacksOracle: boolean;
+  message: string;
+}
+
+/** The programs that do not agree, among some that have one element type. */
+export async function failuresAmong(workshop: Workshop, programs: Program[]): Promise<Failure[]> {
+  let lacksOracle = false;
+  const messages = await disagreements(workshop, programs).catch((error) => {
+    if (!(error instanceof OracleError)) throw error;
+    lacksOracle = true;
+    return new Map([["", error.message]]);
+  });
+  const failures: Failure[] = [];
+  for (const program of programs) {
+    const message = messages.get(program.name) ?? messages.get("");
+    if (message === undefined) continue;
+    if (messages.has("") && programs.length > 1) failures.push(...(await failuresAmong(workshop, [program])));
+    else failures.push({ program, lacksOracle, message });
+  }
+  if (messages.size > 0 && failures.length === 0)
+    throw new Error(`the programs from ${programs[0].name} fail only together:\n${[...messages.values()]}`);
+  return failures;
+}
+
+/** The programs among `count` seeds that do not agree. */
+export async function compareSeeds(
   workshop: Workshop,
   firstSeed: number,
   count: number,
-  onFailure = (_program: Program, _message: string) => {},
-): Promise<Program[]> {
+  onFailure = (_failure: Failure) => {},
+): Promise<Failure[]> {
   const seeds = Array.from({ length: count }, (_, index) => firstSeed + index);
   const runOf = (seed: number) => Math.floor(seed / seedsPerElement);
-  const failing: Program[] = [];
+  const failures: Failure[] = [];
   await inParallel([...new Set(seeds.map(runOf))], async (run) => {
     const programs = seeds.filter((seed) => runOf(seed) === run).map(generateProgram);
-    const together = await disagreements(workshop, programs);
-    const before = failing.length;
-    for (const program of programs) {
-      const [message] = together.has("")
-        ? (await disagreements(workshop, [program])).values()
-        : [together.get(program.name)];
-      if (message === undefined) continue;
-      failing.push(program);
-      onFailure(program, message);
+    for (const failure of await failuresAmong(workshop, programs)) {
+      failures.push(failure);
+      onFailure(failure);
     }
-    if (together.size > 0 && failing.length === before)
-      throw new Error(`the programs from ${programs[0].name} disagree only together:\n${[...together.values()]}`);
   });
-  return failing;
+  return failures;
 }

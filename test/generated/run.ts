@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Workshop } from "../support/workshop.ts";
-import { disagreeing, disagreements } from "./compare.ts";
+import { compareSeeds, disagreements } from "./compare.ts";
 import { modulePath, type Program, packagesOf } from "./programs.ts";
 import { shrink } from "./statement.ts";
 
@@ -22,16 +22,20 @@ function save(program: Program): string {
 const [count = 10000, firstSeed = 0] = process.argv.slice(2).map(Number);
 const workshop = await Workshop.open();
 try {
-  const failing = await disagreeing(workshop, firstSeed, count, ({ name }, message) => {
-    console.log(`${name} disagrees:\n${message}`);
+  const failures = await compareSeeds(workshop, firstSeed, count, ({ program, lacksOracle, message }) => {
+    console.log(`${program.name} ${lacksOracle ? "fails under gc itself" : "disagrees"}:\n${message}`);
   });
-  console.log(`${count - failing.length} of ${count} programs agree with gc`);
-  if (failing.length > 0) {
-    const [program] = failing;
+  const differing = failures.filter(({ lacksOracle }) => !lacksOracle);
+  console.log(`${count - failures.length} of ${count} programs agree with gc`);
+  if (failures.length > 0) {
+    console.log(`${differing.length} disagree, and ${failures.length - differing.length} fail under gc itself`);
+    process.exitCode = 1;
+  }
+  if (differing.length > 0) {
+    const [{ program }] = differing;
     const fails = async () => (await disagreements(workshop, [program])).size > 0;
     for (const part of [program.values, program.generic, program.concrete]) await shrink(part, fails);
     console.log(`${program.name} is shrunk to the module ${save(program)}`);
-    process.exitCode = 1;
   }
 } finally {
   workshop.close();

@@ -3,7 +3,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { disagreeing } from "../generated/compare.ts";
+import { compareSeeds, failuresAmong } from "../generated/compare.ts";
 import { generateProgram } from "../generated/programs.ts";
 import { shrink, text } from "../generated/statement.ts";
 import { runProgram, Workshop } from "../support/workshop.ts";
@@ -16,10 +16,12 @@ const folder = join(import.meta.dirname, "programs");
 for (const name of readdirSync(folder)) {
   test(`${name} prints what gc's build prints`, (t) =>
     workshop.inFolder(async (scratch) => {
-      const expected = await runProgram(await workshop.buildWithGc(scratch, [join(folder, name)]));
+      // Where gc inlines UnsafeAddr, its build reads freed memory.
+      const gcFlags = name === "unsafe.go" ? ["-l"] : [];
+      const run = (program) => runProgram(program, [], { env: { GODEBUG: "clobberfree=1" } });
+      const expected = await run(await workshop.buildWithGc(scratch, [...gcFlags, join(folder, name)]));
       t.like(expected, { exitCode: 0 });
-      const program = await workshop.build(scratch, [join(folder, name)]);
-      t.deepEqual(await runProgram(program, [], { env: { GODEBUG: "clobberfree=1" } }), expected);
+      t.deepEqual(await run(await workshop.build(scratch, [join(folder, name)])), expected);
     }));
 }
 
@@ -59,9 +61,20 @@ test("descriptors of generated types equal gc's", async (t) => {
 
 test("generated programs agree with gc", async (t) => {
   t.deepEqual(
-    (await disagreeing(workshop, 0, 75)).map(({ name }) => name),
+    (await compareSeeds(workshop, 0, 75)).map(({ program }) => program.name),
     [],
   );
+});
+
+test("a generated program that gc cannot build is reported, and the others are still compared", async (t) => {
+  const programs = [0, 1].map(generateProgram);
+  programs[1].concrete.push("var _ = undeclared");
+  const failures = await failuresAmong(workshop, programs);
+  t.deepEqual(
+    failures.map(({ program, lacksOracle }) => [program.name, lacksOracle]),
+    [["P1", true]],
+  );
+  t.regex(failures[0].message, /undefined: undeclared/);
 });
 
 test("shrinking keeps only the statements that a failure needs", async (t) => {

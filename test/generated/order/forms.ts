@@ -87,8 +87,8 @@ export const operations: Forms = {
     "First(Both(step, $Element, $Index))",
     "Last($Element, $Element, $Element)",
     "E($Element)",
+    // Not UnsafeAddr: gc inlines it, and its build then reads freed memory.
     "Follow[E](unsafe.Pointer(Fresh($Element).Pointer()), Collect(step, $Index))",
-    "Follow[E](unsafe.Pointer(Fresh($Element).Elem().UnsafeAddr()), Collect(step, $Index))",
   ],
   Index: [
     "($Index ^ $Index)",

@@ -10,6 +10,9 @@ const packageVariables: Family[] = ["Index", "High", "Text", "Flag"];
 /** A program that appends past a capacity, or cuts a list short, would show how much each compiler allocates. */
 const assignable = familyNames.filter((family) => family !== "Bytes");
 const statementCount = 14;
+/** gc crashes on a case that compares a large value, if the value comes from an assertion to a generic type. */
+const switchesOnElement = /^switch \$(Element|Pair) /;
+const assertingCase = /case .*\.\((E|Pair\[E\])\)/;
 
 class Templates {
   constructor(
@@ -33,6 +36,14 @@ class Templates {
       if (sign === "$" || side === ">") return this.operand(family, depth);
       return sign === "@" ? this.place(family, depth) : this.target(family, depth);
     });
+  }
+
+  statement(isGeneric: boolean): string {
+    const template = this.random.pick(statements);
+    for (;;) {
+      const filled = this.fill(template, 1 + this.random.below(2));
+      if (!(isGeneric && switchesOnElement.test(template) && assertingCase.test(filled))) return filled;
+    }
   }
 
   private anyFamily(): Family {
@@ -105,9 +116,7 @@ export function generateOrderProgram(seed: number, name: string): OrderProgram {
     // This call keeps the variables in memory, whatever gc inlines.
     "Call(step, 0)",
     "switch n {",
-    Array.from({ length: statementCount }, (_, index) => [
-      `case ${index}: ${templates.fill(random.pick(statements), 1 + random.below(2))}`,
-    ]),
+    Array.from({ length: statementCount }, (_, index) => [`case ${index}: ${templates.statement(isGeneric)}`]),
     "}",
     "step(); return nil, w.Element, nil }",
   ];
