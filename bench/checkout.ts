@@ -12,11 +12,16 @@ export type Edit = "statement" | "literal" | "main";
 export class Checkout {
   readonly folder = mkdtempSync(join(tmpdir(), "simmer-bench-"));
   private readonly module = join(this.folder, "edited");
-  private readonly environment = { ...plainEnvironment(), GOFLAGS: "", SIMMER_SERVER: "on" };
+  private readonly environment = {
+    ...plainEnvironment(),
+    // This is the default. An empty value would give way to what `go env -w` has set.
+    GOFLAGS: "-buildvcs=auto",
+    SIMMER_SERVER: "on",
+    SIMMER_CACHE: join(this.folder, "simmer-cache"),
+  };
   private edits = 0;
 
   constructor(private readonly program: CorpusProgram) {
-    Object.assign(this.environment, { SIMMER_CACHE: join(this.folder, "simmer-cache") });
     // The module cache is read-only.
     execFileSync("cp", ["-R", "--no-preserve=mode", moduleFolder(program.module), this.module]);
     const author = ["-c", "user.name=bench", "-c", "user.email=bench@example.com"];
