@@ -8,6 +8,7 @@ import { constants } from "node:os";
 import type { Caller, CallerFacts, Stream } from "../../host/process/caller.ts";
 import { type Child, hasChildren, startChild } from "../../host/process/child.ts";
 import { type InheritedState, inheritedState } from "../../host/process/inherited-state.ts";
+import { type ProcessRequest, runProcess } from "../../host/process/process.ts";
 import { ExitCode, UserError } from "../../host/user-error.ts";
 import { standardOutput } from "../terminal/exit.ts";
 import { ownVersion, receive, type ServerMessage, send } from "./messages.ts";
@@ -39,6 +40,13 @@ function wantsServer(words: readonly string[]): boolean {
   if (!["", "on", "off"].includes(SIMMER_SERVER))
     throw new UserError(`SIMMER_SERVER=${SIMMER_SERVER}: expected on or off`);
   return SIMMER_SERVER !== "off" && !words.some((word) => ownStream.test(word));
+}
+
+function runForServer(socket: Socket, id: number, { program, words, ...origin }: ProcessRequest): void {
+  runProcess(program, words, { origin }).then(
+    (result) => send(socket, { kind: "process ended", id, result }),
+    () => send(socket, { kind: "process failed", id }),
+  );
 }
 
 export class Client {
@@ -126,6 +134,7 @@ export class Client {
       if (message.kind === "write") write(message.stream, Buffer.from(message.base64, "base64"));
       else if (message.kind === "kill child") children.get(message.id)?.kill(message.signal);
       else if (message.kind === "abandon child") children.get(message.id)?.abandon();
+      else if (message.kind === "run process") runForServer(socket, message.id, message.request);
       else if (message.kind === "start child") {
         const { id } = message;
         const child = startChild(message.request, this.inherited, (chunk) =>

@@ -6,6 +6,7 @@ import { commandBundle, compilerIdentity } from "../../host/installation.ts";
 import type { CallerFacts, Stream } from "../../host/process/caller.ts";
 import type { ChildRequest } from "../../host/process/child.ts";
 import { processLimits } from "../../host/process/inherited-state.ts";
+import type { ProcessRequest, ProcessResult } from "../../host/process/process.ts";
 import type { Ending } from "./runner.ts";
 
 export type ClientMessage =
@@ -13,7 +14,9 @@ export type ClientMessage =
   | { kind: "shutdown" | "interrupt" }
   | { kind: "child output"; id: number; base64: string }
   | { kind: "child ended"; id: number; failure: string | null }
-  | { kind: "child drained"; id: number };
+  | { kind: "child drained"; id: number }
+  | { kind: "process ended"; id: number; result: ProcessResult }
+  | { kind: "process failed"; id: number };
 
 export type ServerMessage =
   | { kind: "outdated" }
@@ -22,6 +25,7 @@ export type ServerMessage =
   | { kind: "start child"; id: number; request: ChildRequest }
   | { kind: "kill child"; id: number; signal: NodeJS.Signals }
   | { kind: "abandon child"; id: number }
+  | { kind: "run process"; id: number; request: ProcessRequest }
   | { kind: "ended"; ending: Ending };
 
 /** A server serves only clients of its own version, and with its own limits. */

@@ -34,7 +34,7 @@ export async function compilerFacts(session: Session, language: Language): Promi
   const { environment } = caller;
   const command = compilerFor(language, toolchain);
   const ask = async (...words: string[]): Promise<string> => {
-    const options = { origin: caller, environment: { LC_ALL: "C" }, remedy: remedyFor(language) };
+    const options = { origin: caller, environment: { LC_ALL: "C" }, remedy: remedyFor(language), isQuery: true };
     const { stdout, stderr } = await runTool([...command, ...words], options);
     return stdout + stderr;
   };

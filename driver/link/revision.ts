@@ -38,7 +38,8 @@ export function repositoryToRecord(
 
 /** Nothing if there is no `git`, unless it is demanded. */
 export async function revisionSettings(folder: string, origin: Origin, isDemanded: boolean): Promise<Setting[]> {
-  const git = (...words: string[]): ReturnType<typeof runProcess> => runProcess("git", words, { folder, origin });
+  const git = (...words: string[]): ReturnType<typeof runProcess> =>
+    runProcess("git", words, { folder, origin, isQuery: true });
   const results = await Promise.all([
     git("--no-optional-locks", "status", "--porcelain"),
     git("-c", "log.showsignature=false", "log", "-1", "--format=%H:%ct"),

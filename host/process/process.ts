@@ -1,6 +1,5 @@
 // Runs the SDK's tools. Their output is collected, since the worker's standard output carries only responses.
 
-import { spawn } from "node:child_process";
 import { hasStrayBytes } from "../byte-strings.ts";
 import { isSystemError, UserError } from "../user-error.ts";
 import { exactCommand } from "./exact-command.ts";
@@ -15,6 +14,15 @@ export interface Origin {
   readonly signal?: AbortSignal;
   /** Hears of each command before it runs, for `-x`. */
   readonly onCommand?: (folder: string, command: readonly string[]) => void;
+  /** Has the client run a process. Forking takes the server long, since it is large, and the client is idle. */
+  readonly delegate?: (request: ProcessRequest) => Promise<ProcessResult>;
+}
+
+export interface ProcessRequest {
+  readonly program: string;
+  readonly words: string[];
+  readonly folder: string;
+  readonly environment: Environment;
 }
 
 export interface ProcessOptions {
@@ -24,6 +32,8 @@ export interface ProcessOptions {
   readonly environment?: Readonly<Record<string, string>>;
   /** Receives standard error as it arrives. */
   readonly onMessage?: (text: string) => void;
+  /** It runs in every build, writes no file and ends at once, so it is worth delegating and needs no stopping. */
+  readonly isQuery?: boolean;
 }
 
 export interface ProcessResult {
@@ -33,16 +43,21 @@ export interface ProcessResult {
 }
 
 export function runProcess(program: string, words: string[], options: ProcessOptions = {}): Promise<ProcessResult> {
-  options.origin?.onCommand?.(options.folder ?? options.origin.folder, [program, ...words]);
+  const { origin } = options;
+  origin?.onCommand?.(options.folder ?? origin.folder, [program, ...words]);
+  const env = { ...(origin?.environment ?? process.env), ...options.environment };
+  if (options.isQuery && origin?.delegate)
+    return origin.delegate({ program, words, folder: options.folder ?? origin.folder, environment: env });
+  // Loading it takes a client milliseconds.
+  const { spawn } = process.getBuiltinModule("node:child_process");
   return new Promise((resolve, reject) => {
-    const env = { ...(options.origin?.environment ?? process.env), ...options.environment };
     const { command, environment } = words.some(hasStrayBytes)
       ? exactCommand([program, ...words], env)
       : { command: [program, ...words], environment: env };
     const child = spawn(command[0], command.slice(1), {
-      cwd: options.folder ?? options.origin?.folder,
+      cwd: options.folder ?? origin?.folder,
       env: environment,
-      signal: options.origin?.signal,
+      signal: origin?.signal,
       stdio: ["ignore", "pipe", "pipe"],
     });
     let stdout = "";
