@@ -86,6 +86,7 @@ export function installPackages(build: Build): Promise<boolean> {
 async function buildTargets(build: Build, targets: readonly [PackageNode, string | null][]): Promise<boolean> {
   const { folder } = build.session.caller;
   for (const [, file] of targets) if (file !== null) checkOverwrite(folder, file);
+  if (targets.length === build.session.graph.roots.length) await build.builder.startEdited();
   const results = await Promise.all(
     targets.map(([node, file]) => buildTarget(build, node, file && resolve(folder, file))),
   );

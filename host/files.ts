@@ -1,6 +1,6 @@
 // File access for actions and caches. Every write is atomic, so a reader sees the old file or the new one.
 
-import { createHash, randomUUID } from "node:crypto";
+import { createHash, hash, randomUUID } from "node:crypto";
 import {
   closeSync,
   fstatSync,
@@ -23,7 +23,7 @@ import { dirname, join, resolve } from "node:path";
 import { UserError } from "./user-error.ts";
 
 export function digestOf(content: Uint8Array | string): string {
-  return createHash("sha256").update(content).digest("hex");
+  return hash("sha256", content);
 }
 
 const pieceSize = 1 << 20;
@@ -60,9 +60,9 @@ export function readPart(file: string, start: number, length: number): Buffer {
 }
 
 export function digestOfFile(file: PathLike): string {
-  const hash = createHash("sha256");
-  for (const piece of piecesOf(file)) hash.update(piece);
-  return hash.digest("hex");
+  const hasher = createHash("sha256");
+  for (const piece of piecesOf(file)) hasher.update(piece);
+  return hasher.digest("hex");
 }
 
 /** Whole, or in pieces. */

@@ -111,12 +111,13 @@ export class Store {
     return this.readOnlyFolder === null || existsSync(file) ? file : `${this.readOnlyFolder}/${kind}/${name}`;
   }
 
-  /** Notes that an entry is in use, which keeps it in the cache. */
-  touch(file: string): void {
-    optionally(() => {
-      const now = new Date();
-      if (statSync(file).mtimeMs < now.getTime() - usePrecision) utimesSync(file, now, now);
-    });
+  /** Notes that an entry is in use, which keeps it in the cache. Gives the time of use that it now has. */
+  touch(file: string): number {
+    const now = Date.now();
+    const usedAt = optionally(() => statSync(file).mtimeMs) ?? now;
+    if (usedAt >= now - usePrecision) return usedAt;
+    optionally(() => utimesSync(file, now / 1000, now / 1000));
+    return now;
   }
 
   readEntry(kind: EntryFolder, name: string): Buffer | undefined {

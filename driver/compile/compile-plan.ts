@@ -41,6 +41,9 @@ function mayNameFolder(folder: string, flags: readonly string[]): boolean {
   return folder.includes(";") || flags.some((flag) => /^--?(m|S|dump|trimpath)/.test(flag));
 }
 
+/** What the cache needs of a plan. */
+export type PlanSummary = Pick<CompilePlan, "key" | "flags" | "digests">;
+
 export class CompilePlan {
   /** Covers all but the imports' interfaces. */
   readonly key: string;

@@ -2,6 +2,7 @@
 // which only the link waits for. A package is compiled only if no result in the cache still holds.
 
 import { join, resolve } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { standardActionFor, standardInterfaceKey, standardInterfaceRecord } from "../../actions/standard-interfaces.ts";
 import { describeFailure, optionally, UserError } from "../../host/user-error.ts";
 import type { Blob } from "../../store/store.ts";
@@ -17,6 +18,7 @@ import { Coverage } from "../sources/coverage.ts";
 import { PackageSources } from "../sources/package-sources.ts";
 import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
 import { priorityOf } from "./critical-path.ts";
+import { KeptResults } from "./kept-results.ts";
 import { type CompileResult, PackageCache } from "./package-cache.ts";
 
 export interface Archive {
@@ -41,11 +43,16 @@ interface Compiled {
   readonly reason: string | null;
 }
 
+type Reported = Pick<PackageReport, "compiled" | "reason" | "functionsCompiled">;
+
+const fromCache: Reported = { compiled: false, reason: "cached", functionsCompiled: 0 };
+
 export class PackageBuilder {
   readonly reports = new Map<PackageNode, PackageReport>();
   readonly failed = new Set<PackageNode>();
   private readonly results = new Map<PackageNode, Results>();
   private readonly standardInterfaces = new Map<PackageNode, Promise<Blob | null>>();
+  private readonly kept: KeptResults;
   private outputs = 0;
 
   readonly coverage: Coverage | null;
@@ -55,6 +62,21 @@ export class PackageBuilder {
     const { coverage } = session.settings;
     this.coverage = coverage && new Coverage(session, coverage);
     this.cgo = new CgoBuilds(session);
+    this.kept = new KeptResults(session);
+  }
+
+  /**
+   * For a command that needs every package of the graph. Gets those that were edited onto the threads, so that the
+   * packages that they do not import are confirmed while they compile.
+   */
+  async startEdited(): Promise<void> {
+    const { graph, toolchain } = this.session;
+    const edited = graph.nodes.find((node) => isEditable(node.listed, toolchain) && this.kept.wasEdited(node));
+    if (edited === undefined) return;
+    this.resultsOf(edited);
+    // The lookups take one turn, and the scheduler waits for the next.
+    await nextTurn();
+    await nextTurn();
   }
 
   archiveOf(node: PackageNode): Promise<Archive | null> {
@@ -105,11 +127,17 @@ export class PackageBuilder {
     }
   }
 
-  private async importedInterfaces(node: PackageNode): Promise<Map<string, Blob> | null> {
-    const imports = [...node.imports, ...(this.coverage?.importsOf(node) ?? [])];
-    const blobs = await Promise.all(imports.map((imported) => this.interfaceOf(imported)));
-    if (blobs.includes(null)) return null;
-    return new Map(imports.map((imported, index) => [imported.path, blobs[index] as Blob]));
+  private importsOf(node: PackageNode): readonly PackageNode[] {
+    return this.coverage ? [...node.imports, ...this.coverage.importsOf(node)] : node.imports;
+  }
+
+  private async importedInterfaces(node: PackageNode): Promise<Blob[] | null> {
+    const blobs = await Promise.all(this.importsOf(node).map((imported) => this.interfaceOf(imported)));
+    return blobs.includes(null) ? null : (blobs as Blob[]);
+  }
+
+  private byPath(node: PackageNode, interfaces: readonly Blob[]): Map<string, Blob> {
+    return new Map(this.importsOf(node).map((imported, index) => [imported.path, interfaces[index]]));
   }
 
   private outputFile(): string {
@@ -119,9 +147,12 @@ export class PackageBuilder {
   private async prepareStandard(node: PackageNode): Promise<Blob | null> {
     const { store, remote, scheduler, observer } = this.session;
     const archive = this.standardArchive(node);
+    const kept = this.kept.findInterface(node, archive.identity);
+    if (kept && !remote?.mayLack(kept.key)) return kept.blob;
     const key = standardInterfaceKey(node.path, archive.identity);
     const cached = store.readRecord(key, standardInterfaceRecord);
     if (cached && store.has(cached.interface)) {
+      this.kept.keepInterface(node, archive.identity, key, cached.interface);
       if (remote?.mayLack(key)) remote.share(key, cached);
       return cached.interface;
     }
@@ -133,7 +164,7 @@ export class PackageBuilder {
 
     const imported = await this.importedInterfaces(node);
     if (imported === null) return null;
-    const files = new Map(Array.from(imported, ([path, blob]) => [path, store.pathOf(blob)]));
+    const files = new Map(Array.from(this.byPath(node, imported), ([path, blob]) => [path, store.pathOf(blob)]));
     const { action, contents } = standardActionFor(node.listed, archive.file, files, this.outputFile());
     const outcome = await scheduler.run({
       title: `prepare ${node.path}`,
@@ -145,6 +176,7 @@ export class PackageBuilder {
     const blob = store.adopt(action.o);
     store.writeRecord(key, { interface: blob });
     remote?.share(key, { interface: blob });
+    this.kept.keepInterface(node, archive.identity, key, blob);
     return blob;
   }
 
@@ -160,27 +192,31 @@ export class PackageBuilder {
   }
 
   private async compile(node: PackageNode, publish: (blob: Blob) => void): Promise<Archive | null> {
-    const { store, remote, observer, settings, toolchain, objectHeader } = this.session;
+    const { store, remote, settings, toolchain, objectHeader, warm } = this.session;
     // C does not wait for the Go that the package imports.
     const pending = [this.importedInterfaces(node), this.sourcesOf(node)] as const;
     await Promise.allSettled(pending);
-    const [interfaces, sources] = await Promise.all(pending);
-    if (interfaces === null) return null;
-    const environment = {
-      sources,
-      goRoot: toolchain.GOROOT,
-      objectHeader,
-      store,
-      extraFlags: [
-        ...(settings.optimizesAcrossPackages ? ["-O"] : []),
-        ...(settings.isStripped ? ["-stripped"] : []),
-        ...settings.gcflags.for(node),
-      ],
-      interfaces,
-    };
+    const [imported, sources] = await Promise.all(pending);
+    if (imported === null) return null;
+    const extraFlags = [
+      ...(settings.optimizesAcrossPackages ? ["-O"] : []),
+      ...(settings.isStripped ? ["-stripped"] : []),
+      ...settings.gcflags.for(node),
+    ];
     const editable = isEditable(node.listed, toolchain);
+    const openCache = (): PackageCache => new PackageCache(node, store, this.byPath(node, imported));
+    const kept = this.kept.find(node, extraFlags, imported);
+    if (kept) {
+      publish(kept.result.interface);
+      if (remote?.writes) openCache().share(kept, kept.result, remote, false);
+      if (editable) warm.defer(() => openCache().noteUse(kept, kept.result));
+      return this.finish(sources, kept.result, fromCache);
+    }
+
+    const interfaces = this.byPath(node, imported);
+    const environment = { sources, goRoot: toolchain.GOROOT, objectHeader, store, extraFlags, interfaces };
     const lookup = new CompilePlan(node, environment, true);
-    const cache = new PackageCache(node, store, interfaces);
+    const cache = openCache();
     const local = settings.rebuildAll ? undefined : cache.find(lookup);
     const cached = local ?? (remote && !settings.rebuildAll ? await cache.fetch(lookup, remote) : undefined);
     const { plan, result, functionsCompiled, reason }: Compiled = cached
@@ -189,19 +225,20 @@ export class PackageBuilder {
     publish(result.interface);
     if (remote) cache.share(plan, result, remote, !cached);
     if (editable) cache.noteUse(plan, result);
-    if (sources.warnings + result.output !== "") observer.printed(node, sources.warnings + result.output, false);
-    observer.finished(node);
+    // They differ if a file was edited in between.
+    if (plan.key === lookup.key) this.kept.keep(environment, imported, plan, result);
+    const reported = { compiled: reason !== null, reason: reason ?? "downloaded", functionsCompiled };
+    return this.finish(sources, result, local ? fromCache : reported);
+  }
 
+  private finish({ node, warnings, linkFlags }: PackageSources, result: CompileResult, reported: Reported): Archive {
+    const { store, observer } = this.session;
+    if (warnings + result.output !== "") observer.printed(node, warnings + result.output, false);
+    observer.finished(node);
     const file = store.pathOf(result.archive);
-    this.reports.set(node, {
-      path: node.listed.ImportPath,
-      archive: file,
-      compiled: reason !== null,
-      reason: reason ?? (local ? "cached" : "downloaded"),
-      functionsCompiled,
-      functionsReused: result.functions - functionsCompiled,
-    });
-    return { file, identity: result.archive.digest, linkFlags: sources.linkFlags };
+    const functionsReused = result.functions - reported.functionsCompiled;
+    this.reports.set(node, { path: node.listed.ImportPath, archive: file, ...reported, functionsReused });
+    return { file, identity: result.archive.digest, linkFlags };
   }
 
   private async runCompile(

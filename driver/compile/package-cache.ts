@@ -10,7 +10,7 @@ import { optionally } from "../../host/user-error.ts";
 import type { RemoteCache } from "../../store/remote/remote-cache.ts";
 import { type Blob, blobSchema, cacheKey, type Store } from "../../store/store.ts";
 import { commandLinePackage, type PackageNode, withoutVariant } from "../graph/graph.ts";
-import type { CompilePlan } from "./compile-plan.ts";
+import type { PlanSummary } from "./compile-plan.ts";
 
 const pairs = z.array(z.tuple([z.string(), z.string()]));
 const resultSchema = z.object({
@@ -67,7 +67,7 @@ export class PackageCache {
     this.historyKey = historyKeyOf(node, node.listed.ImportPath);
   }
 
-  find(plan: CompilePlan): CompileResult | undefined {
+  find(plan: PlanSummary): CompileResult | undefined {
     const intact = (result: CompileResult): boolean =>
       this.store.has(result.interface) && this.store.has(result.archive);
     const results = this.resultsFor(plan);
@@ -78,20 +78,20 @@ export class PackageCache {
   }
 
   /** Asks for the result with these very imports, and then for the latest with any, which may still hold. */
-  async fetch(plan: CompilePlan, remote: RemoteCache): Promise<CompileResult | undefined> {
+  async fetch(plan: PlanSummary, remote: RemoteCache): Promise<CompileResult | undefined> {
     const exact = await remote.fetch(cacheKey(plan.key, this.imports), resultSchema);
     const result = exact ?? (await remote.fetch(plan.key, resultSchema));
     return result && (exact || this.outdatedBy(result) === null) ? this.add(plan, result) : undefined;
   }
 
-  share(plan: CompilePlan, result: CompileResult, remote: RemoteCache, isNew: boolean): void {
+  share(plan: PlanSummary, result: CompileResult, remote: RemoteCache, isNew: boolean): void {
     const exactKey = cacheKey(plan.key, this.imports);
     if (!isNew && !remote.mayLack(exactKey)) return;
     remote.share(exactKey, result);
     remote.share(plan.key, result);
   }
 
-  add(plan: CompilePlan, made: Omit<CompileResult, "imports">): CompileResult {
+  add(plan: PlanSummary, made: Omit<CompileResult, "imports">): CompileResult {
     const result = { ...made, imports: this.imports };
     const others = this.resultsFor(plan).filter(({ reads }) => reads.digest !== result.reads.digest);
     this.store.writeRecord(plan.key, [result, ...others].slice(0, mostResults));
@@ -99,13 +99,13 @@ export class PackageCache {
   }
 
   /** Notes what this build used, for the next one's `whyMissed`. */
-  noteUse({ key, flags, digests }: CompilePlan, { reads }: CompileResult): void {
+  noteUse({ key, flags, digests }: PlanSummary, { reads }: CompileResult): void {
     const last = this.store.readRecord(this.historyKey, historySchema);
     if (last?.key === key && last.reads === reads.digest) return;
     this.store.writeRecord(this.historyKey, { key, reads: reads.digest, flags, files: digests });
   }
 
-  whyMissed(plan: CompilePlan): string {
+  whyMissed(plan: PlanSummary): string {
     const last = this.store.readRecord(this.historyKey, historySchema);
     if (last && last.key !== plan.key) {
       const files = describeFiles(new Map(last.files), new Map(plan.digests));
@@ -122,7 +122,7 @@ export class PackageCache {
   }
 
   /** That of the result which this checkout used last, wherever it was compiled. A test's variant starts from the plain one. */
-  functionCache(plan: CompilePlan): Uint8Array | null {
+  functionCache(plan: PlanSummary): Uint8Array | null {
     const last =
       this.store.readRecord(this.historyKey, historySchema) ??
       this.store.readRecord(historyKeyOf(this.node, this.node.path), historySchema);
@@ -130,11 +130,11 @@ export class PackageCache {
     return this.store.readEntry("functions", cacheKey(last.key, last.reads)) ?? null;
   }
 
-  keepFunctionCache(plan: CompilePlan, { reads }: CompileResult, cache: Uint8Array): void {
+  keepFunctionCache(plan: PlanSummary, { reads }: CompileResult, cache: Uint8Array): void {
     this.store.writeEntry("functions", cacheKey(plan.key, reads.digest), cache);
   }
 
-  private resultsFor(plan: CompilePlan): CompileResult[] {
+  private resultsFor(plan: PlanSummary): CompileResult[] {
     return this.store.readRecord(plan.key, resultsSchema) ?? [];
   }
 

@@ -10,6 +10,7 @@ import type { Blob } from "../../store/store.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import { isEditable } from "../graph/graph-inputs.ts";
 import { includeCandidates } from "../inputs/included-files.ts";
+import type { Observation } from "../inputs/snapshot.ts";
 import type { Session } from "../session/session.ts";
 
 /** Stands for the package's folder in stored source, which thus serves any checkout. No source holds a null. */
@@ -31,6 +32,8 @@ export class PackageSources {
   /** For the C compiler's linker. Null for a package without C. */
   linkFlags: readonly string[] | null = null;
   warnings = "";
+  /** Each digest that has been taken of a file. */
+  readonly digested: Observation[] = [];
 
   constructor(
     private readonly session: Session,
@@ -79,7 +82,9 @@ export class PackageSources {
   private digestAt(file: string): string {
     const { inputs, warm, toolchain } = this.session;
     const isWatched = inputs !== null && isEditable(this.node.listed, toolchain);
-    return isWatched ? inputs.add(file, "content") : warm.files.look(file, "content").value;
+    const digest = isWatched ? inputs.add(file, "content") : warm.files.look(file, "content").value;
+    this.digested.push([file, "content", digest]);
+    return digest;
   }
 
   read(name: string): Buffer {

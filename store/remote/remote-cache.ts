@@ -24,7 +24,7 @@ export class RemoteCache {
   private readonly present = new Map<string, Promise<void>>();
   private uploads = 0;
   private reads = true;
-  private writes: boolean;
+  writes: boolean;
   private hasWarned = false;
 
   constructor(
