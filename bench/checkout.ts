@@ -50,9 +50,10 @@ export class Checkout {
   }
 
   /** In milliseconds. Throws if the command fails. */
-  time(tool: Tool, words: readonly string[]): number {
+  time(tool: Tool, words: readonly string[], variables: NodeJS.ProcessEnv = {}): number {
+    const env = { ...this.environment, ...variables };
     const start = performance.now();
-    execFileSync(tool === "go" ? "go" : simmer[1], words, { cwd: this.module, env: this.environment, stdio: "pipe" });
+    execFileSync(tool === "go" ? "go" : simmer[1], words, { cwd: this.module, env, stdio: "pipe" });
     return performance.now() - start;
   }
 }

@@ -1,4 +1,5 @@
 // Times the way from an edit to the binary, or to a test's result, against the go command's, and prints Markdown.
+// Each command starts the moment that its edit is saved.
 // Usage: npm run bench-edits -- [-rounds N] [-without-go] [starlark] [esbuild] [caddy]
 
 import { availableParallelism } from "node:os";
@@ -71,6 +72,8 @@ function measureRow(checkout: Checkout, { edit, command }: Row): { ours: number;
   const ours = Array.from({ length: rounds }, () => afterEdit());
   const trace = join(checkout.folder, "trace.json");
   const traced = Array.from({ length: tracedRounds }, () => timeShares(trace, afterEdit(`-debug-trace=${trace}`)));
+  // Otherwise the server would compile the go command's edits too, and slow it down.
+  checkout.time("simmer", command("simmer"), { SIMMER_PRECOMPILE: "off" });
   const theirs: number[] = [];
   for (let spent = 0; tools.includes("go") && theirs.length < rounds && spent < goBudget; ) {
     if (edit !== null) checkout.edit(edit);

@@ -13,7 +13,7 @@ async function main(words: string[]): Promise<number> {
     return (await import("./commands/actions.ts")).persistentWorker(words);
   }
   if (words[0] === "--server") {
-    return (await import("./server/server.ts")).serveCommands((await loadRunner()).newRunner());
+    return (await import("./server/server.ts")).serveCommands((await loadRunner()).newRunner(true));
   }
   // Where Bazel runs an action without a worker, it still passes the startup arguments.
   const actionWords = words[0]?.startsWith("--worker_protocol=") ? words.slice(1) : words;

@@ -11,6 +11,7 @@ import { Store } from "../store/store.ts";
 import { objectHeaderOf, standardArchives } from "../toolchain/standard-library.ts";
 import type { Toolchain } from "../toolchain/toolchain.ts";
 import { PackageBuilder } from "./compile/package-builder.ts";
+import type { Precompiler } from "./compile/precompiler.ts";
 import type { Graph } from "./graph/graph.ts";
 import { Linker } from "./link/linker.ts";
 import { saveExplanation } from "./report/explanation.ts";
@@ -106,7 +107,7 @@ function writeReports({ session, builder, linker }: Build, flags: BuildFlags, ti
 
 export async function withBuild<Result>(request: Request, work: (build: Build) => Promise<Result>): Promise<Result> {
   const { timeline, toolchain } = request;
-  const { cacheBytes } = limitsOf(request.caller.environment);
+  const { cacheBytes, precompiles } = limitsOf(request.caller.environment);
   const store = new Store(true, request.caller.environment.TMPDIR || undefined);
   if (store.isReadOnly) request.observer.message("simmer: the cache is read-only, so new results are not kept\n");
   const scratch = store.makeScratchFolder();
@@ -118,9 +119,12 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
   process.once("exit", tidy);
   const loss = new CacheLoss(scratch, [store.folder, toolchain.GOCACHE]);
   let session: Session | undefined;
+  let precompiler: Precompiler | undefined;
+  request.warm.saves?.commandStarted();
   try {
     session = await openSession(request, store, scratch, loss);
     const builder = new PackageBuilder(session);
+    precompiler = precompiles ? builder.precompiler : undefined;
     const build = { session, builder, linker: new Linker(session, builder) };
     const result = await work(build);
     if (!request.caller.signal.aborted) writeReports(build, request.flags, timeline);
@@ -132,6 +136,7 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
     await session?.scheduler.close();
     await session?.remote?.finish();
     request.warm.defer(() => {
+      request.warm.saves?.commandEnded(precompiler?.folders ?? [], precompiler?.onSave ?? null);
       process.off("exit", tidy);
       optionally(tidy);
       if (!store.isReadOnly) keepWithinLimit(store, cacheBytes);

@@ -26,8 +26,8 @@ async function perform(
   }
 }
 
-export function newRunner(): CommandRunner {
-  const warm = new WarmState();
+export function newRunner(isServer = false): CommandRunner {
+  const warm = new WarmState(isServer);
   return {
     perform: (words, caller, isWatched) => perform(words, caller, warm, isWatched),
     runDeferred: () => warm.runDeferred(),

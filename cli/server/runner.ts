@@ -24,4 +24,4 @@ export interface CommandRunner {
 }
 
 /** A client loads the runner only if it has to build in its own process. */
-export type LoadRunner = () => Promise<{ newRunner(): CommandRunner }>;
+export type LoadRunner = () => Promise<{ newRunner(isServer?: boolean): CommandRunner }>;

@@ -49,7 +49,7 @@ export class CompilePlan {
   readonly key: string;
   /** Of each file, by name. */
   readonly digests: [name: string, digest: string][];
-  readonly contents = new Map<string, Uint8Array>();
+  readonly contents = new Map<string, Buffer>();
   readonly flags: string[];
   private readonly included: [name: string, digest: string][];
   private readonly embedded: [name: string, digest: string][];

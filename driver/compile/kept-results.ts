@@ -34,7 +34,7 @@ const standardInterfaces = new WeakMap<PackageNode, KeptInterface>();
 
 /** One command's view. */
 export class KeptResults {
-  private readonly isEnabled: boolean;
+  readonly isEnabled: boolean;
   private readonly areFilesSame = new Map<KeptResult["files"], boolean>();
 
   constructor(private readonly session: Session) {

@@ -1,13 +1,12 @@
 // Brings packages up to date. Each has two results: its interface, which importers wait for, and its archive,
 // which only the link waits for. A package is compiled only if no result in the cache still holds.
 
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { standardActionFor, standardInterfaceKey, standardInterfaceRecord } from "../../actions/standard-interfaces.ts";
-import { describeFailure, optionally, UserError } from "../../host/user-error.ts";
+import { describeFailure, UserError } from "../../host/user-error.ts";
 import type { Blob } from "../../store/store.ts";
 import { missingCompilerNote } from "../../toolchain/cgo/missing-compiler.ts";
-import { checkDebugDirectives } from "../../toolchain/sources/debug-directives.ts";
 import type { StandardArchive } from "../../toolchain/standard-library.ts";
 import { CgoBuilds } from "../cgo/cgo-build.ts";
 import type { PackageNode } from "../graph/graph.ts";
@@ -20,6 +19,8 @@ import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
 import { priorityOf } from "./critical-path.ts";
 import { KeptResults } from "./kept-results.ts";
 import { type CompileResult, PackageCache } from "./package-cache.ts";
+import { type Compiled, outputFile, PackageCompiler } from "./package-compiler.ts";
+import { Precompiler } from "./precompiler.ts";
 
 export interface Archive {
   readonly file: string;
@@ -35,14 +36,6 @@ interface Results {
   readonly archive: Promise<Archive | null>;
 }
 
-interface Compiled {
-  readonly plan: CompilePlan;
-  readonly result: CompileResult;
-  readonly functionsCompiled: number;
-  /** Null if it came from the cache. */
-  readonly reason: string | null;
-}
-
 type Reported = Pick<PackageReport, "compiled" | "reason" | "functionsCompiled">;
 
 const fromCache: Reported = { compiled: false, reason: "cached", functionsCompiled: 0 };
@@ -53,16 +46,17 @@ export class PackageBuilder {
   private readonly results = new Map<PackageNode, Results>();
   private readonly standardInterfaces = new Map<PackageNode, Promise<Blob | null>>();
   private readonly kept: KeptResults;
-  private outputs = 0;
 
   readonly coverage: Coverage | null;
   readonly cgo: CgoBuilds;
+  readonly precompiler: Precompiler;
 
   constructor(private readonly session: Session) {
     const { coverage } = session.settings;
     this.coverage = coverage && new Coverage(session, coverage);
     this.cgo = new CgoBuilds(session);
     this.kept = new KeptResults(session);
+    this.precompiler = new Precompiler(session);
   }
 
   /**
@@ -140,10 +134,6 @@ export class PackageBuilder {
     return new Map(this.importsOf(node).map((imported, index) => [imported.path, interfaces[index]]));
   }
 
-  private outputFile(): string {
-    return join(this.session.scratch, String(++this.outputs));
-  }
-
   private async prepareStandard(node: PackageNode): Promise<Blob | null> {
     const { store, remote, scheduler, observer } = this.session;
     const archive = this.standardArchive(node);
@@ -165,7 +155,7 @@ export class PackageBuilder {
     const imported = await this.importedInterfaces(node);
     if (imported === null) return null;
     const files = new Map(Array.from(this.byPath(node, imported), ([path, blob]) => [path, store.pathOf(blob)]));
-    const { action, contents } = standardActionFor(node.listed, archive.file, files, this.outputFile());
+    const { action, contents } = standardActionFor(node.listed, archive.file, files, outputFile(this.session));
     const outcome = await scheduler.run({
       title: `prepare ${node.path}`,
       priority: priorityOf(this.session.graph, node),
@@ -205,6 +195,17 @@ export class PackageBuilder {
     ];
     const editable = isEditable(node.listed, toolchain);
     const openCache = (): PackageCache => new PackageCache(node, store, this.byPath(node, imported));
+    const describe = (): CompileEnvironment => {
+      return {
+        sources,
+        goRoot: toolchain.GOROOT,
+        objectHeader,
+        store,
+        extraFlags,
+        interfaces: this.byPath(node, imported),
+      };
+    };
+    if (editable && this.kept.isEnabled) this.precompiler.note(node, describe);
     const kept = this.kept.find(node, extraFlags, imported);
     if (kept) {
       publish(kept.result.interface);
@@ -213,22 +214,20 @@ export class PackageBuilder {
       return this.finish(sources, kept.result, fromCache);
     }
 
-    const interfaces = this.byPath(node, imported);
-    const environment = { sources, goRoot: toolchain.GOROOT, objectHeader, store, extraFlags, interfaces };
+    const environment = describe();
     const lookup = new CompilePlan(node, environment, true);
     const cache = openCache();
     const local = settings.rebuildAll ? undefined : cache.find(lookup);
     const cached = local ?? (remote && !settings.rebuildAll ? await cache.fetch(lookup, remote) : undefined);
+    if (editable && !cached) this.precompiler.folders.add(node.listed.Dir);
     const { plan, result, functionsCompiled, reason }: Compiled = cached
-      ? { plan: lookup, result: cached, functionsCompiled: 0, reason: null }
-      : await this.runCompile(node, environment, cache, publish);
+      ? { plan: lookup, result: cached, functionsCompiled: 0, reason: local ? "cached" : "downloaded" }
+      : await new PackageCompiler(this.session, environment, cache).compile(lookup, publish);
     publish(result.interface);
     if (remote) cache.share(plan, result, remote, !cached);
     if (editable) cache.noteUse(plan, result);
-    // They differ if a file was edited in between.
     if (plan.key === lookup.key) this.kept.keep(environment, imported, plan, result);
-    const reported = { compiled: reason !== null, reason: reason ?? "downloaded", functionsCompiled };
-    return this.finish(sources, result, local ? fromCache : reported);
+    return this.finish(sources, result, { compiled: !cached, reason, functionsCompiled });
   }
 
   private finish({ node, warnings, linkFlags }: PackageSources, result: CompileResult, reported: Reported): Archive {
@@ -239,49 +238,5 @@ export class PackageBuilder {
     const functionsReused = result.functions - reported.functionsCompiled;
     this.reports.set(node, { path: node.listed.ImportPath, archive: file, ...reported, functionsReused });
     return { file, identity: result.archive.digest, linkFlags };
-  }
-
-  private async runCompile(
-    node: PackageNode,
-    environment: CompileEnvironment,
-    cache: PackageCache,
-    publish: (blob: Blob) => void,
-  ): Promise<Compiled> {
-    const { store, scheduler, observer, settings, toolchain, graph } = this.session;
-    const [archiveFile, interfaceFile] = [this.outputFile(), this.outputFile()];
-    let adopted: Blob | undefined;
-    const adoptInterface = (): Blob => {
-      adopted ??= store.adopt(interfaceFile);
-      return adopted;
-    };
-    // If it fails, it is tried again when the action ends, where that can be reported.
-    const onInterface = (): void => optionally(() => publish(adoptInterface()));
-    let plan!: CompilePlan;
-    const { exitCode, output, compiled } = await scheduler.run({
-      title: `compile ${node.listed.ImportPath}`,
-      priority: priorityOf(graph, node),
-      onStart: () => observer.started(node),
-      prepare: () => {
-        plan = new CompilePlan(node, environment);
-        checkDebugDirectives(new PackageSources(this.session, node).goFiles(), environment);
-        const stored = (): Uint8Array | null => (settings.rebuildAll ? null : cache.functionCache(plan));
-        const functionCache = isEditable(node.listed, toolchain) ? stored() : undefined;
-        return { action: plan.action(archiveFile, interfaceFile), contents: plan.contents, onInterface, functionCache };
-      },
-    });
-    if (exitCode !== 0 || compiled === undefined) throw new UserError(output.trimEnd());
-    if (plan.assemblyChanged()) throw new UserError("its assembly changed while it was being compiled: build again");
-
-    const { functionsCompiled, functionsReused, functionCache } = compiled;
-    const reason = settings.rebuildAll ? "-a was given" : cache.whyMissed(plan);
-    const result = cache.add(plan, {
-      archive: store.adopt(archiveFile),
-      interface: adoptInterface(),
-      reads: store.addBlob(Buffer.from(JSON.stringify(compiled.reads))),
-      output,
-      functions: functionsCompiled + functionsReused,
-    });
-    if (functionCache) cache.keepFunctionCache(plan, result, functionCache);
-    return { plan, result, functionsCompiled, reason };
   }
 }

@@ -67,6 +67,11 @@ export class PackageCache {
     this.historyKey = historyKeyOf(node, node.listed.ImportPath);
   }
 
+  /** Covers the imports' whole interfaces too. */
+  exactKey(plan: PlanSummary): string {
+    return cacheKey(plan.key, this.imports);
+  }
+
   find(plan: PlanSummary): CompileResult | undefined {
     const intact = (result: CompileResult): boolean =>
       this.store.has(result.interface) && this.store.has(result.archive);
@@ -79,13 +84,13 @@ export class PackageCache {
 
   /** Asks for the result with these very imports, and then for the latest with any, which may still hold. */
   async fetch(plan: PlanSummary, remote: RemoteCache): Promise<CompileResult | undefined> {
-    const exact = await remote.fetch(cacheKey(plan.key, this.imports), resultSchema);
+    const exact = await remote.fetch(this.exactKey(plan), resultSchema);
     const result = exact ?? (await remote.fetch(plan.key, resultSchema));
     return result && (exact || this.outdatedBy(result) === null) ? this.add(plan, result) : undefined;
   }
 
   share(plan: PlanSummary, result: CompileResult, remote: RemoteCache, isNew: boolean): void {
-    const exactKey = cacheKey(plan.key, this.imports);
+    const exactKey = this.exactKey(plan);
     if (!isNew && !remote.mayLack(exactKey)) return;
     remote.share(exactKey, result);
     remote.share(plan.key, result);

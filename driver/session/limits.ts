@@ -8,6 +8,8 @@ export interface Limits {
   readonly cacheBytes: number;
   readonly serverBytes: number;
   readonly idleSeconds: number;
+  /** Whether the server may compile between commands. */
+  readonly precompiles: boolean;
 }
 
 const gibibyte = 2 ** 30;
@@ -30,7 +32,11 @@ function amountOf(
 
 export function limitsOf(environment: Environment): Limits {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const { SIMMER_PRECOMPILE = "" } = environment;
+  if (!["", "on", "off"].includes(SIMMER_PRECOMPILE))
+    throw new UserError(`SIMMER_PRECOMPILE=${SIMMER_PRECOMPILE}: expected on or off`);
   return {
+    precompiles: SIMMER_PRECOMPILE !== "off",
     cacheBytes: amountOf(environment, "SIMMER_CACHE_LIMIT", sizes) ?? 10 * gibibyte,
     serverBytes: amountOf(environment, "SIMMER_SERVER_MEMORY", sizes) ?? memory / 4,
     idleSeconds: Math.min(amountOf(environment, "SIMMER_SERVER_IDLE", times) ?? 1800, longestIdleSeconds),

@@ -3,13 +3,20 @@
 import { ActionPool } from "../../actions/pool/pool.ts";
 import { GraphLoader } from "../graph/graph-loader.ts";
 import { FileStateCache } from "../inputs/file-state-cache.ts";
+import { SaveWatcher } from "./save-watcher.ts";
 import { mostThreads } from "./settings.ts";
 
 export class WarmState {
   readonly files = new FileStateCache();
   readonly graphs = new GraphLoader(this.files);
+  /** Null where no further command is expected. */
+  readonly saves: SaveWatcher | null;
   private startedPool: ActionPool | null = null;
   private readonly deferred: (() => void)[] = [];
+
+  constructor(isServer: boolean) {
+    this.saves = isServer ? new SaveWatcher() : null;
+  }
 
   /** Each command's scheduler keeps to its own `-p`, and a further thread starts only when none is idle. */
   pool(eagerThreads: number): ActionPool {
