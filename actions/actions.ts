@@ -112,7 +112,7 @@ const prepareFlags = {
   header: list(),
 };
 
-/** The flags that the link action reads. All others go to the SDK's linker as they are. */
+/** The link action's own flags. All others are those of the SDK's linker. */
 export const linkFlags = {
   o: checkedText(z._default(required("-o FILE"), "a.out"), "the program to write (default a.out)"),
   importcfg: list("a file of packagefile and modinfo lines"),
@@ -122,13 +122,14 @@ export const linkFlags = {
 };
 
 const strings = z.array(z.string());
+/** What a work request says of its inputs, by name. */
+const digests = z.optional(z.custom<ReadonlyMap<string, string>>());
 
 const compileSchema = z
   .object({
     kind: z.literal("compile"),
     ...fieldsOf(effectiveCompileFlags),
-    /** What a work request says of its inputs, by name. */
-    digests: z.optional(z.custom<ReadonlyMap<string, string>>()),
+    digests,
     files: strings,
   })
   .check(z.refine(({ files, select }) => select !== undefined || files.some(isGoFile), "no Go files to compile"));
@@ -137,6 +138,7 @@ const prepareSchema = z.object({ kind: z.literal("prepare"), ...fieldsOf(prepare
 const linkSchema = z.object({
   kind: z.literal("link"),
   ...fieldsOf(linkFlags),
+  digests,
   linkerFlags: strings,
   main: required("the main package's archive"),
 });
@@ -161,6 +163,10 @@ export interface Outcome {
     /** The imports whose export data was in memory. */
     readonly importCacheHits: number;
   };
+  /** Set by Simmer's linker if it succeeded. Only the driver gets a digest. */
+  readonly linked?: { readonly bytesWritten: number; readonly digest: string | undefined };
+  /** Set by Simmer's linker, to the reason why it cannot link the program. */
+  readonly needsSdkLinker?: string;
 }
 
 /** An empty member of this name tells the linker that only the C compiler's linker can link the package. */

@@ -50,7 +50,7 @@ function targetsOf(
 async function buildTarget({ builder, linker }: Build, node: PackageNode, output: string | null): Promise<boolean> {
   if (node.isProgram) {
     if (output !== null) return linker.install(node, output);
-    return (await linker.privateProgram(await linker.plan(node, false, true), node.programName)) !== null;
+    return (await linker.privateProgram(await linker.planner.plan(node, false, true), node.programName)) !== null;
   }
   // An import can still fail after it has given its interface.
   const archives = await Promise.all(closureOf([node]).map((member) => builder.archiveOf(member)));

@@ -97,7 +97,7 @@ async function openSession(request: Request, store: Store, scratch: string, loss
 function writeReports({ session, builder, linker }: Build, flags: BuildFlags, timeline: Timeline): void {
   const { folder } = session.caller;
   const packages = session.graph.nodes.flatMap((node) => builder.reports.get(node) ?? []);
-  const report = { packages, linked: linker.hasLinked };
+  const report = { packages, linked: linker.reports.length > 0, links: linker.reports };
   const failed = Array.from(builder.failed, ({ listed }) => listed.ImportPath);
   saveExplanation(session.store, folder, report, failed);
   if (flags.report) writeAtomically(resolve(folder, flags.report), `${JSON.stringify(report, null, 2)}\n`);
@@ -107,7 +107,9 @@ function writeReports({ session, builder, linker }: Build, flags: BuildFlags, ti
 
 export async function withBuild<Result>(request: Request, work: (build: Build) => Promise<Result>): Promise<Result> {
   const { timeline, toolchain } = request;
-  const { cacheBytes, precompiles } = limitsOf(request.caller.environment);
+  const { cacheBytes, serverBytes, precompiles } = limitsOf(request.caller.environment);
+  // The other half is the compiler's.
+  startThreads(request.warm, request.flags).linkThreads.budget = serverBytes / 2;
   const store = new Store(true, request.caller.environment.TMPDIR || undefined);
   if (store.isReadOnly) request.observer.message("simmer: the cache is read-only, so new results are not kept\n");
   const scratch = store.makeScratchFolder();

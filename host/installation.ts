@@ -5,6 +5,8 @@ import { join } from "node:path";
 
 export const threadBundle: string = join(import.meta.dirname, "thread-start.js");
 
+export const linkThreadBundle: string = join(import.meta.dirname, "link-thread-start.js");
+
 export const commandBundle: string = join(import.meta.dirname, "simmer.js");
 
 let identity: string | undefined;

@@ -47,6 +47,8 @@ export async function bundle(outdir: string, threadEntry = "actions/pool/thread.
     building: "cli/commands/building.ts",
     thread: threadEntry,
     "thread-start": "actions/pool/thread-start.ts",
+    "link-thread": "actions/pool/link-thread.ts",
+    "link-thread-start": "actions/pool/link-thread-start.ts",
     // Piscina looks for this file beside itself.
     worker: "node_modules/piscina/dist/worker.js",
     "write-code-caches": "scripts/write-code-caches.ts",

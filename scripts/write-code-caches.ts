@@ -23,7 +23,8 @@ function writeCache(name: string, variant: string): void {
 rmSync(dirname(codeCacheFile(join(process.argv[2], "main.js"), "")), { recursive: true, force: true });
 writeCache("main.js", "");
 writeCache("building.js", "");
-writeCache("thread.js", engineVariant());
+const threadBundles = ["thread.js", "link-thread.js"];
+for (const name of threadBundles) writeCache(name, engineVariant());
 // For the threads that start once the first has begun to work.
 tuneEngine();
-writeCache("thread.js", engineVariant());
+for (const name of threadBundles) writeCache(name, engineVariant());

@@ -55,13 +55,17 @@ const verifiedStamps = new Map<string, string>();
 const mostVerified = 100_000;
 
 /** Whether `file` has the content that `blob` describes. Reads it only if something has touched it since. */
-export function fileMatches(file: string, blob: Blob): boolean {
+export function fileMatches(
+  file: string,
+  blob: Blob,
+  digestOfContent: (file: string) => string = digestOfFile,
+): boolean {
   return (
     optionally(() => {
       const stamp = stampOf(file);
       if (stamp === undefined) return false;
       if (stamp === blob.stamp || verifiedStamps.get(blob.digest) === stamp) return true;
-      if (digestOfFile(file) !== blob.digest) return false;
+      if (digestOfContent(file) !== blob.digest) return false;
       if (verifiedStamps.size >= mostVerified) verifiedStamps.clear();
       verifiedStamps.set(blob.digest, stamp);
       return true;

@@ -1,17 +1,20 @@
 // Runs actions. A compile always runs on a thread, even a single one from the command line, because only there can
-// the compiler's recursion have a large stack. A link only waits for the SDK's linker, and needs none.
+// the compiler's recursion have a large stack. Links have threads of their own.
 
 import { availableParallelism } from "node:os";
-import type { ResourceLimits, Worker } from "node:worker_threads";
-import { Piscina } from "piscina";
+import type { ResourceLimits } from "node:worker_threads";
 import { ActionFiles, type FileContents } from "../../host/files.ts";
 import { threadBundle } from "../../host/installation.ts";
 import type { Environment } from "../../host/process/process.ts";
 import { describeFailure, ExitCode } from "../../host/user-error.ts";
 import type { Action, LinkAction, Outcome } from "../actions.ts";
 import type { Membership } from "../compile/teamwork.ts";
-import { runLink } from "../link-action.ts";
+import { reasonForSdkLinker } from "../link/flags.ts";
+import type { DriverLink } from "../link/own-link.ts";
+import { runSdkLink } from "../link/sdk-link.ts";
 import { FunctionCaches } from "./function-caches.ts";
+import { LinkThreads } from "./link-threads.ts";
+import { Threads } from "./threads.ts";
 
 export interface Task {
   readonly id: number;
@@ -39,9 +42,8 @@ export interface RunOptions {
   readonly functionCache?: Uint8Array | null;
   /** For a compile that several threads share. A helper writes nothing, and gives a part. */
   readonly membership?: Membership;
-  /** Where a link makes its program, in place of the system's temporary folder. */
-  readonly scratch?: string;
-  /** Stops the action. A compile that has begun loses its thread, and the optimised code in it. */
+  /** The driver chooses the linker itself: Simmer's, or the SDK's with a folder in which to make the program. */
+  readonly link?: DriverLink | { readonly scratch: string };
   readonly signal?: AbortSignal;
 }
 
@@ -55,7 +57,8 @@ const resourceLimits = {
 
 export class ActionPool {
   readonly threads: number;
-  private readonly piscina: Piscina<Task, Outcome>;
+  readonly linkThreads = new LinkThreads();
+  private readonly compileThreads: Threads<Task>;
   private readonly interfaceListeners = new Map<number, () => void>();
   private lastId = 0;
   private functionCaches: FunctionCaches | null = null;
@@ -63,18 +66,10 @@ export class ActionPool {
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
   constructor(threads: number = availableParallelism(), eagerThreads = 1, limits: ResourceLimits = {}) {
     this.threads = threads;
-    this.piscina = new Piscina({
-      filename: threadBundle,
-      minThreads: Math.min(threads, eagerThreads),
-      maxThreads: threads,
-      // A thread that ends takes its optimised code with it.
-      idleTimeout: Number.POSITIVE_INFINITY,
-      resourceLimits: { ...resourceLimits, ...limits },
-      recordTiming: false,
-    });
-    this.piscina.on("message", (message: InterfaceWritten) => this.interfaceListeners.get(message.interfaceOfTask)?.());
-    // A thread that dies while idle is replaced. Without a listener it would end the process.
-    this.piscina.on("error", () => {});
+    this.compileThreads = new Threads(threadBundle, threads, eagerThreads, { ...resourceLimits, ...limits });
+    this.compileThreads.onMessage((message: InterfaceWritten) =>
+      this.interfaceListeners.get(message.interfaceOfTask)?.(),
+    );
   }
 
   /** From now on, keeps the function caches of the compile actions that bring none. */
@@ -82,54 +77,42 @@ export class ActionPool {
     this.functionCaches ??= new FunctionCaches();
   }
 
-  /** Never rejects: a thread that crashes or runs out of memory fails its own action alone. */
+  /** Never rejects. */
   async run(action: Action, options: RunOptions = {}): Promise<Outcome> {
     const { folder = process.cwd(), contents, onInterface, environment, signal, membership } = options;
     if (action.kind === "link") {
-      const origin = { folder, environment: environment ?? process.env, signal };
-      return runLink(action, new ActionFiles(folder, contents), origin, options.scratch).catch((error: unknown) => ({
+      return this.link(action, folder, options).catch((error: unknown) => ({
         exitCode: ExitCode.toolFailure,
         output: signal?.aborted ? "the link was cancelled\n" : `${describeFailure(error)}\n`,
       }));
     }
     const id = ++this.lastId;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
-    // Piscina rejects at once, while the thread may still be writing a file.
-    let threadsAtAbort: readonly Worker[] = [];
-    const noteThreads = (): void => {
-      threadsAtAbort = this.piscina.threads;
-    };
-    signal?.addEventListener("abort", noteThreads);
-    try {
-      const task = {
-        id,
-        action,
-        folder,
-        contents,
-        environment,
-        membership,
-        functionCache: this.cacheFor(action, options),
-      };
-      const outcome = await this.piscina.run(task, { signal, transferList: membership?.port ? [membership.port] : [] });
-      const kept = outcome.compiled?.functionCache;
-      if (kept && action.kind === "compile") this.functionCaches?.set(action, kept);
-      return outcome;
-    } catch (error) {
-      const stopping = threadsAtAbort.filter((thread) => !this.piscina.threads.includes(thread));
-      await Promise.all(stopping.map((thread) => thread.terminate()));
-      const output = `the thread compiling ${action.p} stopped: ${(error as Error).message}\n`;
-      return { exitCode: ExitCode.toolFailure, output };
-    } finally {
-      this.interfaceListeners.delete(id);
-      signal?.removeEventListener("abort", noteThreads);
+    const functionCache = this.cacheFor(action, options);
+    const task = { id, action, folder, contents, environment, membership, functionCache };
+    const transferList = membership?.port ? [membership.port] : [];
+    const outcome = await this.compileThreads.run(task, `compiling ${action.p}`, { signal, transferList });
+    this.interfaceListeners.delete(id);
+    const kept = outcome.compiled?.functionCache;
+    if (kept && action.kind === "compile") this.functionCaches?.set(action, kept);
+    return outcome;
+  }
+
+  private async link(action: LinkAction, folder: string, options: RunOptions): Promise<Outcome> {
+    const { contents, environment = process.env, signal, link } = options;
+    if (link && "key" in link) return this.linkThreads.run({ action, folder, contents, driver: link }, signal);
+    if (!link && reasonForSdkLinker(action.linkerFlags, environment) === undefined) {
+      const outcome = await this.linkThreads.run({ action, folder, contents, driver: undefined }, signal);
+      if (outcome.needsSdkLinker === undefined) return outcome;
     }
+    return runSdkLink(action, new ActionFiles(folder, contents), { folder, environment, signal }, link?.scratch);
   }
 
   private cacheFor(action: Action, { functionCache }: RunOptions): Uint8Array | null | undefined {
     return functionCache === undefined && action.kind === "compile" ? this.functionCaches?.get(action) : functionCache;
   }
 
-  close(): Promise<void> {
-    return this.piscina.destroy();
+  async close(): Promise<void> {
+    await Promise.all([this.compileThreads.close(), this.linkThreads.close()]);
   }
 }

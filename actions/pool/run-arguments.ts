@@ -20,7 +20,8 @@ export async function runArguments(
 ): Promise<Outcome> {
   try {
     const action = parseAction(expandArgumentFiles(words, new ActionFiles(folder)));
-    return await pool.run(action.kind === "compile" ? { ...action, digests } : action, { folder, signal });
+    const takesDigests = action.kind === "compile" || action.kind === "link";
+    return await pool.run(takesDigests ? { ...action, digests } : action, { folder, signal });
   } catch (error) {
     return { exitCode: ExitCode.usage, output: `${describeFailure(error)}\n` };
   }

@@ -3,12 +3,15 @@
 import { parentPort } from "node:worker_threads";
 import { tuneEngine } from "../../host/engine-tuning.ts";
 import { ActionFiles } from "../../host/files.ts";
+import { useForkCounter } from "../../host/process/fork-guard.ts";
 import { describeFailure, ExitCode } from "../../host/user-error.ts";
 import type { Outcome } from "../actions.ts";
 import { runCompile } from "../compile/compile-action.ts";
 import { runPrepare } from "../prepare-action.ts";
 import { runStandard } from "../standard-action.ts";
 import type { InterfaceWritten, Task } from "./pool.ts";
+
+useForkCounter();
 
 export default async function runTask(task: Task): Promise<Outcome> {
   const { id, action, folder, contents, environment, functionCache, membership } = task;

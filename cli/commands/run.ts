@@ -46,17 +46,17 @@ export function run(words: string[], invocation: Invocation): Promise<Ending> {
       const { store, caller, graph, toolchain } = session;
       const launcher = splitQuoted(exec);
       const main = onlyProgram(graph.roots, sources[0]);
-      const plan = await linker.plan(main);
+      const plan = await linker.planner.plan(main);
       const scratch = store.isReadOnly
         ? mkdtempSync(join(dirname(store.folder), "simmer-"))
         : store.makeScratchFolder(caller.pid);
-      let program: string | null = null;
+      let program: string | undefined;
       try {
-        program = await linker.privateProgram(plan, main.programName, join(scratch, "run"));
+        program = (await linker.privateProgram(plan, main.programName, join(scratch, "run")))?.file;
       } finally {
-        if (program === null) rmSync(scratch, { recursive: true, force: true });
+        if (program === undefined) rmSync(scratch, { recursive: true, force: true });
       }
-      if (program === null) return { exitCode: ExitCode.failure };
+      if (program === undefined) return { exitCode: ExitCode.failure };
       const { folder } = caller;
       const environment = withSdkOnPath(caller.environment, toolchain);
       const [first, ...rest] = [...launcher, program, ...operands];

@@ -73,3 +73,15 @@ export function quote(text: string): string {
   }
   return `${quoted}"`;
 }
+
+const escapedBytes = new Map(Array.from(shortEscapes, ([raw, escaped]) => [escaped[1], raw]));
+
+/** The value of a string literal in double quotes. An escape that Go lacks gives the character after the backslash. */
+export function unquote(literal: string): string {
+  const escapes = /\\(?:x([\da-fA-F]{2})|([0-7]{3})|u([\da-fA-F]{4})|U([\da-fA-F]{8})|(.))/g;
+  return literal.replace(/^"|"$/g, "").replace(escapes, (_, hex, octal, short, long, other) => {
+    if (other) return escapedBytes.get(other) ?? other;
+    if (hex || octal) return String.fromCharCode(Number.parseInt(hex ?? octal, hex ? 16 : 8) & 0xff);
+    return encodeRune(Number.parseInt(short ?? long, 16));
+  });
+}

@@ -41,6 +41,14 @@ export function readArchiveHeader(archive: Uint8Array): ArchiveHeader | null {
   };
 }
 
+/** Where the members after `__.PKGDEF` start. Needs only the archive's first kilobyte. */
+export function endOfDefinitions(archive: Uint8Array): number {
+  const text = asBuffer(archive).toString("latin1", 0, contentStart);
+  const size = Number(text.slice(sizeField.start, sizeField.end));
+  const isFirst = text.startsWith(archiveStart) && Number.isInteger(size) && size >= 0;
+  return isFirst ? contentStart + size + (size % 2) : archiveStart.length - definitionMember.length;
+}
+
 /** All that are on, by default or not. The name of the release may hold an `X:` too. */
 export function experimentsOf(objectHeader: string): string[] {
   return / X:(\S+)$/.exec(objectHeader)?.[1].split(",") ?? [];

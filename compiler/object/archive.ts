@@ -78,8 +78,13 @@ export function isArchive(bytes: Uint8Array): boolean {
 /** The members' data are views of `bytes`. Throws if the archive is damaged. */
 export function readArchive(bytes: Uint8Array): ArchiveMember[] {
   if (!isArchive(bytes)) throw new Error("not an archive");
+  return readMembers(bytes, magic.length);
+}
+
+/** As `readArchive`, from a member's header on. */
+export function readMembers(bytes: Uint8Array, first = 0): ArchiveMember[] {
   const members: ArchiveMember[] = [];
-  for (let offset = magic.length; offset < bytes.length; ) {
+  for (let offset = first; offset < bytes.length; ) {
     const { name, size } = parseHeader(textAt(bytes, offset, headerSize), offset);
     const start = offset + headerSize;
     if (start + size > bytes.length) throw new Error(`damaged archive: member ${name} is cut short`);

@@ -1,7 +1,7 @@
 // Writes one symbol's share of a DWARF section.
 
 import { ByteBuffer } from "../base/byte-buffer.ts";
-import { addressIndexSize, addressSize, ListEntry, typeEntryPrefix } from "../sdk/dwarf-format.ts";
+import { abstractSuffix, addressIndexSize, addressSize, ListEntry, typeEntryPrefix } from "../sdk/dwarf-format.ts";
 import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "./symbol.ts";
 
 /** A line in an entry is padded to this, so that it can be renumbered in place. */
@@ -133,7 +133,6 @@ export class Section {
   }
 }
 
-/** Not gc's `$abstract`, whose variables gc's entries refer to by their offsets. */
 export function abstractName(callee: LinkSymbol): string {
-  return `${typeEntryPrefix}${callee.name}$inlined`;
+  return typeEntryPrefix + callee.name + abstractSuffix.simmer;
 }

@@ -10,11 +10,15 @@ import {
   auxiliarySize,
   Block,
   blockOffsetsStart,
+  fingerprintSize,
   Group,
+  hashSize,
   importSize,
   magic,
+  objectFlagsStart,
   referenceNameSize,
   relocationSize,
+  shortHashSize,
   stringReferenceSize,
   symbolSize,
 } from "../sdk/object-format.ts";
@@ -32,7 +36,7 @@ export class ObjectReader {
   /** The symbols before this index are defined here. */
   readonly definedCount: number;
   readonly symbolCount: number;
-  private readonly view: DataView;
+  readonly view: DataView;
   private readonly blockStarts = new Uint32Array(Block.Count);
 
   /** `bytes` start at the magic number. */
@@ -58,6 +62,22 @@ export class ObjectReader {
 
   name(symbol: number): string {
     return this.stringAt(this.recordOf(symbol));
+  }
+
+  /** An offset in `bytes`. */
+  nameStart(symbol: number): number {
+    return this.view.getUint32(this.recordOf(symbol) + 4, true);
+  }
+
+  nameLength(symbol: number): number {
+    return this.view.getUint32(this.recordOf(symbol), true);
+  }
+
+  /** Where the hash of a content-addressed symbol stands. */
+  hashStart(symbol: number): number {
+    const first = this.firstOf(Block.Hashed);
+    if (symbol >= first) return this.blockStarts[Block.Hashes] + (symbol - first) * hashSize;
+    return this.blockStarts[Block.ShortHashes] + (symbol - this.firstOf(Block.ShortHashed)) * shortHashSize;
   }
 
   abi(symbol: number): Abi {
@@ -98,6 +118,11 @@ export class ObjectReader {
 
   relocationOffset(relocation: number): number {
     return this.view.getInt32(this.relocationAt(relocation), true);
+  }
+
+  /** The bytes that it changes. */
+  relocationWidth(relocation: number): number {
+    return this.bytes[this.relocationAt(relocation) + 4];
   }
 
   relocationType(relocation: number): number {
@@ -148,6 +173,22 @@ export class ObjectReader {
       default:
         return notHere;
     }
+  }
+
+  objectFlags(): number {
+    return this.view.getUint32(objectFlagsStart, true);
+  }
+
+  /** That of gc's export data. Zero in other objects. */
+  fingerprint(): bigint {
+    return this.view.getBigUint64(objectFlagsStart - fingerprintSize, true);
+  }
+
+  /** The fingerprint that each of `imports` had when this was compiled. */
+  importFingerprints(): bigint[] {
+    return this.entriesOf(Block.Imports, importSize).map((at) =>
+      this.view.getBigUint64(at + stringReferenceSize, true),
+    );
   }
 
   /** The packages that the linker must load. */

@@ -13,6 +13,7 @@ import {
   Block,
   blockOffsetsStart,
   Group,
+  hashSize,
   magic,
   relocationSize,
   stringPrefix,
@@ -32,7 +33,6 @@ import {
 } from "./symbol.ts";
 
 const headerSize = blockOffsetsStart + 4 * Block.Count;
-const hashSize = 16;
 /** The first entry of each index, and the byte after the last block. */
 const indexBlocksSlack = 13;
 /** Contents up to this length are their own hash, after a byte for the section and one for the length. */

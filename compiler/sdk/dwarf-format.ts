@@ -1,4 +1,4 @@
-// The numbers of DWARF as the SDK's linker uses them. It writes the table of abbreviations and the headers itself,
+// The numbers of DWARF as Go's linkers use them. A linker writes the table of abbreviations and the headers itself,
 // and makes each type's entry from its descriptor, so a compiler supplies only entries in these fixed forms.
 
 /** Only a function's addresses and the lists differ. */
@@ -11,6 +11,8 @@ export function dwarfVersionOf(experiments: readonly string[]): DwarfVersion {
 
 export const enum Abbreviation {
   End = 0,
+  Unit = 1,
+  UnitWithoutCode = 2,
   Function = 3,
   Wrapper = 4,
   AbstractFunction = 5,
@@ -18,6 +20,23 @@ export const enum Abbreviation {
   PackageVariable = 10,
   Constant = 11,
   Block = 12,
+  Field = 14,
+  ParameterType = 15,
+  ResultType = 16,
+  Variadic = 17,
+  ArrayRange = 18,
+  BasicType = 20,
+  ArrayType = 21,
+  ChannelType = 22,
+  FunctionType = 23,
+  InterfaceType = 24,
+  MapType = 25,
+  PointerType = 26,
+  UnsafePointerType = 27,
+  SliceType = 28,
+  StringType = 29,
+  StructType = 30,
+  TypeName = 31,
   // Each of these three has a location list. The number after it is the same entry with one expression.
   CapturedVariable = 37,
   Variable = 39,
@@ -42,6 +61,8 @@ export const enum ListEntry {
   End = 0,
   BaseAddress = 1,
   OffsetPair = 4,
+  /** In range lists only. */
+  StartAndLength = 7,
 }
 
 export const enum LineOperation {
@@ -67,6 +88,8 @@ export const addressSize = 8;
 /** The bytes of an index into a unit's table of function addresses. */
 export const addressIndexSize = 3;
 
+/** Of an inlined function's entry. Simmer's is not gc's, whose variables gc's entries refer to by their offsets. */
+export const abstractSuffix = { gc: "$abstract", simmer: "$inlined" };
 export const typeEntryPrefix = "go:info.";
 export const constantsPrefix = "go:constinfo.";
 export const producerPrefix = "go:cuinfo.producer.";

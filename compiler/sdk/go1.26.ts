@@ -3,6 +3,7 @@
 // a field that is itself called `size` is `size_` here.
 
 import { ValueType } from "../base/value-type.ts";
+import { go126Names } from "./go1.26-names.ts";
 
 const I64 = ValueType.I64;
 const Pointer = ValueType.Pointer;
@@ -14,6 +15,7 @@ export const go126 = {
   toolchain: "go1.26.8",
   /** Of gc's export data, in internal/pkgbits. */
   exportVersion: 2,
+  names: go126Names,
 
   /** In cmd/internal/objabi. */
   relocations: {
@@ -23,6 +25,7 @@ export const go126 = {
     R_CALLIND: 10,
     R_PCREL: 14,
     R_TLS_LE: 15,
+    R_USEFIELD: 21,
     R_USETYPE: 22,
     R_USEIFACE: 23,
     R_USEIFACEMETHOD: 24,
@@ -30,18 +33,27 @@ export const go126 = {
     R_METHODOFF: 26,
     R_KEEP: 27,
     R_DWARFSECREF: 31,
+    R_ADDRCUOFF: 95,
     R_INITORDER: 99,
+    R_DWTXTADDR_U1: 100,
+    R_DWTXTADDR_U2: 101,
     R_DWTXTADDR_U3: 102,
+    R_DWTXTADDR_U4: 103,
     R_WEAK: -0x8000,
   },
   symbolKinds: {
     Sxxx: 0,
     STEXT: 1,
+    STEXTFIPS: 2,
     SRODATA: 3,
+    SRODATAFIPS: 4,
     SNOPTRDATA: 5,
+    SNOPTRDATAFIPS: 6,
     SDATA: 7,
+    SDATAFIPS: 8,
     SBSS: 9,
     SNOPTRBSS: 10,
+    STLSBSS: 11,
     SDWARFCUINFO: 12,
     SDWARFCONST: 13,
     SDWARFFCN: 14,
@@ -122,7 +134,16 @@ export const go126 = {
     StackSmall: 128,
     /** Up to this size, subtracting a frame from the stack pointer cannot wrap. */
     StackBig: 4096,
+    /** The stack that a chain of nosplit functions may use. */
+    StackNosplitBase: 800,
     TraceArgsEndSeq: 0xff,
+
+    CurrentPCLnTabMagic: 0xfffffff1,
+    PCDATA_InlTreeIndex: 2,
+    FUNCDATA_InlTree: 3,
+    /** The least room that a function takes. */
+    MINFUNC: 16,
+    FuncTabBucketSize: 4096,
 
     /** The states of a loop over a function, which `panicrangestate` turns into messages. */
     RF_DONE: 0,
@@ -163,6 +184,74 @@ export const go126 = {
 
   runtime: {
     _defer: { size: 48, fn: 24 },
+    _func: {
+      size: 44,
+      entryOff: 0,
+      nameOff: 4,
+      args: 8,
+      deferreturn: 12,
+      pcsp: 16,
+      pcfile: 20,
+      pcln: 24,
+      npcdata: 28,
+      cuOffset: 32,
+      startLine: 36,
+      funcID: 40,
+      flag: 41,
+      nfuncdata: 43,
+    },
+    inlinedCall: { size: 16, funcID: 0, nameOff: 4, parentPc: 8, startLine: 12 },
+    findfuncbucket: { size: 20, subbuckets: 4 },
+    pcHeader: {
+      size: 72,
+      minLC: 6,
+      ptrSize: 7,
+      nfunc: 8,
+      nfiles: 16,
+      funcnameOffset: 32,
+      cuOffset: 40,
+      filetabOffset: 48,
+      pctabOffset: 56,
+      pclnOffset: 64,
+    },
+    moduledata: {
+      size: 592,
+      pcHeader: 0,
+      funcnametab: 8,
+      cutab: 32,
+      filetab: 56,
+      pctab: 80,
+      pclntable: 104,
+      ftab: 128,
+      findfunctab: 152,
+      minpc: 160,
+      maxpc: 168,
+      text: 176,
+      etext: 184,
+      noptrdata: 192,
+      enoptrdata: 200,
+      data: 208,
+      edata: 216,
+      bss: 224,
+      ebss: 232,
+      noptrbss: 240,
+      enoptrbss: 248,
+      covctrs: 256,
+      ecovctrs: 264,
+      end: 272,
+      gcdata: 280,
+      gcbss: 288,
+      types: 296,
+      etypes: 304,
+      rodata: 312,
+      gofunc: 320,
+      epclntab: 328,
+      textsectmap: 336,
+      typelinks: 360,
+      itablinks: 384,
+      inittasks: 472,
+      hasmain: 536,
+    },
     g: { stackguard0: 16 },
     initTask: { size: 8, nfns: 4 },
     stackObjectRecord: { size: 16, off: 0, size_: 4, ptrBytes: 8, gcdataoff: 12 },

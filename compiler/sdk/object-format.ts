@@ -1,7 +1,11 @@
 // The numbers of the Go object format, as the SDK's cmd/internal/goobj reads it. They change only with `magic`.
 
 export const magic = "\0go120ld";
-export const blockOffsetsStart = magic.length + 8 + 4;
+export const fingerprintSize = 8;
+export const objectFlagsStart = magic.length + fingerprintSize;
+export const blockOffsetsStart = objectFlagsStart + 4;
+export const shortHashSize = 8;
+export const hashSize = 16;
 export const stringReferenceSize = 8;
 export const importSize = 16;
 export const referenceNameSize = 16;
@@ -10,6 +14,12 @@ export const relocationSize = 23;
 export const auxiliarySize = 9;
 export const inlinedCallSize = 24;
 export const stringPrefix = "go:string.";
+
+export const enum ObjectFlag {
+  FromAssembly = 1 << 2,
+  Unlinkable = 1 << 3,
+  Standard = 1 << 4,
+}
 
 export const enum Block {
   Imports,
@@ -70,6 +80,7 @@ export const enum SymbolFlag {
   ReflectMethod = 1 << 5,
   GoType = 1 << 6,
   Itab = 1 << 9,
+  Dictionary = 1 << 10,
   LinkName = 1 << 12,
   AbiWrapper = 1 << 13,
 }
@@ -84,6 +95,16 @@ export const enum Abi {
 
 /** Offsets in a function's info. */
 export const enum FunctionInfoField {
+  ArgumentsSize = 0,
+  FunctionId = 8,
+  Flags = 9,
   StartLine = 12,
+  /** The files follow it, and then the count of inlined calls and those calls. */
   FileCount = 16,
+}
+
+export const enum InlinedCallField {
+  File = 4,
+  Callee = 12,
+  ParentAddress = 20,
 }

@@ -1,5 +1,5 @@
-// Archives name their sources by package path. For a program without -trimpath, copies with the real names are
-// linked instead. The copies are cached, since most of a program's archives are the same from one link to the next.
+// Archives name their sources by package path. For a program without -trimpath, the SDK's linker gets copies with
+// the real names. The copies are cached, since most of a program's archives are the same from one link to the next.
 
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
@@ -7,8 +7,9 @@ import { asBuffer } from "../../compiler/base/byte-buffer.ts";
 import { type ArchiveMember, offsetOfMember, readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { embeddedMember } from "../../compiler/object/embedded-data.ts";
 import { renameSourceFiles } from "../../compiler/object/source-file-names.ts";
-import { fromByteString, toByteString } from "../../host/byte-strings.ts";
+import { toByteString } from "../../host/byte-strings.ts";
 import { concatenated, piecesOf, readPart, writeAtomically } from "../../host/files.ts";
+import { realFileName } from "../../linker/runtime/source-files.ts";
 import { blobSchema, cacheKey } from "../../store/store.ts";
 import type { Archive } from "../compile/package-builder.ts";
 import { closureOf, type PackageNode } from "../graph/graph.ts";
@@ -16,20 +17,10 @@ import type { Session } from "../session/session.ts";
 
 type Rename = (name: string) => string;
 
-function inFolders(folders: ReadonlyMap<string, string>): Rename {
-  return (recorded) => {
-    for (let end = recorded.lastIndexOf("/"); end > 0; end = recorded.lastIndexOf("/", end - 1)) {
-      const folder = folders.get(recorded.slice(0, end));
-      if (folder !== undefined) return folder + recorded.slice(end);
-    }
-    return recorded;
-  };
-}
-
 /** gc's archives also hold the C compiler's objects, and cut the names of Go's short of their `.o`. */
 function renamedMember({ name, data }: ArchiveMember, rename: Rename): ArchiveMember {
   if (name === "__.PKGDEF" || asBuffer(data).toString("latin1", 0, 10) !== "go object ") return { name, data };
-  return { name, data: renameSourceFiles(data, (recorded) => toByteString(rename(fromByteString(recorded)))) };
+  return { name, data: renameSourceFiles(data, rename) };
 }
 
 const folderKeys = new WeakMap<PackageNode, string>();
@@ -46,9 +37,9 @@ export function withRealNames({ store, toolchain, scratch }: Session, node: Pack
   const key = cacheKey("real names", archive.identity, folderKeyOf(node));
   const known = store.readRecord(key, blobSchema);
   if (known && store.has(known)) return store.pathOf(known);
-  const rename: Rename = node.listed.Standard
-    ? (name) => (/^\w.*\//.test(name) ? `${toolchain.GOROOT}/src/${name}` : name)
-    : inFolders(new Map(closureOf([node]).map(({ recordedFolder, listed }) => [recordedFolder, listed.Dir])));
+  const pairs = closureOf([node]).map(({ recordedFolder, listed }) => [recordedFolder, listed.Dir].map(toByteString));
+  const folders = { goRoot: toByteString(toolchain.GOROOT), byRecordedName: new Map(pairs as [string, string][]) };
+  const rename: Rename = (name) => realFileName(name, node.listed.Standard, folders);
   // Embedded files name no source, and may be too large to hold.
   const end = offsetOfMember(embeddedMember, (offset, length) => readPart(archive.file, offset, length));
   const members = readArchive(readPart(archive.file, 0, end)).map((member) => renamedMember(member, rename));

@@ -14,9 +14,18 @@ export interface PackageReport {
   readonly functionsReused: number;
 }
 
+export interface LinkReport {
+  /** Of the main package. */
+  readonly path: string;
+  readonly linker: "simmer" | "sdk";
+  /** Why it was the SDK's. */
+  readonly reason: string;
+}
+
 interface Report {
   readonly packages: readonly PackageReport[];
   readonly linked: boolean;
+  readonly links: readonly LinkReport[];
 }
 
 /** The second serves a folder whose checkout has had no build. */
@@ -38,6 +47,11 @@ export function saveExplanation(store: Store, folder: string, report: Report, fa
         `${path}: ${reason} (${counted(functionsCompiled, "function")} compiled, ${functionsReused} reused)`,
     ),
     ...failed.map((path) => `${path}: did not compile`),
+    ...report.links.map(({ path, linker, reason }) =>
+      linker === "sdk"
+        ? `${path}: linked by the SDK's linker, because ${reason}`
+        : `${path}: linked by Simmer's linker`,
+    ),
     `${counted(compiled.length, "package")} compiled, ${cached} cached; the linker ${report.linked ? "ran" : "did not run"}`,
   ];
   for (const key of keysFor(folder)) store.writeRecord(key, lines);

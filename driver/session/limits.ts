@@ -1,6 +1,6 @@
 // The limits that the environment sets on the cache and the server.
 
-import { totalmem } from "node:os";
+import { usableMemory } from "../../host/memory.ts";
 import type { Environment } from "../../host/process/process.ts";
 import { UserError } from "../../host/user-error.ts";
 
@@ -31,14 +31,13 @@ function amountOf(
 }
 
 export function limitsOf(environment: Environment): Limits {
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const { SIMMER_PRECOMPILE = "" } = environment;
   if (!["", "on", "off"].includes(SIMMER_PRECOMPILE))
     throw new UserError(`SIMMER_PRECOMPILE=${SIMMER_PRECOMPILE}: expected on or off`);
   return {
     precompiles: SIMMER_PRECOMPILE !== "off",
     cacheBytes: amountOf(environment, "SIMMER_CACHE_LIMIT", sizes) ?? 10 * gibibyte,
-    serverBytes: amountOf(environment, "SIMMER_SERVER_MEMORY", sizes) ?? memory / 4,
+    serverBytes: amountOf(environment, "SIMMER_SERVER_MEMORY", sizes) ?? usableMemory() / 4,
     idleSeconds: Math.min(amountOf(environment, "SIMMER_SERVER_IDLE", times) ?? 1800, longestIdleSeconds),
   };
 }

@@ -14,7 +14,7 @@ export interface Job {
   readonly priority: number;
   readonly onStart: () => void;
   /** Called when the job's turn has come, so that only running jobs hold their inputs in memory. */
-  readonly prepare: () => Prepared;
+  readonly prepare: () => Prepared | Promise<Prepared>;
 }
 
 type Prepared = RunOptions & { readonly action: Action };
@@ -30,7 +30,7 @@ function helpersWanted({ action, contents, functionCache }: Prepared): number {
   return Math.min(Math.floor(bytes / bytesPerHelper), mostHelpers);
 }
 
-/** After an interrupt, a compile has this many milliseconds to end by itself, which keeps its thread warm. */
+/** After an interrupt, an action has this many milliseconds to end by itself, which keeps its thread warm. */
 const grace = 500;
 
 export class Scheduler {
@@ -51,7 +51,7 @@ export class Scheduler {
 
   run(job: Job): Promise<Outcome> {
     return this.schedule(job, async () => {
-      const prepared = job.prepare();
+      const prepared = await job.prepare();
       const { folder, onCommand } = this.caller;
       onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
       const wanted = helpersWanted(prepared);
@@ -113,7 +113,7 @@ export class Scheduler {
     const stopping = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     const stopSoon = (): void => {
-      timer = setTimeout(() => stopping.abort(), action.kind === "link" ? 0 : grace);
+      timer = setTimeout(() => stopping.abort(), grace);
     };
     signal.addEventListener("abort", stopSoon);
     try {

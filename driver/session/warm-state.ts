@@ -14,7 +14,7 @@ export class WarmState {
   private startedPool: ActionPool | null = null;
   private readonly deferred: (() => void)[] = [];
 
-  constructor(isServer: boolean) {
+  constructor(readonly isServer: boolean) {
     this.saves = isServer ? new SaveWatcher() : null;
   }
 

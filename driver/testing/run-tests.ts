@@ -2,7 +2,7 @@
 // `go list -test` supplies the generated main package and the variants of packages that a test compiles again.
 
 import { join, posix, resolve } from "node:path";
-import { digestOfFile, isDevice } from "../../host/files.ts";
+import { isDevice } from "../../host/files.ts";
 import { UserError } from "../../host/user-error.ts";
 import { missingCompilerNote } from "../../toolchain/cgo/missing-compiler.ts";
 import type { ListedPackage } from "../../toolchain/go-list.ts";
@@ -194,7 +194,7 @@ export class TestRun {
       return (await linker.install(main, program)) ? { program } : null;
     }
     const { results } = suite;
-    const plan = await linker.plan(main);
+    const plan = await linker.planner.plan(main);
     if (plan === null) return null;
     // Neither a shared library nor a package that only the coverage profile lists shows in the binary.
     const beside = plan.linkInputs + ((await this.coverage?.identity()) ?? "");
@@ -202,8 +202,8 @@ export class TestRun {
     if (byInputs) return { cached: byInputs };
     const program = await linker.privateProgram(plan, binaryName(suite));
     if (program === null) return null;
-    const byBytes = results.isEnabled && (await results.find(digestOfFile(program) + beside));
-    return byBytes ? { cached: byBytes } : { program };
+    const byBytes = results.isEnabled && (await results.find(program.digest + beside));
+    return byBytes ? { cached: byBytes } : { program: program.file };
   }
 
   private get inheritsOutput(): boolean {

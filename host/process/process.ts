@@ -3,6 +3,7 @@
 import { hasStrayBytes } from "../byte-strings.ts";
 import { isSystemError, UserError } from "../user-error.ts";
 import { exactCommand } from "./exact-command.ts";
+import { countingFork } from "./fork-guard.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -54,12 +55,14 @@ export function runProcess(program: string, words: string[], options: ProcessOpt
     const { command, environment } = words.some(hasStrayBytes)
       ? exactCommand([program, ...words], env)
       : { command: [program, ...words], environment: env };
-    const child = spawn(command[0], command.slice(1), {
-      cwd: options.folder ?? origin?.folder,
-      env: environment,
-      signal: origin?.signal,
-      stdio: ["ignore", "pipe", "pipe"],
-    });
+    const child = countingFork(() =>
+      spawn(command[0], command.slice(1), {
+        cwd: options.folder ?? origin?.folder,
+        env: environment,
+        signal: origin?.signal,
+        stdio: ["ignore", "pipe", "pipe"],
+      }),
+    );
     let stdout = "";
     let stderr = "";
     child.stdout.setEncoding("utf8").on("data", (text: string) => {

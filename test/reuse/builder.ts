@@ -11,7 +11,7 @@ export interface SourcePackage {
   readonly languageVersion?: number;
 }
 
-export type Mode = Pick<CompileOptions, "inlining" | "isUnoptimized" | "isStripped">;
+export type Mode = Partial<Pick<CompileOptions, "inlining" | "isUnoptimized" | "isStripped" | "objectHeader">>;
 
 export function optionsFor({ path, files, languageVersion = 26 }: SourcePackage, interfaces): CompileOptions {
   return {
@@ -64,6 +64,11 @@ export class CheckingBuilder {
       interfaces.set(pkg.path, built.interfaceFile);
       return [];
     });
+  }
+
+  /** The objects of a package that has been built. */
+  membersOf(path: string): CompiledPackage["members"] {
+    return this.last.get(path).members;
   }
 
   /** The last result, if all that it read is unchanged. */

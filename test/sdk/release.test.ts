@@ -7,6 +7,7 @@ import test from "ava";
 import { layoutOf } from "../../compiler/abi/layout.ts";
 import { ValueType } from "../../compiler/base/value-type.ts";
 import { counterModes, granularities } from "../../compiler/sdk/coverage-format.ts";
+import { abbreviations } from "../../compiler/sdk/dwarf-abbreviations.ts";
 import { Abbreviation } from "../../compiler/sdk/dwarf-format.ts";
 import * as limits from "../../compiler/sdk/gc-limits.ts";
 import * as format from "../../compiler/sdk/object-format.ts";
@@ -15,6 +16,7 @@ import { releaseOf } from "../../compiler/sdk/release.ts";
 import { runtimeResults } from "../../compiler/sdk/runtime.ts";
 import { sizeOf, layoutOf as structLayout } from "../../compiler/types/sizes.ts";
 import { underlying } from "../../compiler/types/types.ts";
+import { reservedLinkNames } from "../../linker/symbols/link-names.ts";
 import { listPackages, SourceImporter } from "../front/source-importer.ts";
 
 const [goRoot, version] = execFileSync("go", ["env", "GOROOT", "GOVERSION"], { encoding: "utf8" }).trim().split("\n");
@@ -125,6 +127,44 @@ test("DWARF's abbreviations", agrees, "cmd/internal/dwarf", {
   DW_ABRV_VARIABLE: Abbreviation.PackageVariable,
   DW_ABRV_INT_CONSTANT: Abbreviation.Constant,
   DW_ABRV_LEXICAL_BLOCK_RANGES: Abbreviation.Block,
+});
+
+/** The groups of each match in a file of the SDK's. */
+function matchesIn(file: string, pattern: RegExp): string[][] {
+  return Array.from(readFileSync(join(goRoot, "src", file), "utf8").matchAll(pattern), (match) => match.slice(1));
+}
+
+test("the tags and attributes of every abbreviation", (t) => {
+  const rows = ["dwarf.go", "putvarabbrevgen.go"].flatMap((file) =>
+    matchesIn(`cmd/internal/dwarf/${file}`, /DW_TAG_(\w+),\s+DW_CHILDREN_(\w+),.*?\[\]dwAttrForm\{(.*?)\},\n\t\}/gs),
+  );
+  t.deepEqual(
+    abbreviations.map((row) => row.replace(/:\w+| addr_base/g, "")),
+    rows.map(([tag, children, attributes]) =>
+      [tag + (children === "yes" ? "+" : ""), ...(attributes.match(/(?<=\{DW_AT_)\w+/g) ?? [])].join(" "),
+    ),
+  );
+});
+
+test("the symbols that gc refers to by number", (t) => {
+  t.deepEqual(
+    release.names.builtins.map(({ name, abi }) => [name, String(abi)]),
+    matchesIn("cmd/internal/goobj/builtinlist.go", /^\t\{"(.*)", (\d)\},$/gm),
+  );
+});
+
+test("the symbols that //go:linkname may not reach", (t) => {
+  const blocked = matchesIn("cmd/link/internal/loader/loader.go", /^\t"(.*)": +\{"?(.*?)"?\},/gm);
+  t.deepEqual(Object.fromEntries(reservedLinkNames(release)), Object.fromEntries(blocked));
+});
+
+test("the experiments, and those that are on by default", (t) => {
+  const names = (file: string, pattern: RegExp) => matchesIn(file, pattern).map(([name]) => name.toLowerCase());
+  t.deepEqual(release.names.experiments, names("internal/goexperiment/flags.go", /^\t(\w+) +bool$/gm));
+  t.deepEqual(
+    release.names.defaultExperiments.toSorted(),
+    names("internal/buildcfg/exp.go", /^\t\t(\w+): +(?:true|\w+Supported),$/gm).sort(),
+  );
 });
 
 test("the pointers in a map's header and iterator", (t) => {

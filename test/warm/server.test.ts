@@ -1,6 +1,6 @@
 // The server's life, and what stays with the client.
 
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import test from "ava";
 import { execute, simmer, simmerBin, succeeds } from "../support/process.ts";
@@ -46,7 +46,8 @@ test.serial("it exits when idle, over its memory, outdated, or without its cache
   await succeeds(execute(process.execPath, [join(newer, "simmer.js"), "build"], { cwd, env }));
   await until("the old server to exit", () => !servers(repository).includes(old));
   t.is(servers(repository).length, 1);
-  rmSync(env.SIMMER_CACHE, { recursive: true });
+  // The server may still be writing to it.
+  renameSync(env.SIMMER_CACHE, join(repository.outside, "removed"));
   await exits();
 });
 
@@ -128,6 +129,7 @@ test.serial("explain names the file or declaration, and the trace has a lane for
   t.deepEqual((await repository.simmer("explain")).stdout.split("\n"), [
     "example.com/a: a.go changed, b.go was added (1 function compiled, 1 reused)",
     "example.com: example.com/a.Size changed (1 function compiled, 1 reused)",
+    "example.com: linked by Simmer's linker",
     "2 packages compiled, 0 cached; the linker ran",
     "",
   ]);

@@ -1,25 +1,24 @@
-// The link action: the SDK's linker, with an atomic output.
+// The link action with the SDK's linker, and an atomic output.
 
 import { writeFileSync } from "node:fs";
-import { totalmem } from "node:os";
 import { join } from "node:path";
-import { readArchiveHeader } from "../compiler/object/archive-header.ts";
-import { type ActionFiles, moveIntoPlace, withScratchFolder } from "../host/files.ts";
-import { type Origin, runProcess } from "../host/process/process.ts";
-import { UserError } from "../host/user-error.ts";
-import { formatImportConfig, readImportConfig } from "../toolchain/import-config.ts";
-import { environmentFor, findToolchain, toolPath } from "../toolchain/toolchain.ts";
-import type { LinkAction, Outcome } from "./actions.ts";
-import { defineFlags } from "./link-defines.ts";
+import { readArchiveHeader } from "../../compiler/object/archive-header.ts";
+import { type ActionFiles, moveIntoPlace, withScratchFolder } from "../../host/files.ts";
+import { usableMemory } from "../../host/memory.ts";
+import { type Origin, runProcess } from "../../host/process/process.ts";
+import { UserError } from "../../host/user-error.ts";
+import { formatImportConfig, readImportConfig } from "../../toolchain/import-config.ts";
+import { environmentFor, findToolchain, toolPath } from "../../toolchain/toolchain.ts";
+import type { LinkAction, Outcome } from "../actions.ts";
+import { defineFlags } from "./defines.ts";
 
 /** Nearly all that the linker allocates lives until it exits, so collecting is wasted unless memory is short. */
 function collectorSettings(): Record<string, string> {
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return memory < 4 * 2 ** 30 ? {} : { GOGC: "400" };
+  return usableMemory() < 4 * 2 ** 30 ? {} : { GOGC: "400" };
 }
 
 /** `scratchParent` is where the program is made: from the output's file system it need not be copied. */
-export async function runLink(
+export async function runSdkLink(
   action: LinkAction,
   files: ActionFiles,
   origin: Origin,

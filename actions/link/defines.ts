@@ -1,9 +1,9 @@
 // `link -defines` and `-stamp`: string variables whose values may name keys of Bazel's workspace status.
 
 import * as z from "zod/mini";
-import type { ActionFiles } from "../host/files.ts";
-import { UserError } from "../host/user-error.ts";
-import type { LinkAction } from "./actions.ts";
+import type { ActionFiles } from "../../host/files.ts";
+import { UserError } from "../../host/user-error.ts";
+import type { LinkAction } from "../actions.ts";
 
 /** The linker's `-X` flags. A variable whose value names a missing key keeps the value that its source gives it. */
 export function defineFlags({ defines, stamp }: LinkAction, files: ActionFiles): string[] {

@@ -1,0 +1,50 @@
+// The forms of the DWARF entries in Go's objects, which name them by their place in this list, from one.
+//
+// A row is a tag, with `+` if the entry has children, and its attributes. An attribute has its usual form unless
+// another follows a colon.
+
+export const abbreviations: readonly string[] = [
+  "compile_unit+ name language stmt_list low_pc:addr ranges comp_dir producer go_package_name addr_base",
+  "compile_unit+ name language comp_dir producer go_package_name",
+  "subprogram+ name low_pc high_pc frame_base decl_file decl_line external",
+  "subprogram+ name low_pc high_pc frame_base trampoline",
+  "subprogram+ name inline decl_line external",
+  "subprogram+ abstract_origin low_pc high_pc frame_base",
+  "subprogram+ abstract_origin low_pc high_pc frame_base trampoline",
+  "inlined_subroutine+ abstract_origin low_pc high_pc call_file call_line",
+  "inlined_subroutine+ abstract_origin ranges call_file call_line",
+  "variable name location type external",
+  "constant name type const_value",
+  "lexical_block+ ranges",
+  "lexical_block+ low_pc:addr high_pc:addr",
+  "member name data_member_location type go_embedded_field",
+  "formal_parameter type",
+  "formal_parameter variable_parameter type",
+  "unspecified_parameters",
+  "subrange_type type count",
+  "unspecified_type name",
+  "base_type name encoding byte_size:data1 go_kind go_runtime_type",
+  "array_type+ name type byte_size go_kind go_runtime_type",
+  "typedef name type go_kind go_runtime_type go_elem",
+  "subroutine_type+ name byte_size go_kind go_runtime_type",
+  "typedef+ name type go_kind go_runtime_type",
+  "typedef name type go_kind go_runtime_type go_key go_elem",
+  "pointer_type name type go_kind go_runtime_type",
+  "pointer_type name go_runtime_type",
+  "structure_type+ name byte_size go_kind go_runtime_type go_elem",
+  "structure_type+ name byte_size go_kind go_runtime_type",
+  "structure_type+ name byte_size go_kind go_runtime_type",
+  "typedef name type",
+  "typedef name type go_dict_index",
+  "variable name decl_line type",
+  "formal_parameter name variable_parameter type",
+  // Each of these comes twice: with a list of locations, and with one.
+  ...[
+    "variable abstract_origin",
+    "variable name decl_line type go_closure_offset",
+    "variable name decl_line type",
+    "formal_parameter abstract_origin",
+    "formal_parameter name variable_parameter decl_line type go_closure_offset",
+    "formal_parameter name variable_parameter decl_line type",
+  ].flatMap((row) => [`${row} location:sec_offset`, `${row} location`]),
+];

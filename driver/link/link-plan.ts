@@ -1,0 +1,111 @@
+// Gathers all that goes into a program, and decides which linker it needs.
+
+import { reasonForSdkLinker } from "../../actions/link/flags.ts";
+import { digestOf } from "../../host/files.ts";
+import { splitFlag, splitQuoted } from "../../host/flags.ts";
+import { languages } from "../../toolchain/cgo/tools.ts";
+import { compilerFacts } from "../cgo/compiler-facts.ts";
+import { linkInputsOf } from "../cgo/link-inputs.ts";
+import type { Archive, PackageBuilder } from "../compile/package-builder.ts";
+import type { PackageNode } from "../graph/graph.ts";
+import type { Session } from "../session/session.ts";
+import { modinfoLine, type Setting } from "./build-info.ts";
+import { repositoryToRecord, revisionSettings } from "./revision.ts";
+
+const noCompiler = { identity: "", headerFolders: [], libraryFolders: [] };
+
+function lastValueOf(words: readonly string[], name: string): string | undefined {
+  const index = words.findLastIndex((word) => splitFlag(word)?.name === name);
+  return index < 0 ? undefined : (splitFlag(words[index])?.value ?? words[index + 1]);
+}
+
+export interface LinkPlan {
+  readonly main: PackageNode;
+  readonly nodes: readonly PackageNode[];
+  readonly archives: readonly Archive[];
+  readonly flags: readonly string[];
+  readonly modinfo: string;
+  /** The C compiler that the SDK's linker would hand the link to. */
+  readonly cLinker: string;
+  /** Why Simmer's linker is not even tried. */
+  readonly sdkReason: string | undefined;
+  /** Names what the link takes from outside the archives: the C compiler and its libraries. */
+  readonly linkInputs: string;
+  /** Names all that goes into the program, apart from the folders of its sources. */
+  readonly identity: string;
+}
+
+export class LinkPlanner {
+  /** Only the working folder's repository is ever recorded. */
+  private revision: Promise<Setting[]> | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly builder: PackageBuilder,
+  ) {}
+
+  /**
+   * Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF.
+   * `isBuilt` is for `build` and `install`, which record the revision unless told not to.
+   */
+  async plan(main: PackageNode, isInstalled = false, isBuilt = isInstalled): Promise<LinkPlan | null> {
+    const { session, builder } = this;
+    const revision = this.revisionOf(main, isBuilt);
+    // A failure is thrown below, unless a package fails first.
+    revision.catch(() => {});
+    const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
+    const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
+    if (built.includes(null)) return null;
+    const archives = built as Archive[];
+
+    const { settings, toolchain } = session;
+    const { DefaultGODEBUG } = main.listed;
+    const hasCxx = nodes.some(({ listed }) => listed.CXXFiles.length > 0);
+    const flags = [
+      ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
+      ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
+      ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
+      "-buildmode=exe",
+      ...settings.ldflags.for(main),
+      ...(!isInstalled || settings.isStripped ? ["-w"] : []),
+    ];
+    const modinfo = modinfoLine(session, main, await revision);
+    const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
+    const linkInputs = await this.foreignInputs(archives, settings.ldflags.for(main), hasCxx);
+    const cLinker = hasCxx ? toolchain.CXX : toolchain.CC;
+    const withC = nodes.find(({ listed }) => !listed.Standard && listed.CgoFiles.length > 0);
+    const sdkReason = reasonForSdkLinker(flags, session.caller.environment) ?? (withC && `${withC.path} has C code`);
+    const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason]));
+    return { main, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
+  }
+
+  /** One package's `-L` serves another's `-l`, so the flags of the whole program are taken together. */
+  private async foreignInputs(
+    archives: readonly Archive[],
+    ldflags: readonly string[],
+    hasCxx: boolean,
+  ): Promise<string> {
+    const { session, builder } = this;
+    const given = (name: string): string | undefined => lastValueOf(ldflags, name);
+    const [command, extra, libgcc] = [given("extld"), given("extldflags"), given("libgcc")];
+    const isExternal = archives.some(({ linkFlags }) => linkFlags) || given("linkmode") === "external";
+    if (!isExternal && extra === undefined && libgcc === undefined) return "";
+    const flags = [...archives.flatMap(({ linkFlags }) => linkFlags ?? []), ...splitQuoted(extra ?? ""), libgcc ?? ""];
+    const facts = command
+      ? compilerFacts({ ...session, toolchain: { ...session.toolchain, CC: command } }, languages.c)
+      : builder.cgo.factsOf(hasCxx ? languages.cxx : languages.c);
+    // A program without C needs no C compiler, whatever its flags. For one that does, the link will say what is wrong.
+    return linkInputsOf(session, flags, await facts.catch(() => noCompiler));
+  }
+
+  private async revisionOf({ listed, isTestMain }: PackageNode, isBuilt: boolean): Promise<Setting[]> {
+    const { Module, Dir } = listed;
+    const { settings, caller } = this.session;
+    const isDemanded = settings.stampRevision === true;
+    if (!(settings.stampRevision ?? (isBuilt && !isTestMain)) || Module?.Version !== "") return [];
+    const repository = repositoryToRecord({ main: Dir, module: Module.Dir }, caller, isDemanded);
+    if (repository === undefined) return [];
+    this.revision ??= revisionSettings(repository, caller, isDemanded);
+    return this.revision;
+  }
+}

@@ -1,0 +1,45 @@
+// Where a link's bytes go, and the buffer that joins neighbouring runs into large writes.
+
+export interface Output {
+  /** Whether the file holds the last link of the same program, so that only what has changed need be written. */
+  readonly holdsLastLink: boolean;
+  /** If `isWhole`, the file must now be all zeros. */
+  begin(size: number, isWhole: boolean): void;
+  /** The bytes may change after it returns. */
+  write(offset: number, bytes: Uint8Array): void;
+}
+
+const standardBytes = new Uint8Array(1 << 20);
+
+export class OutputBuffer {
+  bytes = standardBytes;
+  view = new DataView(standardBytes.buffer);
+  written = 0;
+  private offset = 0;
+  private length = 0;
+
+  constructor(private readonly output: Output) {}
+
+  /** Where in `bytes` to put what belongs at an offset of the file. The caller must fill all of it. */
+  reserve(offset: number, size: number): number {
+    if (offset !== this.offset + this.length || this.length + size > this.bytes.length) {
+      this.flush();
+      this.offset = offset;
+      this.bytes = size > standardBytes.length ? new Uint8Array(size) : standardBytes;
+      this.view = new DataView(this.bytes.buffer);
+    }
+    this.length += size;
+    return this.length - size;
+  }
+
+  put(offset: number, bytes: Uint8Array): void {
+    const at = this.reserve(offset, bytes.length);
+    this.bytes.set(bytes, at);
+  }
+
+  flush(): void {
+    if (this.length > 0) this.output.write(this.offset, this.bytes.subarray(0, this.length));
+    this.written += this.length;
+    this.length = 0;
+  }
+}

@@ -1,0 +1,224 @@
+// Copies runs into the output with their relocations and fixups applied, and notes which symbols each depended on.
+
+import { copyBytes } from "../../compiler/base/byte-buffer.ts";
+import { LineOperation } from "../../compiler/sdk/dwarf-format.ts";
+import { Abi } from "../../compiler/sdk/object-format.ts";
+import { codeFiller, threadLocalOffset } from "../amd64/target.ts";
+import { LinkError, Unsupported } from "../input/errors.ts";
+import { isText, needsAddress, Part, Use } from "../input/kinds.ts";
+import type { SymbolId } from "../input/symbol-ids.ts";
+import { Origin, type Unit } from "../input/unit.ts";
+import type { Resolution } from "../symbols/resolution.ts";
+import type { Addresses } from "./addresses.ts";
+import { Fixup, type Run } from "./fragment.ts";
+import type { Layout } from "./layout.ts";
+import type { OutputBuffer } from "./output.ts";
+import { Segment } from "./pieces.ts";
+import { atPartStart, type Placement } from "./placement.ts";
+
+/** A run must be written again if one of these symbols moves. */
+export interface Dependencies {
+  readonly addresses: Int32Array;
+  readonly debugOffsets: Int32Array;
+}
+
+/** What takes the place of an unreachable method, and of the initialiser of an unused map. */
+export const standIns = { method: "runtime.unreachableMethod", mapInitializer: "runtime.mapinitnoop" };
+
+const mostErrors = 20;
+/** The operation that ends a line program. Padding goes before it. */
+const endSequenceSize = 3;
+
+/** Reads addresses, and remembers whose. */
+class Reader {
+  private readonly isRead: Uint8Array;
+  private readonly values: Uint32Array;
+  private ids: SymbolId[] = [];
+
+  constructor({ values }: Addresses) {
+    this.values = values;
+    this.isRead = new Uint8Array(values.length);
+  }
+
+  of(id: SymbolId): number {
+    if (this.isRead[id] === 0) {
+      this.isRead[id] = 1;
+      this.ids.push(id);
+    }
+    return this.values[id];
+  }
+
+  take(): Int32Array {
+    const ids = new Int32Array(this.ids);
+    for (let index = 0; index < ids.length; index++) this.isRead[ids[index]] = 0;
+    this.ids = [];
+    return ids;
+  }
+}
+
+function add64(view: DataView, at: number, amount: number): void {
+  put64(view, at, view.getUint32(at, true) + view.getInt32(at + 4, true) * 2 ** 32 + amount);
+}
+
+function put64(view: DataView, at: number, value: number): void {
+  view.setUint32(at, value, true);
+  view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
+}
+
+export class Relocator {
+  private readonly address: Reader;
+  private readonly debugOffset: Reader;
+  private readonly errors = new Set<string>();
+  /** The last first. */
+  private readonly sectionStarts: number[];
+  private readonly unreachableMethod: SymbolId;
+  private readonly emptyInitializer: SymbolId;
+  private readonly firstReadOnly: number;
+  private readonly endOfReadOnly: number;
+
+  constructor(
+    private readonly resolution: Resolution,
+    private readonly layout: Layout,
+    addresses: Addresses,
+    debugOffsets: Addresses,
+    private readonly output: OutputBuffer,
+  ) {
+    this.address = new Reader(addresses);
+    this.debugOffset = new Reader(debugOffsets);
+    const loaded = layout.sections.filter(({ segment }) => segment !== Segment.None);
+    this.sectionStarts = loaded.map(({ pieces }) => layout.addresses[pieces[0]]).reverse();
+    this.firstReadOnly = layout.addresses[Part.Types];
+    this.endOfReadOnly = layout.end(Part.ReadOnly);
+    this.unreachableMethod = resolution.universe.ids.of(standIns.method, Abi.Internal);
+    this.emptyInitializer = resolution.universe.ids.of(standIns.mapInitializer, Abi.Internal);
+  }
+
+  /** Those of all that was written since the last call. */
+  takeDependencies(): Dependencies {
+    return { addresses: this.address.take(), debugOffsets: this.debugOffset.take() };
+  }
+
+  throwErrors(): void {
+    if (this.errors.size > 0) throw new LinkError([...this.errors].join("\n"));
+  }
+
+  /** Gives the run's bytes, which last until the next write. */
+  writeSymbols(place: number, placement: Placement, part: Part): Uint8Array {
+    const { layout, output } = this;
+    const { unit, symbols, offsets, firsts } = placement;
+    const { object } = unit;
+    const extent = layout.extent(place, part);
+    const start = layout.start(place, part);
+    const base = output.reserve(layout.offsets[part] + start, extent);
+    const { bytes } = output;
+    bytes.fill(isText(part) ? codeFiller : 0, base, base + extent);
+    for (let index = firsts[part]; index < firsts[part + 1]; index++) {
+      const symbol = symbols[index];
+      const offset = offsets[index];
+      if (offset === atPartStart) continue;
+      copyBytes(bytes, base + offset, object.bytes, object.dataStart(symbol), object.dataStart(symbol + 1));
+      this.relocate(unit, symbol, base + offset, layout.addresses[part] + start + offset);
+    }
+    return bytes.subarray(base, base + extent);
+  }
+
+  writeRun(place: number, part: Part, { bytes: content, fixups }: Run): void {
+    const { layout, output } = this;
+    const extent = layout.extent(place, part);
+    const base = output.reserve(layout.offsets[part] + layout.start(place, part), extent);
+    const { bytes, view } = output;
+    const padding = extent - content.length;
+    bytes.set(content, base);
+    bytes.fill(0, base + content.length, base + extent);
+    if (part === Part.DebugLines) {
+      const last = base + content.length - endSequenceSize;
+      bytes
+        .copyWithin(last + padding, last, last + endSequenceSize)
+        .fill(LineOperation.NegateStatement, last, last + padding);
+    }
+    for (let index = 0; index < fixups.length; index += 3) {
+      const at = base + fixups[index];
+      const fixup: Fixup = fixups[index + 1];
+      const argument = fixups[index + 2];
+      if (fixup === Fixup.Address64) add64(view, at, this.address.of(argument));
+      else if (fixup === Fixup.MinusAddress64) add64(view, at, -this.address.of(argument));
+      else if (fixup === Fixup.TypeOffset64)
+        add64(view, at, Math.max(0, this.address.of(argument) - this.firstReadOnly));
+      else {
+        const amount = fixup === Fixup.Padding ? padding : this.amountOf(fixup, argument, place);
+        view.setInt32(at, view.getInt32(at, true) + amount, true);
+      }
+    }
+  }
+
+  private amountOf(fixup: Fixup, argument: number, place: number): number {
+    if (fixup === Fixup.RunStart) return this.layout.start(place, argument);
+    if (fixup === Fixup.RunIndex) return this.layout.start(place, argument) / 4;
+    const value = fixup === Fixup.DebugOffset ? this.debugOffset.of(argument) : this.address.of(argument);
+    if (value !== 0) return fixup === Fixup.DebugOffset ? value : this.sectionOffset(value);
+    throw new Unsupported(
+      `the tables of ${this.resolution.units[place].path} need ${this.resolution.nameOf(argument)}`,
+    );
+  }
+
+  private sectionOffset(address: number): number {
+    if (address >= this.firstReadOnly && address < this.endOfReadOnly) return address - this.firstReadOnly;
+    let index = 0;
+    while (this.sectionStarts[index] > address) index++;
+    return address - this.sectionStarts[index];
+  }
+
+  private relocate(unit: Unit, symbol: number, base: number, ownAddress: number): void {
+    const { object, uses, targets } = unit;
+    const { view } = this.output;
+    for (let index = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); index < end; index++) {
+      const use: Use = uses[index];
+      if (!needsAddress(use)) {
+        if (use === Use.ThreadLocal) view.setInt32(base + object.relocationOffset(index), threadLocalOffset, true);
+        continue;
+      }
+      const offset = object.relocationOffset(index);
+      const target = targets[index];
+      let address = this.address.of(target);
+      if (address === 0 && target !== 0) address = this.absent(unit, symbol, use, target);
+      const value = address + object.relocationAddend(index);
+      if (use === Use.Call || use === Use.PcRelative || use === Use.WeakCall) {
+        view.setInt32(base + offset, value - (ownAddress + offset + 4), true);
+      } else if (use === Use.Address || use === Use.WeakAddress) {
+        this.checkNotImported(unit, symbol, target);
+        if (object.relocationWidth(index) === 8) put64(view, base + offset, value);
+        else view.setInt32(base + offset, value, true);
+      } else if (address !== 0) view.setInt32(base + offset, value - address + this.sectionOffset(address), true);
+      else if (use === Use.MethodOffset) view.setInt32(base + offset, -1, true);
+    }
+  }
+
+  /** A stub can stand for a library's function in a call, but its address is not the symbol's. */
+  private checkNotImported(unit: Unit, symbol: number, target: SymbolId): void {
+    if (this.resolution.unitOf(target)?.origin !== Origin.Imports || isText(unit.kinds[symbol])) return;
+    throw new Unsupported(`${unit.object.name(symbol)} holds the address of a shared library's symbol`);
+  }
+
+  /** The address to use for a target that is not in the program. */
+  private absent(unit: Unit, symbol: number, use: Use, target: SymbolId): number {
+    const { resolution } = this;
+    if (resolution.unitOf(target) === null) this.reportUndefined(unit, symbol, target);
+    else if (use === Use.WeakAddress) return this.address.of(this.unreachableMethod);
+    else if (use === Use.WeakCall) return this.address.of(this.emptyInitializer);
+    else if (use < Use.Keep)
+      throw new Unsupported(`${unit.object.name(symbol)} refers to ${resolution.nameOf(target)}`);
+    return 0;
+  }
+
+  private reportUndefined(unit: Unit, symbol: number, target: SymbolId): void {
+    if (this.errors.size >= mostErrors) return;
+    const name = this.resolution.nameOf(target) || unit.object.name(unit.ids.indexOf(target));
+    // The SDK's linker would look for it in libgcc.
+    if (unit.origin === Origin.C) throw new Unsupported(`the C code of ${unit.path} needs ${name}`);
+    const cause =
+      name === "main.main"
+        ? "function main is undeclared in the main package"
+        : `relocation target ${name} not defined`;
+    this.errors.add(`${unit.object.name(symbol)}: ${cause}`);
+  }
+}

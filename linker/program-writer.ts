@@ -1,0 +1,127 @@
+// Gives a program's symbols their addresses, and writes the runs that differ from those of its last link: the runs
+// that are new, that have moved, or that refer to something that has.
+
+import { Part } from "./input/kinds.ts";
+import { Addresses } from "./layout/addresses.ts";
+import type { Layout } from "./layout/layout.ts";
+import { type Output, OutputBuffer } from "./layout/output.ts";
+import { Table } from "./layout/pieces.ts";
+import { atPartStart, symbolParts } from "./layout/placement.ts";
+import { Relocator } from "./layout/relocator.ts";
+import type { ProgramTables } from "./program-tables.ts";
+import { FipsModule } from "./runtime/fips.ts";
+import { markers } from "./runtime/linker-symbols.ts";
+import type { Resolution } from "./symbols/resolution.ts";
+import { firstParts, RunGroup, type UnitPlan } from "./unit-plan.ts";
+
+export class ProgramWriter {
+  private readonly addresses = new Addresses();
+  /** In `.debug_info`. */
+  private readonly debugOffsets = new Addresses();
+  private readonly fips = new FipsModule();
+  private last: { readonly plans: readonly UnitPlan[]; readonly layout: Layout } | null = null;
+
+  constructor(private readonly resolution: Resolution) {}
+
+  get memory(): number {
+    return this.addresses.memory + this.debugOffsets.memory;
+  }
+
+  /** Gives the number of bytes written. */
+  write(plans: readonly UnitPlan[], layout: Layout, tables: ProgramTables, output: Output): number {
+    const { addresses, debugOffsets } = this;
+    const oldPlans = this.last?.plans ?? [];
+    const old = this.last?.layout.matches(layout) ? this.last.layout : null;
+    const hasMoved = (place: number, group: RunGroup): boolean =>
+      !old || plans[place] !== oldPlans[place] || layout.differs(old, place, firstParts[group], firstParts[group + 1]);
+    this.assignAddresses(plans, oldPlans, layout, hasMoved);
+
+    const isWhole = old === null || !output.holdsLastLink;
+    output.begin(layout.fileSize, isWhole);
+    const buffer = new OutputBuffer(output);
+    const relocator = new Relocator(this.resolution, layout, addresses, debugOffsets, buffer);
+    for (let group: RunGroup = 0; group < RunGroup.Count; group++) {
+      plans.forEach((plan, place) => {
+        const known = plan.dependencies[group];
+        const isCurrent =
+          !isWhole &&
+          !hasMoved(place, group) &&
+          !addresses.anyMoved(known.addresses) &&
+          !debugOffsets.anyMoved(known.debugOffsets);
+        if (isCurrent) return;
+        this.writeGroup(plan, place, group, layout, relocator);
+        plan.dependencies[group] = relocator.takeDependencies();
+      });
+      relocator.throwErrors();
+    }
+    for (const [piece, bytes] of tables.contents(addresses.values, this.fips)) buffer.put(layout.offsets[piece], bytes);
+    if (!isWhole) clearTails(old, layout, buffer);
+    buffer.flush();
+    this.last = { plans, layout };
+    return buffer.written;
+  }
+
+  private writeGroup(plan: UnitPlan, place: number, group: RunGroup, layout: Layout, relocator: Relocator): void {
+    if (group !== RunGroup.Symbols) {
+      for (const [part, run] of plan.takeRuns(group)) if (run.bytes.length > 0) relocator.writeRun(place, part, run);
+      return;
+    }
+    for (let part: Part = 0; part < Part.Zeroed; part++) {
+      if (layout.extent(place, part) > 0)
+        this.fips.note(layout, place, part, relocator.writeSymbols(place, plan.placement, part));
+    }
+  }
+
+  private assignAddresses(
+    plans: readonly UnitPlan[],
+    oldPlans: readonly UnitPlan[],
+    layout: Layout,
+    hasMoved: (place: number, group: RunGroup) => boolean,
+  ): void {
+    const { addresses, debugOffsets, resolution } = this;
+    const { ids } = resolution.universe;
+    const markerIds = markers.map(({ name }) => ids.of(name));
+    addresses.begin(ids.count);
+    debugOffsets.begin(layout.sizes[Part.DebugEntries] > 0 ? ids.count : 0);
+    markers.forEach((marker, index) => void addresses.assign(markerIds[index], marker.address(layout)));
+    plans.forEach((plan, place) => {
+      if (hasMoved(place, RunGroup.Symbols)) this.assignSymbols(plan, place, layout);
+      if (!hasMoved(place, RunGroup.Debug)) return;
+      const { sharedEntries } = plan;
+      const start = layout.start(place, Part.DebugEntries);
+      for (let at = 0; at < sharedEntries.length; at += 2)
+        debugOffsets.assign(sharedEntries[at], start + sharedEntries[at + 1]);
+    });
+
+    oldPlans.forEach(({ placement, sharedEntries }, place) => {
+      if (placement === plans[place].placement) return;
+      for (const symbol of placement.symbols) addresses.retract(placement.unit.ids[symbol]);
+      for (let at = 0; at < sharedEntries.length; at += 2) debugOffsets.retract(sharedEntries[at]);
+    });
+    // Even a weak reference to a symbol that is no longer defined is an error.
+    for (const id of resolution.replaced.keys()) if (resolution.unitOf(id) === null) addresses.retract(id);
+  }
+
+  private assignSymbols({ placement }: UnitPlan, place: number, layout: Layout): void {
+    const { unit, symbols, offsets, firsts } = placement;
+    for (let part: Part = 0; part < symbolParts; part++) {
+      const partStart = layout.addresses[part];
+      const start = partStart + layout.start(place, part);
+      for (let index = firsts[part]; index < firsts[part + 1]; index++) {
+        this.addresses.assign(
+          unit.ids[symbols[index]],
+          offsets[index] === atPartStart ? partStart : start + offsets[index],
+        );
+      }
+    }
+  }
+}
+
+/** Where a piece has shrunk, a cold link would have zeros. */
+function clearTails(old: Layout, layout: Layout, buffer: OutputBuffer): void {
+  for (let piece = 0; piece < Table.Count; piece++) {
+    const excess = old.sizes[piece] - layout.sizes[piece];
+    const isInFile = piece < Part.Zeroed || piece >= symbolParts;
+    if (excess > 0 && isInFile) buffer.put(layout.offsets[piece] + layout.sizes[piece], new Uint8Array(excess));
+  }
+}
