@@ -4,8 +4,8 @@ import { hash } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { digestOf } from "./files.ts";
 
-const blockSize = 1 << 15;
-const blocksInRead = 32;
+const blockSize = 1 << 14;
+const blocksInRead = 64;
 const sumSize = 32;
 
 export class BlockDigest {

@@ -1,11 +1,11 @@
-// Gives a program's symbols their addresses, and writes the runs that differ from those of its last link: the runs
-// that are new, that have moved, or that refer to something that has.
+// Gives a program's symbols their addresses, and writes what differs from its last link: the runs that are new or have
+// moved, and the references to what has moved.
 
 import { Part } from "./input/kinds.ts";
 import { Addresses } from "./layout/addresses.ts";
 import type { Layout } from "./layout/layout.ts";
 import { type Output, OutputBuffer } from "./layout/output.ts";
-import { Table } from "./layout/pieces.ts";
+import { type Piece, Table } from "./layout/pieces.ts";
 import { atPartStart, symbolParts } from "./layout/placement.ts";
 import { Relocator } from "./layout/relocator.ts";
 import type { ProgramTables } from "./program-tables.ts";
@@ -20,11 +20,13 @@ export class ProgramWriter {
   private readonly debugOffsets = new Addresses();
   private readonly fips = new FipsModule();
   private last: { readonly plans: readonly UnitPlan[]; readonly layout: Layout } | null = null;
+  private lastTables: ReadonlyMap<Piece, Uint8Array> = new Map();
 
   constructor(private readonly resolution: Resolution) {}
 
   get memory(): number {
-    return this.addresses.memory + this.debugOffsets.memory;
+    const tables = [...this.lastTables.values()].reduce((sum, bytes) => sum + bytes.length, 0);
+    return this.addresses.memory + this.debugOffsets.memory + tables;
   }
 
   /** Gives the number of bytes written. */
@@ -42,23 +44,39 @@ export class ProgramWriter {
     const relocator = new Relocator(this.resolution, layout, addresses, debugOffsets, buffer);
     for (let group: RunGroup = 0; group < RunGroup.Count; group++) {
       plans.forEach((plan, place) => {
-        const known = plan.dependencies[group];
-        const isCurrent =
-          !isWhole &&
-          !hasMoved(place, group) &&
-          !addresses.anyMoved(known.addresses) &&
-          !debugOffsets.anyMoved(known.debugOffsets);
-        if (isCurrent) return;
+        const isInPlace = !isWhole && !hasMoved(place, group);
+        if (isInPlace && this.patchGroup(plan, place, group, relocator)) return;
         this.writeGroup(plan, place, group, layout, relocator);
         plan.dependencies[group] = relocator.takeDependencies();
       });
       relocator.throwErrors();
     }
-    for (const [piece, bytes] of tables.contents(addresses.values, this.fips)) buffer.put(layout.offsets[piece], bytes);
+    const contents = tables.contents(addresses.values, this.fips);
+    for (const [piece, bytes] of contents) {
+      const written = isWhole ? undefined : this.lastTables.get(piece);
+      if (written) buffer.putChanges(layout.offsets[piece], bytes, written);
+      else buffer.put(layout.offsets[piece], bytes);
+    }
+    this.lastTables = contents;
     if (!isWhole) clearTails(old, layout, buffer);
     buffer.flush();
     this.last = { plans, layout };
     return buffer.written;
+  }
+
+  /** For runs that are where they were. Gives false if they must be written whole. */
+  private patchGroup(plan: UnitPlan, place: number, group: RunGroup, relocator: Relocator): boolean {
+    const { addresses, debugOffsets, words } = plan.dependencies[group];
+    if (this.debugOffsets.anyMoved(debugOffsets)) return false;
+    if (this.addresses.anyMoved(addresses)) {
+      // The FIPS module is hashed from whole runs.
+      if (group !== RunGroup.Symbols || plan.placement.unit.isStandard) return false;
+      for (let part: Part = 0; part < Part.Zeroed; part++) relocator.patchSymbols(place, plan.placement, part);
+      // They are among those that the plan has.
+      relocator.takeDependencies();
+    }
+    relocator.patchWords(place, words);
+    return true;
   }
 
   private writeGroup(plan: UnitPlan, place: number, group: RunGroup, layout: Layout, relocator: Relocator): void {

@@ -23,7 +23,6 @@ import { type InitOrder, orderInitialization } from "./symbols/init-order.ts";
 import { checkLinkNames } from "./symbols/link-names.ts";
 import { Fact, Reachability, type Roots } from "./symbols/reachability.ts";
 import { Resolution } from "./symbols/resolution.ts";
-import { checkStack } from "./symbols/stack-check.ts";
 import { type PlanContext, UnitPlan } from "./unit-plan.ts";
 
 export interface LinkSummary {
@@ -106,10 +105,7 @@ export class Program {
     const isStale = this.stalePlans(oldFacts);
     const plans = units.map((_, place) => (isStale[place] ? new UnitPlan(place, this.context) : oldPlans[place]));
     this.plans = plans;
-    checkStack(
-      resolution,
-      plans.map((plan) => plan.noSplitFunctions),
-    );
+    for (const plan of plans) plan.checkStack();
 
     const anyDiffers = (isSame: (plan: UnitPlan, old: UnitPlan) => boolean): boolean =>
       plans.some((plan, place) => plan !== oldPlans[place] && !(oldPlans[place] && isSame(plan, oldPlans[place])));

@@ -15,6 +15,7 @@ import { fileNamesOf, type SourceFolders } from "./runtime/source-files.ts";
 import { Descriptor } from "./symbols/descriptors.ts";
 import { Fact, type Reachability } from "./symbols/reachability.ts";
 import { Lookup, type Resolution } from "./symbols/resolution.ts";
+import { checkStack } from "./symbols/stack-check.ts";
 
 /** The runs that are made and written together. */
 export const enum RunGroup {
@@ -55,7 +56,10 @@ export class UnitPlan {
   readonly pointerMasks = new Map<Part, PointerMask>();
   readonly typeLinks: TypeLink[] = [];
   readonly itabs: SymbolId[] = [];
-  readonly noSplitFunctions: SymbolId[] = [];
+  private readonly noSplitFunctions: SymbolId[] = [];
+  /** The functions that the last check of those reached. */
+  private stackReads: Int32Array | null = null;
+  private knownMemory = 0;
   recordOffsets: Int32Array = new Int32Array(0);
   /** With null for those that no function needs. */
   files: readonly (string | null)[] = [];
@@ -88,10 +92,22 @@ export class UnitPlan {
     this.reads = lookup.reads;
   }
 
+  /** In bytes. Ask only once the plan has been written. */
   get memory(): number {
-    const lists = this.dependencies.reduce((sum, each) => sum + each.addresses.length + each.debugOffsets.length, 0);
+    this.knownMemory ||= this.measure();
+    return this.knownMemory;
+  }
+
+  private measure(): number {
+    const lists = this.dependencies.flatMap(Object.values).reduce((sum, list) => sum + list.length, 0);
     const words = 3 * this.placement.symbols.length + this.reads.length + this.sharedEntries.length + lists;
     return 4 * words + 150 * (this.typeLinks.length + this.files.length) + 4096;
+  }
+
+  checkStack(): void {
+    const { resolution } = this.context;
+    if (this.stackReads && !resolution.anyReplaced(this.stackReads)) return;
+    this.stackReads = checkStack(resolution, this.noSplitFunctions);
   }
 
   takeRuns(group: RunGroup): Runs {

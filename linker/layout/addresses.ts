@@ -34,6 +34,10 @@ export class Addresses {
     this.values[id] = 0;
   }
 
+  hasMoved(id: SymbolId): boolean {
+    return (this.changes[id] & Change.Moved) !== 0;
+  }
+
   anyMoved(ids: Int32Array): boolean {
     const { changes } = this;
     for (let index = 0; index < ids.length; index++) if ((changes[ids[index]] & Change.Moved) !== 0) return true;

@@ -10,6 +10,7 @@ export interface Output {
 }
 
 const standardBytes = new Uint8Array(1 << 20);
+const comparedBytes = 1 << 14;
 
 export class OutputBuffer {
   bytes = standardBytes;
@@ -35,6 +36,15 @@ export class OutputBuffer {
   put(offset: number, bytes: Uint8Array): void {
     const at = this.reserve(offset, bytes.length);
     this.bytes.set(bytes, at);
+  }
+
+  /** As `put`, where the file holds `old`. */
+  putChanges(offset: number, bytes: Uint8Array, old: Uint8Array): void {
+    if (bytes === old) return;
+    for (let start = 0; start < bytes.length; start += comparedBytes) {
+      const piece = bytes.subarray(start, start + comparedBytes);
+      if (Buffer.compare(piece, old.subarray(start, start + piece.length)) !== 0) this.put(offset + start, piece);
+    }
   }
 
   flush(): void {

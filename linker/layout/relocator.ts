@@ -20,7 +20,29 @@ import { atPartStart, type Placement } from "./placement.ts";
 export interface Dependencies {
   readonly addresses: Int32Array;
   readonly debugOffsets: Int32Array;
+  /** The words of generated runs that hold other units' addresses, which are patched one by one instead. */
+  readonly words: Int32Array;
 }
+
+const enum Word {
+  Symbol,
+  Part,
+  Offset,
+  Fixup,
+  Addend,
+  Size,
+}
+
+/** Neighbouring symbols of a placement, and their bytes in its run. */
+interface Span {
+  readonly first: number;
+  end: number;
+  readonly from: number;
+  to: number;
+}
+
+/** Writing this many bytes again costs about as much as one more write. */
+const largestGap = 2048;
 
 /** What takes the place of an unreachable method, and of the initialiser of an unused map. */
 export const standIns = { method: "runtime.unreachableMethod", mapInitializer: "runtime.mapinitnoop" };
@@ -69,6 +91,7 @@ export class Relocator {
   private readonly address: Reader;
   private readonly debugOffset: Reader;
   private readonly errors = new Set<string>();
+  private words: number[] = [];
   /** The last first. */
   private readonly sectionStarts: number[];
   private readonly unreachableMethod: SymbolId;
@@ -79,7 +102,7 @@ export class Relocator {
   constructor(
     private readonly resolution: Resolution,
     private readonly layout: Layout,
-    addresses: Addresses,
+    private readonly addresses: Addresses,
     debugOffsets: Addresses,
     private readonly output: OutputBuffer,
   ) {
@@ -95,7 +118,9 @@ export class Relocator {
 
   /** Those of all that was written since the last call. */
   takeDependencies(): Dependencies {
-    return { addresses: this.address.take(), debugOffsets: this.debugOffset.take() };
+    const words = new Int32Array(this.words);
+    this.words = [];
+    return { addresses: this.address.take(), debugOffsets: this.debugOffset.take(), words };
   }
 
   throwErrors(): void {
@@ -104,22 +129,43 @@ export class Relocator {
 
   /** Gives the run's bytes, which last until the next write. */
   writeSymbols(place: number, placement: Placement, part: Part): Uint8Array {
-    const { layout, output } = this;
+    const { firsts } = placement;
+    // A later patch may put a stand-in where there is none now.
+    for (const id of [this.unreachableMethod, this.emptyInitializer]) this.address.of(id);
+    const span = { first: firsts[part], end: firsts[part + 1], from: 0, to: this.layout.extent(place, part) };
+    return this.writeSpan(place, placement, part, span);
+  }
+
+  /** For a run that is where it was: writes only the symbols that refer to one that has moved. */
+  patchSymbols(place: number, placement: Placement, part: Part): void {
     const { unit, symbols, offsets, firsts } = placement;
-    const { object } = unit;
-    const extent = layout.extent(place, part);
-    const start = layout.start(place, part);
-    const base = output.reserve(layout.offsets[part] + start, extent);
-    const { bytes } = output;
-    bytes.fill(isText(part) ? codeFiller : 0, base, base + extent);
+    const standInsMoved = [this.unreachableMethod, this.emptyInitializer].some((id) => this.addresses.hasMoved(id));
+    let span: Span | null = null;
     for (let index = firsts[part]; index < firsts[part + 1]; index++) {
-      const symbol = symbols[index];
-      const offset = offsets[index];
-      if (offset === atPartStart) continue;
-      copyBytes(bytes, base + offset, object.bytes, object.dataStart(symbol), object.dataStart(symbol + 1));
-      this.relocate(unit, symbol, base + offset, layout.addresses[part] + start + offset);
+      const from = offsets[index];
+      if (from === atPartStart || !(standInsMoved || this.refersToMoved(unit, symbols[index]))) continue;
+      if (span && from > span.to + largestGap) {
+        this.writeSpan(place, placement, part, span);
+        span = null;
+      }
+      span ??= { first: index, end: 0, from, to: 0 };
+      span.end = index + 1;
+      span.to = from + unit.object.size(symbols[index]);
     }
-    return bytes.subarray(base, base + extent);
+    if (span) this.writeSpan(place, placement, part, span);
+  }
+
+  /** The same for generated runs. */
+  patchWords(place: number, words: Int32Array): void {
+    const { layout, output } = this;
+    for (let at = 0; at < words.length; at += Word.Size) {
+      if (!this.addresses.hasMoved(words[at + Word.Symbol])) continue;
+      const part: Part = words[at + Word.Part];
+      const offset = layout.offsets[part] + layout.start(place, part) + words[at + Word.Offset];
+      const fixup: Fixup = words[at + Word.Fixup];
+      const base = output.reserve(offset, fixup === Fixup.Address64 ? 8 : 4);
+      this.putWord(base, fixup, words[at + Word.Symbol], words[at + Word.Addend], place);
+    }
   }
 
   writeRun(place: number, part: Part, { bytes: content, fixups }: Run): void {
@@ -127,6 +173,7 @@ export class Relocator {
     const extent = layout.extent(place, part);
     const base = output.reserve(layout.offsets[part] + layout.start(place, part), extent);
     const { bytes, view } = output;
+    const { owners } = this.resolution;
     const padding = extent - content.length;
     bytes.set(content, base);
     bytes.fill(0, base + content.length, base + extent);
@@ -140,7 +187,12 @@ export class Relocator {
       const at = base + fixups[index];
       const fixup: Fixup = fixups[index + 1];
       const argument = fixups[index + 2];
-      if (fixup === Fixup.Address64) add64(view, at, this.address.of(argument));
+      const isAlone = index + 3 === fixups.length || fixups[index + 3] !== fixups[index];
+      if ((fixup === Fixup.Address64 || fixup === Fixup.SectionOffset) && owners[argument] !== place + 1 && isAlone) {
+        const addend = view.getInt32(at, true);
+        this.words.push(argument, part, fixups[index], fixup, addend);
+        this.putWord(at, fixup, argument, addend, place);
+      } else if (fixup === Fixup.Address64) add64(view, at, this.address.of(argument));
       else if (fixup === Fixup.MinusAddress64) add64(view, at, -this.address.of(argument));
       else if (fixup === Fixup.TypeOffset64)
         add64(view, at, Math.max(0, this.address.of(argument) - this.firstReadOnly));
@@ -151,14 +203,47 @@ export class Relocator {
     }
   }
 
+  private writeSpan(place: number, placement: Placement, part: Part, { first, end, from, to }: Span): Uint8Array {
+    const { layout, output } = this;
+    const { unit, symbols, offsets } = placement;
+    const { object } = unit;
+    const start = layout.start(place, part);
+    const base = output.reserve(layout.offsets[part] + start + from, to - from) - from;
+    const { bytes } = output;
+    bytes.fill(isText(part) ? codeFiller : 0, base + from, base + to);
+    for (let index = first; index < end; index++) {
+      const symbol = symbols[index];
+      const offset = offsets[index];
+      if (offset === atPartStart) continue;
+      copyBytes(bytes, base + offset, object.bytes, object.dataStart(symbol), object.dataStart(symbol + 1));
+      this.relocate(unit, symbol, base + offset, layout.addresses[part] + start + offset);
+    }
+    return bytes.subarray(base + from, base + to);
+  }
+
+  private refersToMoved({ object, targets }: Unit, symbol: number): boolean {
+    for (let at = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); at < end; at++) {
+      if (targets[at] > 0 && this.addresses.hasMoved(targets[at])) return true;
+    }
+    return false;
+  }
+
+  private putWord(at: number, fixup: Fixup, symbol: SymbolId, addend: number, place: number): void {
+    const address = this.addresses.values[symbol];
+    if (fixup === Fixup.Address64) put64(this.output.view, at, address + addend);
+    else this.output.view.setInt32(at, this.sectionOffset(this.demand(address, symbol, place)) + addend, true);
+  }
+
   private amountOf(fixup: Fixup, argument: number, place: number): number {
     if (fixup === Fixup.RunStart) return this.layout.start(place, argument);
     if (fixup === Fixup.RunIndex) return this.layout.start(place, argument) / 4;
-    const value = fixup === Fixup.DebugOffset ? this.debugOffset.of(argument) : this.address.of(argument);
-    if (value !== 0) return fixup === Fixup.DebugOffset ? value : this.sectionOffset(value);
-    throw new Unsupported(
-      `the tables of ${this.resolution.units[place].path} need ${this.resolution.nameOf(argument)}`,
-    );
+    if (fixup === Fixup.DebugOffset) return this.demand(this.debugOffset.of(argument), argument, place);
+    return this.sectionOffset(this.demand(this.address.of(argument), argument, place));
+  }
+
+  private demand(value: number, symbol: SymbolId, place: number): number {
+    if (value !== 0) return value;
+    throw new Unsupported(`the tables of ${this.resolution.units[place].path} need ${this.resolution.nameOf(symbol)}`);
   }
 
   private sectionOffset(address: number): number {

@@ -137,6 +137,12 @@ export class Resolution {
     return answer;
   }
 
+  anyReplaced(ids: Int32Array): boolean {
+    const { isReplaced } = this;
+    for (let index = 0; index < ids.length; index++) if (isReplaced[ids[index]] === 1) return true;
+    return false;
+  }
+
   anyRedefined(ids: Int32Array): boolean {
     for (let index = 0; index < ids.length; index++) if (this.isRedefined(ids[index])) return true;
     return false;

@@ -24,20 +24,19 @@ const splitting: Need = { bytes: returnAddressSize, own: returnAddressSize, call
 const endless: Need = { bytes: Number.POSITIVE_INFINITY, own: 0, callee: null };
 
 class StackCheck {
-  private readonly needs = new Map<SymbolId, Need>();
+  readonly needs = new Map<SymbolId, Need>();
 
   constructor(private readonly resolution: Resolution) {
     this.needs.set(resolution.universe.ids.of("runtime.morestack"), nothing);
   }
 
   needOf(id: SymbolId): Need {
-    const unit = this.resolution.unitOf(id);
-    if (!unit) return nothing;
-    const symbol = this.resolution.symbols[id];
     let need = this.needs.get(id);
     if (need) return need;
-    const table = unit.ownAuxiliary(symbol, Auxiliary.StackPointerTable);
-    if (table === notHere) need = nothing;
+    const unit = this.resolution.unitOf(id);
+    const symbol = this.resolution.symbols[id];
+    const table = unit?.ownAuxiliary(symbol, Auxiliary.StackPointerTable) ?? notHere;
+    if (!unit || table === notHere) need = nothing;
     else if (!unit.hasFlag(symbol, SymbolFlag.NoSplit)) need = splitting;
     else {
       this.needs.set(id, endless);
@@ -77,13 +76,14 @@ class StackCheck {
   }
 }
 
-/** Checks the chains that start at these functions, which come unit by unit. */
-export function checkStack(resolution: Resolution, functions: readonly (readonly SymbolId[])[]): void {
+/** Checks the chains that start at these functions, and gives all the functions in them. */
+export function checkStack(resolution: Resolution, functions: readonly SymbolId[]): Int32Array {
   const limit = resolution.universe.release.abi.StackNosplitBase - returnAddressSize;
   const check = new StackCheck(resolution);
   let worst: SymbolId | null = null;
-  for (const id of functions.flat()) {
+  for (const id of functions) {
     if (check.needOf(id).bytes > (worst === null ? limit : check.needOf(worst).bytes)) worst = id;
   }
   if (worst !== null) throw new LinkError(check.describe(worst, limit));
+  return Int32Array.from(check.needs.keys());
 }
