@@ -27,6 +27,7 @@ export class Linker {
   private readonly universe: Universe;
   private readonly archives: ArchiveCache;
   private readonly programs = new Map<string, KeptProgram>();
+  private readonly preloaded = new Map<string, readonly PackageArchive[]>();
 
   constructor(readonly release: Release) {
     this.universe = new Universe(release);
@@ -70,8 +71,17 @@ export class Linker {
     }
   }
 
+  /** Loads some of a program's archives ahead of its link. */
+  preload(key: string, paths: readonly string[], sources: ArchiveSources, objectHeader: string): void {
+    const archives = this.archives.acquireSome(paths, sources, objectHeader);
+    this.forget(key);
+    this.preloaded.set(key, archives);
+  }
+
   /** Also drops the archives that only this program held. */
   forget(key: string): void {
+    this.archives.release(this.preloaded.get(key) ?? []);
+    this.preloaded.delete(key);
     this.archives.release(this.programs.get(key)?.archives ?? []);
     this.programs.delete(key);
   }

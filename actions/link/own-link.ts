@@ -32,6 +32,8 @@ export interface DriverLink {
   readonly folders: string | null;
   /** The digest of the program that is in the output already, if one is. */
   readonly previous: string | undefined;
+  /** For a link that is still to come: only loads the archives that the importcfg names. */
+  readonly onlyLoads?: boolean;
 }
 
 export interface LinkTask {
@@ -126,6 +128,14 @@ function link(task: LinkTask, files: ActionFiles, name: string): Outcome {
   const kept = keptLinks.get(key);
   keptLinks.delete(key);
   if (kept && kept.linker !== linker) kept.linker.forget(key);
+
+  if (driver?.onlyLoads) {
+    keptLinks.set(key, { linker, foldersText: "", folders: null, blocks: undefined, digest: undefined });
+    const paths = Array.from(config.packageFiles.keys(), toByteString);
+    linker.preload(key, paths, sourcesOf(task, config, files), options.objectHeader);
+    keepWithin(task.budget);
+    return { exitCode: ExitCode.success, output: "" };
+  }
 
   const foldersText = driver?.folders ? action.goroot + driver.folders : "";
   let folders = kept?.folders ?? null;

@@ -23,9 +23,8 @@ export class LinkThreads {
   private readonly started: LinkThread[] = [];
   private readonly homes = new LRUCache<string, LinkThread>({ max: 10_000 });
 
-  /** Gets a thread ready for a link that is to come. */
-  prepare(): void {
-    if (this.started.length === 0) this.start();
+  knows(key: string): boolean {
+    return this.homes.has(key);
   }
 
   async run(task: Omit<LinkThreadTask, "budget">, signal: AbortSignal | undefined): Promise<Outcome> {

@@ -1,11 +1,10 @@
 // Runs one link: with Simmer's linker, or with the SDK's if the program needs that.
 
 import { rmSync } from "node:fs";
-import { type Action, type Outcome, parseAction } from "../../actions/actions.ts";
-import type { RunOptions } from "../../actions/pool/pool.ts";
-import { formatImportConfig } from "../../toolchain/import-config.ts";
+import type { Outcome } from "../../actions/actions.ts";
 import type { Session } from "../session/session.ts";
 import { copyLastLink } from "./last-links.ts";
+import { linkActionFor, type PreparedLink } from "./link-action.ts";
 import type { LinkPlan } from "./link-plan.ts";
 import { withRealNames } from "./real-names.ts";
 
@@ -23,31 +22,21 @@ export interface LinkJob {
   readonly output: string;
 }
 
-type Prepared = RunOptions & { readonly action: Action };
-
-function actionFor(session: Session, job: LinkJob, flags: readonly string[], files: readonly string[]): Prepared {
+function actionFor(session: Session, job: LinkJob, flags: readonly string[], files: readonly string[]): PreparedLink {
   const { nodes, main, modinfo } = job.plan;
-  const config = formatImportConfig(nodes.map((node, index) => [node.path, files[index]])) + modinfo;
-  const action = parseAction([
-    "link",
-    `-buildid=${job.buildId}`,
-    ...flags,
-    `-o=${job.output}`,
-    "-importcfg=importcfg",
-    `-goroot=${session.toolchain.GOROOT}`,
-    files[nodes.indexOf(main)],
-  ]);
-  return { action, contents: new Map([["importcfg", Buffer.from(config)]]) };
+  const byPath = nodes.map((node, index) => [node.path, files[index]] as const);
+  const words = [`-buildid=${job.buildId}`, ...flags, `-o=${job.output}`];
+  return linkActionFor(session, byPath, files[nodes.indexOf(main)], words, modinfo);
 }
 
-async function forOwnLinker(session: Session, job: LinkJob): Promise<Prepared> {
+async function forOwnLinker(session: Session, job: LinkJob): Promise<PreparedLink> {
   const { plan, key, folders, output } = job;
   const files = plan.archives.map(({ file }) => file);
   const previous = await copyLastLink(key, output);
   return { ...actionFor(session, job, plan.flags, files), link: { key, folders, previous } };
 }
 
-function forSdkLinker(session: Session, job: LinkJob): Prepared {
+function forSdkLinker(session: Session, job: LinkJob): PreparedLink {
   const { nodes, archives, flags, cLinker } = job.plan;
   rmSync(job.output, { force: true });
   const files = archives.map((archive, index) =>
@@ -62,7 +51,7 @@ export async function runLinkJob(
   job: LinkJob,
 ): Promise<{ outcome: Outcome; sdkReason: string | undefined }> {
   const { main } = job.plan;
-  const run = (prepare: () => Prepared | Promise<Prepared>): Promise<Outcome> =>
+  const run = (prepare: () => PreparedLink | Promise<PreparedLink>): Promise<Outcome> =>
     session.scheduler.run({
       title: `link ${main.path}`,
       priority: linkPriority,

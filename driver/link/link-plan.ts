@@ -10,6 +10,7 @@ import type { Archive, PackageBuilder } from "../compile/package-builder.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import type { Session } from "../session/session.ts";
 import { modinfoLine, type Setting } from "./build-info.ts";
+import { preloadArchives } from "./preload.ts";
 import { repositoryToRecord, revisionSettings } from "./revision.ts";
 
 const noCompiler = { identity: "", headerFolders: [], libraryFolders: [] };
@@ -35,7 +36,14 @@ export interface LinkPlan {
   readonly identity: string;
 }
 
+/** Names a program from one link to the next. */
+export function programKey(main: PackageNode, isInstalled: boolean): string {
+  return `${main.listed.Dir}\n${main.path}${isInstalled ? "\ninstalled" : ""}`;
+}
+
 export class LinkPlanner {
+  /** A command's programs share most of their archives, so only the first is loaded ahead. */
+  private hasPreloaded = false;
   /** Only the working folder's repository is ever recorded. */
   private revision: Promise<Setting[]> | undefined;
 
@@ -54,10 +62,7 @@ export class LinkPlanner {
     // A failure is thrown below, unless a package fails first.
     revision.catch(() => {});
     const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
-    const built = await Promise.all(nodes.map((node) => builder.archiveOf(node)));
-    if (built.includes(null)) return null;
-    const archives = built as Archive[];
-
+    const pending = new Map(nodes.map((node) => [node, builder.archiveOf(node)]));
     const { settings, toolchain } = session;
     const { DefaultGODEBUG } = main.listed;
     const hasCxx = nodes.some(({ listed }) => listed.CXXFiles.length > 0);
@@ -69,12 +74,21 @@ export class LinkPlanner {
       ...settings.ldflags.for(main),
       ...(!isInstalled || settings.isStripped ? ["-w"] : []),
     ];
+    const withC = nodes.find(({ listed }) => !listed.Standard && listed.CgoFiles.length > 0);
+    const sdkReason = reasonForSdkLinker(flags, session.caller.environment) ?? (withC && `${withC.path} has C code`);
+    const key = programKey(main, isInstalled);
+    if (sdkReason === undefined && !this.hasPreloaded && !session.warm.hasLinked(key)) {
+      this.hasPreloaded = true;
+      preloadArchives(session, key, pending);
+    }
+    const built = await Promise.all(pending.values());
+    if (built.includes(null)) return null;
+    const archives = built as Archive[];
+
     const modinfo = modinfoLine(session, main, await revision);
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
     const linkInputs = await this.foreignInputs(archives, settings.ldflags.for(main), hasCxx);
     const cLinker = hasCxx ? toolchain.CXX : toolchain.CC;
-    const withC = nodes.find(({ listed }) => !listed.Standard && listed.CgoFiles.length > 0);
-    const sdkReason = reasonForSdkLinker(flags, session.caller.environment) ?? (withC && `${withC.path} has C code`);
     const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason]));
     return { main, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
   }

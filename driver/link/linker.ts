@@ -14,7 +14,7 @@ import type { LinkReport } from "../report/explanation.ts";
 import type { Session } from "../session/session.ts";
 import { knownDigest, noteLastLink, prepareSpare, seal } from "./last-links.ts";
 import { type LinkJob, runLinkJob } from "./link-job.ts";
-import { type LinkPlan, LinkPlanner } from "./link-plan.ts";
+import { type LinkPlan, LinkPlanner, programKey } from "./link-plan.ts";
 
 const linkRecord = z.object({ digest: z.string(), stamp: z.string() });
 /** A command that links more programs than this is not one of an edit's loop, and its copies would go unused. */
@@ -51,7 +51,7 @@ export class Linker {
   async privateProgram(plan: LinkPlan | null, name: string, folder = this.scratchName()): Promise<Program | null> {
     if (plan === null) return null;
     const { store } = this.session;
-    const key = programKey(plan, false);
+    const key = programKey(plan.main, false);
     const keptName = digestOf(key);
     const file = join(folder, name);
     mkdirSync(folder, { recursive: true });
@@ -87,7 +87,7 @@ export class Linker {
     // With an id of its own, a test binary would change with every edit, even to code that the linker drops.
     const buildId = main.isTestMain && !isInstalled ? "test" : `${inputs.slice(0, 20)}/${inputs.slice(20, 40)}`;
     const recordKey = cacheKey("link", inputs, buildId);
-    const key = programKey(plan, isInstalled);
+    const key = programKey(plan.main, isInstalled);
     const known = settings.rebuildAll ? undefined : store.readRecord(recordKey, linkRecord);
     const isKnown = known && !isInstalled && knownDigest(key, output) === known.digest;
     if (known && (isKnown || fileMatches(output, known, blockDigestOf)))
@@ -132,9 +132,4 @@ export class Linker {
     if (held !== undefined) this.session.warm.defer(() => close(held, () => {}));
     return replace();
   }
-}
-
-/** Names a program from one link to the next. */
-function programKey({ main }: LinkPlan, isInstalled: boolean): string {
-  return `${main.listed.Dir}\n${main.path}${isInstalled ? "\ninstalled" : ""}`;
 }

@@ -24,6 +24,11 @@ export class WarmState {
     return this.startedPool;
   }
 
+  /** Whether a link thread has had the program of this key. */
+  hasLinked(key: string): boolean {
+    return this.startedPool?.linkThreads.knows(key) ?? false;
+  }
+
   /** Puts off work that the user need not wait for. */
   defer(work: () => void): void {
     this.deferred.push(work);

@@ -66,6 +66,26 @@ export class ArchiveCache {
 
   /** The main package and all that it needs, in their order in the program. The caller must `release` them. */
   acquire(sources: ArchiveSources, objectHeader: string): PackageArchive[] {
+    const archives = this.collect(sources, objectHeader, (find, found) => {
+      const main = find("main");
+      if (!main.isMain) throw new LinkError(`${main.name}: not package main`);
+      find("runtime");
+      for (const archive of found) if (archive) checkImports(archive, objectHeader, find);
+    });
+    return archives.sort(byPlace);
+  }
+
+  /** As `acquire`, for these packages and without their imports. */
+  acquireSome(paths: readonly string[], sources: ArchiveSources, objectHeader: string): PackageArchive[] {
+    return this.collect(sources, objectHeader, (find) => paths.forEach(find));
+  }
+
+  /** Holds all that `search` finds. Its second argument also gives what is found while it is read. */
+  private collect(
+    sources: ArchiveSources,
+    objectHeader: string,
+    search: (find: Finder, found: Iterable<PackageArchive | null>) => void,
+  ): PackageArchive[] {
     const found = new Map<string, PackageArchive | null>();
     const find = (path: string): PackageArchive => {
       const known = found.get(path);
@@ -82,15 +102,12 @@ export class ArchiveCache {
       return archive;
     };
     try {
-      const main = find("main");
-      if (!main.isMain) throw new LinkError(`${main.name}: not package main`);
-      find("runtime");
-      for (const archive of found.values()) if (archive) checkImports(archive, objectHeader, find);
+      search(find, found.values());
     } catch (error) {
       this.release([...found.values()].filter((archive) => archive !== null));
       throw error;
     }
-    return ([...found.values()] as PackageArchive[]).sort(byPlace);
+    return [...found.values()] as PackageArchive[];
   }
 
   release(archives: readonly PackageArchive[]): void {
