@@ -38,6 +38,16 @@ export class ObjectReader {
   readonly symbolCount: number;
   readonly view: DataView;
   private readonly blockStarts = new Uint32Array(Block.Count);
+  // A link calls the methods that use these millions of times, mostly before V8 has optimised them.
+  private readonly symbolsStart: number;
+  private readonly relocationsStart: number;
+  private readonly auxiliariesStart: number;
+  private readonly dataBlockStart: number;
+  private readonly relocationIndex: number;
+  private readonly auxiliaryIndex: number;
+  private readonly dataIndex: number;
+  /** The first symbol of each `Group`, counting from `Group.Private`. */
+  private readonly groupStarts = new Int32Array(Group.Named - Group.Private + 1).fill(notHere);
 
   /** `bytes` start at the magic number. */
   constructor(bytes: Uint8Array) {
@@ -53,6 +63,33 @@ export class ObjectReader {
     }
     this.definedCount = this.firstOf(Block.References);
     this.symbolCount = this.firstOf(Block.ReferenceFlags);
+    const starts = this.blockStarts;
+    this.symbolsStart = starts[Block.Private];
+    this.relocationsStart = starts[Block.Relocations];
+    this.auxiliariesStart = starts[Block.Auxiliaries];
+    this.dataBlockStart = starts[Block.Data];
+    this.relocationIndex = starts[Block.RelocationIndex];
+    this.auxiliaryIndex = starts[Block.AuxiliaryIndex];
+    this.dataIndex = starts[Block.DataIndex];
+    this.groupStarts[0] = 0;
+    this.groupStarts[Group.ShortHashed - Group.Private] = this.firstOf(Block.ShortHashed);
+    this.groupStarts[Group.Hashed - Group.Private] = this.firstOf(Block.Hashed);
+    this.groupStarts[Group.Named - Group.Private] = this.firstOf(Block.Named);
+  }
+
+  /** Throws unless each symbol's relocations, auxiliary entries and data follow those of the one before it. */
+  checkIndexes(): void {
+    const { view } = this;
+    for (const index of [this.relocationIndex, this.auxiliaryIndex, this.dataIndex]) {
+      let last = 0;
+      for (let at = index, end = index + 4 * this.definedCount; at <= end; at += 4) {
+        const entry = view.getInt32(at, true);
+        if (entry < last) throw new DamagedObject("an index is out of order");
+        last = entry;
+      }
+      if (last > this.bytes.length) throw new DamagedObject("an index is out of range");
+    }
+    if (this.dataStart(this.definedCount) > this.bytes.length) throw new DamagedObject("an index is out of range");
   }
 
   /** The first symbol of one of the blocks that hold them. */
@@ -61,16 +98,16 @@ export class ObjectReader {
   }
 
   name(symbol: number): string {
-    return this.stringAt(this.recordOf(symbol));
+    return this.stringAt(this.symbolsStart + symbol * symbolSize);
   }
 
   /** An offset in `bytes`. */
   nameStart(symbol: number): number {
-    return this.view.getUint32(this.recordOf(symbol) + 4, true);
+    return this.view.getUint32(this.symbolsStart + symbol * symbolSize + 4, true);
   }
 
   nameLength(symbol: number): number {
-    return this.view.getUint32(this.recordOf(symbol), true);
+    return this.view.getUint32(this.symbolsStart + symbol * symbolSize, true);
   }
 
   /** Where the hash of a content-addressed symbol stands. */
@@ -81,29 +118,29 @@ export class ObjectReader {
   }
 
   abi(symbol: number): Abi {
-    return this.view.getUint16(this.recordOf(symbol) + 8, true);
+    return this.view.getUint16(this.symbolsStart + symbol * symbolSize + 8, true);
   }
 
   /** The release's number for it, as is a relocation's type. */
   kind(symbol: number): number {
-    return this.bytes[this.recordOf(symbol) + 10];
+    return this.bytes[this.symbolsStart + symbol * symbolSize + 10];
   }
 
   flags(symbol: number): number {
-    return this.view.getUint16(this.recordOf(symbol) + 11, true);
+    return this.view.getUint16(this.symbolsStart + symbol * symbolSize + 11, true);
   }
 
   size(symbol: number): number {
-    return this.view.getUint32(this.recordOf(symbol) + 13, true);
+    return this.view.getUint32(this.symbolsStart + symbol * symbolSize + 13, true);
   }
 
   alignment(symbol: number): number {
-    return this.view.getUint32(this.recordOf(symbol) + 17, true);
+    return this.view.getUint32(this.symbolsStart + symbol * symbolSize + 17, true);
   }
 
   /** An offset in `bytes`. A defined symbol's data ends where that of the next starts. */
   dataStart(symbol: number): number {
-    return this.blockStarts[Block.Data] + this.indexEntry(Block.DataIndex, symbol);
+    return this.dataBlockStart + this.view.getUint32(this.dataIndex + 4 * symbol, true);
   }
 
   /** It may be shorter than the symbol's size; the rest is zero. */
@@ -113,42 +150,42 @@ export class ObjectReader {
 
   /** A defined symbol's relocations end where those of the next start. */
   firstRelocation(symbol: number): number {
-    return this.indexEntry(Block.RelocationIndex, symbol);
+    return this.view.getUint32(this.relocationIndex + 4 * symbol, true);
   }
 
   relocationOffset(relocation: number): number {
-    return this.view.getInt32(this.relocationAt(relocation), true);
+    return this.view.getInt32(this.relocationsStart + relocation * relocationSize, true);
   }
 
   /** The bytes that it changes. */
   relocationWidth(relocation: number): number {
-    return this.bytes[this.relocationAt(relocation) + 4];
+    return this.bytes[this.relocationsStart + relocation * relocationSize + 4];
   }
 
   relocationType(relocation: number): number {
-    return this.view.getUint16(this.relocationAt(relocation) + 5, true);
+    return this.view.getUint16(this.relocationsStart + relocation * relocationSize + 5, true);
   }
 
   relocationAddend(relocation: number): number {
-    const at = this.relocationAt(relocation) + 7;
+    const at = this.relocationsStart + relocation * relocationSize + 7;
     return this.view.getUint32(at, true) + this.view.getInt32(at + 4, true) * 2 ** 32;
   }
 
   relocationTarget(relocation: number): Reference {
-    return (this.relocationAt(relocation) + 15) as Reference;
+    return (this.relocationsStart + relocation * relocationSize + 15) as Reference;
   }
 
   /** As `firstRelocation`. */
   firstAuxiliary(symbol: number): number {
-    return this.indexEntry(Block.AuxiliaryIndex, symbol);
+    return this.view.getUint32(this.auxiliaryIndex + 4 * symbol, true);
   }
 
   auxiliaryType(auxiliary: number): Auxiliary {
-    return this.bytes[this.blockStarts[Block.Auxiliaries] + auxiliary * auxiliarySize];
+    return this.bytes[this.auxiliariesStart + auxiliary * auxiliarySize];
   }
 
   auxiliaryTarget(auxiliary: number): Reference {
-    return (this.blockStarts[Block.Auxiliaries] + auxiliary * auxiliarySize + 1) as Reference;
+    return (this.auxiliariesStart + auxiliary * auxiliarySize + 1) as Reference;
   }
 
   groupOf(reference: Reference): Group {
@@ -161,18 +198,9 @@ export class ObjectReader {
 
   /** The symbol of this object that a reference names, or `notHere`. */
   symbolOf(reference: Reference): number {
-    switch (this.groupOf(reference)) {
-      case Group.Private:
-        return this.indexOf(reference);
-      case Group.ShortHashed:
-        return this.firstOf(Block.ShortHashed) + this.indexOf(reference);
-      case Group.Hashed:
-        return this.firstOf(Block.Hashed) + this.indexOf(reference);
-      case Group.Named:
-        return this.firstOf(Block.Named) + this.indexOf(reference);
-      default:
-        return notHere;
-    }
+    const group = this.view.getInt32(reference, true) - Group.Private;
+    const first = group < 0 || group >= this.groupStarts.length ? notHere : this.groupStarts[group];
+    return first === notHere ? notHere : first + this.view.getUint32(reference + 4, true);
   }
 
   objectFlags(): number {
@@ -224,17 +252,5 @@ export class ObjectReader {
   private stringAt(at: number): string {
     const start = this.view.getUint32(at + 4, true);
     return this.bytes.toString("latin1", start, start + this.view.getUint32(at, true));
-  }
-
-  private recordOf(symbol: number): number {
-    return this.blockStarts[Block.Private] + symbol * symbolSize;
-  }
-
-  private relocationAt(relocation: number): number {
-    return this.blockStarts[Block.Relocations] + relocation * relocationSize;
-  }
-
-  private indexEntry(block: Block, symbol: number): number {
-    return this.view.getUint32(this.blockStarts[block] + 4 * symbol, true);
   }
 }

@@ -7,7 +7,7 @@ import type { Session } from "../session/session.ts";
 import { linkActionFor, type PreparedLink } from "./link-action.ts";
 
 /** A build that has its archives within this many milliseconds has compiled next to nothing. */
-const patience = 50;
+const patience = 5;
 /** Loading starts again once no more than this share of the packages that it had to leave out is unfinished. */
 const nextRound = 1 / 8;
 const fewestWorthRound = 16;

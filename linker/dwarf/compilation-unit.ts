@@ -188,6 +188,7 @@ class UnitWriter {
   private copy(symbol: number, output: Fragment): number {
     const { object, uses, targets } = this.unit;
     const start = output.length;
+    this.unit.readDebugRelocations(symbol);
     this.copied.set(symbol, start);
     output.append(object.bytes, object.dataStart(symbol), object.dataStart(symbol + 1));
     for (let index = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); index < end; index++) {

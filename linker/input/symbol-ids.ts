@@ -56,10 +56,10 @@ function hashOf(view: DataView, start: number, end: number, seed: number): numbe
 export class SymbolIds {
   /** All numbers are below this. */
   count = 1;
-  private entries = new Int32Array(Field.Count << 16);
-  private buckets = new Int32Array(1 << 17);
+  private entries = new Int32Array(Field.Count << 17);
+  private buckets = new Int32Array(1 << 18);
   private named = 0;
-  private names = new Uint8Array(1 << 21);
+  private names = new Uint8Array(1 << 23);
   private namesView = new DataView(this.names.buffer);
   private namesEnd = 0;
   private readonly released: SymbolId[] = [];

@@ -1,5 +1,5 @@
-// One object, with its symbols and the targets of its relocations turned into numbers. It never changes after it is
-// loaded, so all programs share it.
+// One object, with its symbols and the targets of its relocations turned into numbers. Nothing in it depends on a
+// program, so all programs share it.
 
 import { DamagedObject, notHere, ObjectReader, type Reference } from "../../compiler/object/reader.ts";
 import { abstractSuffix, typeEntryPrefix } from "../../compiler/sdk/dwarf-format.ts";
@@ -14,7 +14,7 @@ import {
 } from "../../compiler/sdk/object-format.ts";
 import type { Release } from "../../compiler/sdk/release.ts";
 import { Unsupported } from "./errors.ts";
-import { type Kind, Numbering, needsAddress, Part, Special, Use } from "./kinds.ts";
+import { Numbering, needsAddress, Part, Special, Use } from "./kinds.ts";
 import { Namespace, type SymbolId, SymbolIds, typePrefix } from "./symbol-ids.ts";
 
 export const enum Origin {
@@ -57,6 +57,19 @@ export function hasTextAt(bytes: Uint8Array, at: number, text: string): boolean 
   return true;
 }
 
+/** The symbols before `end` that have numbers, and those numbers. */
+function numbered(ids: Int32Array, end: number): [Int32Array, Int32Array] {
+  let count = 0;
+  for (let symbol = 0; symbol < end; symbol++) if (ids[symbol] !== 0) count++;
+  const [symbols, numbers] = [new Int32Array(count), new Int32Array(count)];
+  for (let symbol = 0, next = 0; next < count; symbol++) {
+    if (ids[symbol] === 0) continue;
+    symbols[next] = symbol;
+    numbers[next++] = ids[symbol];
+  }
+  return [symbols, numbers];
+}
+
 export class Unit {
   readonly path: string;
   readonly origin: Origin;
@@ -65,7 +78,10 @@ export class Unit {
   readonly ids: Int32Array;
   /** For each definition. */
   readonly kinds: Uint8Array;
-  /** For each relocation. A target is a `SymbolId`, or `~symbol` for a piece of this object's DWARF. */
+  /**
+   * For each relocation. A target is a `SymbolId`, or `~symbol` for a piece of this object's DWARF.
+   * Most of DWARF is never used, so its relocations are there only after `readDebugRelocations`.
+   */
   readonly uses: Uint8Array;
   readonly targets: Int32Array;
   /** The definitions that have numbers, and those numbers. */
@@ -89,21 +105,15 @@ export class Unit {
     this.packages = source.packages ?? [];
     this.firstHashed = object.firstOf(Block.ShortHashed);
     this.firstNamed = object.firstOf(Block.Named);
+    object.checkIndexes();
     const relocationCount = object.firstRelocation(object.definedCount);
-    if (relocationCount > object.bytes.length || object.dataStart(object.definedCount) > object.bytes.length) {
-      throw new DamagedObject("an index is out of range");
-    }
     this.ids = new Int32Array(object.symbolCount);
     this.kinds = new Uint8Array(object.definedCount);
     this.uses = new Uint8Array(relocationCount);
     this.targets = new Int32Array(relocationCount);
     this.numberSymbols();
-    for (let symbol = 0; symbol < object.definedCount; symbol++) this.readRelocations(symbol);
-
-    const defined: number[] = [];
-    for (let symbol = 0; symbol < object.definedCount; symbol++) if (this.ids[symbol] !== 0) defined.push(symbol);
-    this.defined = new Int32Array(defined);
-    this.definedIds = this.defined.map((symbol) => this.ids[symbol]);
+    this.readAllButDebug();
+    [this.defined, this.definedIds] = numbered(this.ids, object.definedCount);
   }
 
   static fromBytes(universe: Universe, bytes: Uint8Array, source: UnitSource): Unit {
@@ -147,6 +157,12 @@ export class Unit {
     return reference === null ? notHere : this.object.symbolOf(reference);
   }
 
+  readDebugRelocations(symbol: number): void {
+    const first = this.object.firstRelocation(symbol);
+    const end = this.object.firstRelocation(symbol + 1);
+    if (first < end && this.uses[end - 1] === Use.Unknown) this.readRelocations(symbol, first, end, true);
+  }
+
   hasFlag(symbol: number, flag: SymbolFlag): boolean {
     return (this.object.flags(symbol) & flag) !== 0;
   }
@@ -163,12 +179,10 @@ export class Unit {
     const { object, ids, kinds } = this;
     const numbers = this.universe.numbering.kinds;
     for (let symbol = 0; symbol < object.symbolCount; symbol++) {
-      const flags = object.flags(symbol);
-      if (symbol < object.definedCount) {
-        const kind: Kind = numbers[object.kind(symbol)];
-        kinds[symbol] = kind === Part.ReadOnly && (flags & SymbolFlag.GoType) !== 0 ? Part.Types : kind;
-      }
+      if (symbol < object.definedCount) kinds[symbol] = numbers[object.kind(symbol)];
       if (object.nameLength(symbol) === 0) continue;
+      const flags = object.flags(symbol);
+      if ((flags & SymbolFlag.GoType) !== 0 && kinds[symbol] === Part.ReadOnly) kinds[symbol] = Part.Types;
       ids[symbol] = this.number(symbol);
       if ((flags & SymbolFlag.LinkName) === 0 || symbol < this.firstNamed) continue;
       const isPulled = symbol >= object.definedCount || object.dataStart(symbol) === object.dataStart(symbol + 1);
@@ -209,19 +223,19 @@ export class Unit {
       : typeEntryPrefix.length;
   }
 
-  private readRelocations(symbol: number): void {
+  private readAllButDebug(): void {
+    const { object, kinds } = this;
+    for (let symbol = 0, first = object.firstRelocation(0); symbol < object.definedCount; symbol++) {
+      const end = object.firstRelocation(symbol + 1);
+      const isDebug = kinds[symbol] === Special.Debug || kinds[symbol] === Special.SharedEntries;
+      if (first < end && !isDebug) this.readRelocations(symbol, first, end, false);
+      first = end;
+    }
+  }
+
+  private readRelocations(symbol: number, first: number, end: number, isDebug: boolean): void {
     const { object } = this;
     const dataSize = object.dataStart(symbol + 1) - object.dataStart(symbol);
-    const first = object.firstRelocation(symbol);
-    const end = object.firstRelocation(symbol + 1);
-    const isSound = dataSize >= 0 && first <= end && end <= this.uses.length;
-    if (!isSound || object.firstAuxiliary(symbol + 1) < object.firstAuxiliary(symbol)) {
-      throw new DamagedObject("an index is out of order");
-    }
-    const kind: Kind = this.kinds[symbol];
-    if (dataSize > object.size(symbol) && kind < Special.Debug) {
-      throw new DamagedObject("a symbol is smaller than its data");
-    }
     const numbers = this.universe.numbering.uses;
     for (let relocation = first; relocation < end; relocation++) {
       let use: Use = numbers[object.relocationType(relocation)];
@@ -237,18 +251,19 @@ export class Unit {
         if (width !== 0) throw new Unsupported(`${object.name(symbol)} has a relocation of ${width} bytes`);
         use = use < Use.Keep ? Use.Keep : Use.None;
       }
+      this.targets[relocation] = this.targetOf(object.relocationTarget(relocation), isDebug);
       this.uses[relocation] = use;
-      this.targets[relocation] = this.targetOf(object.relocationTarget(relocation));
     }
   }
 
-  private targetOf(reference: Reference): number {
+  private targetOf(reference: Reference, isDebug: boolean): number {
     const symbol = this.object.symbolOf(reference);
     if (symbol === notHere) return this.idOf(reference);
     if (symbol >= this.ids.length) throw new DamagedObject("it refers to a symbol that is not there");
     if (this.ids[symbol] === 0) {
       if (this.kinds[symbol] === Special.Debug) return ~symbol;
-      this.ids[symbol] = this.number(symbol);
+      // What only DWARF refers to is in no program.
+      if (!isDebug) this.ids[symbol] = this.number(symbol);
     }
     return this.ids[symbol];
   }

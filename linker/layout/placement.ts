@@ -1,5 +1,6 @@
 // Decides which of a unit's symbols are in the program, and where each lies in the unit's run of its part.
 
+import { DamagedObject } from "../../compiler/object/reader.ts";
 import { Abi, Block, SymbolFlag } from "../../compiler/sdk/object-format.ts";
 import { dataAlignment, functionAlignment } from "../amd64/target.ts";
 import { Unsupported } from "../input/errors.ts";
@@ -107,6 +108,8 @@ export class Placement implements RunSizes {
   private append(part: Part, symbol: number): number {
     const { unit } = this;
     let size = unit.object.size(symbol);
+    if (unit.object.dataStart(symbol + 1) - unit.object.dataStart(symbol) > size)
+      throw new DamagedObject(`${unit.object.name(symbol)} of ${unit.path} is smaller than its data`);
     let alignment = alignmentOf(unit, symbol);
     if (unit.origin !== Origin.C) {
       if (size === 0 && !isText(part)) return atPartStart;

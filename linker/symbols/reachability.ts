@@ -230,7 +230,9 @@ export class Reachability {
     if (original && original.unit !== unit) this.scanAttachments(original.unit, original.symbol, id);
   }
 
-  private scanEntries({ object, uses, targets }: Unit, symbol: number, id: SymbolId): void {
+  private scanEntries(unit: Unit, symbol: number, id: SymbolId): void {
+    const { object, uses, targets } = unit;
+    unit.readDebugRelocations(symbol);
     for (let at = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); at < end; at++) {
       if (uses[at] === Use.DebugOffset || uses[at] === Use.DebugType) this.derive(targets[at], Fact.Described, id);
     }

@@ -3,7 +3,7 @@
 import { DamagedObject, notHere, type Reference } from "../../compiler/object/reader.ts";
 import { Auxiliary, FunctionInfoField, SymbolFlag } from "../../compiler/sdk/object-format.ts";
 import { LinkError, Unsupported } from "../input/errors.ts";
-import { isText, isWritable, type Kind, Part } from "../input/kinds.ts";
+import { isText, isWritable, type Kind, Part, Special } from "../input/kinds.ts";
 import { type SymbolId, withRoom } from "../input/symbol-ids.ts";
 import { type Definition, Origin, type Unit, type Universe } from "../input/unit.ts";
 
@@ -31,6 +31,7 @@ function looksTheSame(old: Definition, now: Definition): boolean {
   const kind: Kind = old.unit.kinds[old.symbol];
   if (kind !== now.unit.kinds[now.symbol] || before.flags(old.symbol) !== after.flags(now.symbol)) return false;
   if (isText(kind)) return inlineFacts(old) === inlineFacts(now);
+  if (kind === Special.SharedEntries) for (const { unit, symbol } of [old, now]) unit.readDebugRelocations(symbol);
   const first = before.firstRelocation(old.symbol);
   const count = before.firstRelocation(old.symbol + 1) - first;
   const distance = after.firstRelocation(now.symbol) - first;
