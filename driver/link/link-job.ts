@@ -45,11 +45,13 @@ function forSdkLinker(session: Session, job: LinkJob): PreparedLink {
   return { ...actionFor(session, job, [`-extld=${cLinker}`, ...flags], files), link: { scratch: session.scratch } };
 }
 
-/** `sdkReason` says why the SDK's linker ran, if it did. */
-export async function runLinkJob(
-  session: Session,
-  job: LinkJob,
-): Promise<{ outcome: Outcome; sdkReason: string | undefined }> {
+export interface LinkResult {
+  readonly outcome: Outcome;
+  /** Why the SDK's linker ran, if it did. */
+  readonly sdkReason: string | undefined;
+}
+
+export async function runLinkJob(session: Session, job: LinkJob): Promise<LinkResult> {
   const { main } = job.plan;
   const run = (prepare: () => PreparedLink | Promise<PreparedLink>): Promise<Outcome> =>
     session.scheduler.run({

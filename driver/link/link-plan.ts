@@ -1,5 +1,6 @@
 // Gathers all that goes into a program, and decides which linker it needs.
 
+import { LRUCache } from "lru-cache";
 import { reasonForSdkLinker } from "../../actions/link/flags.ts";
 import { digestOf } from "../../host/files.ts";
 import { splitFlag, splitQuoted } from "../../host/flags.ts";
@@ -14,6 +15,9 @@ import { preloadArchives } from "./preload.ts";
 import { repositoryToRecord, revisionSettings } from "./revision.ts";
 
 const noCompiler = { identity: "", headerFolders: [], libraryFolders: [] };
+
+/** By program. */
+const lastRevisions = new LRUCache<string, readonly Setting[]>({ max: 1000 });
 
 function lastValueOf(words: readonly string[], name: string): string | undefined {
   const index = words.findLastIndex((word) => splitFlag(word)?.name === name);
@@ -55,12 +59,21 @@ export class LinkPlanner {
   /**
    * Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF.
    * `isBuilt` is for `build` and `install`, which record the revision unless told not to.
+   * While git is still running, `onGuess` may get the plan that its last answer would give.
    */
-  async plan(main: PackageNode, isInstalled = false, isBuilt = isInstalled): Promise<LinkPlan | null> {
+  async plan(
+    main: PackageNode,
+    isInstalled = false,
+    isBuilt = isInstalled,
+    onGuess?: (plan: LinkPlan) => void,
+  ): Promise<LinkPlan | null> {
     const { session, builder } = this;
     const revision = this.revisionOf(main, isBuilt);
+    let hasRevision = false;
     // A failure is thrown below, unless a package fails first.
-    revision.catch(() => {});
+    Promise.allSettled([revision]).then(() => {
+      hasRevision = true;
+    });
     const nodes = session.graph.linkedInto(main, session.settings.linksExternally);
     const pending = new Map(nodes.map((node) => [node, builder.archiveOf(node)]));
     const { settings, toolchain } = session;
@@ -85,12 +98,20 @@ export class LinkPlanner {
     if (built.includes(null)) return null;
     const archives = built as Archive[];
 
-    const modinfo = modinfoLine(session, main, await revision);
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
     const linkInputs = await this.foreignInputs(archives, settings.ldflags.for(main), hasCxx);
     const cLinker = hasCxx ? toolchain.CXX : toolchain.CC;
-    const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason]));
-    return { main, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
+    const planWith = (state: readonly Setting[]): LinkPlan => {
+      const modinfo = modinfoLine(session, main, state);
+      const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason]));
+      return { main, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
+    };
+    const last = lastRevisions.get(key);
+    // A checkout that was clean has probably been edited since.
+    const isLikely = last?.some(([name, value]) => name === "vcs.modified" && value === "true");
+    if (last && isLikely && !hasRevision && sdkReason === undefined) onGuess?.(planWith(last));
+    lastRevisions.set(key, await revision);
+    return planWith(await revision);
   }
 
   /** One package's `-L` serves another's `-l`, so the flags of the whole program are taken together. */

@@ -13,7 +13,7 @@ import type { PackageNode } from "../graph/graph.ts";
 import type { LinkReport } from "../report/explanation.ts";
 import type { Session } from "../session/session.ts";
 import { knownDigest, noteLastLink, prepareSpare, seal } from "./last-links.ts";
-import { type LinkJob, runLinkJob } from "./link-job.ts";
+import { type LinkJob, type LinkResult, runLinkJob } from "./link-job.ts";
 import { type LinkPlan, LinkPlanner, programKey } from "./link-plan.ts";
 
 const linkRecord = z.object({ digest: z.string(), stamp: z.string() });
@@ -29,6 +29,14 @@ export interface Program {
 /** `inode` is that of the very file that has this digest. */
 type Linked = Pick<Program, "digest"> & { readonly inode: number };
 
+interface Described {
+  readonly job: LinkJob;
+  readonly recordKey: string;
+  /** What the same link gave before. */
+  readonly known: z.infer<typeof linkRecord> | undefined;
+  started?: Promise<LinkResult>;
+}
+
 export class Linker {
   readonly reports: LinkReport[] = [];
   readonly planner: LinkPlanner;
@@ -43,8 +51,22 @@ export class Linker {
 
   /** Builds a program for `go build`'s purposes, and says whether that worked. */
   async install(main: PackageNode, output: string): Promise<boolean> {
-    const plan = await this.planner.plan(main, true);
-    return plan !== null && (await this.link(plan, output, true)) !== null;
+    let guessed: Described | undefined;
+    const plan = await this.planner.plan(main, true, true, (guess) => {
+      guessed = this.describe(guess, true);
+      if (!guessed.known) guessed.started = runLinkJob(this.session, guessed.job);
+      // If git fails first, nothing waits for it.
+      guessed.started?.catch(() => {});
+    });
+    if (plan === null) return false;
+    if (guessed?.job.plan.identity === plan.identity) return (await this.link(guessed, output, true)) !== null;
+    // A wrong guess still serves as the next link's start.
+    const digest = (await guessed?.started)?.outcome.linked?.digest;
+    if (guessed && digest) {
+      const { key, output: file } = guessed.job;
+      noteLastLink(key, digest, file, false, statSync(file).ino);
+    }
+    return (await this.link(this.describe(plan, true), output, true)) !== null;
   }
 
   /** Links a program for this command alone to run. The last one of each package is kept. */
@@ -57,7 +79,7 @@ export class Linker {
     mkdirSync(folder, { recursive: true });
     // This fails if none is kept, or the file system has no hard links.
     optionally(() => linkSync(store.locate("programs", keptName), file));
-    const linked = await this.link(plan, file, false);
+    const linked = await this.link(this.describe(plan, false), file, false);
     if (linked === null) return null;
     const kept = join(store.folder, "programs", keptName);
     const alias = temporaryNameBeside(kept);
@@ -78,7 +100,7 @@ export class Linker {
     return join(this.session.scratch, `program${++this.scratchNames}`);
   }
 
-  private async link(plan: LinkPlan, output: string, isInstalled: boolean): Promise<Linked | null> {
+  private describe(plan: LinkPlan, isInstalled: boolean): Described {
     const { settings, store } = this.session;
     const { main, nodes } = plan;
     const pairs = settings.trimpath ? null : nodes.map((node) => [node.recordedFolder, node.listed.Dir]);
@@ -87,14 +109,20 @@ export class Linker {
     // With an id of its own, a test binary would change with every edit, even to code that the linker drops.
     const buildId = main.isTestMain && !isInstalled ? "test" : `${inputs.slice(0, 20)}/${inputs.slice(20, 40)}`;
     const recordKey = cacheKey("link", inputs, buildId);
-    const key = programKey(plan.main, isInstalled);
     const known = settings.rebuildAll ? undefined : store.readRecord(recordKey, linkRecord);
+    const job = { plan, key: programKey(main, isInstalled), buildId, folders, output: this.scratchName() };
+    return { job, recordKey, known };
+  }
+
+  private async link(described: Described, output: string, isInstalled: boolean): Promise<Linked | null> {
+    const { store } = this.session;
+    const { job, recordKey, known, started } = described;
+    const { key } = job;
     const isKnown = known && !isInstalled && knownDigest(key, output) === known.digest;
     if (known && (isKnown || fileMatches(output, known, blockDigestOf)))
       return { digest: known.digest, inode: statSync(output).ino };
 
-    const job = { plan, key, buildId, folders, output: this.scratchName() };
-    const digest = await this.run(job);
+    const digest = this.finish(job, await (started ?? runLinkJob(this.session, job)));
     if (digest === null) return null;
     const { ino: inode, size } = statSync(job.output);
     const stamp = this.replacing(output, () => publishFile(job.output, output));
@@ -105,11 +133,10 @@ export class Linker {
   }
 
   /** Gives the program's digest, or null if it has failed. */
-  private async run(job: LinkJob): Promise<string | null> {
+  private finish(job: LinkJob, { outcome, sdkReason }: LinkResult): string | null {
     const { session, reports } = this;
     const { caller, observer, warm, store } = session;
     const { main } = job.plan;
-    const { outcome, sdkReason } = await runLinkJob(session, job);
     if (caller.signal.aborted) return null;
     const loss = outcome.exitCode === 0 ? undefined : session.loss.explain(outcome.output);
     if (loss) throw new UserError(loss);

@@ -21,7 +21,9 @@ export interface RunSizes {
 const unitsInGroup = 16;
 /** The least step at each level. */
 const steps = { run: 32, group: 256, piece: 512 };
-/** A step is at most this share of the size. */
+/** DWARF is slow to make again, and its size matters little. */
+const debugSteps = { run: 1024, group: 8192, piece: 32768 };
+/** Beyond the least, a step is at most this share of the size. */
 const stepShift = 6;
 
 const growingTables: ReadonlySet<Piece> = new Set([
@@ -42,6 +44,10 @@ export function alignUp(value: number, alignment: number): number {
 
 function sizeClass(size: number, leastStep: number, shift = stepShift): number {
   return alignUp(size, Math.max(leastStep, 2 ** (31 - Math.clz32(size) - shift)));
+}
+
+function stepsOf(piece: Piece): typeof steps {
+  return piece >= Part.DebugEntries && piece <= Part.DebugAddresses ? debugSteps : steps;
 }
 
 export class Layout {
@@ -83,7 +89,7 @@ export class Layout {
   /** With the room that follows it. */
   capacity(piece: Piece): number {
     const mayGrow = piece < Part.Count || growingTables.has(piece);
-    return mayGrow ? sizeClass(this.sizes[piece], steps.piece, stepShift + 1) : this.sizes[piece];
+    return mayGrow ? sizeClass(this.sizes[piece], stepsOf(piece).piece, stepShift + 1) : this.sizes[piece];
   }
 
   /** Call it once the tables have their sizes. */
@@ -147,12 +153,12 @@ export class Layout {
         if (last >= 0) extents[last] = end - starts[last];
         last = place * Part.Count + part;
         starts[last] = end;
-        end += mayGrow && !isPacked ? sizeClass(sizes[part], steps.run) : sizes[part];
+        end += mayGrow && !isPacked ? sizeClass(sizes[part], stepsOf(part).run) : sizes[part];
         groupMayGrow ||= mayGrow && !isPacked;
         this.alignments[part] = Math.max(this.alignments[part], alignments[part]);
       }
       if ((place + 1) % unitsInGroup !== 0) continue;
-      if (groupMayGrow) end = groupStart + sizeClass(end - groupStart, steps.group);
+      if (groupMayGrow) end = groupStart + sizeClass(end - groupStart, stepsOf(part).group);
       groupStart = end;
       groupMayGrow = false;
     }

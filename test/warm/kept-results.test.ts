@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { succeeds } from "../support/process.ts";
+import { simmer, succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
 const main = (path) => `package main\n\nimport "${path}"\n\nfunc main() { println(lib.Value()) }\n`;
@@ -89,8 +89,21 @@ test.serial("the revision follows the checkout, and without git there is none", 
   t.deepEqual(await recorded(), [git("rev-parse", "HEAD"), "false"]);
   repository.write("lib/lib.go", library(2));
   t.deepEqual(await recorded(), [git("rev-parse", "HEAD"), "true"]);
+  // With a slow git, a link starts from its last answer. That is right for the first edit, and wrong for the second.
+  repository.write("../slow/git", `#!/bin/sh\nsleep 1\nPATH=\${PATH#*:} exec git "$@"\n`);
+  chmodSync(repository.path("../slow/git"), 0o755);
+  repository.env.PATH = `${repository.path("../slow")}:${process.env.PATH}`;
+  repository.write("lib/lib.go", library(3));
+  t.deepEqual(await recorded(), [git("rev-parse", "HEAD"), "true"]);
+  t.is(await repository.run(), "3\n");
+  repository.write("lib/lib.go", library(4));
   commit();
   t.deepEqual(await recorded(), [git("rev-parse", "HEAD"), "false"]);
+  const patched = readFileSync(repository.program);
+  await succeeds(
+    simmer(["build", "-a", "-o", "../cold"], { cwd: repository.folder, env: { GOFLAGS: "-buildvcs=auto" } }),
+  );
+  t.true(patched.equals(readFileSync(repository.path("../cold"))));
   repository.env.PATH = join((await repository.go("env", "GOROOT")).stdout.trim(), "bin");
   t.is(await recorded(), null);
 });
