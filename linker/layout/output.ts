@@ -38,6 +38,11 @@ export class OutputBuffer {
     this.bytes.set(bytes, at);
   }
 
+  putDirectly(offset: number, bytes: Uint8Array): void {
+    this.output.write(offset, bytes);
+    this.written += bytes.length;
+  }
+
   /** As `put`, where the file holds `old`. */
   putChanges(offset: number, bytes: Uint8Array, old: Uint8Array): void {
     if (bytes === old) return;

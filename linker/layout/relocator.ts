@@ -43,6 +43,7 @@ interface Span {
 
 /** Writing this many bytes again costs about as much as one more write. */
 const largestGap = 2048;
+const largeData = 1 << 16;
 
 /** What takes the place of an unreachable method, and of the initialiser of an unused map. */
 export const standIns = { method: "runtime.unreachableMethod", mapInitializer: "runtime.mapinitnoop" };
@@ -127,13 +128,25 @@ export class Relocator {
     if (this.errors.size > 0) throw new LinkError([...this.errors].join("\n"));
   }
 
-  /** Gives the run's bytes, which last until the next write. */
+  /** For the standard library, gives the run's bytes, which last until the next write. */
   writeSymbols(place: number, placement: Placement, part: Part): Uint8Array {
-    const { firsts } = placement;
+    const { layout } = this;
+    const { unit, symbols, offsets, firsts } = placement;
+    const { object } = unit;
     // A later patch may put a stand-in where there is none now.
     for (const id of [this.unreachableMethod, this.emptyInitializer]) this.address.of(id);
-    const span = { first: firsts[part], end: firsts[part + 1], from: 0, to: this.layout.extent(place, part) };
-    return this.writeSpan(place, placement, part, span);
+    const extent = layout.extent(place, part);
+    let [first, from] = [firsts[part], 0];
+    // An embedded file goes straight to the output, which saves holding it twice.
+    for (let index = first; extent > largeData && !unit.isStandard && index < firsts[part + 1]; index++) {
+      const symbol = symbols[index];
+      const length = object.dataStart(symbol + 1) - object.dataStart(symbol);
+      if (length < largeData || object.firstRelocation(symbol) < object.firstRelocation(symbol + 1)) continue;
+      this.writeSpan(place, placement, part, { first, end: index, from, to: offsets[index] });
+      this.output.putDirectly(layout.offsets[part] + layout.start(place, part) + offsets[index], object.data(symbol));
+      [first, from] = [index + 1, offsets[index] + length];
+    }
+    return this.writeSpan(place, placement, part, { first, end: firsts[part + 1], from, to: extent });
   }
 
   /** For a run that is where it was: writes only the symbols that refer to one that has moved. */

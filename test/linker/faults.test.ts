@@ -44,6 +44,19 @@ test.serial("mistakes that only a linker sees, each after a good link", async (t
   t.is((await repository.build("-ldflags=-checklinkname=0")).links[0].linker, "simmer");
 });
 
+test.serial("an edit can overflow a nosplit chain that starts in another package", async (t) => {
+  const noSplit = (name: string, words: number, call = "") =>
+    `var N int\n//go:nosplit\nfunc ${name}() { var a [${words}]int; a[N%8] = 1; ${call}; N = a[(N+1)%8] }\n`;
+  const repository = new Repository(t, {
+    "main.go": `package main\nimport "example.com/lib"\n${noSplit("main", 40, "lib.F()")}`,
+    "lib/lib.go": `package lib\n${noSplit("F", 10)}`,
+  }).withServer();
+  await repository.build();
+  repository.write("lib/lib.go", `package lib\n${noSplit("F", 60)}`);
+  const { stderr } = await repository.simmer("build", "-o", repository.program);
+  t.regex(stderr, /main\.main: nosplit stack over 792 byte limit\n.*\n\texample\.com\/lib\.F grows/);
+});
+
 test.serial("a damaged archive is named, or else links", async (t) => {
   const repository = new Repository(t, {
     "main.go":

@@ -32,6 +32,8 @@ const usesOfImports: Record<string, string> = {
 
 /** A main package that keeps a changing part of the other packages alive. */
 class MainPackage {
+  /** As `-X` sets them. */
+  readonly strings = new Map<string, string>();
   private readonly imports = new Set<string>();
   /** A declaration is used if its name's hash picks one of these. */
   private readonly used = new Set<number>([0, 1, 2]);
@@ -48,6 +50,7 @@ class MainPackage {
       () => toggle(this.imports, random.pick(Object.keys(usesOfImports))),
       () => toggle(this.used, random.below(16)),
       () => toggle(this.used, random.below(16)),
+      () => this.strings.delete("main.name") || this.strings.set("main.name", "x".repeat(size())),
       () => this.sizes.splice(random.below(3), 1, size()),
       () => {
         this.statements = random.below(1 << random.below(9));
@@ -86,9 +89,10 @@ class MainPackage {
   }
 }
 
-/** Nothing here would define a function that has no body. */
-function withBodies({ path, files }: SourcePackage): SourcePackage {
-  const complete = (text: string) => text.replace(/^(\/\/go:noescape\n)?(func Foreign\(p \*int\))$/m, "$2 {}");
+/** Nothing here would define a function that has no body, and one that does not split may be recursive. */
+function linkable({ path, files }: SourcePackage): SourcePackage {
+  const complete = (text: string) =>
+    text.replace(/^(\/\/go:noescape\n)?(func Foreign\(p \*int\))$/m, "$2 {}").replaceAll("//go:nosplit", "");
   return { path, files: Object.fromEntries(Object.entries(files).map(([name, text]) => [name, complete(text)])) };
 }
 
@@ -135,10 +139,9 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
     const identity = members.reduce((sum, { data }) => sum.update(data), createHash("sha256")).digest("hex");
     return { name: path, identity, members: () => members };
   };
-  const options: LinkOptions = {
+  const options: Omit<LinkOptions, "strings"> = {
     ...formats[seed % formats.length],
     objectHeader,
-    strings: new Map(),
     goBuildId: "id",
     gnuBuildId: "",
     checksLinkNames: true,
@@ -147,7 +150,7 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
   };
   const link = (linker: Linker, name: string, blocks?: BlockDigest) => {
     const file = new ProgramFile(name, blocks);
-    const summary = linker.link("program", sources, options, file);
+    const summary = linker.link("program", sources, { ...options, strings: main.strings }, file);
     const digest = file.digest();
     file.close();
     return { ...summary, digest, blocks: file.blocks };
@@ -159,9 +162,9 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
   const counts = { edits: 0, patched: 0, keptMarks: 0, grew: 0, shrank: 0, newImports: 0 };
   let text = "";
   const compiles = (): boolean => {
-    const packages = program.packages().map(withBodies);
+    const packages = program.packages().map(linkable);
     const all = [...packages, main.source(packages)];
-    text = JSON.stringify(all);
+    text = JSON.stringify([all, ...main.strings]);
     return builder.build(all).length === 0;
   };
   while (!compiles()) program.restart();
