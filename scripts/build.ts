@@ -2,5 +2,8 @@
 
 import { join, resolve } from "node:path";
 import { bundle } from "./bundle.ts";
+import { buildNativeClient } from "./native-client.ts";
 
-await bundle(resolve(process.argv[2] ?? join(import.meta.dirname, "../dist")));
+const outdir = resolve(process.argv[2] ?? join(import.meta.dirname, "../dist"));
+await bundle(outdir);
+buildNativeClient(outdir);

@@ -1,11 +1,11 @@
 // What the client and the server say to each other: one JSON object a line. Both are the same build of Simmer,
 // except for the first message, so `shutdown` and a command's `version` must keep their form.
+// The native client, in cli/native, speaks this protocol too.
 
 import type { Socket } from "node:net";
 import { commandBundle, compilerIdentity } from "../../host/installation.ts";
 import type { CallerFacts, Stream } from "../../host/process/caller.ts";
 import type { ChildRequest } from "../../host/process/child.ts";
-import { processLimits } from "../../host/process/inherited-state.ts";
 import type { ProcessRequest, ProcessResult } from "../../host/process/process.ts";
 import type { Ending } from "./runner.ts";
 
@@ -28,9 +28,9 @@ export type ServerMessage =
   | { kind: "run process"; id: number; request: ProcessRequest }
   | { kind: "ended"; ending: Ending };
 
-/** A server serves only clients of its own version, and with its own limits. */
+/** A server serves only clients of its own version. */
 export function ownVersion(): string {
-  return [compilerIdentity(), commandBundle, process.version, processLimits()].join(" ");
+  return `${compilerIdentity()} ${commandBundle}`;
 }
 
 export function send(socket: Socket, message: ClientMessage | ServerMessage): void {

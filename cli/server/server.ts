@@ -7,7 +7,10 @@ import { createServer, type Socket } from "node:net";
 import { dirname } from "node:path";
 import * as z from "zod/mini";
 import { limitsOf } from "../../driver/session/limits.ts";
+import type { CallerFacts } from "../../host/process/caller.ts";
+import { processLimits } from "../../host/process/inherited-state.ts";
 import { ExitCode, optionally } from "../../host/user-error.ts";
+import { isRunning } from "../../store/cache-folder.ts";
 import { ownVersion, receive, send } from "./messages.ts";
 import { factsSchema, RemoteCaller } from "./remote-caller.ts";
 import type { CommandRunner } from "./runner.ts";
@@ -22,6 +25,7 @@ const shutdownGrace = 2000;
 class Server {
   private readonly file = socketFile();
   private readonly version = ownVersion();
+  private readonly processLimits = processLimits(process.pid);
   private readonly active = new Set<RemoteCaller>();
   private readonly listener = createServer((socket) => this.accept(socket));
   private limits = limitsOf({});
@@ -83,6 +87,14 @@ class Server {
     this.retire();
   }
 
+  private canServe({ pid, umask }: CallerFacts): boolean {
+    // A process has one mask for all its commands.
+    const isMaskTaken = [...this.active].some(({ caller }) => caller.umask !== umask);
+    // A client that has just been killed is no reason to give way.
+    const hasOtherLimits = processLimits(pid) !== this.processLimits && isRunning(pid);
+    return !this.isRetiring && !isMaskTaken && !hasOtherLimits;
+  }
+
   private accept(socket: Socket): void {
     socket.on("error", () => {});
     let remote: RemoteCaller | undefined;
@@ -90,12 +102,10 @@ class Server {
       if (remote) return remote.handleMessage(message);
       const { kind, version } = handshake.safeParse(message).data ?? {};
       const command = commandSchema.safeParse(message).data;
-      // A process has one mask for all its commands.
-      const isMaskTaken = [...this.active].some(({ caller }) => caller.umask !== command?.facts.umask);
       if (kind === "shutdown") {
         send(socket, { kind: "stopping", pid: process.pid });
         this.shutDown();
-      } else if (kind === "command" && (version !== this.version || this.isRetiring || isMaskTaken)) {
+      } else if (kind === "command" && (version !== this.version || (command && !this.canServe(command.facts)))) {
         this.release();
         send(socket, { kind: "outdated" });
         this.retire();

@@ -96,7 +96,9 @@ export function inheritedState(): InheritedState {
 }
 
 /** What a server takes over from the client that starts it, and cannot change for another. */
-export function processLimits(): string {
-  const status = procText("self/status").match(/^(Gid|Groups|Cpus_allowed):.*/gm);
-  return JSON.stringify([procText("self/limits"), status, getPriority()]);
+export function processLimits(pid: number): string {
+  const status = procText(`${pid}/status`).match(/^(Gid|Groups|Cpus_allowed):.*/gm);
+  // Node and Go each raise this soft limit in their own way.
+  const limits = procText(`${pid}/limits`).replace(/(?<=open files) +\d+ +/, " ");
+  return JSON.stringify([limits, status, fromProc(() => getPriority(pid))]);
 }

@@ -62,14 +62,18 @@ test.serial("variables, descriptors, limits and ignored signals reach a program 
   const repository = new Repository(t, files).withServer();
   repository.env.PATH = `/nowhere:${process.env.PATH}`;
   const variables = String.raw`db.url=$'a\nb=c' a-b="it's" 1=2 STRAY=$'\xff\''`;
-  const start = (before) =>
+  const withStrayBytes = (before) =>
     String.raw`umask 027; ulimit -s 4000; ${before} env ${variables} "$@" $'\xfe\n' 3<go.mod 9<main.go 40<go.mod`;
-  for (const before of ["", "ulimit -Sn 500; exec nohup"]) {
+  // The native client leaves bytes that are not UTF-8 to the one in Node.
+  const scripts = ["", "ulimit -Sn 500; exec nohup"]
+    .map(withStrayBytes)
+    .flatMap((script) => [script, script.replace(/\\xf[ef]/g, "é")]);
+  for (const script of scripts) {
     for (const words of [["run", "."], "test -vet=off -count=1 -v . -args".split(" ")]) {
       const printed = async (tool) =>
-        (await inShell(repository, start(before), tool, ...words)).stdout.replace(/[\d.]+s\b/g, "");
+        (await inShell(repository, script, tool, ...words)).stdout.replace(/[\d.]+s\b/g, "");
       const expected = await printed("go");
-      t.is(expected.includes("outlived"), before !== "");
+      t.is(expected.includes("outlived"), script.includes("nohup"));
       t.is(await printed(simmerBin), expected);
     }
   }

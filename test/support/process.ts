@@ -49,11 +49,16 @@ export function execute(program: string, words: string[], { cwd, env }: Options 
   });
 }
 
+/** With a server, a command goes through the launcher, so that the native client takes over as it does for users. */
+export function simmerCommand(words: string[], { env }: Options = {}, bin = simmerBin): [string, string[]] {
+  return env?.SIMMER_SERVER === "on" ? [bin, words] : [process.execPath, [bin, ...words]];
+}
+
 export function simmer(words: string[], options?: Options): Promise<Result> {
   // -C must come first.
   const at = words[1] === "-C" ? 3 : 1;
   const flags = ["build", "run", "test"].includes(words[0]) ? modeFlags : [];
-  return execute(process.execPath, [simmerBin, ...words.toSpliced(at, 0, ...flags)], options);
+  return execute(...simmerCommand(words.toSpliced(at, 0, ...flags), options), options);
 }
 
 /** Throws, with the command's messages, unless it succeeded. */

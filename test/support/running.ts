@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { environmentWith, type Options, simmerBin } from "./process.ts";
+import { environmentWith, type Options, simmerBin, simmerCommand } from "./process.ts";
 
 export async function until<Value>(what: string, probe: () => Value): Promise<NonNullable<Value>> {
   for (const end = Date.now() + 120_000; Date.now() < end; await delay(10)) {
@@ -22,7 +22,7 @@ export class Running {
   private seen = 0;
 
   constructor(words: string[], { cwd, env }: Options, bin = simmerBin) {
-    this.child = spawn(process.execPath, [bin, ...words], { cwd, env: environmentWith(env) });
+    this.child = spawn(...simmerCommand(words, { env }, bin), { cwd, env: environmentWith(env) });
     for (const stream of [this.child.stdout, this.child.stderr]) {
       stream.on("data", (chunk) => {
         this.output += chunk;

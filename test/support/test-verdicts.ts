@@ -1,7 +1,7 @@
 // Runs packages' own tests under `go test` or `simmer test`, and reads the verdict of each.
 
 import { type KnownFailures, knownFailures, surprises } from "./known-failures.ts";
-import { execute, modeFlags, type Options, simmerBin } from "./process.ts";
+import { execute, type Options, simmer } from "./process.ts";
 
 export type Tool = "go" | "simmer";
 
@@ -48,7 +48,7 @@ export async function runTests(tool: Tool, words: string[], options: Options): P
   const flags = ["-short", "-json", "-count=1", "-vet=off", ...words];
   const { stdout, stderr } = await (tool === "go"
     ? execute("go", ["test", ...flags], options)
-    : execute(process.execPath, [simmerBin, "test", ...modeFlags, ...flags], options));
+    : simmer(["test", ...flags], options));
   const outcomes = readOutcomes(stdout);
   if (outcomes.size === 0) throw new Error(`${tool} test ran nothing:\n${stderr}${stdout}`.trim());
   return outcomes;

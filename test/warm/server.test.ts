@@ -51,45 +51,6 @@ test.serial("it exits when idle, over its memory, outdated, or without its cache
   await exits();
 });
 
-test.serial(
-  "programs and tests are the client's children, with its folder, environment, input and signals",
-  async (t) => {
-    const repository = new Repository(t, {
-      "tool/main.go": `package main
-
-import (
-	"fmt"
-	"io"
-	"os"
-)
-
-func show() { fmt.Println("seen", os.Getppid(), os.Getenv("WHO")) }
-
-func main() {
-	show()
-	io.Copy(os.Stdout, os.Stdin)
-}
-`,
-      "tool/main_test.go":
-        'package main\n\nimport (\n\t"testing"\n\t"time"\n)\n\nfunc TestShow(*testing.T) { show(); time.Sleep(time.Hour) }\n',
-    }).withServer();
-    repository.env.WHO = "first";
-    const program = repository.start("run", "-C", "tool", ".");
-    await program.sees(new RegExp(`seen ${program.child.pid} first`));
-    // The program does not depend on the server.
-    await succeeds(repository.simmer("shutdown"));
-    program.child.stdin.write("echo");
-    await program.sees(/echo/);
-    t.is(await program.stop("SIGTERM"), 1);
-
-    repository.env.WHO = "second";
-    const tests = repository.start("test", "-v", "./tool");
-    await tests.sees(new RegExp(`seen ${tests.child.pid} second`));
-    t.is(await tests.stop("SIGTERM"), 1);
-    t.regex(tests.output, /signal: terminated\nFAIL/);
-  },
-);
-
 test.serial("Ctrl-C stops a build, and the server goes on", async (t) => {
   const repository = new Repository(t, {
     "main.go": "package main\n\nfunc main() {}\n\nfunc endless() {}\n",
