@@ -98,6 +98,8 @@ const prepareFlags = {
   cc: text(),
   cxx: text(),
   pkgconfig: text(),
+  ignorecgolines: toggle(""),
+  target: textOrEmpty(),
   cflags: text(),
   cgosources: text(),
   csources: text(),

@@ -1,13 +1,13 @@
 // The prepare action: what the cover tool, cgo and the C compiler do to a Bazel target's files before it is compiled.
 // Each step is an action of its own, and writes only what the next needs, so that Bazel can stop where nothing changed.
 
-import { mkdirSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, posix } from "node:path";
+import { mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, posix } from "node:path";
 import * as z from "zod/mini";
 import { type ArchiveMember, writeArchive } from "../compiler/object/archive.ts";
 import { type ActionFiles, withScratchFolder } from "../host/files.ts";
 import type { Environment, Origin } from "../host/process/process.ts";
-import { ExitCode, UserError } from "../host/user-error.ts";
+import { ExitCode, optionally, UserError } from "../host/user-error.ts";
 import { addDeclaredFlags } from "../toolchain/cgo/directives.ts";
 import { FlagRules } from "../toolchain/cgo/flag-rules.ts";
 import { type CFlags, resolveFlags, splitShellWords } from "../toolchain/cgo/flags.ts";
@@ -29,6 +29,7 @@ class Preparation {
   private readonly goRoot: string;
   private readonly origin: Origin;
   private readonly settings: Environment;
+  private warnings = "";
 
   constructor(
     private readonly action: PrepareAction,
@@ -83,7 +84,7 @@ class Preparation {
       for (const { name } of cgoSources) bundle.delete(name);
     }
     writeBundle(action.o, bundle, files);
-    return "";
+    return this.warnings;
   }
 
   /** Runs cgo. Each Go file that it rewrites keeps its name. */
@@ -130,6 +131,7 @@ class Preparation {
         for (const name of made.read) read.add(posix.normalize(name));
       }
     }
+    this.checkDeclared(read);
     files.write(action.o, writeArchive(members));
     // A header may be read through a link, under another name than Bazel's. Only one whose name never came up is unused.
     const readNames = new Set([...read, ...action.files].map((name) => basename(name)));
@@ -138,15 +140,41 @@ class Preparation {
     return output;
   }
 
+  /**
+   * A worker has no sandbox, and Bazel would not notice an edit to a header that is no input. Those of the machine and
+   * of the C toolchain are found by absolute paths.
+   */
+  private checkDeclared(read: ReadonlySet<string>): void {
+    const { action, files } = this;
+    const declared = new Set([...action.header, ...action.files]);
+    const unknown = [...read].filter((name) => !isAbsolute(name) && !declared.has(name));
+    if (unknown.length === 0) return;
+    const realName = (name: string): string | undefined => optionally(() => realpathSync(files.resolve(name)));
+    const realNames = new Set(Array.from(declared, realName));
+    const undeclared = unknown.filter((name) => !realNames.has(realName(name)));
+    if (undeclared.length === 0) return;
+    throw new UserError(
+      `${action.target} includes ${undeclared.join(", ")} without declaring it\n\tadd it to srcs or textual_hdrs, or its library to cdeps`,
+    );
+  }
+
   private async flagsOf(sources: readonly { name: string; bytes: Buffer }[]): Promise<CFlags> {
     const { action, settings, origin } = this;
     const tags = satisfiedTags(action.objectheader, action.tags.split(",").filter(Boolean));
     const declared = { CPPFLAGS: [], CFLAGS: [], CXXFLAGS: [], FFLAGS: [], LDFLAGS: [], pkgConfig: [] };
-    for (const { name, bytes } of sources) addDeclaredFlags(name, dirname(name), bytes.toString(), tags, declared);
-    const flags = await resolveFlags(declared, new FlagRules(this.goRoot, settings), settings, origin);
+    for (const { name, bytes } of action.ignorecgolines ? [] : sources)
+      addDeclaredFlags(name, dirname(name), bytes.toString(), tags, declared);
+    const rules = new FlagRules(this.goRoot, settings);
+    const flags = await resolveFlags(declared, rules, settings, origin).catch((error: unknown) => {
+      if (!(error instanceof UserError) || declared.pkgConfig.length === 0) throw error;
+      // rules_go never asks pkg-config, so its users supply such a library through cdeps.
+      this.warnings = `${action.target}: going on without its "#cgo pkg-config" lines: ${error.message}\n`;
+      return resolveFlags({ ...declared, pkgConfig: [] }, rules, settings, origin);
+    });
     // As in Bazel's own rules, an option may hold several words.
     const split = (options: readonly string[]): string[] => options.flatMap((option) => splitShellWords(option, null));
-    flags.CPPFLAGS.push(...action.cppflag, ...split(action.cppopt));
+    // The headers of cdeps win over any that the machine has too.
+    flags.CPPFLAGS = [...action.cppflag, ...flags.CPPFLAGS, ...split(action.cppopt)];
     flags.CFLAGS.push(...split(action.copt));
     flags.CXXFLAGS.push(...split(action.cxxopt));
     flags.LDFLAGS.push(...split(action.linkopt));

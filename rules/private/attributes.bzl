@@ -1,11 +1,13 @@
 """The attributes of rules_go, and the refusal of those that Simmer cannot honour."""
 
-load("@simmer_sdk//:features.bzl", "cc_info")
+load("@simmer_config//:features.bzl", "cc_info")
+load("@simmer_config//:rules_go.bzl", "rules_go")
 load(":file_kinds.bzl", "C_EXTENSIONS", "GO_EXTENSIONS", "HEADER_EXTENSIONS")
 load(":package.bzl", "SimmerPackageInfo")
 load(":prepare.bzl", "CGO_OPTIONS")
+load(":rules_go_aspect.bzl", "rules_go_aspect")
 load(":settings.bzl", "with_gotags")
-load(":toolchain.bzl", "TOOLCHAIN_ATTRIBUTES")
+load(":toolchain_type.bzl", "TOOLCHAIN_ATTRIBUTES")
 
 # The values that Simmer can honour, the default first, and the reason for refusing others.
 _MODES = {
@@ -25,14 +27,19 @@ _STANDARD_TAGS = {
     "timetzdata": "import time/tzdata instead",
 }
 
+def _libraries(cfg, doc):
+    if rules_go:
+        return attr.label_list(providers = [[SimmerPackageInfo], [rules_go.GoInfo]], aspects = [rules_go_aspect], cfg = cfg, doc = doc)
+    return attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = doc)
+
 def _package_attributes(cfg):
     attributes = {
         "srcs": attr.label_list(
             allow_files = ["." + extension for extension in GO_EXTENSIONS + C_EXTENSIONS + HEADER_EXTENSIONS],
             doc = "The package's Go, assembly and C files, for every platform.",
         ),
-        "deps": attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = "The libraries that it imports directly."),
-        "embed": attr.label_list(providers = [SimmerPackageInfo], cfg = cfg, doc = "Libraries that become part of this package."),
+        "deps": _libraries(cfg, "The libraries that it imports directly."),
+        "embed": _libraries(cfg, "Libraries that become part of this package."),
         "embedsrcs": attr.label_list(allow_files = True, doc = "The files that //go:embed may name."),
         "data": attr.label_list(allow_files = True, doc = "Files that a program needs at run time."),
         "gc_goopts": attr.string_list(doc = "More flags for the compiler, such as `-lang=go1.21`."),

@@ -1,6 +1,6 @@
 """What a program with C in it adds to its link."""
 
-load(":toolchain.bzl", "toolchain_of")
+load(":toolchain_type.bzl", "toolchain_of")
 
 def _quoted(ctx, word):
     """The linker splits -extldflags at blanks outside quotes, and knows no escapes."""
@@ -20,7 +20,7 @@ def c_link(ctx, packages, program):
     toolchain = toolchain_of(ctx)
     prepared = [package.prepared for package in packages if package.prepared.uses_cgo]
     if not prepared:
-        return struct(flags = [], inputs = [], runfiles = [])
+        return struct(flags = [], inputs = depset(), runfiles = [])
 
     linker_inputs = depset(transitive = [each.linker_inputs for each in prepared if each.linker_inputs], order = "topological").to_list()
     words, inputs, shared = [], [], []
@@ -44,7 +44,7 @@ def c_link(ctx, packages, program):
     needs_cxx = any([each.has_cxx for each in prepared]) or (linker_inputs and toolchain.has_cxx)
     if ctx.attr.static == "on":
         words.append("-static")
-    flags = ["-extld=" + toolchain.c_tools["cxx" if needs_cxx else "cc"].path]
+    flags = ["-extld=" + (toolchain.c_linker or toolchain.c_tools["cxx" if needs_cxx else "cc"]).path]
     if words:
         flags.append("-extldflags=" + " ".join([_quoted(ctx, word) for word in words]))
-    return struct(flags = flags, inputs = inputs + toolchain.c_tools.values(), runfiles = shared)
+    return struct(flags = flags, inputs = depset(inputs, transitive = [toolchain.cgo]), runfiles = shared)

@@ -7,8 +7,10 @@ An edit that leaves an interface's bytes alone therefore compiles nothing but it
 load(":file_kinds.bzl", "GO_EXTENSIONS", "HEADER_EXTENSIONS")
 load(":package.bzl", "SimmerPackageInfo")
 load(":prepare.bzl", "COVER_MODE")
+load(":repository.bzl", "as_written")
 load(":settings.bzl", "build_tags")
-load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_lines")
+load(":toolchain_type.bzl", "toolchain_of")
+load(":worker.bzl", "action_arguments", "run_on_worker", "write_lines")
 
 def _import_lines(package):
     mapped = [path for path in (package.importpath,) + package.aliases if path != package.importmap]
@@ -16,12 +18,8 @@ def _import_lines(package):
         "packagefile %s=%s" % (package.importmap, package.interface.path),
     ]
 
-def _as_written(label):
-    """From Bazel 6 on, a label of the main repository prints with `@` in front."""
-    return str(label) if label.workspace_root else str(label).lstrip("@")
-
 def _hint_line(package):
-    return "%s=%s" % (package.importpath, _as_written(package.label))
+    return "%s=%s" % (package.importpath, as_written(package.label))
 
 def _check_distinct(ctx, imports):
     by_path = {}
@@ -63,7 +61,7 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
 
     arguments = action_arguments(ctx, "compile")
     arguments.add(package.importmap, format = "-p=%s")
-    arguments.add(_as_written(package.label), format = "-target=%s")
+    arguments.add(as_written(package.label), format = "-target=%s")
     arguments.add("-targethints", hints)
     arguments.add("-o", package.archive)
     arguments.add("-interface", package.interface)

@@ -1,10 +1,11 @@
 """The link action, and the environment of the program that it makes."""
 
-load("@simmer_sdk//:features.bzl", "run_environment")
+load("@simmer_config//:features.bzl", "run_environment")
 load(":attributes.bzl", "refuse")
 load(":c_link.bzl", "c_link")
 load(":package.bzl", "expanded_flags")
-load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of", "write_lines")
+load(":toolchain_type.bzl", "toolchain_of")
+load(":worker.bzl", "action_arguments", "run_on_worker", "write_lines")
 
 def _archive_line(package):
     return "packagefile %s=%s" % (package.importmap, package.archive.path)
@@ -48,7 +49,6 @@ def link_program(ctx, main, program, x_defs):
         arguments.add_all(status, before_each = "-stamp")
         inputs += status
     external = c_link(ctx, packages, program)
-    inputs += external.inputs
     arguments.add_all(external.flags)
     arguments.add_all(expanded_flags(ctx, "gc_linkopts"))
     if toolchain.strip:
@@ -59,7 +59,7 @@ def link_program(ctx, main, program, x_defs):
     run_on_worker(
         ctx,
         arguments,
-        inputs = depset(inputs, transitive = [toolchain.standard_archives.files]),
+        inputs = depset(inputs, transitive = [toolchain.standard_archives.files, external.inputs]),
         outputs = [program],
         mnemonic = "SimmerLink",
         progress_message = "Linking Go program %s" % ctx.label,

@@ -1,5 +1,6 @@
 """Gathers what a target's attributes, and the libraries that it embeds, say about its package."""
 
+load("@simmer_config//:rules_go.bzl", "rules_go")
 load(":prepare.bzl", "CGO_OPTIONS", "prepare_package")
 
 SimmerPackageInfo = provider(
@@ -27,10 +28,19 @@ def _file_order(file):
     """As the go command orders files, since that is the order of initialisation."""
     return (file.basename.endswith("_test.go"), file.basename, file.short_path)
 
-def _inferred_path(label):
-    if label.name == "go_default_library" or label.package.rpartition("/")[2] == label.name:
-        return label.package or label.name
-    return (label.package + "/" + label.name).lstrip("/")
+def in_build_order(srcs):
+    return tuple(sorted(depset(srcs).to_list(), key = _file_order))
+
+def inferred_path(folder, name):
+    if name == "go_default_library" or folder.rpartition("/")[2] == name:
+        return folder or name
+    return (folder + "/" + name).lstrip("/")
+
+def _expanded_value(ctx, value):
+    located = ctx.expand_location(value, ctx.attr.data)
+
+    # A dollar that starts neither stays as it is.
+    return ctx.expand_make_variables("x_defs", located, {}) if "$(" in located or "$$" in located else located
 
 def _qualified(name, importmap):
     return name if "." in name else importmap + "." + name
@@ -63,7 +73,7 @@ def describe_package(ctx):
     """
     embedded = [target[SimmerPackageInfo] for target in ctx.attr.embed]
     parts = [info.package for info in embedded]
-    importpath = ctx.attr.importpath or (parts[0].importpath if parts else _inferred_path(ctx.label))
+    importpath = ctx.attr.importpath or (parts[0].importpath if parts else inferred_path(ctx.label.package, ctx.label.name))
     inherited = [part for part in parts if part.importpath == importpath]
     importmap = getattr(ctx.attr, "importmap", "") or (inherited[0].importmap if inherited else importpath)
 
@@ -73,14 +83,13 @@ def describe_package(ctx):
         for part in parts
         for name, value in part.x_defs
     ]
-    x_defs += [(_qualified(name, importmap), ctx.expand_location(value, ctx.attr.data)) for name, value in ctx.attr.x_defs.items()]
-    srcs = depset(ctx.files.srcs + [file for part in parts for file in part.srcs]).to_list()
+    x_defs += [(_qualified(name, importmap), _expanded_value(ctx, value)) for name, value in ctx.attr.x_defs.items()]
     fields = dict(
         label = ctx.label,
         importpath = importpath,
         importmap = importmap,
         aliases = tuple(getattr(ctx.attr, "importpath_aliases", []) + [alias for part in inherited for alias in part.aliases]),
-        srcs = tuple(sorted(srcs, key = _file_order)),
+        srcs = in_build_order(ctx.files.srcs + [file for part in parts for file in part.srcs]),
         embedsrcs = tuple(ctx.files.embedsrcs + [file for part in parts for file in part.embedsrcs]),
         gc_goopts = tuple([flag for part in parts for flag in part.gc_goopts] + expanded_flags(ctx, "gc_goopts")),
         x_defs = tuple(x_defs),
@@ -96,4 +105,8 @@ def runfiles_of(ctx):
     runfiles = ctx.runfiles(files = ctx.files.data)
     for target in ctx.attr.data + ctx.attr.deps + ctx.attr.embed + ctx.attr.cdeps:
         runfiles = runfiles.merge(target[DefaultInfo].default_runfiles)
+    for target in ctx.attr.deps + ctx.attr.embed:
+        # rules_go's libraries leave theirs out of DefaultInfo.
+        if rules_go and rules_go.GoInfo in target:
+            runfiles = runfiles.merge(target[rules_go.GoInfo].runfiles)
     return runfiles

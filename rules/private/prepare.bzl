@@ -3,10 +3,12 @@
 Each passes on only what the next reads, so an edit to Go code stops before the C compiler.
 """
 
-load("@simmer_sdk//:features.bzl", "cc_info")
+load("@simmer_config//:features.bzl", "cc_info")
 load(":file_kinds.bzl", "C_EXTENSIONS", "HEADER_EXTENSIONS")
+load(":repository.bzl", "SET_UP_AGAIN", "as_written")
 load(":settings.bzl", "build_tags", "is_pure")
-load(":toolchain.bzl", "action_arguments", "run_on_worker", "toolchain_of")
+load(":toolchain_type.bzl", "toolchain_of")
+load(":worker.bzl", "action_arguments", "run_on_worker")
 
 COVER_MODE = "atomic"
 
@@ -20,13 +22,14 @@ def _arguments(ctx, step, fields):
     arguments = action_arguments(ctx, "prepare")
     arguments.add("-step", step)
     arguments.add(fields["importmap"], format = "-p=%s")
+    arguments.add(as_written(fields["label"]), format = "-target=%s")
     arguments.add("-objectheader", toolchain.object_header)
     arguments.add_joined(build_tags(ctx, toolchain), join_with = ",", format_joined = "-tags=%s")
     for flag, tool in toolchain.c_tools.items():
         arguments.add("-" + flag, tool)
     return arguments
 
-def _select(ctx, name, fields, contexts, cgo_outputs, is_covered):
+def _select(ctx, name, fields, contexts, cgo_outputs, is_covered, reads_cgo_lines):
     toolchain = toolchain_of(ctx)
     sources = [file for file in fields["srcs"] if file.extension == "go" and not file.basename.endswith("_test.go")]
     bundle = ctx.actions.declare_file(name + "/selected.json")
@@ -34,6 +37,8 @@ def _select(ctx, name, fields, contexts, cgo_outputs, is_covered):
     arguments.add("-o", bundle)
     if is_covered:
         arguments.add("-covermode", COVER_MODE)
+    if not reads_cgo_lines:
+        arguments.add("-ignorecgolines")
     for flag, file in cgo_outputs.items():
         arguments.add("-" + flag, file)
     for attribute, option in fields["cgo_options"]:
@@ -46,7 +51,7 @@ def _select(ctx, name, fields, contexts, cgo_outputs, is_covered):
     run_on_worker(
         ctx,
         arguments,
-        inputs = sources + ([toolchain.cover] if is_covered else []) + (toolchain.cgo if cgo_outputs else []),
+        inputs = depset(sources + ([toolchain.cover] if is_covered else []), transitive = [toolchain.cgo] if cgo_outputs else []),
         outputs = [bundle] + cgo_outputs.values(),
         mnemonic = "SimmerSelect",
         progress_message = "Preparing Go package %s" % fields["label"],
@@ -66,7 +71,7 @@ def _compile_c(ctx, name, fields, flags, headers, folders, source = None, genera
     run_on_worker(
         ctx,
         arguments,
-        inputs = depset([flags, source or generated] + toolchain_of(ctx).cgo, transitive = [headers]),
+        inputs = depset([flags, source or generated], transitive = [headers, toolchain_of(ctx).cgo]),
         outputs = [objects, unused],
         unused_inputs_list = unused,
         mnemonic = "SimmerCompileC",
@@ -89,7 +94,7 @@ def _run_cgo(ctx, name, fields, contexts, selected):
     run_on_worker(
         ctx,
         arguments,
-        inputs = depset(selected.values() + toolchain_of(ctx).cgo, transitive = [headers]),
+        inputs = depset(selected.values(), transitive = [headers, toolchain_of(ctx).cgo]),
         outputs = [go_files, c_files, header],
         mnemonic = "SimmerCgo",
         progress_message = "Running cgo for %s" % fields["label"],
@@ -102,13 +107,14 @@ def _run_cgo(ctx, name, fields, contexts, selected):
             objects.append(_compile_c(ctx, "%s/c/%s" % (name, source.short_path.replace("../", "external/")), fields, source = source, **common))
     return go_files, objects
 
-def prepare_package(ctx, fields, is_covered):
+def prepare_package(ctx, fields, is_covered, reads_cgo_lines = True):
     """Declares the actions that a package needs before it is compiled.
 
     Args:
       ctx: The rule's context.
       fields: The package, as describe_package gives it.
       is_covered: Whether it gets coverage counters.
+      reads_cgo_lines: Whether the flags in its `#cgo` lines apply.
 
     Returns:
       A struct such as UNPREPARED.
@@ -116,8 +122,8 @@ def prepare_package(ctx, fields, is_covered):
     toolchain = toolchain_of(ctx)
     uses_cgo = fields["cgo"] and not is_pure(toolchain.is_pure, ctx.attr)
     if uses_cgo and not toolchain.c_tools:
-        fail("%s: cgo needs a C compiler, and %s was not found: install it or name another in CC, then run `bazel sync --configure`" %
-             (ctx.label, toolchain.missing_compiler))
+        fail("%s: cgo needs a C compiler, and %s was not found: install it or name another in CC, then %s" %
+             (ctx.label, toolchain.missing_compiler, SET_UP_AGAIN))
     if not uses_cgo and not is_covered:
         return UNPREPARED
 
@@ -125,7 +131,7 @@ def prepare_package(ctx, fields, is_covered):
     libraries = [target[cc_info] for target in fields["cdeps"]] if uses_cgo else []
     contexts = [library.compilation_context for library in libraries]
     selected = {flag: ctx.actions.declare_file("%s/%s.json" % (name, flag)) for flag in (["cflags", "cgosources"] if uses_cgo else [])}
-    bundles = [_select(ctx, name, fields, contexts, selected, is_covered)]
+    bundles = [_select(ctx, name, fields, contexts, selected, is_covered, reads_cgo_lines)]
     objects = []
     if uses_cgo:
         go_files, objects = _run_cgo(ctx, name, fields, contexts, selected)

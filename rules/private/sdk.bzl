@@ -4,7 +4,7 @@ The standard library is prepared here rather than by an action, so it is done on
 targets and configurations, and can use the caches of the go command and of Simmer.
 """
 
-load(":repository.bzl", "quoted_label", "run")
+load(":repository.bzl", "SET_UP_AGAIN", "quoted_label", "run", "shell_word")
 
 # A worker's executable must not lie in its repository's root folder.
 _LAUNCHER = """#!/bin/sh
@@ -12,7 +12,10 @@ root="${0%/bin/simmer}"
 exec "$root/bin/node" "$root/bundle/simmer.js" "$@"
 """
 
-_BUILD = """load({toolchain_file}, "simmer_toolchain")
+_BUILD = """load({c_toolchain_file}, "bazel_c_tools")
+load({toolchain_file}, "simmer_toolchain")
+
+bazel_c_tools(name = "bazel_c_tools")
 
 config_setting(
     name = "stamped",
@@ -38,6 +41,7 @@ simmer_toolchain(
     cover = "go/pkg/tool/linux_amd64/cover",
     cgo = ["go/pkg/tool/linux_amd64/cgo", {flag_rules}],
     c_tools = glob(["c/*"], allow_empty = True),
+    bazel_c_tools = {bazel_c_tools},
     has_cxx = {has_cxx},
     missing_compiler = {compiler},
     identity = {identity},
@@ -61,22 +65,6 @@ _PKG_CONFIG_VARIABLES = ["PKG_CONFIG_LIBDIR", "PKG_CONFIG_PATH", "PKG_CONFIG_SYS
 def _run(ctx, arguments, **kwargs):
     return run(ctx, "set up Simmer's toolchain", arguments, **kwargs)
 
-def _is_bazel_6_or_later(ctx):
-    # Some builds of Bazel, such as Debian's, have no version.
-    return hasattr(ctx, "workspace_root")
-
-def _features(ctx):
-    """A file that names an unknown global does not load, so the rules get these from here."""
-    major = getattr(native, "bazel_version", "").partition(".")[0]
-    has_cc_info = not major.isdigit() or int(major) < 9
-    return "%scc_info = CcInfo\nrun_environment = %s\n" % (
-        "" if has_cc_info else 'load("@rules_cc//cc/common:cc_info.bzl", "CcInfo")\n',
-        "RunEnvironmentInfo" if _is_bazel_6_or_later(ctx) else "None",
-    )
-
-def _shell_word(text):
-    return "'%s'" % str(text).replace("'", "'\\''")
-
 def _find_tool(ctx, variable, default):
     """Gives the words that start a tool, or None."""
     words = [word for word in ctx.os.environ.get(variable, "").split(" ") if word] or [default]
@@ -90,17 +78,36 @@ def _write_c_tool(ctx, name, variable, default):
         version = ctx.execute(command + ["--version"]).stdout.partition("\n")[0]
         values = {"PATH": "%s:/usr/bin:/bin" % command[0].dirname}
         values.update({key: ctx.os.environ[key] for key in _PKG_CONFIG_VARIABLES if key in ctx.os.environ and name == "pkgconfig"})
-        lines = ["# " + version] + ["export %s=%s" % (key, _shell_word(value)) for key, value in values.items()]
-        lines.append('exec %s "$@"' % " ".join([_shell_word(word) for word in command]))
+        lines = ["# " + version] + ["export %s=%s" % (key, shell_word(value)) for key, value in values.items()]
+        lines.append('exec %s "$@"' % " ".join([shell_word(word) for word in command]))
     else:
-        problem = "cannot find %s: install it or name another in %s, then run `bazel sync --configure`"
-        lines = ["echo %s >&2" % _shell_word(problem % (ctx.os.environ.get(variable) or default, variable)), "exit 1"]
+        problem = "cannot find %s: install it or name another in %s, then " + SET_UP_AGAIN
+        lines = ["echo %s >&2" % shell_word(problem % (ctx.os.environ.get(variable) or default, variable)), "exit 1"]
     ctx.file("c/" + name, "\n".join(["#!/bin/sh"] + lines + [""]), executable = True)
 
+def _choice_of_sdk(ctx):
+    """The variables under which `go` is the chosen SDK's."""
+    file = ctx.attr.go
+    if not file and not ctx.attr.go_version:
+        of_rules_go = ctx.read(Label("@simmer_config//:rules_go_sdk.txt"))
+        file = Label(of_rules_go) if of_rules_go else None
+    variables = {}
+    if file:
+        folder = ctx.path(file).dirname
+        programs = folder if folder.get_child("go").exists and folder.basename == "bin" else folder.get_child("bin")
+        if not programs.get_child("go").exists:
+            fail("%s is neither the bin/go of an SDK nor a file in its root" % file)
+        variables = {"GOROOT": "", "GOTOOLCHAIN": "local", "PATH": "%s:%s" % (programs, ctx.os.environ.get("PATH", ""))}
+    if ctx.attr.go_version:
+        variables["GOTOOLCHAIN"] = "go" + ctx.attr.go_version
+    return variables
+
 def _simmer_sdk_impl(ctx):
-    node = ctx.which("node")
+    # Bazel starts this function again whenever a label needs a fetch, so those come before the slow steps.
+    choice = _choice_of_sdk(ctx)
+    node = ctx.path(ctx.attr.node) if ctx.attr.node else ctx.which("node")
     if not node:
-        fail("Simmer needs Node 20 or later, and there is no `node` on PATH")
+        fail("Simmer needs Node 20 or later, and there is no `node` on PATH: install it, or name its label in `node`")
     checkout = ctx.path(Label("//:package.json")).dirname
     bundle = checkout.get_child("dist")
     if not bundle.get_child("identity").exists:
@@ -111,12 +118,13 @@ def _simmer_sdk_impl(ctx):
 
     # Without cgo, no archive depends on this machine's C compiler, and no program in Go alone on its C library.
     ctx.report_progress("Preparing the standard library")
-    environment = {"CGO_ENABLED": "0", "GOFLAGS": "-buildvcs=false", "GOWORK": "off", "SIMMER_SERVER": "off"}
+    environment = dict(choice, CGO_ENABLED = "0", GOFLAGS = "-buildvcs=false", GOWORK = "off", SIMMER_SERVER = "off")
     _run(ctx, [node, bundle.get_child("simmer.js"), "stdlib", "std"], environment = environment)
     sdk = json.decode(ctx.read("std/sdk.json"))
     archives = {"std/%s.a" % path: path for path in sdk["archives"] if path != "runtime/cgo"}
     interfaces = {"std/%s.x" % path: path for path in sdk["interfaces"] if path not in _TEST_DEPENDENCIES + ["runtime/cgo"]}
-    if _find_tool(ctx, "CC", "gcc"):
+    has_cc = _find_tool(ctx, "CC", "gcc")
+    if has_cc:
         command = [node, bundle.get_child("simmer.js"), "stdlib", "cgo", "runtime/cgo"]
         _run(ctx, command, environment = dict(environment, CGO_ENABLED = "1"))
         archives["cgo/runtime/cgo.a"] = "runtime/cgo"
@@ -136,8 +144,10 @@ def _simmer_sdk_impl(ctx):
     ctx.symlink(_run(ctx, [node, "-p", "process.execPath"]).strip(), "bin/node")
     ctx.file("bin/simmer", _LAUNCHER, executable = True)
 
-    ctx.file("features.bzl", _features(ctx))
     ctx.file("BUILD.bazel", _BUILD.format(
+        c_toolchain_file = quoted_label(Label("//rules/private:c_toolchain.bzl")),
+        # Bazel's own detection of a C toolchain fails on a machine without a compiler.
+        bazel_c_tools = repr(":bazel_c_tools" if has_cc else None),
         toolchain_file = quoted_label(Label("//rules/private:toolchain.bzl")),
         identity = repr(identity),
         object_header = repr(sdk["objectHeader"]),
@@ -149,9 +159,16 @@ def _simmer_sdk_impl(ctx):
         test_interfaces = repr({"std/%s.x" % path: path for path in _TEST_DEPENDENCIES}),
     ))
 
+SDK_ATTRIBUTES = {
+    "go": attr.label(doc = "An SDK's `bin/go`, or a file in its root. The default is rules_go's SDK, or else the `go` on PATH."),
+    "go_version": attr.string(doc = "The release that the go command is to fetch and use, such as `1.26.8`."),
+    "node": attr.label(doc = "Node's program. The default is the `node` on PATH."),
+}
+
 simmer_sdk = repository_rule(
     implementation = _simmer_sdk_impl,
+    attrs = SDK_ATTRIBUTES,
     configure = True,
     environ = ["GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"] + [variable for _, variable, _ in _C_TOOLS] + _PKG_CONFIG_VARIABLES,
-    doc = "Makes a toolchain of the `go`, `node` and C compiler on PATH.",
+    doc = "Makes a toolchain of an SDK, Node and the C compiler.",
 )

@@ -9,6 +9,8 @@ load(":compile.bzl", "compile_package")
 load(":link.bzl", "environment_providers", "link_program")
 load(":package.bzl", "SimmerPackageInfo", "coverage_provider", "describe_package", "runfiles_of")
 load(":prepare.bzl", "UNPREPARED")
+load(":rules_go_twin.bzl", "fields_of")
+load(":toolchain_type.bzl", "TOOLCHAINS")
 
 def _importers_of(importmap, packages):
     """The archives of the packages that have this path, or import it by any route. `packages` has imports first."""
@@ -30,8 +32,7 @@ def _compile_against(ctx, internal, packages, importers):
         if package.importmap == internal.package.importmap:
             infos[package.archive] = internal
         elif package.archive in importers:
-            fields = {name: getattr(package, name) for name in dir(package) if name not in ["to_json", "to_proto"]}
-            infos[package.archive] = compile_package(ctx, "%s.again%d" % (ctx.label.name, index), fields, deps)
+            infos[package.archive] = compile_package(ctx, "%s.again%d" % (ctx.label.name, index), fields_of(package), deps)
         else:
             closure = depset([package], transitive = [dep.closure for dep in deps], order = "postorder")
             infos[package.archive] = SimmerPackageInfo(package = package, deps = deps, closure = closure)
@@ -106,5 +107,6 @@ go_test = rule(
         _supervisor = attr.label(default = Label("//rules/private/testing:supervisor"), allow_single_file = True),
     ),
     test = True,
+    toolchains = TOOLCHAINS,
     doc = "Builds and runs a package's internal and external tests.",
 )

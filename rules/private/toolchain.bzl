@@ -1,9 +1,7 @@
-"""The toolchain, and how its actions reach the worker.
+"""The toolchain."""
 
-The rules name the toolchain by label. There is only one to choose from, and on Bazel 4 toolchain
-resolution loads the Java and C++ toolchains too, which downloads their rules.
-"""
-
+load("@simmer_config//:rules_go.bzl", "rules_go")
+load(":c_toolchain.bzl", "CToolsInfo")
 load(":settings.bzl", "SettingInfo")
 
 SimmerToolchainInfo = provider(
@@ -16,7 +14,8 @@ SimmerToolchainInfo = provider(
         "linker": "The SDK's linker.",
         "cover": "The SDK's cover tool.",
         "c_tools": "A dict from cc, cxx and pkgconfig to the scripts that start them. It is empty without a C compiler.",
-        "cgo": "A list of those scripts and the SDK's files for cgo.",
+        "c_linker": "The script that links as Bazel's C toolchain does, or None.",
+        "cgo": "A depset of those scripts, what they need, and the SDK's files for cgo.",
         "has_cxx": "Whether the C++ compiler was found.",
         "missing_compiler": "The C compiler that was looked for.",
         "is_pure": "Whether this configuration turns cgo off.",
@@ -32,13 +31,6 @@ SimmerToolchainInfo = provider(
     },
 )
 
-TOOLCHAIN_ATTRIBUTES = {
-    "_toolchain": attr.label(default = Label("@simmer_sdk//:toolchain"), providers = [SimmerToolchainInfo]),
-}
-
-def toolchain_of(ctx):
-    return ctx.attr._toolchain[SimmerToolchainInfo]
-
 def _import_config(ctx, suffix, packages):
     """Writes an importcfg for a dict from file targets to import paths, and returns it with the files."""
     files = []
@@ -51,19 +43,38 @@ def _import_config(ctx, suffix, packages):
     ctx.actions.write(config, "".join(lines))
     return struct(config = config, files = depset([config] + files))
 
+def _rules_go_settings(ctx):
+    """A team's flags for rules_go go on holding for a target that has moved."""
+    if not rules_go:
+        return struct(pure = False, tags = [])
+    mode = ctx.attr._rules_go_settings[rules_go.GoInfo].mode
+    for name in ["msan", "race"]:
+        if getattr(mode, name):
+            fail("Simmer cannot honour rules_go's setting %s" % name)
+    return mode
+
 def _simmer_toolchain_impl(ctx):
-    return [SimmerToolchainInfo(
+    # Only without toolchain resolution can the platform be another.
+    if not all([ctx.target_platform_has_constraint(each[platform_common.ConstraintValueInfo]) for each in ctx.attr._platform]):
+        return [platform_common.ToolchainInfo(simmer = None)]
+    inherited = _rules_go_settings(ctx)
+    c_tools = {file.basename: file for file in ctx.files.c_tools}
+    of_bazel = ctx.attr.bazel_c_tools[CToolsInfo] if ctx.attr.bazel_c_tools else CToolsInfo(scripts = {}, files = depset())
+    c_tools.update(of_bazel.scripts)
+    c_linker = c_tools.pop("ld", None)
+    return [platform_common.ToolchainInfo(simmer = SimmerToolchainInfo(
         launcher = ctx.file.launcher,
         runtime = depset([ctx.file.launcher] + ctx.files.runtime),
         identity = ctx.attr.identity,
         assembler = depset(ctx.files.assembler),
         linker = ctx.file.linker,
         cover = ctx.file.cover,
-        c_tools = {file.basename: file for file in ctx.files.c_tools},
-        cgo = ctx.files.cgo + ctx.files.c_tools,
+        c_tools = c_tools,
+        c_linker = c_linker,
+        cgo = depset(ctx.files.cgo + c_tools.values(), transitive = [of_bazel.files]),
         has_cxx = ctx.attr.has_cxx,
         missing_compiler = ctx.attr.missing_compiler,
-        is_pure = ctx.attr._pure[SettingInfo].value,
+        is_pure = ctx.attr._pure[SettingInfo].value or inherited.pure,
         go_root = ctx.file.linker.path.rpartition("/pkg/tool/")[0],
         object_header = ctx.attr.object_header,
         standard_archives = _import_config(ctx, ".link.importcfg", ctx.attr.standard_archives),
@@ -71,9 +82,9 @@ def _simmer_toolchain_impl(ctx):
         test_interfaces = _import_config(ctx, ".test.importcfg", ctx.attr.test_interfaces),
         stamp = ctx.attr.stamp,
         strip = ctx.attr.strip,
-        tags = ctx.attr._tags[SettingInfo].value,
+        tags = ctx.attr._tags[SettingInfo].value + list(inherited.tags),
         worker_protocol = ctx.attr._worker_protocol[SettingInfo].value,
-    )]
+    ))]
 
 simmer_toolchain = rule(
     implementation = _simmer_toolchain_impl,
@@ -86,6 +97,7 @@ simmer_toolchain = rule(
         "cover": attr.label(allow_single_file = True, mandatory = True, doc = "The SDK's cover tool."),
         "cgo": attr.label_list(allow_files = True, doc = "The SDK's cgo tool, and its lists of safe flags."),
         "c_tools": attr.label_list(allow_files = True, doc = "The scripts cc, cxx and pkgconfig."),
+        "bazel_c_tools": attr.label(providers = [CToolsInfo], doc = "Scripts that take the place of those."),
         "has_cxx": attr.bool(doc = "Whether the C++ compiler was found."),
         "missing_compiler": attr.string(doc = "The C compiler that was looked for."),
         "object_header": attr.string(mandatory = True, doc = "The first line of the SDK's objects."),
@@ -94,49 +106,11 @@ simmer_toolchain = rule(
         "test_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "The interfaces that only tests' main packages need."),
         "stamp": attr.bool(doc = "Whether --stamp is set."),
         "strip": attr.bool(doc = "Whether --strip asks to leave out DWARF."),
+        "_platform": attr.label_list(default = [Label("@platforms//cpu:x86_64"), Label("@platforms//os:linux")]),
         "_pure": attr.label(default = Label("//rules/config:pure")),
+        "_rules_go_settings": attr.label(default = Label("@simmer_config//settings:rules_go_settings")),
         "_tags": attr.label(default = Label("//rules/config:tags")),
         "_worker_protocol": attr.label(default = Label("//rules/config:worker_protocol")),
     },
     doc = "Gathers the files of the simmer_sdk repository.",
 )
-
-def action_arguments(ctx, action):
-    """Starts an action's arguments. They all go into one file, which Bazel turns into a work request."""
-    arguments = ctx.actions.args()
-    arguments.use_param_file("@%s", use_always = True)
-    arguments.set_param_file_format("multiline")
-    arguments.add(action)
-    arguments.add("-goroot", toolchain_of(ctx).go_root)
-    return arguments
-
-def run_on_worker(ctx, arguments, **kwargs):
-    """Declares an action that a persistent worker may run."""
-    toolchain = toolchain_of(ctx)
-    requirements = {"supports-worker-cancellation": "1", "supports-workers": "1"}
-    startup = []
-    if toolchain.worker_protocol == "json":
-        # Bazel 4 multiplexes only protobuf.
-        requirements["requires-worker-protocol"] = "json"
-        startup.append("--worker_protocol=json")
-    else:
-        requirements["supports-multiplex-sandboxing"] = "1"
-        requirements["supports-multiplex-workers"] = "1"
-    ctx.actions.run(
-        executable = toolchain.launcher,
-        tools = toolchain.runtime,
-        arguments = startup + [arguments],
-        # Bazel 4 keeps a multiplex worker whose files have changed, but not one whose environment has.
-        env = {"SIMMER_IDENTITY": toolchain.identity},
-        execution_requirements = requirements,
-        **kwargs
-    )
-
-def write_lines(ctx, name, items, map_each):
-    """Writes a file whose lines are made only if the action that reads it runs."""
-    lines = ctx.actions.args()
-    lines.set_param_file_format("multiline")
-    lines.add_all(items, map_each = map_each)
-    file = ctx.actions.declare_file(name)
-    ctx.actions.write(file, lines)
-    return file

@@ -4,15 +4,16 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { moduleFolder, programs } from "../support/corpus.ts";
-import { succeeds } from "../support/process.ts";
-import { Workspace } from "./workspace.ts";
+import { projectRoot, succeeds } from "../support/process.ts";
+import { goDeps, Workspace } from "./workspace.ts";
 
 export async function esbuildWorkspace(...flags: string[]): Promise<Workspace> {
   const moduleFile = (name: string) => [name, readFileSync(join(import.meta.dirname, "gazelle", name), "utf8")];
-  const kinds = ["go_binary", "go_library", "go_test"];
-  const workspace = new Workspace({
+  const directives = readFileSync(join(projectRoot, "docs/bazel.md"), "utf8").match(/^# gazelle:.*\n/gm);
+  const workspace = new Workspace(9, {
+    "MODULE.bazel": `use_repo(toolchain, "io_bazel_rules_go")\n${goDeps("com_github_bazelbuild_bazel_gazelle", "org_golang_x_sys")}`,
     ...Object.fromEntries(["go.mod", "go.sum"].map(moduleFile)),
-    "BUILD.bazel": kinds.map((kind) => `# gazelle:map_kind ${kind} ${kind} @rules_simmer//rules:defs.bzl\n`).join(""),
+    "BUILD.bazel": directives.join(""),
   });
   try {
     const sources = ["cmd", "internal", "pkg"].map((name) => join(moduleFolder(programs.esbuild.module), name));

@@ -1,14 +1,11 @@
-// The examples on real Bazel, in a copy of the checkout, with every kind of worker.
+// The examples on Bazel 4, in a copy of the checkout, with every kind of worker.
 
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
-import ava from "ava";
 import { execute, succeeds } from "../support/process.ts";
-import { canRunBazel, Workspace } from "./workspace.ts";
+import { testsOn } from "./suite.ts";
 
-const test = canRunBazel ? ava.serial : ava.serial.skip;
-const workspace = new Workspace();
-ava.after.always(() => canRunBazel && workspace.close());
+const { test, workspace } = testsOn(4);
 
 const shorten = () => succeeds(execute(workspace.path("bazel-bin/examples/cmd/shorten/shorten_/shorten"), []));
 
@@ -56,9 +53,9 @@ const singleplex = "--noexperimental_worker_multiplex";
 const json = ["--experimental_worker_allow_json_protocol", "--//rules/config:worker_protocol=json"];
 
 for (const [mode, flags, announcement] of [
-  ["singleplex workers", [singleplex], /Created new non-sandboxed SimmerCompile worker/],
-  ["JSON workers", json, /Created new non-sandboxed SimmerCompile worker/],
-  ["sandboxed workers", [singleplex, "--worker_sandboxing"], /Created new sandboxed SimmerCompile worker/],
+  ["singleplex workers", [singleplex], /Created new non-sandboxed Simmer worker/],
+  ["JSON workers", json, /Created new non-sandboxed Simmer worker/],
+  ["sandboxed workers", [singleplex, "--worker_sandboxing"], /Created new sandboxed Simmer worker/],
   ["no worker", [...json, "--spawn_strategy=sandboxed"], /\d+ \w+-sandbox/],
 ]) {
   test(`the outputs have the same bytes with ${mode}`, async (t) => {

@@ -3,9 +3,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { corpusFolder } from "../support/corpus.ts";
+import { goDeps } from "./workspace.ts";
 
 const load = 'load("@rules_simmer//rules:defs.bzl", "go_binary", "go_library", "go_test")\n';
-const head = `${load}package(default_visibility = ["//visibility:public"])\n`;
+export const head = `${load}package(default_visibility = ["//visibility:public"])\n`;
 
 const app = {
   "app/BUILD.bazel": `${head}
@@ -94,7 +95,7 @@ func main() {
 const tests = {
   "shape/BUILD.bazel": `${head}
 go_library(name = "early", srcs = ["early.go"], importpath = "a")
-go_library(name = "shape", srcs = ["shape.go"], importpath = "example.com/shape", deps = [":early"], x_defs = {"linked": "yes"})
+go_library(name = "shape", srcs = ["shape.go"], importpath = "example.com/shape", deps = [":early"], x_defs = {"linked": "$(COMPILATION_MODE) $$ $(rootpath shape.go)"})
 go_library(name = "helper", srcs = ["helper.go"], importpath = "example.com/helper", deps = [":shape"])
 go_test(
     name = "shape_test",
@@ -135,7 +136,7 @@ import (
 func (Square) String() string { return "square" }
 
 func TestSetting(t *testing.T) {
-	if problem != nil || linked != "yes" || os.Getenv("SIZE_FILE") != "shape/testdata/size.txt" || !testing.Testing() {
+	if problem != nil || linked != "fastbuild $ shape/shape.go" || os.Getenv("SIZE_FILE") != "shape/testdata/size.txt" || !testing.Testing() {
 		t.Fatal(problem, linked, os.Getenv("SIZE_FILE"))
 	}
 }
@@ -252,7 +253,11 @@ export const refusals = [
 ];
 
 export const files = {
-  "BUILD.bazel": "",
+  "MODULE.bazel": `bazel_dep(name = "platforms", version = "0.0.7")
+use_repo(toolchain, "io_bazel_rules_go")
+${goDeps("com_example_local_v2", "com_github_cespare_xxhash_v2")}`,
+  "platform/BUILD.bazel":
+    'platform(name = "arm64", constraint_values = ["@platforms//os:linux", "@platforms//cpu:aarch64"])\n',
   ...app,
   ...tests,
   ...modules,

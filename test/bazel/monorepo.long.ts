@@ -42,6 +42,29 @@ test.serial("esbuild builds, its parser's tests pass, and a body edit runs one c
   t.regex((await execute(esbuild, ["--no-such-flag"])).stderr, /^edited\n/);
 });
 
+test.serial(
+  "with the manual's directives, Gazelle keeps generated protobuf code and the runfiles module",
+  async (t) => {
+    const workspace = await esbuildWorkspace(remote);
+    t.teardown(() => workspace.close());
+    workspace.write({
+      "go.mod": `${workspace.read("go.mod")}require github.com/bazelbuild/rules_go v0.0.0\nreplace github.com/bazelbuild/rules_go => ./local\n`,
+      "MODULE.bazel": `${workspace.read("MODULE.bazel")}use_repo(go_deps, "com_github_bazelbuild_rules_go")\n`,
+      ".bazelignore": "local\n",
+      "local/go.mod": "module github.com/bazelbuild/rules_go\n",
+      "local/go/runfiles/runfiles.go": 'package runfiles\n\nconst Name = "runfiles"\n',
+      "tool/kept.proto": 'syntax = "proto3";\n',
+      "tool/kept.pb.go": 'package main\n\nconst kept = "kept"\n',
+      "tool/made.proto": 'syntax = "proto3";\n',
+      "tool/BUILD.bazel": `genrule(name = "made", outs = ["made.pb.go"], cmd = "echo 'package main; const made = 7' > $@")\n`,
+      "tool/main.go":
+        'package main\n\nimport ("fmt"; "github.com/bazelbuild/rules_go/go/runfiles")\n\nfunc main() { fmt.Println(runfiles.Name, kept, made) }\n',
+    });
+    for (const _ of [1, 2]) await workspace.run(remote, "@com_github_bazelbuild_bazel_gazelle//cmd/gazelle");
+    t.is(await workspace.run(remote, "//tool"), "runfiles kept 7\n");
+  },
+);
+
 test.serial("a second checkout in another folder compiles nothing", async (t) => {
   const workspace = await esbuildWorkspace(remote);
   t.teardown(() => workspace.close());

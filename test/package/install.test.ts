@@ -4,7 +4,8 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, 
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import test from "ava";
-import { canRunBazel, Workspace } from "../bazel/workspace.ts";
+import { canRun } from "../bazel/releases.ts";
+import { Workspace } from "../bazel/workspace.ts";
 import { execute, projectRoot, succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
 
@@ -82,8 +83,8 @@ test.serial("the file from npm pack installs into a project, and needs no other 
   await checkInstallation(t, join(modules, ".bin/simmer"), join(modules, "simmer"));
 });
 
-(canRunBazel ? test.serial : test.serial.skip)("Bazel builds with the installed package", async (t) => {
-  const workspace = new Workspace(sources, join(scratch, "project/node_modules/simmer"));
+(canRun(9) ? test.serial : test.serial.skip)("Bazel builds with the installed package", async (t) => {
+  const workspace = new Workspace(9, sources, join(scratch, "project/node_modules/simmer"));
   t.teardown(() => workspace.close());
   t.is((await succeeds(workspace.bazel("run", "//:hello"))).stdout, "installed 42\n");
 });

@@ -1,0 +1,3 @@
+import { testCgo } from "./cgo-suite.ts";
+
+testCgo(7);

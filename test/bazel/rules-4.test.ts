@@ -1,0 +1,3 @@
+import { testRules } from "./rules-suite.ts";
+
+testRules(4);
