@@ -4,19 +4,30 @@ import { basename } from "node:path";
 import * as z from "zod/mini";
 import type { ImportReads } from "../compiler/export/reads.ts";
 import type { Part } from "../compiler/reuse/sharing.ts";
-import { sdkLanguage } from "../compiler/sdk/release.ts";
 import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "../host/flags.ts";
 import { checkedText, fieldsOf, list, required, text, textOrEmpty, toggle } from "./action-flags.ts";
 
-const language = z.string().check(
-  z.regex(/^go1(\.(0|[1-9]\d*))?$/, { error: "-lang must look like go1.22", abort: true }),
-  z.refine((lang) => Number(lang.slice(4)) <= Number(sdkLanguage.slice(4)), `-lang may be at most ${sdkLanguage}`),
-);
+const language = z.optional(z.string().check(z.regex(/^go1(\.(0|[1-9]\d*))?$/, "-lang must look like go1.22")));
 const packagePart = z.enum(
   ["package", "internal", "external", "testmain"],
   "-select must be package, internal, external or testmain",
 );
 const coverMode = z.optional(z.enum(["set", "count", "atomic"], "-covermode must be set, count or atomic"));
+
+const debugSetting = "(checkptr|libfuzzer)(=[01])?";
+const debugSettings = z._default(
+  z.array(
+    z
+      .string()
+      .check(
+        z.regex(
+          new RegExp(`^${debugSetting}(,${debugSetting})*$`),
+          "-d takes only checkptr and libfuzzer, each with =0 or =1",
+        ),
+      ),
+  ),
+  [],
+);
 
 const packageFlags = {
   p: checkedText(required("-p PATH"), "the package's import path, or main"),
@@ -28,7 +39,7 @@ const effectiveCompileFlags = {
   ...packageFlags,
   importcfg,
   interface: text("also write the interface file, for importers"),
-  lang: checkedText(z._default(language, sdkLanguage), `the language version (default ${sdkLanguage})`),
+  lang: checkedText(language, "the language version (default: the SDK's)"),
   I: list("a folder to search for PATH.a, and for the assembler's includes"),
   D: text("the path that relative imports start from"),
   trimpath: textOrEmpty("rewrites of recorded file names: FROM=>TO;FROM=>TO"),
@@ -62,11 +73,10 @@ const effectiveCompileFlags = {
   dump: text("print each function's intermediate form after this stage, such as lower or ssa"),
   verify: toggle("check the intermediate form and the register allocation"),
   checkreuse: toggle("compile each reused function again, and fail if one differs"),
-  race: {
-    kind: "switch",
-    help: "not supported",
-    schema: z.optional(z.literal(false, "-race is not supported: use the go command for the race detector")),
-  },
+  race: toggle("instrument for the race detector; implies -d=checkptr"),
+  d: { ...list("gc's debug settings, of which there are checkptr[=0|1] and libfuzzer[=0|1]"), schema: debugSettings },
+  shared: toggle("for a position-independent program or a C library"),
+  asmflag: list("a flag for the assembler"),
 } as const;
 
 const ignored = "accepted for go tool compile's sake; has no effect";

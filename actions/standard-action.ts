@@ -43,7 +43,7 @@ export function cachedStandardInterface(store: Store, path: string, identity: st
 /** Caches the interfaces for gc's archives, by import path, that a compile action met in its importcfg. */
 export async function prepareStandardInterfaces(archives: ReadonlyMap<string, string>): Promise<void> {
   const store = new Store();
-  const listed = await exportStandardPackages(await findToolchain(), "", [...archives.keys()]).catch((error: Error) => {
+  const listed = await exportStandardPackages(await findToolchain(), [], [...archives.keys()]).catch((error: Error) => {
     throw new UserError(`only the standard library can be imported from gc's archives\n${error.message}`);
   });
   const scratch = store.makeScratchFolder();

@@ -21,7 +21,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exi
 export function plainEnvironment(): NodeJS.ProcessEnv {
   // With extra certificates, Node takes more than twice as long to start.
   const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
-  return { ...inherited, GOFLAGS: "-buildvcs=false" };
+  return { ...inherited, GOFLAGS: "-buildvcs=false", SIMMER_FALLBACK: "off" };
 }
 
 export type Tool = "simmer" | "go";

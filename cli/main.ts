@@ -22,6 +22,10 @@ async function main(words: string[]): Promise<number> {
   const leading = /^--?C$/.test(words[0]) ? 2 : /^--?C=/.test(words[0]) ? 1 : 0;
   const [name, ...rest] = words.slice(leading);
   const command = commands.find((candidate) => candidate.name === name);
+  if (command === undefined || name === "version") {
+    const { belongsToGo, runGo } = await import("./server/go-command.ts");
+    if (belongsToGo([name, ...rest])) return runGo(words);
+  }
   if (command === undefined || /^--?(h|help)$/.test(rest[0])) return (await import("./commands/help.ts")).help(words);
   const own = [...words.slice(0, leading), ...rest];
   if ("run" in command) return command.run(own);

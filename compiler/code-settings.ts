@@ -24,5 +24,17 @@ export type CodeSettings = Required<Omit<CompileOptions, CoveredByKeys | NeverRe
 export function codeSettingsOf(options: CompileOptions): CodeSettings {
   const { path, objectHeader, symbolAbis, isStripped = false, isUnoptimized = false } = options;
   const inlining = isUnoptimized ? "off" : (options.inlining ?? "on");
-  return { path, objectHeader, symbolAbis, inlining, isStripped, isUnoptimized };
+  const { detectsRaces = false, checksPointers = false, countsEdges = false, isPositionIndependent = false } = options;
+  return {
+    path,
+    objectHeader,
+    symbolAbis,
+    inlining,
+    isStripped,
+    isUnoptimized,
+    detectsRaces,
+    checksPointers,
+    countsEdges,
+    isPositionIndependent,
+  };
 }

@@ -9,13 +9,14 @@ import type { ImportReads } from "./export/reads.ts";
 import { FrontEnd, type PackageSource } from "./front-end.ts";
 import { type GenerateOptions, PackageGenerator } from "./generate.ts";
 import { linkerDirectivesOf } from "./lower/cgo.ts";
-import type { CoverageConfig, EmbeddedFiles } from "./lower/options.ts";
+import type { CoverageConfig, EmbeddedFiles, Instrumentation } from "./lower/options.ts";
 import type { ArchiveMember } from "./object/archive.ts";
 import {
   definitionMember,
   experimentsOf,
   frameExportData,
   frameObject,
+  hasMultiplyAdd,
   objectMember,
 } from "./object/archive-header.ts";
 import type { EmbeddedObject } from "./object/embedded-data.ts";
@@ -27,13 +28,11 @@ import { declarationOf } from "./syntax/ast.ts";
 import { amd64 } from "./target.ts";
 import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
 
-export interface CompileOptions extends PackageSource {
+export interface CompileOptions extends PackageSource, Partial<Instrumentation> {
   /** The minor version: 22 for go1.22. */
   readonly languageVersion: number;
   /** The package has no assembly, so every function needs a body. */
   readonly complete: boolean;
-  /** The first line of the SDK's own objects. */
-  readonly objectHeader: string;
   readonly embeddedFiles: EmbeddedFiles | null;
   readonly coverage?: CoverageConfig;
   readonly symbolAbis: string | null;
@@ -44,6 +43,8 @@ export interface CompileOptions extends PackageSource {
   readonly isStripped?: boolean;
   /** As `-N`. Nothing is inlined either. */
   readonly isUnoptimized?: boolean;
+  /** As `-shared`. */
+  readonly isPositionIndependent?: boolean;
   readonly printEscapes: boolean;
   /** One of `stages`, after which each function's IR is printed. */
   readonly printedStage: string | null;
@@ -94,7 +95,8 @@ function generatorFor(
   listings: string[] = [],
 ): PackageGenerator {
   const { checked, functionCache } = frontEnd;
-  const { inlining, isStripped, isUnoptimized } = codeSettingsOf(options);
+  const { inlining, isStripped, isUnoptimized, detectsRaces, checksPointers, countsEdges, isPositionIndependent } =
+    codeSettingsOf(options);
   const generateOptions: GenerateOptions = {
     release: releaseOf(options.objectHeader),
     packagePath: options.path,
@@ -110,6 +112,11 @@ function generatorFor(
     isStripped,
     dwarfVersion: dwarfVersionOf(experimentsOf(options.objectHeader)),
     isUnoptimized,
+    detectsRaces,
+    checksPointers,
+    countsEdges,
+    isPositionIndependent,
+    fusesMultiplyAdd: hasMultiplyAdd(options.objectHeader),
     verify: options.verify,
     functionCache,
     printedStage: options.printedStage,

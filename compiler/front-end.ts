@@ -24,6 +24,7 @@ import { ExportWriter } from "./export/writer.ts";
 import type { LinkedImport } from "./lower/options.ts";
 import { FunctionCache } from "./reuse/function-cache.ts";
 import { exportsInlineBodies } from "./sdk/inlining.ts";
+import { releaseOf } from "./sdk/release.ts";
 import { declarationOf } from "./syntax/ast.ts";
 import { type Func, Package } from "./types/entities.ts";
 
@@ -31,6 +32,8 @@ export interface PackageSource {
   /** The package's path in symbol names: "main" for a command. */
   readonly path: string;
   readonly files: readonly SourceInput[];
+  /** The first line of the SDK's own objects. */
+  readonly objectHeader: string;
   /** The interface file or Simmer's archive for an import path as written, or else why there is none. */
   readonly findImport: (path: string) => Uint8Array | string;
   readonly recordedFileName: (fileName: string) => string;
@@ -51,7 +54,7 @@ function qualifiedName(func: Func): string {
 }
 
 export class FrontEnd {
-  readonly fileSet = new FileSet();
+  readonly fileSet: FileSet;
   readonly checked: CheckedPackage;
   readonly functionCache: FunctionCache | null;
   private readonly pkg: Package;
@@ -71,6 +74,7 @@ export class FrontEnd {
     /** `stored` is from the last compilation, or null to start a function cache. Without this, none is kept. */
     reuse?: { readonly stored: Uint8Array | null; readonly settings: CodeSettings },
   ) {
+    this.fileSet = new FileSet(releaseOf(source.objectHeader).minorVersion);
     this.passesBodiesOn = settings.standard === true && exportsInlineBodies(source.path);
     const importer = (path: string): Package | string => {
       const imported = this.importsAsWritten.get(path) ?? this.import(path);

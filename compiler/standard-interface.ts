@@ -9,14 +9,20 @@ import { isIntrinsic } from "./lower/intrinsics.ts";
 import { exportsInlineBodies } from "./sdk/inlining.ts";
 
 /** The interface file, or the errors in the source. */
-export function standardInterface(source: PackageSource, archive: Uint8Array): Uint8Array | string[] {
-  const { escapeNotes, ...facts } = readCompiledFacts(archive, source.path);
+export function standardInterface(
+  source: Omit<PackageSource, "objectHeader">,
+  archive: Uint8Array,
+): Uint8Array | string[] {
+  const { escapeNotes, objectHeader, ...facts } = readCompiledFacts(archive, source.path);
   const hasInlineBodies = exportsInlineBodies(source.path);
-  const frontEnd = new FrontEnd(source, {
-    skipBodies: !hasInlineBodies,
-    recordsMentions: hasInlineBodies,
-    standard: true,
-  });
+  const frontEnd = new FrontEnd(
+    { ...source, objectHeader },
+    {
+      skipBodies: !hasInlineBodies,
+      recordsMentions: hasInlineBodies,
+      standard: true,
+    },
+  );
   const { diagnostics, functions } = frontEnd.checked;
   if (diagnostics.length > 0) return diagnostics.map((diagnostic) => frontEnd.describe(diagnostic));
   for (const func of functions) {

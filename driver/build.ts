@@ -1,11 +1,12 @@
 // `simmer build` and `simmer install`: decides, as the go command does, which files to write.
 
-import { statSync } from "node:fs";
-import { isAbsolute, join, resolve } from "node:path";
+import { readFileSync, statSync } from "node:fs";
+import { extname, isAbsolute, join, resolve } from "node:path";
 import { ActionFiles, isDevice, piecesOf, writeAtomically } from "../host/files.ts";
 import { UserError } from "../host/user-error.ts";
 import { closureOf, type PackageNode } from "./graph/graph.ts";
 import type { Build } from "./open-build.ts";
+import { makesLibrary } from "./session/settings.ts";
 
 function isFolder(name: string): boolean {
   return statSync(name, { throwIfNoEntry: false })?.isDirectory() ?? false;
@@ -32,24 +33,39 @@ function targetsOf(
   folder: string,
   roots: readonly PackageNode[],
   output: string | undefined,
+  suffix: string,
 ): [PackageNode, string | null][] {
   if (output === undefined) {
-    return roots.map((node) => [node, roots.length === 1 && node.isProgram ? node.programName : null]);
+    return roots.map((node) => [node, roots.length === 1 && node.isProgram ? node.programName + suffix : null]);
   }
   if (isDevice(resolve(folder, output))) return roots.map((node) => [node, null]);
   if (namesFolder(folder, output)) {
     const programs = roots.filter((node) => node.isProgram);
     if (programs.length === 0) throw new UserError("no main packages to build");
-    return programs.map((node) => [node, join(output, node.programName)]);
+    return programs.map((node) => [node, join(output, node.programName + suffix)]);
   }
   if (roots.length > 1) throw new UserError(`cannot write multiple packages to non-directory ${output}`);
   if (roots.length === 0) throw new UserError("no packages to build");
   return [[roots[0], output]];
 }
 
-async function buildTarget({ builder, linker }: Build, node: PackageNode, output: string | null): Promise<boolean> {
+/** A library for C comes with the declarations of what its main package exports, if it exports anything. */
+async function writeExportHeader({ builder, session }: Build, main: PackageNode, library: string): Promise<true> {
+  const blob = makesLibrary(session.settings.buildMode) && (await builder.archiveOf(main))?.exportHeader;
+  const text = blob ? readFileSync(session.store.pathOf(blob), "latin1") : "";
+  if (!/^extern "C" \{\n#endif\n\s*[^#\s]/m.test(text)) return true;
+  const withoutFolders = text.replace(/^(#line \d+ ").*\//gm, "$1");
+  writeAtomically(
+    `${library.slice(0, library.length - extname(library).length)}.h`,
+    Buffer.from(withoutFolders, "latin1"),
+  );
+  return true;
+}
+
+async function buildTarget(build: Build, node: PackageNode, output: string | null): Promise<boolean> {
+  const { builder, linker } = build;
   if (node.isProgram) {
-    if (output !== null) return linker.install(node, output);
+    if (output !== null) return (await linker.install(node, output)) && writeExportHeader(build, node, output);
     return (await linker.privateProgram(await linker.planner.plan(node, false, true), node.programName)) !== null;
   }
   // An import can still fail after it has given its interface.
@@ -66,7 +82,10 @@ export async function buildPackages(build: Build, output: string | undefined): P
   const { folder } = build.session.caller;
   if (roots.length === 1 && !roots[0].hasCode) throw new UserError(`no non-test Go files in ${roots[0].listed.Dir}`);
   const withCode = roots.filter((node) => node.hasCode);
-  return buildTargets(build, targetsOf(folder, withCode, output));
+  const { buildMode } = build.session.settings;
+  if (makesLibrary(buildMode) && (withCode.length !== 1 || !withCode[0].isProgram))
+    throw new UserError(`-buildmode=${buildMode} requires exactly one main package`);
+  return buildTargets(build, targetsOf(folder, withCode, output, buildMode === "c-archive" ? ".a" : ""));
 }
 
 function installedName({ listed, path }: PackageNode): string {

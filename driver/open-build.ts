@@ -4,7 +4,7 @@ import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import type { ActionPool } from "../actions/pool/pool.ts";
 import { writeAtomically } from "../host/files.ts";
-import { describeFailure, optionally, UserError } from "../host/user-error.ts";
+import { describeFailure, NeedsGoCommand, optionally, UserError } from "../host/user-error.ts";
 import { keepWithinLimit } from "../store/eviction.ts";
 import { openRemoteCache } from "../store/remote/open.ts";
 import { Store } from "../store/store.ts";
@@ -48,11 +48,15 @@ export function startThreads(warm: WarmState, flags: BuildFlags): ActionPool {
   return warm.pool(Math.min(threadCount(flags), eagerThreads));
 }
 
-/** Their functions have no bodies: gc turns each call into an instruction. */
-function refuseVectorPackages(graph: Graph): void {
-  const vectors = graph.find("simd/archsimd");
-  const user = vectors && graph.nodes.find((node) => !node.listed.Standard && node.imports.includes(vectors));
-  if (user) throw new UserError(`${user.path} imports simd/archsimd, which is not supported: use the go command`);
+function refuseUnsupportedPackages(graph: Graph): void {
+  for (const { listed, path, imports } of graph.nodes) {
+    if (listed.Standard) continue;
+    // Their functions have no bodies: gc turns each call into an instruction.
+    const vectors = imports.find((imported) => imported.listed.Standard && /^simd(\/|$)/.test(imported.path));
+    if (vectors) throw new NeedsGoCommand(`${path} imports ${vectors.path}, which is not supported`);
+    const [swigFile] = [...listed.SwigFiles, ...listed.SwigCXXFiles];
+    if (swigFile) throw new NeedsGoCommand(`${resolve(listed.Dir, swigFile)}: SWIG is not supported`);
+  }
 }
 
 async function openSession(request: Request, store: Store, scratch: string, loss: CacheLoss): Promise<Session> {
@@ -67,11 +71,11 @@ async function openSession(request: Request, store: Store, scratch: string, loss
     words: [...settings.listFlags, ...listWords],
     onMessage: (text) => observer.message(text),
   });
-  refuseVectorPackages(graph);
+  refuseUnsupportedPackages(graph);
   const standard = graph.nodes.filter(({ listed }) => listed.Standard && listed.GoFiles.length > 0 && !listed.Error);
   const paths = [...new Set(standard.map((node) => node.path))];
   const archives = await timeline.span("find the standard library", () =>
-    standardArchives(toolchain, store, settings.tags, paths, caller),
+    standardArchives(toolchain, store, settings.standardFlags, paths, caller),
   );
   observer.planned(graph.nodes.filter((node) => !node.listed.Standard).length);
   return {
@@ -88,7 +92,7 @@ async function openSession(request: Request, store: Store, scratch: string, loss
     observer,
     standardArchives: archives,
     objectHeader:
-      archives.get(paths[0])?.objectHeader ?? (await objectHeaderOf(toolchain, store, settings.tags, caller)),
+      archives.get(paths[0])?.objectHeader ?? (await objectHeaderOf(toolchain, store, settings.standardFlags, caller)),
     remote: await openRemoteCache(caller, store, (text) => observer.message(text)),
     scheduler: new Scheduler(startThreads(warm, flags), threadCount(flags), caller, timeline),
   };

@@ -13,6 +13,16 @@ export class UserError extends Error {
   }
 }
 
+/** A build that the go command can do and Simmer cannot. Throw it only before anything is compiled. */
+export class NeedsGoCommand extends UserError {
+  constructor(
+    readonly reason: string,
+    remedy = "use the go command for such a build",
+  ) {
+    super(`${reason}: ${remedy}`);
+  }
+}
+
 /** Whether the operating system refused something, such as opening a file. */
 export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
   return error instanceof Error && "syscall" in error;

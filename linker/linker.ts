@@ -50,7 +50,7 @@ export class Linker {
     let archives: readonly PackageArchive[] = [];
     try {
       const options = this.withVersion(given);
-      archives = this.archives.acquire(sources, options.objectHeader);
+      archives = this.archives.acquire(sources, options.objectHeader, options.detectsRaces);
       const linkage = linkageOf(archives);
       const ownUnits = this.makeOwnUnits(linkage, options, kept?.ownUnits ?? []);
       const unitsOf = (isStandard: boolean): Unit[] =>

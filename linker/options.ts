@@ -2,6 +2,7 @@
 
 import { experimentsOf } from "../compiler/object/archive-header.ts";
 import { dwarfVersionOf } from "../compiler/sdk/dwarf-format.ts";
+import { releaseOf, walksTypes } from "../compiler/sdk/release.ts";
 import type { Format } from "./layout/pieces.ts";
 import type { SourceFolders } from "./runtime/source-files.ts";
 
@@ -16,6 +17,8 @@ export interface LinkOptions {
   readonly hasDwarf: boolean;
   readonly hasSymbols: boolean;
   readonly checksLinkNames: boolean;
+  /** Adds the race detector. */
+  readonly detectsRaces: boolean;
   /** The dynamic loader, if no package names one. */
   readonly interpreter: string;
   /** The same object for the same folders, since it is compared by identity. */
@@ -27,6 +30,7 @@ export function formatOf(options: LinkOptions, isDynamic: boolean): Format {
     dwarf: options.hasDwarf ? dwarfVersionOf(experimentsOf(options.objectHeader)) : null,
     hasSymbols: options.hasSymbols,
     isDynamic,
+    gathersTypes: walksTypes(releaseOf(options.objectHeader)),
     hasGoBuildId: options.goBuildId !== "",
     hasGnuBuildId: options.gnuBuildId !== "",
   };

@@ -12,8 +12,9 @@ import { NoteType } from "./input/elf-format.ts";
 import { Part } from "./input/kinds.ts";
 import type { SymbolId } from "./input/symbol-ids.ts";
 import { Fragment } from "./layout/fragment.ts";
+import { GatheredSymbols } from "./layout/gathered.ts";
 import { alignUp, type Layout } from "./layout/layout.ts";
-import { type Format, type Piece, Table } from "./layout/pieces.ts";
+import { type Format, firstReadOnly, type Piece, Table } from "./layout/pieces.ts";
 import type { LinkOptions } from "./options.ts";
 import { type FipsModule, fipsInfoSize } from "./runtime/fips.ts";
 import { functionBuckets, functionBucketsSize, functionIndex, functionIndexSize } from "./runtime/function-index.ts";
@@ -63,6 +64,7 @@ export class ProgramTables {
   private readonly early = new Map<Piece, Uint8Array>();
   private readonly dynamic: DynamicTables | null;
   private readonly itabs: SymbolId[];
+  readonly gathered: GatheredSymbols[] = [];
 
   /** Gives the layout, whose runs are arranged, the sizes of the tables. */
   constructor(
@@ -86,8 +88,15 @@ export class ProgramTables {
     sizes[Table.InitTasks] = wordSize * initOrder.main.length;
     sizes[Table.RuntimeInitTasks] = wordSize * initOrder.runtime.length;
     sizes[Table.TextSections] = records.textSectionsSize;
-    sizes[Table.TypeLinks] = 4 * inputs.typeLinks.length;
-    sizes[Table.ItabLinks] = wordSize * this.itabs.length;
+    if (format.gathersTypes) {
+      // The runtime skips one word, so that no type has the offset zero.
+      this.gathered.push(new GatheredSymbols(Table.SortedTypes, inputs.typeLinks, resolution, wordSize));
+      this.gathered.push(new GatheredSymbols(Table.Itabs, this.itabs, resolution));
+      for (const { table, size } of this.gathered) sizes[table] = size;
+    } else {
+      sizes[Table.TypeLinks] = 4 * inputs.typeLinks.length;
+      sizes[Table.ItabLinks] = wordSize * this.itabs.length;
+    }
     sizes[Table.PcHeader] = release.runtime.pcHeader.size;
     sizes[Table.FunctionIndex] = functionIndexSize(plans.reduce((sum, plan) => sum + plan.placement.functionCount, 0));
     sizes[Table.FunctionBuckets] = functionBucketsSize(release, layout);
@@ -107,10 +116,6 @@ export class ProgramTables {
       for (let index = 0; index < symbols.length; index++) words[2 * index] = addresses[symbols[index]];
       return new Uint8Array(words.buffer);
     };
-    const typeOffsets = new Uint32Array(typeLinks.length);
-    for (let index = 0; index < typeLinks.length; index++) {
-      typeOffsets[index] = addresses[typeLinks[index]] - layout.addresses[Part.Types];
-    }
     const index = functionIndex(plans, layout);
     const readsMemoryProfile = marks.has(ids.of("runtime.memProfileInternal", Abi.Internal), Fact.Reachable);
     const tables = new Map<Piece, Uint8Array>([
@@ -121,8 +126,6 @@ export class ProgramTables {
       [Table.InitTasks, pointers(initOrder.main)],
       [Table.RuntimeInitTasks, pointers(initOrder.runtime)],
       [Table.TextSections, records.textSections(layout)],
-      [Table.TypeLinks, new Uint8Array(typeOffsets.buffer)],
-      [Table.ItabLinks, pointers(this.itabs)],
       [Table.PcHeader, records.pcHeader(release, layout, files.count)],
       [Part.UnitFiles, files.unitFiles(layout)],
       [Table.FunctionIndex, new Uint8Array(index.buffer)],
@@ -131,6 +134,12 @@ export class ProgramTables {
       [Table.Module, records.moduleData(release, layout, index[0])],
       [Table.Variables, records.linkerVariables(layout, readsMemoryProfile)],
     ]);
+    if (!format.gathersTypes) {
+      const offsets = new Uint32Array(typeLinks.length);
+      for (let at = 0; at < typeLinks.length; at++)
+        offsets[at] = addresses[typeLinks[at]] - layout.addresses[firstReadOnly];
+      tables.set(Table.TypeLinks, new Uint8Array(offsets.buffer)).set(Table.ItabLinks, pointers(this.itabs));
+    }
     if (format.dwarf !== null) tables.set(Part.DebugFrames, commonFrameEntry);
     if (format.dwarf === 5) for (const part of listParts) tables.set(part, listsHeader(part, layout.sizes[part]));
     if (format.hasSymbols) {

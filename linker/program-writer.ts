@@ -36,7 +36,7 @@ export class ProgramWriter {
     const old = this.last?.layout.matches(layout) ? this.last.layout : null;
     const hasMoved = (place: number, group: RunGroup): boolean =>
       !old || plans[place] !== oldPlans[place] || layout.differs(old, place, firstParts[group], firstParts[group + 1]);
-    this.assignAddresses(plans, oldPlans, layout, hasMoved);
+    this.assignAddresses(plans, oldPlans, layout, tables, hasMoved);
 
     const isWhole = old === null || !output.holdsLastLink;
     output.begin(layout.fileSize, isWhole);
@@ -51,6 +51,8 @@ export class ProgramWriter {
       });
       relocator.throwErrors();
     }
+    for (const table of tables.gathered) table.write(relocator, (place) => isWhole || plans[place] !== oldPlans[place]);
+    relocator.throwErrors();
     const contents = tables.contents(addresses.values, this.fips);
     for (const [piece, bytes] of contents) {
       const written = isWhole ? undefined : this.lastTables.get(piece);
@@ -94,6 +96,7 @@ export class ProgramWriter {
     plans: readonly UnitPlan[],
     oldPlans: readonly UnitPlan[],
     layout: Layout,
+    { gathered }: ProgramTables,
     hasMoved: (place: number, group: RunGroup) => boolean,
   ): void {
     const { addresses, debugOffsets, resolution } = this;
@@ -102,6 +105,7 @@ export class ProgramWriter {
     addresses.begin(ids.count);
     debugOffsets.begin(layout.sizes[Part.DebugEntries] > 0 ? ids.count : 0);
     markers.forEach((marker, index) => void addresses.assign(markerIds[index], marker.address(layout)));
+    for (const table of gathered) table.assign(addresses, layout);
     plans.forEach((plan, place) => {
       if (hasMoved(place, RunGroup.Symbols)) this.assignSymbols(plan, place, layout);
       if (!hasMoved(place, RunGroup.Debug)) return;
@@ -113,7 +117,8 @@ export class ProgramWriter {
 
     oldPlans.forEach(({ placement, sharedEntries }, place) => {
       if (placement === plans[place].placement) return;
-      for (const symbol of placement.symbols) addresses.retract(placement.unit.ids[symbol]);
+      for (const symbols of [placement.symbols, placement.gathered])
+        for (const symbol of symbols) addresses.retract(placement.unit.ids[symbol]);
       for (let at = 0; at < sharedEntries.length; at += 2) debugOffsets.retract(sharedEntries[at]);
     });
     // Even a weak reference to a symbol that is no longer defined is an error.

@@ -84,6 +84,7 @@ export class Program {
       options.objectHeader === first.objectHeader &&
       options.folders === first.folders &&
       options.checksLinkNames === first.checksLinkNames &&
+      options.detectsRaces === first.detectsRaces &&
       isSameList(units, this.resolution.units, (unit, old) => unit.path === old.path && unit.origin === old.origin)
     );
   }
@@ -105,7 +106,7 @@ export class Program {
     const isStale = this.stalePlans(oldFacts);
     const plans = units.map((_, place) => (isStale[place] ? new UnitPlan(place, this.context) : oldPlans[place]));
     this.plans = plans;
-    for (const plan of plans) plan.checkStack();
+    for (const plan of plans) plan.checkStack(options.detectsRaces);
 
     const anyDiffers = (isSame: (plan: UnitPlan, old: UnitPlan) => boolean): boolean =>
       plans.some((plan, place) => plan !== oldPlans[place] && !(oldPlans[place] && isSame(plan, oldPlans[place])));

@@ -104,10 +104,10 @@ export class UnitPlan {
     return 4 * words + 150 * (this.typeLinks.length + this.files.length) + 4096;
   }
 
-  checkStack(): void {
+  checkStack(detectsRaces: boolean): void {
     const { resolution } = this.context;
     if (this.stackReads && !resolution.anyReplaced(this.stackReads)) return;
-    this.stackReads = checkStack(resolution, this.noSplitFunctions);
+    this.stackReads = checkStack(resolution, this.noSplitFunctions, detectsRaces);
   }
 
   takeRuns(group: RunGroup): Runs {
@@ -147,9 +147,9 @@ export class UnitPlan {
   }
 
   private listSymbols(lookup: Lookup): void {
-    const { unit, symbols, functionCount } = this.placement;
-    for (let index = 0; index < symbols.length; index++) {
-      const symbol = symbols[index];
+    const { unit, symbols, gathered, functionCount } = this.placement;
+    for (let index = 0; index < symbols.length + gathered.length; index++) {
+      const symbol = index < symbols.length ? symbols[index] : gathered[index - symbols.length];
       const flags = unit.object.flags(symbol);
       const id = unit.ids[symbol];
       if (index < functionCount) {

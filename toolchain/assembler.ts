@@ -16,6 +16,8 @@ export interface AssemblerArguments {
   readonly p: string;
   readonly trimpath: string;
   readonly I: readonly string[];
+  readonly shared: boolean;
+  readonly asmflag: readonly string[];
   readonly files: readonly string[];
 }
 
@@ -88,6 +90,8 @@ export class SdkAssembler {
       rewrites.join(";"),
       ...includes.flatMap((include) => ["-I", include]),
       ...(["GOOS", "GOARCH", "GOAMD64"] as const).flatMap((name) => ["-D", `${name}_${environment[name]}`]),
+      ...(action.shared ? ["-shared"] : []),
+      ...action.asmflag,
     ];
     const result = await runProcess(toolPath(goRoot, "asm"), [...flags, ...words], {
       folder,

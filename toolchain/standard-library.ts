@@ -25,11 +25,11 @@ export function archiveIdentity(files: ActionFiles, archive: string): string {
 /** Has `gc` compile standard packages where its cache lacks them, and lists them with their dependencies. */
 export async function exportStandardPackages(
   toolchain: Toolchain,
-  tags: string,
+  flags: readonly string[],
   patterns: readonly string[],
   origin?: Origin,
 ): Promise<ListedPackage[]> {
-  const listed = await goList(toolchain, ["-export", `-tags=${tags}`, ...patterns], {
+  const listed = await goList(toolchain, ["-export", ...flags, ...patterns], {
     origin,
     folder: join(toolchain.GOROOT, "src"),
     environment: { GOFLAGS: "-trimpath", GOWORK: "off" },
@@ -41,15 +41,15 @@ export async function exportStandardPackages(
 export async function standardArchives(
   toolchain: Toolchain,
   store: Store,
-  tags: string,
+  flags: readonly string[],
   paths: readonly string[],
   origin?: Origin,
 ): Promise<ReadonlyMap<string, StandardArchive>> {
   const compiler = statSync(toolPath(toolchain.GOROOT, "compile"));
   const key = cacheKey(
     "standard archives",
-    { ...toolchain, GOFLAGS: "", GOWORK: "" },
-    tags,
+    { ...toolchain, GOFLAGS: "", GOWORK: "", GOTOOLCHAIN: "" },
+    flags,
     compiler.size,
     compiler.mtimeMs,
   );
@@ -57,7 +57,7 @@ export async function standardArchives(
   if (paths.every((path) => existsSync(known.get(path)?.file ?? ""))) return known;
 
   const files = new ActionFiles(toolchain.GOROOT);
-  for (const { ImportPath, Export } of await exportStandardPackages(toolchain, tags, paths, origin)) {
+  for (const { ImportPath, Export } of await exportStandardPackages(toolchain, flags, paths, origin)) {
     if (known.get(ImportPath)?.file === Export) continue;
     const objectHeader = readArchiveHeader(files.readStart(Export))?.objectHeader ?? "";
     known.set(ImportPath, { file: Export, identity: archiveIdentity(files, Export), objectHeader });
@@ -70,9 +70,9 @@ export async function standardArchives(
 export async function objectHeaderOf(
   toolchain: Toolchain,
   store: Store,
-  tags: string,
+  flags: readonly string[],
   origin?: Origin,
 ): Promise<string> {
-  const archives = await standardArchives(toolchain, store, tags, [smallestPackage], origin);
+  const archives = await standardArchives(toolchain, store, flags, [smallestPackage], origin);
   return (archives.get(smallestPackage) as StandardArchive).objectHeader;
 }

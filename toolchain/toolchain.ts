@@ -5,13 +5,14 @@ import * as z from "zod/mini";
 import { experimentsOf } from "../compiler/object/archive-header.ts";
 import {
   isSupportedRelease,
-  preferredToolchain,
-  sdkLanguage,
+  latestLanguageVersion,
+  replacementToolchain,
+  supportedReleases,
   targetProcessor,
   targetSystem,
 } from "../compiler/sdk/release.ts";
 import { type Environment, type Origin, runProcess } from "../host/process/process.ts";
-import { isSystemError, UserError } from "../host/user-error.ts";
+import { isSystemError, NeedsGoCommand, UserError } from "../host/user-error.ts";
 
 /** The kinds of flags that cgo hands to the C tools. */
 export const flagKinds = ["CPPFLAGS", "CFLAGS", "CXXFLAGS", "FFLAGS", "LDFLAGS"] as const;
@@ -24,6 +25,7 @@ const cgoSettings = Object.fromEntries(
 const toolchainSchema = z.object({
   GOROOT: z.string(),
   GOVERSION: setting,
+  GOTOOLCHAIN: setting,
   GOOS: setting,
   GOARCH: setting,
   GOAMD64: setting,
@@ -48,12 +50,12 @@ export type Toolchain = z.infer<typeof toolchainSchema>;
 /** The first release that can fetch another one. */
 const firstSwitchingMinor = 21;
 
-async function readSettings(environment: Record<string, string>, origin?: Origin): Promise<Toolchain> {
+export async function readSettings(environment: Record<string, string>, origin?: Origin): Promise<Toolchain> {
   // GOFLAGS may hold these for other commands.
   const words = ["env", "-json", "-u=false", "-w=false", "-changed=false", ...Object.keys(toolchainSchema.shape)];
   const result = await runProcess("go", words, { environment, origin }).catch((error: unknown) => {
     if (!isSystemError(error)) throw error;
-    throw new UserError(`cannot find the go command on PATH\n\tinstall ${sdkLanguage} from https://go.dev/dl`);
+    throw new UserError(`cannot find the go command on PATH\n\tinstall ${supportedReleases} from https://go.dev/dl`);
   });
   // It panics over a setting such as CGO_CFLAGS with an open quote.
   const complaint = result.stderr.replace(/^panic: (.*)[\s\S]*/, "$1").trim();
@@ -61,25 +63,33 @@ async function readSettings(environment: Record<string, string>, origin?: Origin
   try {
     return toolchainSchema.parse(JSON.parse(result.stdout));
   } catch {
-    throw new UserError(`the go command on PATH does not answer "go env -json"\n\tinstall ${sdkLanguage}`);
+    throw new UserError(`the go command on PATH does not answer "go env -json"\n\tinstall ${supportedReleases}`);
   }
 }
 
-async function switchRelease(found: string, origin?: Origin): Promise<Toolchain> {
-  const problem = `Simmer needs ${sdkLanguage}, but the go command is ${found || "older"}`;
-  const remedy = `install ${sdkLanguage} from https://go.dev/dl`;
-  if (Number(/go1\.(\d+)/.exec(found)?.[1] ?? 0) < firstSwitchingMinor) throw new UserError(`${problem}\n\t${remedy}`);
-  const switched = await readSettings({ GOTOOLCHAIN: preferredToolchain }, origin).catch((error: Error) => error);
+/** `maySwitch` is for work that cannot be handed to the go command. */
+async function replacementFor(
+  { GOVERSION: found, GOTOOLCHAIN }: Toolchain,
+  maySwitch: boolean,
+  origin?: Origin,
+): Promise<Toolchain> {
+  const isChosen = !["", "auto"].includes(GOTOOLCHAIN);
+  const problem = `Simmer needs ${supportedReleases}, but the go command is ${found || "older"}${isChosen ? `, with GOTOOLCHAIN=${GOTOOLCHAIN}` : ""}`;
+  const remedy = `install ${supportedReleases} from https://go.dev/dl`;
+  const minorVersion = Number(/go1\.(\d+)/.exec(found)?.[1] ?? 0);
+  if (isChosen || !maySwitch || minorVersion < firstSwitchingMinor || minorVersion > latestLanguageVersion)
+    throw new NeedsGoCommand(problem, remedy);
+  const switched = await readSettings({ GOTOOLCHAIN: replacementToolchain }, origin).catch((error: Error) => error);
   if (!(switched instanceof Error) && isSupportedRelease(switched.GOVERSION)) return switched;
   const cause = switched instanceof Error ? `\n\t${switched.message.replaceAll("\n", "\n\t")}` : "";
-  throw new UserError(`${problem}, and it could not switch to ${preferredToolchain}${cause}\n\t${remedy}`);
+  throw new UserError(`${problem}, and it could not switch to ${replacementToolchain}${cause}\n\t${remedy}`);
 }
 
 function checkPlatform(system: string, processor: string): void {
   if (system === targetSystem && processor === targetProcessor) return;
-  throw new UserError(
-    `Simmer compiles only for ${targetSystem}/${targetProcessor}, ` +
-      `but GOOS/GOARCH is ${system}/${processor}\n\tuse the go command for that platform`,
+  throw new NeedsGoCommand(
+    `Simmer compiles only for ${targetSystem}/${targetProcessor}, but GOOS/GOARCH is ${system}/${processor}`,
+    "use the go command for that platform",
   );
 }
 
@@ -88,13 +98,14 @@ const refusedExperiments = {
   cgocheck2: "it checks each store of a pointer",
   fieldtrack: "it records each use of a field",
   loopvar: "it changes the loops of older modules",
+  mapsplitgroup: "it changes the layout of maps",
 };
 
 /** `names` may be negated, and the last word on an experiment counts. */
 function checkExperiments(names: readonly string[]): void {
   for (const [name, reason] of Object.entries(refusedExperiments)) {
     if (names.findLast((word) => [name, `no${name}`, "none"].includes(word)) === name)
-      throw new UserError(`GOEXPERIMENT=${name} is not supported, since ${reason}: use the go command`);
+      throw new NeedsGoCommand(`GOEXPERIMENT=${name} is not supported, since ${reason}`);
   }
 }
 
@@ -102,16 +113,16 @@ function checkExperiments(names: readonly string[]): void {
 export function checkObjectHeader(objectHeader: string): void {
   const [, , system, processor, release = ""] = objectHeader.split(" ");
   if (!isSupportedRelease(release))
-    throw new UserError(`Simmer needs ${sdkLanguage}, but the SDK's archives say "${objectHeader}"`);
+    throw new UserError(`Simmer needs ${supportedReleases}, but the SDK's archives say "${objectHeader}"`);
   checkPlatform(process.env.GOOS || system, process.env.GOARCH || processor);
   checkExperiments(experimentsOf(objectHeader));
 }
 
-export async function findToolchain(origin?: Origin): Promise<Toolchain> {
+export async function findToolchain(origin?: Origin, maySwitch = true): Promise<Toolchain> {
   const installed = await readSettings({}, origin);
   const toolchain = isSupportedRelease(installed.GOVERSION)
     ? installed
-    : await switchRelease(installed.GOVERSION, origin);
+    : await replacementFor(installed, maySwitch, origin);
   checkPlatform(toolchain.GOOS, toolchain.GOARCH);
   checkExperiments(toolchain.GOEXPERIMENT.split(","));
   return toolchain;

@@ -10,8 +10,9 @@ import {
   compilePackage,
   helpWithPackage,
 } from "../../compiler/compile.ts";
-import type { CoverageConfig } from "../../compiler/lower/options.ts";
+import type { CoverageConfig, Instrumentation } from "../../compiler/lower/options.ts";
 import { type ArchiveMember, readArchive, writeArchive } from "../../compiler/object/archive.ts";
+import { releaseOf } from "../../compiler/sdk/release.ts";
 import { fromByteString, toByteString } from "../../host/byte-strings.ts";
 import { type ActionFiles, concatenated, withScratchFolder } from "../../host/files.ts";
 import { usageError } from "../../host/flags.ts";
@@ -62,6 +63,15 @@ function printedStageOf({ dump, S }: CompileAction): string | null {
   return dump;
 }
 
+function instrumentationOf({ race, d }: CompileAction): Instrumentation {
+  const settings = d.flatMap((list) => list.split(","));
+  const isOn = (name: string, byDefault: boolean): boolean => {
+    const last = settings.findLast((setting) => setting.startsWith(name));
+    return last === undefined ? byDefault : !last.endsWith("=0");
+  };
+  return { detectsRaces: race, checksPointers: isOn("checkptr", race), countsEdges: isOn("libfuzzer", false) };
+}
+
 /** Spells cgo's names for what C declares as the user wrote them. */
 function withCNames(text: string): string {
   return text.replace(/\b_C2?(type|func|var|macro)_\B/g, "C.");
@@ -107,7 +117,7 @@ class Compilation {
     const objectHeader =
       this.action.objectheader ??
       this.finder.objectHeader() ??
-      (await objectHeaderOf(await findToolchain(), new Store(), ""));
+      (await objectHeaderOf(await findToolchain(), new Store(), []));
     checkObjectHeader(objectHeader);
     if (this.action.select) [this.action, this.files] = selectSources(this.action, this.files, objectHeader);
     const { action, files } = this;
@@ -159,6 +169,9 @@ class Compilation {
   ): Promise<Omit<CompileOptions, "embeddedFiles">> {
     const { action, files } = this;
     const givenAbis = action.symabis === undefined ? null : files.read(action.symabis).toString("latin1");
+    const { minorVersion } = releaseOf(objectHeader);
+    const languageVersion = action.lang === undefined ? minorVersion : Number(action.lang.slice("go1.".length));
+    if (languageVersion > minorVersion) throw usageError(`compile: -lang may be at most go1.${minorVersion}`);
     const interfaceFile = action.interface;
     const writeInterface = (file: string, content: Uint8Array): void => {
       files.write(file, content);
@@ -173,11 +186,11 @@ class Compilation {
       },
       recordedFileName: (bytes) => {
         const name = fromByteString(bytes);
-        // As for gc, a relative name in a line directive lies in no folder.
-        const absolute = action.files.includes(name) ? files.resolve(name) : name;
+        // Before Go 1.27, a relative name in a line directive lies in no folder.
+        const absolute = minorVersion >= 27 || action.files.includes(name) ? files.resolve(name) : name;
         return toByteString(recordedName(name, absolute, action.trimpath));
       },
-      languageVersion: Number(action.lang.slice("go1.".length)),
+      languageVersion,
       complete: action.complete,
       objectHeader,
       coverage: action.coveragecfg === undefined ? undefined : readCoverageConfig(action.coveragecfg, files),
@@ -186,6 +199,8 @@ class Compilation {
       inlining: action.l ? "off" : action.O ? "crossPackage" : "on",
       isStripped: action.stripped,
       isUnoptimized: action.N,
+      isPositionIndependent: action.shared,
+      ...instrumentationOf(action),
       printEscapes: action.m,
       printedStage: printedStageOf(action),
       verify: action.verify,

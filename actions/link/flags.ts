@@ -21,6 +21,7 @@ const ownFlags = {
   buildmode: text,
   linkmode: text,
   checklinkname: toggle,
+  race: toggle,
   compressdwarf: toggle,
   // These two mean nothing to a link without the C compiler, and with an importcfg.
   extldflags: text,
@@ -77,6 +78,7 @@ export function optionsOf(words: readonly string[]): FlagOptions {
     hasDwarf,
     hasSymbols: !s,
     checksLinkNames: flags.checklinkname ?? true,
+    detectsRaces: flags.race ?? false,
   };
 }
 

@@ -49,7 +49,7 @@ export async function api(words: string[], invocation: Invocation): Promise<numb
 
   return building(
     invocation,
-    { flags, listWords: ["--", ...operands], trimByDefault: true, newTerminal: plainTerminal },
+    { flags, listWords: ["--", ...operands], trimByDefault: true, isOwnCommand: true, newTerminal: plainTerminal },
     async ({ session, builder }, terminal) => {
       const { roots } = session.graph;
       if (roots.length !== 1)

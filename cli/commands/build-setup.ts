@@ -1,12 +1,13 @@
 // The set-up that every building command shares, in the server or in the client's own process.
 
+import { inVersionedModule, isVersioned } from "../../driver/graph/versioned-packages.ts";
 import { type Build, type Request, startThreads, withBuild } from "../../driver/open-build.ts";
 import { Timeline } from "../../driver/report/timeline.ts";
 import { withGoflags } from "../../driver/session/goflags.ts";
 import type { Invocation } from "../../driver/session/session.ts";
-import { type BuildFlags, buildFlags } from "../../driver/session/settings.ts";
+import { type BuildFlags, buildFlags, buildModeOf, makesLibrary } from "../../driver/session/settings.ts";
 import { type Caller, movedTo } from "../../host/process/caller.ts";
-import { ExitCode, UserError } from "../../host/user-error.ts";
+import { ExitCode, NeedsGoCommand, UserError } from "../../host/user-error.ts";
 import { commandLog } from "../terminal/command-log.ts";
 import { Terminal } from "../terminal/terminal.ts";
 
@@ -17,6 +18,10 @@ export interface BuildingRequest<Flags, Screen> extends Pick<Request, "listWords
   readonly withDefaults?: (goflags: string) => Flags;
   /** Picks the flags that are meant for the build itself. */
   readonly forBuild?: (flags: Flags) => BuildFlags;
+  /** Only `build` makes libraries for C. */
+  readonly allowsLibrary?: boolean;
+  /** The go command has no such command. */
+  readonly isOwnCommand?: boolean;
   readonly newTerminal: (caller: Caller, flags: Flags) => Screen;
 }
 
@@ -24,7 +29,31 @@ export function plainTerminal(caller: Caller, { v = false }: BuildFlags): Termin
   return new Terminal(caller, v);
 }
 
-export async function building<Flags extends BuildFlags, Screen extends Terminal, Result>(
+const ownFlags = ["O", "report", "trace", "junit", "shard"];
+
+/** Whether the go command could take over. */
+function hasGoEquivalent<Flags extends BuildFlags, Screen>(
+  { inputs }: Invocation,
+  request: BuildingRequest<Flags, Screen>,
+): boolean {
+  const given: Record<string, unknown> = request.forBuild?.(request.flags) ?? request.flags;
+  const isWatched = inputs !== null;
+  return !request.isOwnCommand && !isWatched && ownFlags.every((name) => given[name] === undefined);
+}
+
+export function building<Flags extends BuildFlags, Screen extends Terminal, Result>(
+  invocation: Invocation,
+  request: BuildingRequest<Flags, Screen>,
+  work: (build: Build, terminal: Screen, flags: Flags) => Promise<Result>,
+): Promise<Result> {
+  return setUpAndWork(invocation, request, work).catch((error: unknown) => {
+    throw error instanceof NeedsGoCommand && !hasGoEquivalent(invocation, request)
+      ? new UserError(error.message)
+      : error;
+  });
+}
+
+async function setUpAndWork<Flags extends BuildFlags, Screen extends Terminal, Result>(
   invocation: Invocation,
   request: BuildingRequest<Flags, Screen>,
   work: (build: Build, terminal: Screen, flags: Flags) => Promise<Result>,
@@ -33,9 +62,14 @@ export async function building<Flags extends BuildFlags, Screen extends Terminal
   const moved = movedTo(invocation.caller, request.flags.C);
   const timeline = new Timeline();
   startThreads(warm, request.flags);
-  const toolchain = await warm.graphs.toolchain({ origin: moved, timeline, inputs });
+  const toolchain = await warm.graphs.toolchain(
+    { origin: moved, timeline, inputs },
+    !hasGoEquivalent(invocation, request),
+  );
   const flags =
     request.withDefaults?.(toolchain.GOFLAGS) ?? (withGoflags(buildFlags, request.flags, toolchain.GOFLAGS) as Flags);
+  if (makesLibrary(buildModeOf(flags)) && !request.allowsLibrary)
+    throw new NeedsGoCommand(`-buildmode=${flags.buildmode} is supported only by build`);
   const terminal = request.newTerminal(moved, flags);
   const caller = flags.x ? { ...moved, onCommand: commandLog((text) => terminal.message(text)) } : moved;
   const forBuild = request.forBuild?.(flags) ?? flags;
@@ -49,12 +83,17 @@ export async function building<Flags extends BuildFlags, Screen extends Terminal
   }
 }
 
-export function refuseVersions(command: string, patterns: readonly string[]): void {
-  const versioned = patterns.find((pattern) => /^[^./].*@/.test(pattern) && !pattern.endsWith(".go"));
-  if (versioned === undefined) return;
-  throw new UserError(
-    `${versioned}: a version is not supported here\n\tuse go ${command}, or add it to this module with go get -tool`,
-  );
+/** Calls `work` with the patterns as they are, unless they name a version. */
+export function withVersions<Result>(
+  invocation: Invocation,
+  flags: BuildFlags,
+  patterns: readonly string[],
+  work: (invocation: Invocation, patterns: readonly string[]) => Promise<Result>,
+): Promise<Result> {
+  if (!patterns.some(isVersioned)) return work(invocation, patterns);
+  if (flags.C !== undefined || flags.modfile !== undefined || flags.mod === "vendor" || flags.overlay !== undefined)
+    throw new NeedsGoCommand("-C, -modfile, -mod=vendor and -overlay are not supported with PACKAGE@VERSION");
+  return inVersionedModule(invocation.caller, patterns, (caller, paths) => work({ ...invocation, caller }, paths));
 }
 
 export function exitCodeOf(succeeded: boolean): number {

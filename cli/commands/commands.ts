@@ -48,7 +48,7 @@ export const commands: readonly Command[] = [
   },
   {
     name: "install",
-    operands: "[flags] [PACKAGES]",
+    operands: "[flags] [PACKAGES or PACKAGES@VERSION]",
     summary: "build programs into GOBIN, as go install does",
     example: "simmer install ./cmd/...",
     flags: async () => (await import("../../driver/session/settings.ts")).buildFlags,
@@ -112,10 +112,10 @@ export const commands: readonly Command[] = [
   },
   {
     name: "clean",
-    operands: "",
+    operands: "[flags]",
     summary: "empty the cache",
-    example: "simmer clean",
-    flags: noFlags,
+    example: "simmer clean -testcache",
+    flags: async () => (await import("./clean.ts")).cleanFlags,
     run: async (words) => (await import("./clean.ts")).clean(words),
   },
   {
@@ -140,6 +140,6 @@ export const commands: readonly Command[] = [
     summary: "print the versions of Simmer, Go and Node",
     example: "simmer version",
     flags: noFlags,
-    run: async (words) => (await import("./version.ts")).version(words),
+    run: async () => (await import("./version.ts")).version(),
   },
 ];

@@ -6,8 +6,6 @@ import type { FlagTable } from "../../host/flags.ts";
 import { ExitCode } from "../../host/user-error.ts";
 import { type Command, commands } from "./commands.ts";
 
-const goCommands = ["bug", "doc", "env", "fix", "fmt", "generate", "get", "list", "mod", "tool", "vet", "work"];
-
 function lineWidth(): number {
   return Math.min(process.stdout.columns || 120, 120);
 }
@@ -52,15 +50,13 @@ export async function help(words: string[]): Promise<number> {
     .wrap(lineWidth())
     .usage("$0 COMMAND [flags] [operands]");
   for (const { name, summary } of commands) parser.command(name, summary);
-  parser.epilogue('Run "simmer help COMMAND" for its flags. "simmer --persistent_worker" serves Bazel.');
+  parser.epilogue(
+    'Commands such as env, list, mod and vet go to the go command.\nRun "simmer help COMMAND" for its flags. "simmer --persistent_worker" serves Bazel.',
+  );
   const asked = /^(help|--?h|--?help)$/.test(words[0]);
   if (asked || words.length === 0) {
     (asked ? process.stdout : process.stderr).write(`${await parser.getHelp()}\n`);
     return asked ? ExitCode.success : ExitCode.usage;
-  }
-  if (goCommands.includes(words[0])) {
-    console.error(`simmer ${words[0]}: unknown command. Use "go ${words[0]}", which works beside Simmer.`);
-    return ExitCode.usage;
   }
   let suggestion = "";
   await parser

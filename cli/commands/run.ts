@@ -3,14 +3,16 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { PackageNode } from "../../driver/graph/graph.ts";
+import type { Build } from "../../driver/open-build.ts";
 import { withGoflags } from "../../driver/session/goflags.ts";
 import type { Invocation } from "../../driver/session/session.ts";
 import { buildFlags } from "../../driver/session/settings.ts";
 import { type FlagTable, parseFlags, splitQuoted } from "../../host/flags.ts";
+import { type Caller, movedTo } from "../../host/process/caller.ts";
 import { ExitCode, UserError } from "../../host/user-error.ts";
 import { withSdkOnPath } from "../../toolchain/toolchain.ts";
 import type { Ending } from "../server/runner.ts";
-import { building, plainTerminal, refuseVersions } from "./build-setup.ts";
+import { building, plainTerminal, withVersions } from "./build-setup.ts";
 
 export const runFlags = {
   ...buildFlags,
@@ -27,6 +29,38 @@ function onlyProgram(roots: readonly PackageNode[], pattern: string): PackageNod
   );
 }
 
+interface RunLine {
+  /** The words of -exec. */
+  readonly launcher: readonly string[];
+  readonly pattern: string;
+  readonly operands: readonly string[];
+}
+
+async function linkToRun(
+  { session, linker }: Build,
+  caller: Caller,
+  { launcher, pattern, operands }: RunLine,
+): Promise<Ending> {
+  const { store, graph, toolchain } = session;
+  const main = onlyProgram(graph.roots, pattern);
+  const plan = await linker.planner.plan(main);
+  const scratch = store.isReadOnly
+    ? mkdtempSync(join(dirname(store.folder), "simmer-"))
+    : store.makeScratchFolder(caller.pid);
+  let program: string | undefined;
+  try {
+    program = (await linker.privateProgram(plan, main.programName, join(scratch, "run")))?.file;
+  } finally {
+    if (program === undefined) rmSync(scratch, { recursive: true, force: true });
+  }
+  if (program === undefined) return { exitCode: ExitCode.failure };
+  const { folder } = caller;
+  const environment = withSdkOnPath(caller.environment, toolchain);
+  const [first, ...words] = [...launcher, program, ...operands];
+  const child = { program: first, words, folder, environment, inheritsInput: true, output: "inherited" } as const;
+  return { exitCode: ExitCode.success, toRun: { child, scratch } };
+}
+
 /** Only builds. The program is left for the client, which may run it for days. */
 export function run(words: string[], invocation: Invocation): Promise<Ending> {
   const { flags, operands } = parseFlags(runFlags, words);
@@ -35,40 +69,19 @@ export function run(words: string[], invocation: Invocation): Promise<Ending> {
   const sources = operands.splice(0, firstOther < 0 ? operands.length : Math.max(firstOther, 1));
   const testFile = sources.find((name) => name.endsWith("_test.go"));
   if (testFile) throw new UserError(`cannot run *_test.go files (${testFile})`);
-  refuseVersions("run", sources);
 
-  const request = { flags, listWords: ["--", ...sources], trimByDefault: false, newTerminal: plainTerminal };
+  const caller = movedTo(invocation.caller, flags.C);
   const withDefaults = (goflags: string): typeof flags => withGoflags(runFlags, flags, goflags);
-  return building(
-    invocation,
-    { ...request, withDefaults },
-    async ({ session, linker }, _terminal, { exec = "" }): Promise<Ending> => {
-      const { store, caller, graph, toolchain } = session;
-      const launcher = splitQuoted(exec);
-      const main = onlyProgram(graph.roots, sources[0]);
-      const plan = await linker.planner.plan(main);
-      const scratch = store.isReadOnly
-        ? mkdtempSync(join(dirname(store.folder), "simmer-"))
-        : store.makeScratchFolder(caller.pid);
-      let program: string | undefined;
-      try {
-        program = (await linker.privateProgram(plan, main.programName, join(scratch, "run")))?.file;
-      } finally {
-        if (program === undefined) rmSync(scratch, { recursive: true, force: true });
-      }
-      if (program === undefined) return { exitCode: ExitCode.failure };
-      const { folder } = caller;
-      const environment = withSdkOnPath(caller.environment, toolchain);
-      const [first, ...rest] = [...launcher, program, ...operands];
-      const child = {
-        program: first,
-        words: rest,
-        folder,
-        environment,
-        inheritsInput: true,
-        output: "inherited",
-      } as const;
-      return { exitCode: ExitCode.success, toRun: { child, scratch } };
-    },
-  );
+  return withVersions(invocation, flags, sources, (inModule, patterns) => {
+    const request = {
+      flags,
+      withDefaults,
+      listWords: ["--", ...patterns],
+      trimByDefault: false,
+      newTerminal: plainTerminal,
+    };
+    return building(inModule, request, (build, _terminal, { exec = "" }) =>
+      linkToRun(build, caller, { launcher: splitQuoted(exec), pattern: sources[0], operands }),
+    );
+  });
 }

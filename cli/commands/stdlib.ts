@@ -10,7 +10,7 @@ export function stdlib(words: string[], invocation: Invocation): Promise<number>
   const [name, ...patterns] = parseFlags({}, words).operands;
   if (name === undefined) throw usageError("usage: simmer stdlib FOLDER [PACKAGES]");
   const listWords = ["--", ...(patterns.length > 0 ? patterns : ["std"])];
-  const request = { flags: {}, listWords, trimByDefault: true, newTerminal: plainTerminal };
+  const request = { flags: {}, listWords, trimByDefault: true, isOwnCommand: true, newTerminal: plainTerminal };
   const folder = resolve(invocation.caller.folder, name);
   return building(invocation, request, async (build) => exitCodeOf(await writeStandardFolder(build, folder)));
 }

@@ -21,8 +21,9 @@ type serverMessage struct {
 	Signal  string
 	Request request
 	Ending  struct {
-		ExitCode int
-		ToRun    *struct {
+		ExitCode       int
+		FallbackReason string
+		ToRun          *struct {
 			Child   request
 			Scratch string
 		}
@@ -77,7 +78,7 @@ func (server *connection) perform(version string, words []string, facts callerFa
 				defer os.RemoveAll(toRun.Scratch)
 				return runProgram(&children, toRun.Child), true
 			}
-			return message.Ending.ExitCode, true
+			return message.Ending.ExitCode, message.Ending.FallbackReason == ""
 		default:
 			return 0, false
 		}

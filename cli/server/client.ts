@@ -11,6 +11,7 @@ import { type InheritedState, inheritedState } from "../../host/process/inherite
 import { type ProcessRequest, runProcess } from "../../host/process/process.ts";
 import { ExitCode, UserError } from "../../host/user-error.ts";
 import { standardOutput } from "../terminal/exit.ts";
+import { runGo } from "./go-command.ts";
 import { ownVersion, receive, type ServerMessage, send } from "./messages.ts";
 import type { CommandRunner, Ending, LoadRunner } from "./runner.ts";
 import { connectToServer, startServer } from "./server-link.ts";
@@ -166,7 +167,11 @@ export class Client {
 
 export async function runBuildingCommand(words: readonly string[], loadRunner: LoadRunner): Promise<number> {
   const client = new Client(loadRunner);
-  const { exitCode, toRun } = await client.perform(words).finally(() => client.close());
+  const { exitCode, toRun, fallbackReason } = await client.perform(words).finally(() => client.close());
+  if (fallbackReason !== undefined) {
+    write("stderr", `simmer: ${fallbackReason}, so the go command takes over\n`);
+    return runGo(words);
+  }
   if (toRun === undefined) return exitCode;
   const failure = await client.startProgram(toRun).failure;
   if (failure !== null) write("stderr", `${failure}\n`);

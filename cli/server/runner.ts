@@ -9,6 +9,8 @@ export interface Ending {
   readonly exitCode: number;
   /** A program for the client to run, and the folder to remove afterwards. */
   readonly toRun?: { readonly child: ChildRequest; readonly scratch: string };
+  /** Why the client is to hand the whole command to the go command. */
+  readonly fallbackReason?: string;
   /** For `simmer watch`: all that the command read. */
   readonly inputs?: readonly Observation[];
 }

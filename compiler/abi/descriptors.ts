@@ -343,7 +343,12 @@ export class Descriptors {
     data.address(MapType.Group, this.of(group));
     data.address(MapType.Hasher, this.functions.hasher(type.key));
     data.word(MapType.GroupSize, sizeOf(group));
-    data.word(MapType.SlotSize, sizeOf(slot));
+    if ("SlotSize" in MapType) data.word(MapType.SlotSize, sizeOf(slot));
+    else {
+      data.word(MapType.KeysOff, fieldOffset(group, 1));
+      data.word(MapType.ElemsOff, fieldOffset(group, 1) + fieldOffset(slot, 1));
+      for (const stride of [MapType.KeyStride, MapType.ElemStride]) data.word(stride, sizeOf(slot));
+    }
     data.word(MapType.ElemOff, fieldOffset(slot, 1));
     const flags =
       (holdsKind(type.key, keyUpdateKinds) ? this.abi.MapNeedKeyUpdate : 0) |

@@ -157,5 +157,6 @@ export function methodSymbolName(receiver: Type, method: Func): string {
   }
   if (base !== receiver) name = `(*${name})`;
   const member = qualified(isExported(method.name) || method.pkg === pkg ? null : method.pkg, method.name, true);
-  return `${pkg === null ? "go:" : `${symbolPrefix(pkg)}.`}${name}.${member}`;
+  const prefix = pkg === null ? "go:" : `${symbolPrefix(pkg)}.`;
+  return `${prefix}${name}.${member}${specialisation(method, method.typeArguments)}`;
 }

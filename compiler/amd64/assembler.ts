@@ -84,6 +84,15 @@ export class Assembler extends CodeBuffer {
     this.bytes[this.length++] = 0xc0 | ((register & 7) << 3) | (other & 7);
   }
 
+  /** VFMADD231: `sum += left * right`. Its three-byte prefix holds the upper bits of registers inverted. */
+  multiplyAdd(type: ValueType, sum: Register, left: Register, right: Register): void {
+    this.byte(0xc4);
+    this.byte((sum & 8 ? 0 : 0x80) | 0x40 | (right & 8 ? 0 : 0x20) | 2);
+    this.byte((type === ValueType.F64 ? 0x80 : 0) | ((~left & 15) << 3) | 1);
+    this.byte(0xb9);
+    this.byte(0xc0 | ((sum & 7) << 3) | (right & 7));
+  }
+
   /** Rounds an F64 in its register. `mode` is the processor's: to even, down, up or to zero. */
   round(register: Register, mode: number): void {
     this.begin(Opcode.ThirdMap, ValueType.I32, register & 8 ? Rex.Register | Rex.Base : 0);
@@ -219,8 +228,17 @@ export class Assembler extends CodeBuffer {
   }
 
   /** Sets up the two registers with fixed meanings, which assembly code does not keep. */
-  enterInternalAbi(): void {
+  enterInternalAbi(isPositionIndependent: boolean): void {
     this.clear(Register.Zero);
+    if (isPositionIndependent) {
+      this.begin(Opcode.Load, ValueType.I64, Rex.Register);
+      this.byte(((Register.Goroutine & 7) << 3) | 5);
+      this.relocatedField(Relocation.ThreadLocalSlot, null, -4);
+      this.byte(Byte.ThreadSegment);
+      this.begin(Opcode.Load, ValueType.I64, Rex.Register | Rex.Base);
+      this.byte(((Register.Goroutine & 7) << 3) | (Register.Goroutine & 7));
+      return;
+    }
     this.byte(Byte.ThreadSegment);
     this.begin(Opcode.Load, ValueType.I64, Rex.Register);
     // An absolute address: an index byte that names neither an index nor a base.

@@ -145,6 +145,12 @@ export function emitFloatBinary(machine: Amd64Machine, value: number, opcode: Op
   emitTwoAddress(machine, value, scalar(opcode, machine.ir.type[value] === ValueType.F64), ValueType.I32, false);
 }
 
+export function emitMultiplyAdd({ ir, allocator, assembler }: Amd64Machine, value: number): void {
+  const left = allocator.use(ir.operand(value, 0));
+  const right = allocator.use(ir.operand(value, 1));
+  assembler.multiplyAdd(ir.type[value], allocator.defineFrom(ir.operand(value, 2)), left, right);
+}
+
 export function emitSignChange(machine: Amd64Machine, value: number, extension: Extension): void {
   const { ir, allocator, assembler } = machine;
   const operand = allocator.useAnywhere(ir.operand(value, 0));

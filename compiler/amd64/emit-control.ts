@@ -144,7 +144,7 @@ function returnFromAssembly(machine: Amd64Machine): void {
   const placeholder = 1 << 30;
   assembler.access(Opcode.LoadAddress, ValueType.I64, Register.BP, memory.at(Register.SP, placeholder));
   machine.localSizeFields.push(assembler.length - 4);
-  assembler.enterInternalAbi();
+  assembler.enterInternalAbi(machine.symbols.isPositionIndependent);
 }
 
 export function emitReturn(machine: Amd64Machine, value: number): void {

@@ -11,6 +11,7 @@ import {
   emitConversion,
   emitFloatBinary,
   emitMultiply,
+  emitMultiplyAdd,
   emitMultiplyHigh,
   emitShift,
   emitSignChange,
@@ -132,6 +133,9 @@ export function emitInstruction(machine: Amd64Machine, value: number): void {
       break;
     case Op.Select:
       emitSelect(machine, value);
+      break;
+    case Op.MultiplyAdd:
+      emitMultiplyAdd(machine, value);
       break;
     case Op.Address:
       emitAddress(machine, value);

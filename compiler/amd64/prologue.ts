@@ -27,7 +27,7 @@ export function emitPrologue(machine: Amd64Machine, attributes: FunctionAttribut
   assembler.setLocation(0);
   assembler.open(entry, 0);
   const start = assembler.length;
-  if (machine.symbol.abi === Abi.Zero) assembler.enterInternalAbi();
+  if (machine.symbol.abi === Abi.Zero) assembler.enterInternalAbi(machine.symbols.isPositionIndependent);
   if (needsStackCheck(machine, attributes)) {
     const growth = assembler.pieces.addStub();
     emitStackCheck(machine, growth, order);

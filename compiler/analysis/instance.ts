@@ -17,8 +17,14 @@ import {
 } from "../syntax/ast.ts";
 import { type Entity, EntityKind, type Func, Pragma, type Variable } from "../types/entities.ts";
 import { countInstance } from "../types/generic-limits.ts";
-import { lookupMember, type Selection, SelectionKind } from "../types/lookup.ts";
-import { Substitution, substitute, substituteAll, substituteSignature } from "../types/substitute.ts";
+import { lookupMember, Selection, SelectionKind } from "../types/lookup.ts";
+import {
+  instantiateMethod,
+  Substitution,
+  substitute,
+  substituteAll,
+  substituteSignature,
+} from "../types/substitute.ts";
 import { none, Pointer, type Signature, type Tuple, type Type, TypeKind, underlying } from "../types/types.ts";
 import type { Escapes } from "./escapes.ts";
 
@@ -97,8 +103,13 @@ export class Instance {
   /** A method of a type parameter is only found once the type is known. */
   selectionOf(selector: Selector): Selection {
     const selection = selector.selection as Selection;
-    if (selection.method === null || !selector.operand.type.parameterized) return selection;
-    return lookupMember(this.typeOf(selector.operand), selection.method.name, selection.method.pkg) as Selection;
+    if (selection.method === null) return selection;
+    const { name, pkg } = selection.method;
+    const { operand, typeArguments } = selector;
+    const found = operand.type.parameterized ? (lookupMember(this.typeOf(operand), name, pkg) as Selection) : selection;
+    if (typeArguments === null) return found;
+    const method = instantiateMethod(found.method as Func, this.concreteAll(typeArguments));
+    return new Selection(selection.kind, found.path, null, method, found.indirect);
   }
 }
 
@@ -160,7 +171,7 @@ export class Instances {
     if (func.receiver === null) instance = new Instance(func, none, functionSymbolName(func, none), isOwn);
     else {
       const name = methodSymbolName(receiverTypeOf(func), func);
-      const { typeArguments } = func.receiver;
+      const typeArguments = func.receiver.typeArguments.concat(func.typeArguments);
       instance =
         typeArguments.length > 0
           ? this.specialise(func.origin, typeArguments, name)
@@ -183,7 +194,7 @@ export class Instances {
 
   /** The declared function or method that an ordinary call in `user` is known to call. */
   calledBy(call: Call, user: Instance): Instance | null {
-    const node = call.callee;
+    const node = withoutInstantiation(call.callee);
     if (node.kind !== NodeKind.Selector || node.selection === null) return this.named(node, user);
     return node.selection.kind === SelectionKind.MethodValue ? this.selectedBy(node, user) : null;
   }

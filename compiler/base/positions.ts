@@ -39,6 +39,7 @@ export class SourceFile {
     readonly base: Position,
     readonly firstLine: number,
     readonly firstColumn: number,
+    readonly sdkVersion: number,
   ) {}
 
   /** The place in the file as it is on disk, whatever //line directives say. */
@@ -120,9 +121,12 @@ export class FileSet {
   readonly files: SourceFile[] = [];
   private nextBase: Position = 1;
 
+  /** The SDK's minor version. A few rules follow it, and not a file's language version. The default is the newest. */
+  constructor(readonly sdkVersion = Infinity) {}
+
   /** Adds a file, or a fragment of one that starts at the given line and column. */
   add(name: string, bytes: Uint8Array, firstLine = 1, firstColumn = 1): SourceFile {
-    const file = new SourceFile(name, bytes, this.nextBase, firstLine, firstColumn);
+    const file = new SourceFile(name, bytes, this.nextBase, firstLine, firstColumn, this.sdkVersion);
     this.nextBase += bytes.length + 2;
     this.files.push(file);
     return file;

@@ -20,7 +20,7 @@ export interface CheckOptions {
   readonly pkg: Package;
   readonly fileSet: FileSet;
   readonly importer: Importer;
-  /** The module's minor version: 22 for go1.22. The default is the latest. */
+  /** The module's minor version: 22 for go1.22. The default is the SDK's. */
   readonly languageVersion?: number;
   /** Skips the bodies of non-generic functions, does not report unused imports, and tolerates `import "C"`. */
   readonly skipBodies?: boolean;

@@ -2,7 +2,7 @@
 
 import type { Func } from "../types/entities.ts";
 import { identical, TypeMap } from "../types/identity.ts";
-import { lookupMember, needsAddress, searchMember } from "../types/lookup.ts";
+import { isInMethodSet, lookupMember, needsAddress, searchMember } from "../types/lookup.ts";
 import { everyTerm, isComparable, isInterface, specificTerms } from "../types/predicates.ts";
 import { constraintTypeSet, elementTypeSet, interfaceMethods, isSubset, typeSetOf } from "../types/type-set.ts";
 import {
@@ -83,8 +83,7 @@ export function findMissingMethod(
     const wanted = methods[index];
     const found = lookupMember(type, wanted.name, wanted.pkg);
     if (found === null && hasBrokenMembers(type)) return null;
-    if (found === null || found.method === null || needsAddress(found) || !matches(found.method.type, wanted.type))
-      return wanted;
+    if (found === null || !isInMethodSet(found) || !matches(found.method.type, wanted.type)) return wanted;
   }
   return null;
 }

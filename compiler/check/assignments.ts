@@ -23,7 +23,7 @@ import { isAssignable, whyNotAssignable } from "./assignability.ts";
 import { type Checker, countOf, isBroken, isInvalid, setResult } from "./checker.ts";
 import { defineVariable } from "./declarations.ts";
 import { because, describe, describeTypes } from "./describe.ts";
-import { checkOperands, checkValue, isBlank, resultOf, useExpressions } from "./expressions.ts";
+import { checkOperands, checkPlacedValue, checkValue, isBlank, resultOf, useExpressions } from "./expressions.ts";
 import type { FunctionState } from "./functions.ts";
 import { instantiateFunction, isGenericFunction } from "./instantiation.ts";
 import { applyBinary } from "./operations.ts";
@@ -76,7 +76,7 @@ function rejectAssignment(
 }
 
 export function checkAssigned(checker: Checker, expression: Expression, target: Type, context: string): boolean {
-  return checkValue(checker, expression) && assign(checker, expression, target, context);
+  return checkPlacedValue(checker, expression) && assign(checker, expression, target, context);
 }
 
 export function reportMismatch(

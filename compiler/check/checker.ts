@@ -115,6 +115,10 @@ export class Checker {
     return typeString(type, this.qualifier);
   }
 
+  get sdkVersion(): number {
+    return this.options.fileSet.sdkVersion;
+  }
+
   allows(version: number): boolean {
     return this.context.scope.file.languageVersion >= version;
   }

@@ -4,12 +4,12 @@ import { isExported } from "../base/text.ts";
 import { constantString } from "../constant/print.ts";
 import { type CompositeLiteral, type Expression, Mode, type Name, NodeKind } from "../syntax/ast.ts";
 import { expressionString } from "../syntax/print.ts";
-import { fieldIndex } from "../types/lookup.ts";
+import { fieldIndex, fieldsAlong, lookupMember } from "../types/lookup.ts";
 import { commonUnderlying } from "../types/structure.ts";
 import { ArrayOf, invalidType, type MapOf, none, type Struct, type Type, TypeKind } from "../types/types.ts";
 import { assign, checkAssigned } from "./assignments.ts";
 import { type Checker, invalidate, isBroken, isInvalid, setResult } from "./checker.ts";
-import { checkValue, useExpressions } from "./expressions.ts";
+import { checkPlacedValue, useExpressions } from "./expressions.ts";
 import { checkIndexValue } from "./indexing.ts";
 import { findEntity } from "./scope.ts";
 import { similarMemberHint } from "./selectors.ts";
@@ -67,7 +67,7 @@ export function checkCompositeLiteral(checker: Checker, literal: CompositeLitera
 
 function checkElement(checker: Checker, element: Expression, type: Type, context: string): boolean {
   if (element.kind === NodeKind.CompositeLiteral) checkCompositeLiteral(checker, element, type);
-  else checkValue(checker, element);
+  else checkPlacedValue(checker, element);
   return assign(checker, element, type, context) && !isInvalid(element);
 }
 
@@ -115,6 +115,8 @@ function checkKeyedFields(
       indices[place] = index;
       continue;
     }
+    const isKeyed = name !== null && keys[0] !== null;
+    if (isKeyed && checkPromotedField(checker, literal, place, type, structure)) continue;
     useExpressions(checker, [value]);
     if ((key === null) !== (keys[0] === null)) {
       checker.error(key ?? value, "mixture of field:value and value elements in struct literal");
@@ -131,6 +133,63 @@ function checkKeyedFields(
       );
     }
   }
+  if (literal.paths !== null) checkOverlaps(checker, literal, literal.paths, indices);
+}
+
+/** Says whether the key at this place names a promoted member. */
+function checkPromotedField(
+  checker: Checker,
+  literal: CompositeLiteral,
+  place: number,
+  type: Type,
+  structure: Struct,
+): boolean {
+  const key = literal.keys?.[place] as Name;
+  const value = literal.values[place];
+  const found = checker.sdkVersion >= 27 ? lookupMember(structure, key.name, checker.pkg) : null;
+  if (found === null) return false;
+  const feature = `use of promoted field ${fieldsAlong(structure, found.path)
+    .map(({ name }) => name)
+    .join(".")} in struct literal of type ${checker.show(type)}`;
+  if (found.field === null) checker.error(key, `${key.name} is not a field`);
+  else if (checker.requireVersion(key, 27, feature) && found.indirect)
+    checker.error(key, `invalid implicit pointer indirection to reach ${key.name}`);
+  if (found.field === null || found.indirect) useExpressions(checker, [value]);
+  else {
+    checkAssigned(checker, value, found.field.type, "struct literal");
+    literal.paths ??= [];
+    literal.paths[place] = found.path;
+  }
+  return true;
+}
+
+/** Completes `paths` with the struct's own fields. No field may be given twice, nor along with one that holds it. */
+function checkOverlaps(
+  checker: Checker,
+  { keys }: CompositeLiteral,
+  paths: (readonly number[])[],
+  indices: readonly number[],
+): void {
+  indices.forEach((index, place) => {
+    paths[place] = [index];
+  });
+  const names = keys as readonly Name[];
+  paths.forEach((path, place) => {
+    const overlaps = (other: readonly number[] | undefined): boolean =>
+      other?.every((index, depth) => depth >= path.length || path[depth] === index) ?? false;
+    const earlier = paths.findIndex(overlaps);
+    const depth = path.length - paths[earlier].length;
+    // A repeated field of the struct itself has been reported.
+    if (earlier === place || (depth === 0 && path.length === 1)) return;
+    const [own, other] = [names[place].name, names[earlier].name];
+    const problem =
+      depth === 0
+        ? `duplicate field name ${own} in struct literal`
+        : depth > 0
+          ? `cannot specify promoted field ${own} and enclosing embedded field ${other}`
+          : `cannot specify embedded field ${own} and enclosed promoted field ${other}`;
+    checker.error(names[place], problem);
+  });
 }
 
 function checkIndexedElements(checker: Checker, literal: CompositeLiteral, element: Type, limit: number): void {

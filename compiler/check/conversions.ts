@@ -20,7 +20,8 @@ import { type Type, TypeKind, underlying } from "../types/types.ts";
 import { isAssignable, whyNotAssignable } from "./assignability.ts";
 import { type Checker, setConstant, setResult } from "./checker.ts";
 import { because, describe } from "./describe.ts";
-import { checkValue, useExpressions } from "./expressions.ts";
+import { checkPlacedValue, useExpressions } from "./expressions.ts";
+import { instantiateFunction, isGenericFunction } from "./instantiation.ts";
 import { rejectGenericType } from "./type-expressions.ts";
 import { classOf, Fit, misfit, represent, requireConversion, settle } from "./untyped.ts";
 
@@ -38,7 +39,8 @@ export function checkConversion(checker: Checker, call: Call): void {
     return;
   }
   const operand = args[0];
-  if (!checkValue(checker, operand)) return;
+  if (!checkPlacedValue(checker, operand)) return;
+  if (isGenericFunction(operand) && !instantiateFunction(checker, operand, target)) return;
   if (
     structure.kind === TypeKind.Interface &&
     (typeSetOf(structure).terms !== null || typeSetOf(structure).comparable)

@@ -55,7 +55,7 @@ function applyDirective(
     (pragma !== undefined && owner?.kind !== NodeKind.FunctionDeclaration)
   ) {
     checker.error(position, "misplaced compiler directive");
-  } else if (text.startsWith("go:linkname ")) {
+  } else if (text.startsWith("go:linkname ") || (text.startsWith("go:linknamestd ") && checker.sdkVersion >= 27)) {
     applyLinkName(checker, file, directive);
   } else if (text.startsWith("go:wasmimport ") && !/^\S+(\s+\S+){2}\s*$/.test(text)) {
     checker.error(position, "usage: //go:wasmimport importmodule importname");

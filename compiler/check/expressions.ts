@@ -119,6 +119,11 @@ function checkOperand(checker: Checker, expression: Expression): boolean {
   return requireOperand(checker, expression);
 }
 
+/** For an element, a key or a sent value. From Go 1.27 on, its place can instantiate a generic function. */
+export function checkPlacedValue(checker: Checker, expression: Expression): boolean {
+  return checker.sdkVersion >= 27 ? checkOperand(checker, expression) : checkValue(checker, expression);
+}
+
 /** Requires a checked expression to be one value with a type of its own. */
 export function requireValue(checker: Checker, expression: Expression): boolean {
   if (!requireOperand(checker, expression)) return false;

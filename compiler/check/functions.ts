@@ -36,7 +36,7 @@ import { type Checker, countOf, type Declared, Progress, setResult } from "./che
 import { reportResolutionCycle } from "./cycles.ts";
 import { type Context, declareLocal, define, newLocalVariable, reportRedeclared } from "./scope.ts";
 import { checkStatements, endsInTerminator } from "./statements.ts";
-import { bindTypeParameter, declareTypeParameters } from "./type-declarations.ts";
+import { bindTypeParameter, declareTypeParameters, newTypeParameters } from "./type-declarations.ts";
 import { checkGenericType, checkType, checkVariableType } from "./type-expressions.ts";
 
 /** What the statements of one function body share. */
@@ -120,7 +120,11 @@ export function resolveSignature(checker: Checker, declared: Declared): Signatur
   }
   return checker.resolve(declared, () => {
     if (declaration.receiverSyntax !== null) checkReceiver(checker, func, declaration.receiverSyntax);
-    const typeParameters = declareTypeParameters(checker, declaration.typeParameters);
+    const written = declaration.typeParameters;
+    if (declaration.receiverSyntax !== null && written.length > 0)
+      checker.requireVersion(written[0].name as Name, 27, "generic method");
+    const own = newTypeParameters(checker, written, func.receiver?.typeParameters.length);
+    const typeParameters = declareTypeParameters(checker, written, own);
     // An array length in the signature may measure the function itself, so it has a type before that is complete.
     const signature = new Signature(none, none, false, none, none, typeParameters);
     const hasBody = declaration.hasBody;

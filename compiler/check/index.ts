@@ -22,7 +22,12 @@ export type * from "./api.ts";
 const lowestFileVersion = 21;
 
 export function checkPackage(sources: readonly SourceInput[], options: CheckOptions): CheckedPackage {
-  const { pkg, fileSet, skipBodies = false, languageVersion = latestLanguageVersion } = options;
+  const {
+    pkg,
+    fileSet,
+    skipBodies = false,
+    languageVersion = Math.min(fileSet.sdkVersion, latestLanguageVersion),
+  } = options;
   enterPhase(Phase.Parse);
   const files: File[] = [];
   const syntaxErrors: Diagnostic[] = [];

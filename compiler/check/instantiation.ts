@@ -4,8 +4,9 @@
 import type { Position } from "../base/positions.ts";
 import { type Call, type Expression, type Index, Mode, type Name, NodeKind, type Selector } from "../syntax/ast.ts";
 import { expressionString, startOf } from "../syntax/print.ts";
-import { Substitution, substitute, substituteSignature } from "../types/substitute.ts";
-import { invalidType, none, Signature, type Type, TypeKind, TypeParameter, underlying } from "../types/types.ts";
+import { commonUnderlying } from "../types/structure.ts";
+import { renamedParameters, Substitution, substitute, substituteSignature } from "../types/substitute.ts";
+import { invalidType, none, Signature, type Type, TypeKind, type TypeParameter, underlying } from "../types/types.ts";
 import { anyType } from "../types/universe.ts";
 import { whyUnsatisfied } from "./assignability.ts";
 import { parameterFor } from "./calls.ts";
@@ -42,7 +43,7 @@ export function verifyTypeArguments(
       checker.error(written[index] ?? position, cause);
       return;
     }
-    recordTypeFlow(checker, position, parameters[index], typeArguments[index]);
+    recordTypeFlow(checker, position, parameters[index].origin, typeArguments[index]);
   }
 }
 
@@ -91,12 +92,9 @@ function enterFunction(checker: Checker, inference: Inference, operand: Expressi
   let parameters = generic.typeParameters;
   let signature = new Signature(generic.parameters, generic.results, generic.variadic);
   // A recursive call, or a function that takes part twice, needs unknowns apart from the parameters already in play.
-  if (checker.context.typeParameters === parameters || inference.parameters.includes(parameters[0])) {
-    const fresh = parameters.map(({ name, index, pkg, position }) => new TypeParameter(name, index, pkg, position));
-    const renaming = new Substitution(parameters, fresh);
-    for (const [index, { constraint }] of parameters.entries())
-      fresh[index].constraint = substitute(constraint, renaming);
-    signature = substituteSignature(signature, renaming);
+  if (checker.context.typeParameters.includes(parameters[0]) || inference.parameters.includes(parameters[0])) {
+    const fresh = renamedParameters(parameters);
+    signature = substituteSignature(signature, new Substitution(parameters, fresh));
     parameters = fresh;
   }
   for (let index = 0; index < parameters.length; index++) inference.add(parameters[index], written[index] ?? null);
@@ -107,7 +105,8 @@ function enterFunction(checker: Checker, inference: Inference, operand: Expressi
 
 /** Instantiates a generic function that is used as a value, with the help of the type it is assigned to. */
 export function instantiateFunction(checker: Checker, operand: Expression, target: Type | null): boolean {
-  const wanted = target !== null && underlying(target).kind === TypeKind.Signature ? underlying(target) : null;
+  const structure = target && (checker.sdkVersion >= 27 ? commonUnderlying(target) : underlying(target));
+  const wanted = structure?.kind === TypeKind.Signature ? structure : null;
   if (wanted === null && operand.kind !== NodeKind.Index) {
     checker.reject(operand, `cannot use generic function ${expressionString(operand)} without instantiation`);
     return false;

@@ -59,10 +59,11 @@ export function checkFiles(checker: Checker, allScopes: readonly FileScope[], bo
 
 function checkPackageClause(checker: Checker, { packageName, packageNamePosition, languageVersion }: File): boolean {
   const { pkg } = checker;
-  if (languageVersion > latestLanguageVersion) {
+  const newest = Math.min(checker.sdkVersion, latestLanguageVersion);
+  if (languageVersion > newest) {
     checker.error(
       packageNamePosition,
-      `file requires newer Go version go1.${languageVersion} (this compiler knows go1.${latestLanguageVersion})`,
+      `file requires newer Go version go1.${languageVersion} (this compiler knows go1.${newest})`,
     );
   }
   if (packageName === "_") checker.error(packageNamePosition, "invalid package name _");

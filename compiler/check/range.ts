@@ -16,13 +16,15 @@ import { declareLocal } from "./scope.ts";
 import { checkBlock } from "./statements.ts";
 
 /** The types of the values that a function passes to `yield`, or why it is no iterator. */
-function yieldedTypes(iterator: Signature): readonly Type[] | string {
+function yieldedTypes(checker: Checker, iterator: Signature): readonly Type[] | string {
   const form = "func must be func(yield func(...) bool)";
   if (iterator.parameters.length !== 1) return `${form}: wrong argument count`;
   if (iterator.results.length !== 0) return `${form}: unexpected results`;
   const yielder = commonUnderlying(iterator.parameters[0]);
   if (yielder.kind !== TypeKind.Signature) return `${form}: argument is not func`;
   if (yielder.parameters.length > 2) return `${form}: yield func has too many parameters`;
+  if (yielder.variadic && checker.sdkVersion >= 27)
+    return `yield func of type ${checker.show(yielder)} cannot be variadic`;
   if (yielder.results.length === 1 && yielder.results[0].kind === TypeKind.Bool) return yielder.parameters;
   const isOtherBoolean = yielder.results.length === 1 && traitOf(yielder.results[0]) === Trait.Boolean;
   return `${form}: yield func ${isOtherBoolean ? "returns user-defined boolean, not bool" : "does not return bool"}`;
@@ -44,7 +46,7 @@ function iterationTypes(checker: Checker, type: Type): readonly Type[] | string 
     case TypeKind.Channel:
       return structure.direction === ChannelDirection.Send ? "receive from send-only channel" : [structure.element];
     case TypeKind.Signature:
-      return checker.allows(23) ? yieldedTypes(structure) : tooOld(23);
+      return checker.allows(23) ? yieldedTypes(checker, structure) : tooOld(23);
     default:
       return type.kind === TypeKind.TypeParameter && structure === invalidType ? "no common underlying type" : "";
   }

@@ -104,9 +104,13 @@ function selectMethod(checker: Checker, selector: Selector, selection: Selection
         : `cannot call pointer method ${name} on ${type}`;
     checker.reject(selector, message, selector.namePosition);
   } else if (operand.mode === Mode.Type) {
-    const { parameters, results, variadic } = method.type;
+    const { parameters, results, variadic, typeParameters } = method.type;
     selection.kind = SelectionKind.MethodExpression;
-    setResult(selector, Mode.Value, new Signature([operand.type, ...parameters], results, variadic));
+    setResult(
+      selector,
+      Mode.Value,
+      new Signature([operand.type, ...parameters], results, variadic, none, none, typeParameters),
+    );
   } else {
     setResult(selector, Mode.Value, method.type);
   }

@@ -11,10 +11,10 @@ import { checkInterfaceElement } from "./interfaces.ts";
 import { declareLocal, define, reportRedeclared } from "./scope.ts";
 import { checkType } from "./type-expressions.ts";
 
-function newTypeParameters(checker: Checker, list: readonly FieldSyntax[]): readonly TypeParameter[] {
+export function newTypeParameters(checker: Checker, list: readonly FieldSyntax[], first = 0): readonly TypeParameter[] {
   if (list.length === 0) return none;
   return list.map(
-    ({ name }, index) => new TypeParameter((name as Name).name, index, checker.pkg, (name as Name).position),
+    ({ name }, index) => new TypeParameter((name as Name).name, first + index, checker.pkg, (name as Name).position),
   );
 }
 

@@ -1,7 +1,7 @@
 // Type unification, by the rules in the spec's appendix.
 
 import { identical, sameName } from "../types/identity.ts";
-import { lookupMember, needsAddress } from "../types/lookup.ts";
+import { isInMethodSet, lookupMember } from "../types/lookup.ts";
 import { isInterface } from "../types/predicates.ts";
 import { commonUnderlying, componentTypes } from "../types/structure.ts";
 import { interfaceMethods, sameTerms, typeSetOf } from "../types/type-set.ts";
@@ -138,7 +138,7 @@ export class Unifier {
     }
     return wanted.methods.every((method) => {
       const found = lookupMember(right, method.name, method.pkg);
-      if (found === null || found.method === null || needsAddress(found)) return false;
+      if (found === null || !isInMethodSet(found)) return false;
       return this.unify(method.type, found.method.type, Strictness.Exact);
     });
   }

@@ -6,6 +6,7 @@ import { printFunction } from "../ir/printer.ts";
 import { verifyFunction } from "../ir/verifier.ts";
 import type { SymbolTable } from "../object/symbol.ts";
 import { removeDeadCode } from "../opt/dead-code.ts";
+import { fuseMultiplyAdd } from "../opt/multiply-add.ts";
 import { passes } from "../opt/passes.ts";
 import { defineFunction } from "./define.ts";
 import { emitBody } from "./emit-body.ts";
@@ -59,6 +60,7 @@ export function compileFunction(
     dump(pass.name);
   }
   if (options.verify) verifyFunction(ir, flow, signature);
+  if (symbols.fusesMultiplyAdd) fuseMultiplyAdd(ir, flow);
   machine.selectInstructions();
   dump("select");
   ir.source?.resolveValues();

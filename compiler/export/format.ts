@@ -128,6 +128,9 @@ export function typeParameterKey(name: string, index: number): string {
   return name === "_" ? `$${index}` : name;
 }
 
+/** A generic method's own is `TYPE.METHOD.func.NAME`, since one of its type's may have the same name. */
+export const methodParameterMark = ".func.";
+
 /** The name of the directory's row for a body that importers may inline. No type parameter can be called `func`. */
 export function inlineBodyKey({ receiver, name }: Func): string {
   return `${receiver === null ? "" : `${receiver.entity.name}.`}${name}.func`;

@@ -25,7 +25,7 @@ import {
 import { decodeConstant } from "./constants.ts";
 import { Cursor, ExportDataError } from "./encoding.ts";
 import type { DeclarationOffsets, ExportFile, NameTable } from "./export-file.ts";
-import { DeclarationTag, predeclaredTypes, TypeTag, typeParameterKey } from "./format.ts";
+import { DeclarationTag, methodParameterMark, predeclaredTypes, TypeTag, typeParameterKey } from "./format.ts";
 import type { GenericBody } from "./generic-body.ts";
 
 /** What the files of one compilation share. */
@@ -72,6 +72,8 @@ function isGeneric(tag: DeclarationTag): boolean {
 
 export class Reader {
   private readonly types = new Map<number, Type>();
+  /** By package and name. Only a method's own signature mentions them, so each file has its own. */
+  private readonly methodParameters = new Map<string, TypeParameter>();
 
   constructor(
     readonly file: ExportFile,
@@ -124,9 +126,7 @@ export class Reader {
           typeParameters,
           underlying: () => this.typeAt(underlying),
           methods: (named) =>
-            this.isInterfaceAt(underlying)
-              ? none
-              : this.methods(named, this.cursorAt(cursor.offset), this.cursorAt(site.extension)),
+            this.isInterfaceAt(underlying) ? none : this.methods(named, site, this.cursorAt(cursor.offset)),
         });
         return entity;
       }
@@ -138,6 +138,15 @@ export class Reader {
   fillTypeParameters(site: DeclarationSite, parameters: TypeParameter[]): void {
     const cursor = this.cursorAt(site.declaration + 1);
     skipPosition(cursor);
+    this.declareTypeParameters(site, cursor, parameters, 0);
+  }
+
+  private declareTypeParameters(
+    site: DeclarationSite,
+    cursor: Cursor,
+    parameters: TypeParameter[],
+    first: number,
+  ): void {
     const names = cursor.list(() => {
       const record = this.typeRecordAt(cursor.unsigned());
       record.unsigned();
@@ -145,7 +154,8 @@ export class Reader {
     });
     for (const [index, name] of names.entries()) {
       const key = name.slice(name.lastIndexOf(".") + 1);
-      parameters.push(new TypeParameter(key.startsWith("$") ? "_" : key, index, site.pkg, 0));
+      parameters.push(new TypeParameter(key.startsWith("$") ? "_" : key, first + index, site.pkg, 0));
+      if (name.includes(methodParameterMark)) this.methodParameters.set(`${site.pkg.path} ${name}`, parameters[index]);
     }
     for (const [index, name] of names.entries()) {
       const offsets = this.file.find(site.table, name);
@@ -185,19 +195,26 @@ export class Reader {
     return entity;
   }
 
-  private methods(named: Named, cursor: Cursor, extension: Cursor): Func[] {
+  private methods(named: Named, site: DeclarationSite, cursor: Cursor): Func[] {
+    const extension = this.cursorAt(site.extension);
     extension.unsigned();
     return cursor.list(() => {
       skipPosition(cursor);
       const name = this.string(cursor);
-      // Whether the method has type parameters of its own, which this release of Go does not allow.
-      cursor.flag();
+      const isGenericMethod = cursor.flag();
+      const parametersOffset = cursor.offset;
+      if (isGenericMethod) cursor.list(() => cursor.unsigned());
       skipPosition(cursor);
       const receiverName = this.string(cursor);
       const receiverType = cursor.unsigned();
       const signatureOffset = cursor.offset;
       skipSignature(cursor);
-      const method = new Func(name, named.entity.pkg, 0, () => this.signature(this.cursorAt(signatureOffset), none));
+      const method = new Func(name, named.entity.pkg, 0, () => {
+        if (!isGenericMethod) return this.signature(this.cursorAt(signatureOffset), none);
+        const own: TypeParameter[] = [];
+        this.declareTypeParameters(site, this.cursorAt(parametersOffset), own, named.typeParameters.length);
+        return this.signature(this.cursorAt(signatureOffset), own);
+      });
       method.receiver = named;
       method.receiverName = receiverName;
       method.pointerReceiver = this.tagAt(receiverType) === TypeTag.Pointer;
@@ -318,9 +335,11 @@ export class Reader {
   /** A method's parameter, `TYPE.METHOD.NAME`, is the same object as its type's, `TYPE.NAME`. */
   private typeParameter(name: string, path: string): TypeParameter {
     const key = name.slice(name.lastIndexOf(".") + 1);
-    const parameter = this.context
-      .typeParametersOf(path, name.slice(0, name.indexOf(".")))
-      .find((candidate) => typeParameterKey(candidate.name, candidate.index) === key);
+    const parameter =
+      this.methodParameters.get(`${path} ${name}`) ??
+      this.context
+        .typeParametersOf(path, name.slice(0, name.indexOf(".")))
+        .find((candidate) => typeParameterKey(candidate.name, candidate.index) === key);
     if (parameter === undefined) throw new ExportDataError(`it lacks the type parameter ${name}`);
     return parameter;
   }

@@ -3,13 +3,14 @@
 
 import { asBuffer } from "../base/byte-buffer.ts";
 import { experimentsOf, readArchiveHeader } from "../object/archive-header.ts";
-import { ObjectKind, privateRoot, Section } from "../sdk/pkgbits-format.ts";
+import { exportVersions, ObjectKind, privateRoot, Section } from "../sdk/pkgbits-format.ts";
 import { releases } from "../sdk/release.ts";
 import { Cursor, ExportDataError } from "./encoding.ts";
 import { fingerprintSize } from "./format.ts";
 
 export interface CompiledFacts {
   readonly fingerprint: Uint8Array;
+  readonly objectHeader: string;
   readonly hasInitTask: boolean;
   /** One note for the receiver and each parameter, by `FUNCTION` or `TYPE.METHOD`. Generic code has none. */
   readonly escapeNotes: ReadonlyMap<string, string[]>;
@@ -34,6 +35,10 @@ class Elements {
       this.sectionEnds.push(bytes.readUInt32LE(8 + 4 * section));
     this.dataStart = this.endsStart + 4 * this.sectionEnds[Section.Count - 1];
     if (this.dataStart > bytes.length) throw new ExportDataError("it ends too soon");
+  }
+
+  has(feature: keyof typeof exportVersions): boolean {
+    return this.bytes.readUInt32LE(0) >= exportVersions[feature];
   }
 
   count(section: Section): number {
@@ -113,7 +118,10 @@ class Element {
     const { cursor } = this;
     // The pragmas, then a symbol's index or a link name.
     cursor.unsigned();
-    if (cursor.signed() < 0) this.string();
+    if (cursor.signed() < 0) {
+      this.string();
+      if (this.elements.has("standardLinkNames")) cursor.flag();
+    }
     if (!cursor.flag()) {
       // A reference to a body that has not been analysed.
       this.reference();
@@ -141,8 +149,9 @@ function readObjectNotes(
   const kind = naming.cursor.unsigned();
   if ((home !== "" && home !== path) || (kind !== ObjectKind.Func && kind !== ObjectKind.Type)) return;
   const { cursor: dictionary } = elements.open(Section.ObjectDictionary, index);
-  const typeParameters = dictionary.unsigned() + dictionary.unsigned();
-  if (typeParameters > 0) return;
+  // The counts of implicit type parameters, a receiver's, and its own.
+  const hasGenericMethods = elements.has("genericMethods");
+  if (dictionary.unsigned() + (hasGenericMethods ? dictionary.unsigned() : 0) + dictionary.unsigned() > 0) return;
 
   const object = elements.open(Section.Object, index);
   const extension = elements.open(Section.ObjectExtension, index);
@@ -152,6 +161,8 @@ function readObjectNotes(
   };
   object.skipPosition();
   if (kind === ObjectKind.Func) {
+    // It says that this is no generic method.
+    if (hasGenericMethods) object.cursor.flag();
     record(name, object.signature());
     return;
   }
@@ -159,6 +170,7 @@ function readObjectNotes(
   // The pragmas, and the symbols of T and *T.
   extension.skipNumbers(3);
   object.cursor.list(() => {
+    if (elements.has("methodOrder")) object.skipNumbers(1);
     object.skipPosition();
     object.reference();
     const method = object.string();
@@ -179,6 +191,7 @@ export function readCompiledFacts(archive: Uint8Array, path: string): CompiledFa
     readObjectNotes(elements, index, path, escapeNotes, hasNewInliner);
   return {
     fingerprint: bytes.subarray(-fingerprintSize),
+    objectHeader: header.objectHeader,
     hasInitTask: elements.open(Section.Meta, privateRoot).cursor.flag(),
     escapeNotes,
   };

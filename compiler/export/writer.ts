@@ -26,6 +26,7 @@ import {
   indexedTag,
   indexedVersion,
   inlineBodyKey,
+  methodParameterMark,
   predeclaredTypes,
   simmerVersion,
   TypeTag,
@@ -86,6 +87,8 @@ export class ExportWriter {
   /** The package of the declaration being written, and the prefix of its type parameters' names. */
   private home: Package;
   private owner = "";
+  /** Those that the last method declared itself. */
+  private methodParameters: readonly TypeParameter[] = [];
   /** A position is stored as its difference from the one before it in the same record. */
   private previous = noPlace;
 
@@ -224,7 +227,10 @@ export class ExportWriter {
       receiver = this.typeRecord(unsigned(TypeTag.Instance) + unchangedPlace + typeArguments + receiver);
     }
     if (method.pointerReceiver) receiver = this.typeRecord(unsigned(TypeTag.Pointer) + receiver);
-    const head = this.position(method.position) + this.string(method.name) + flag(false);
+    const own = method.type.typeParameters;
+    this.methodParameters = own;
+    const head =
+      this.position(method.position) + this.string(method.name) + flag(own.length > 0) + this.typeParameterList(own);
     return head + unchangedPlace + this.string(method.receiverName) + receiver + this.signature(method.type);
   }
 
@@ -248,7 +254,8 @@ export class ExportWriter {
   }
 
   private typeParameterName(parameter: TypeParameter): string {
-    return `${this.owner}.${typeParameterKey(parameter.name, parameter.index)}`;
+    const mark = this.methodParameters.includes(parameter) ? methodParameterMark : ".";
+    return `${this.owner}${mark}${typeParameterKey(parameter.name, parameter.index)}`;
   }
 
   private signature(signature: Signature): string {

@@ -258,9 +258,14 @@ export class Builder {
 
   /** Whether the address is known to lie in this frame or its argument areas, so a store needs no barrier. */
   isStackAddress(address: ValueId): boolean {
+    return isFrameAddress(this.ir.op[this.baseOf(address)]);
+  }
+
+  /** The address without what has been added to it. */
+  baseOf(address: ValueId): ValueId {
     let base: number = address;
     while (this.ir.op[base] === Op.Add) base = this.ir.operand(base, 0);
-    return isFrameAddress(this.ir.op[base]);
+    return base as ValueId;
   }
 
   // A slot is live from each use back to its last `defineSlot`. If its address is used for anything but direct

@@ -106,6 +106,12 @@ export class FunctionIr {
     this.operandEnd[value] = this.operandCount;
   }
 
+  /** For any value, and any number of operands. */
+  replaceOperands(value: number, operands: readonly number[]): void {
+    this.operandStart[value] = this.operandCount;
+    for (const operand of operands) this.appendOperand(value, operand);
+  }
+
   private growValues(): void {
     this.op = doubled(this.op);
     this.type = doubled(this.type);

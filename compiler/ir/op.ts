@@ -76,6 +76,8 @@ export const enum Op {
   Compare,
   /** (left, right, whenTrue, whenFalse) */
   Select,
+  /** (left, right, addend): floats, rounded once. */
+  MultiplyAdd,
   /** (base, index): base + (index << aux2) + aux. Loads and stores start in the same way. */
   Address,
   Load,

@@ -228,7 +228,8 @@ function simplifyUnary(ir: FunctionIr, value: number): number {
   const op: Op = ir.op[value];
   const type: ValueType = ir.type[value];
   const operand = ir.operand(value, 0);
-  if (op >= Op.SignExtend && type === ir.type[operand]) return operand;
+  // Between floats of one type, a conversion keeps a product from being fused.
+  if (op >= Op.SignExtend && op !== Op.FloatToFloat && type === ir.type[operand]) return operand;
   const inner: Op = ir.op[operand];
   if (inner === Op.Constant) return foldUnary(ir, value, operand);
   if (inner !== Op.SignExtend && inner !== Op.ZeroExtend) return value;

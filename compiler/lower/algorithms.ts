@@ -8,6 +8,7 @@ import { byteLayout, layoutOf, pointerLayout, wordLayout } from "../abi/layout.t
 import { linkString } from "../abi/names.ts";
 import { type ValueId, ValueType } from "../ir/model.ts";
 import { Abi, type LinkSymbol } from "../object/symbol.ts";
+import { Pragma } from "../types/entities.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 import { direct, type Emitter } from "./emitter.ts";
@@ -92,11 +93,14 @@ function eachPart(
   });
 }
 
+/** The runtime may get these in place of gc's copies, and call them where the race detector must not run. */
+const uninstrumented = { pragmas: Pragma.NoRace };
+
 export function equalityFunction(unit: Unit, type: Type): LinkSymbol {
   return unit.glue(
     `type:.eq.${linkString(type)}`,
     () => equalityCallLayout(unit),
-    false,
+    uninstrumented,
     (emitter) => {
       const [[left], [right]] = emitter.parameters();
       const different = emitter.builder.newBlock();
@@ -136,7 +140,7 @@ function hashFunction(unit: Unit, type: Type): LinkSymbol {
   return unit.glue(
     `type:.hashparts.${linkString(type)}`,
     () => hashCallLayout(unit),
-    false,
+    uninstrumented,
     (emitter) => {
       const { builder } = emitter;
       const [[value], [seed]] = emitter.parameters();

@@ -9,7 +9,7 @@ import type { CheckedPackage } from "../check/api.ts";
 import { isInteger } from "../constant/value.ts";
 import { Abi, type LinkSymbol, SymbolFlag } from "../object/symbol.ts";
 import { declarationOf } from "../syntax/ast.ts";
-import { EntityKind } from "../types/entities.ts";
+import { EntityKind, Pragma } from "../types/entities.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { TypeKind, underlying } from "../types/types.ts";
 import { isExportedToC } from "./cgo.ts";
@@ -52,9 +52,14 @@ export function bridgeConventions(unit: Unit, instance: Instance, assembly: Asse
 
 function writeBridge(unit: Unit, from: LinkSymbol, fromLayout: CallLayout, to: LinkSymbol, toLayout: CallLayout): void {
   unit.roots.push(from);
-  from.flags |= SymbolFlag.AbiWrapper | SymbolFlag.DuplicateOk;
+  from.flags |= unit.release.symbolFlags.SymFlagABIWrapper | SymbolFlag.DuplicateOk;
   // A stack that moved here would leave behind a pointer that the caller passed as a uintptr.
-  const emitter = new Emitter(unit, from, fromLayout, { position: 0, isWrapper: true, noSplit: true });
+  const emitter = new Emitter(unit, from, fromLayout, {
+    position: 0,
+    isWrapper: true,
+    noSplit: true,
+    pragmas: Pragma.NoRace,
+  });
   emitter.return(emitter.call(direct(to), toLayout, emitter.parameters()));
   emitter.finish();
 }

@@ -4,7 +4,7 @@ import { layoutOf } from "../abi/layout.ts";
 import { isReflectHeader } from "../analysis/escape/calls.ts";
 import { isBlank, localVariableOf } from "../analysis/instance.ts";
 import type { Position } from "../base/positions.ts";
-import { Conversion, ValueType } from "../ir/model.ts";
+import { Conversion, type ValueId, ValueType } from "../ir/model.ts";
 import { CallKind, type Expression, NodeKind, Operator } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import { SelectionKind } from "../types/lookup.ts";
@@ -23,6 +23,7 @@ import { operatorWith } from "./operators.ts";
 import { evaluateAlone, prepare, prepareList, prepareTarget, type TypedValues } from "./order.ts";
 import { Place } from "./place.ts";
 import { hoistTerms } from "./pointer-integers.ts";
+import { reportAccess } from "./race.ts";
 import { checkedElement, evaluateIndex, sequenceOf } from "./slices.ts";
 
 /** A larger literal is stored element by element, and not built in the frame first. */
@@ -205,17 +206,24 @@ function assignOne(frame: Frame, target: Expression, node: Expression, position:
     }
     if (node.values.length === 0 || layoutOf(type).size > largestCopiedLiteral) {
       const store = evaluateElements(frame, node, type);
-      store(pin(frame, target)().address(frame));
+      store(addressToWrite(frame, target));
       return;
     }
   }
   const value = evaluateAs(frame, node, type);
   frame.at(position);
   if (isInMemory && mayOverlapInPart(type, target, node)) {
-    frame.runtime("typedmemmove", frame.memoryDescriptor(type), pin(frame, target)().address(frame), value[0]);
+    frame.runtime("typedmemmove", frame.memoryDescriptor(type), addressToWrite(frame, target), value[0]);
   } else if (variable === null) pinTarget(frame, target)(value);
   else if (node.kind === NodeKind.Call && node.callKind === CallKind.Ordinary) frame.adopt(variable, value);
   else frame.declare(variable, value);
+}
+
+function addressToWrite(frame: Frame, target: Expression): ValueId {
+  const place = pin(frame, target)();
+  const address = place.address(frame);
+  reportAccess(frame, "write", place.type, address);
+  return address;
 }
 
 /** Two arrays that were cut from one slice can share some of their elements. */

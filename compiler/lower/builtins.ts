@@ -23,6 +23,7 @@ import { isLess } from "./operators.ts";
 import { evaluateAlone, evaluateAloneAs, evaluateList } from "./order.ts";
 import { isOrdered } from "./order-rules.ts";
 import { Place } from "./place.ts";
+import { checkArithmetic } from "./pointer-checks.ts";
 import { appendSlice, appendValues, clearSlice, copySlice, makeSlice, sequenceOf } from "./slices.ts";
 
 export function lowerBuiltin(frame: Frame, call: Call): Value[] {
@@ -132,8 +133,11 @@ export function applyBuiltin(
       }
       print(emitter, types, operands, call.builtin === Builtin.Println);
       return [];
-    case Builtin.Add:
-      return [builder.binary(BinaryOperator.Add, first[0], widen(emitter, second[0], types[1]))];
+    case Builtin.Add: {
+      const sum = builder.binary(BinaryOperator.Add, first[0], widen(emitter, second[0], types[1]));
+      if (emitter.checksPointers) checkArithmetic(emitter, sum, first);
+      return [sum];
+    }
     case Builtin.Slice: {
       const length = checkedLength(
         emitter,
@@ -142,10 +146,15 @@ export function applyBuiltin(
         widen(emitter, second[0], types[1]),
         sizeOf(elementOf(type)),
       );
+      if (emitter.checksPointers)
+        emitter.runtime("unsafeslicecheckptr", emitter.memoryDescriptor(elementOf(type)), first[0], length);
       return [addressAs(emitter, pointerLayout, first[0]), length, length];
     }
-    case Builtin.String:
-      return [first[0], checkedLength(emitter, "string", first[0], widen(emitter, second[0], types[1]), 1)];
+    case Builtin.String: {
+      const length = checkedLength(emitter, "string", first[0], widen(emitter, second[0], types[1]), 1);
+      if (emitter.checksPointers) emitter.runtime("unsafestringcheckptr", first[0], length);
+      return [first[0], length];
+    }
     default:
       throw new Error("an unknown built-in function was called");
   }

@@ -37,7 +37,8 @@ export function lowerCall(frame: Frame, call: Call): Value[] {
   frame.at(call.position);
   if (callee.kind === CalleeKind.Closure)
     return withArguments(frame, prepared, (values) => callClosure(frame, callee.value, prepared.layout, values));
-  const intrinsic = callee.kind === CalleeKind.Symbol ? intrinsicFor(callee.symbol.name) : undefined;
+  const intrinsic =
+    callee.kind === CalleeKind.Symbol ? intrinsicFor(callee.symbol.name, frame.unit.options.detectsRaces) : undefined;
   if (intrinsic !== undefined) return intrinsic(frame, prepared.values.flat());
   const instance = callee.kind === CalleeKind.Symbol ? frame.unit.instances.calledBy(call, frame.instance) : null;
   const body = instance && bodyToInline(frame, call, instance, prepared.values);
@@ -186,9 +187,14 @@ export function lowerMethodValue(frame: Frame, node: Selector): ValueId {
   const { type } = place;
   const { layout, offsets } = recordLayout([wordLayout, layoutOf(type)]);
   const callLayout = (): CallLayout => frame.unit.callLayouts.of(method.type, null);
-  const code = frame.unit.glue(`${methodSymbolName(type, method)}-fm`, callLayout, true, (emitter) => {
-    forwardCall(emitter, emitter.parameters(), Place.inMemory(type, emitter.builder.context(), offsets[1]), method);
-  });
+  const code = frame.unit.glue(
+    `${methodSymbolName(type, method)}-fm`,
+    callLayout,
+    { needsContext: true },
+    (emitter) => {
+      forwardCall(emitter, emitter.parameters(), Place.inMemory(type, emitter.builder.context(), offsets[1]), method);
+    },
+  );
   const closure = frame.allocateRecord(layout, frame.isInFrame(node));
   frame.builder.store(closure, 0, frame.wordOf(code));
   frame.store(layoutOf(type), closure, offsets[1], receiver);

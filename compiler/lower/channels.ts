@@ -76,6 +76,16 @@ function evaluateCommunication(frame: Frame, clause: SelectClause): Communicatio
   };
 }
 
+/** For the race detector's reports: an address in each case's line. */
+function placesOfCases(frame: Frame, cases: readonly Communication[]): ValueId {
+  const places = frame.temporary(repeatedLayout(wordLayout, cases.length));
+  cases.forEach(({ clause }, index) => {
+    frame.at(clause.position);
+    frame.runtime("selectsetpc", frame.builder.offset(places, index * wordSize));
+  });
+  return places;
+}
+
 /** Makes one of the communications. Gives its index, or -1 for none, and whether a receive got a value. */
 function choose(frame: Frame, cases: readonly Communication[], hasDefault: boolean): ValueId[] {
   if (cases.length === 1) {
@@ -85,6 +95,7 @@ function choose(frame: Frame, cases: readonly Communication[], hasDefault: boole
       : frame.runtime("selectnbrecv", slot, channel);
     return [frame.builder.select(isReady, frame.word(0), frame.word(-1)), isReceived];
   }
+  const callers = frame.detectsRaces ? placesOfCases(frame, cases) : frame.nil();
   const records = frame.temporary(repeatedLayout(pointerLayout, 2 * cases.length));
   cases.forEach(({ channel, slot }, index) => {
     frame.builder.store(records, 2 * index * wordSize, channel);
@@ -97,7 +108,7 @@ function choose(frame: Frame, cases: readonly Communication[], hasDefault: boole
     "selectgo",
     records,
     order,
-    frame.nil(),
+    callers,
     frame.word(sends),
     frame.word(cases.length - sends),
     frame.bool(!hasDefault),

@@ -1,6 +1,6 @@
 // Composite literals.
 
-import { elementOf, fieldOffset, type Layout, layoutOf } from "../abi/layout.ts";
+import { elementOf, fieldOffset, firstComponentOf, type Layout, layoutOf } from "../abi/layout.ts";
 import type { ValueId } from "../ir/model.ts";
 import { largestFrameVariable } from "../sdk/gc-limits.ts";
 import { type CompositeLiteral, type Expression, NodeKind } from "../syntax/ast.ts";
@@ -12,11 +12,27 @@ import type { Frame } from "./frame.ts";
 import { entryForWriting, makeMap } from "./maps.ts";
 import { prepare, prepareKey } from "./order.ts";
 import { buildsInTurn, isConstantLiteral } from "./order-rules.ts";
+import { reportAccess } from "./race.ts";
 import { StaticData } from "./static-data.ts";
 
 /** With more elements than this, a literal of constants is copied from data and not built by code. */
 const mostStoredElements = 8;
 const largestBuiltZero = 1024;
+
+/** The type of a field within embedded structs, and the sum of `startOf` at each level. */
+function nestedField(
+  outer: Type,
+  path: readonly number[],
+  startOf: (holder: Struct, index: number) => number,
+): { type: Type; start: number } {
+  let [type, start] = [outer, 0];
+  for (const index of path) {
+    const holder = underlying(type) as Struct;
+    start += startOf(holder, index);
+    type = holder.fields[index].type;
+  }
+  return { type, start };
+}
 
 /** Visits the elements of a struct, array or slice literal. A blank field, which stays zero, has offset -1. */
 export function eachElement(
@@ -31,7 +47,10 @@ export function eachElement(
   for (let position = 0; position < values.length; position++) {
     const index = indices === null ? position : indices[position];
     if (element !== null) visit(values[position], element, index * size);
-    else {
+    else if (node.paths !== null) {
+      const { type, start } = nestedField(structure, node.paths[position], fieldOffset);
+      visit(values[position], type, start);
+    } else {
       const field = (structure as Struct).fields[index];
       visit(values[position], field.type, field.name === "_" ? -1 : fieldOffset(structure as Struct, index));
     }
@@ -110,6 +129,16 @@ function literalValue(frame: Frame, node: CompositeLiteral, type: Type, isInFram
     return [address];
   }
   if (structure.kind !== TypeKind.Struct) return [];
+  if (node.paths !== null) {
+    const scalars = [...frame.zeroValue(layout)];
+    node.paths.forEach((path, position) => {
+      const { type, start } = nestedField(structure, path, firstComponentOf);
+      if (buildsInTurn(frame, node)) prepare(frame, node.values[position]);
+      const value = evaluateAs(frame, node.values[position], type);
+      scalars.splice(start, value.length, ...value);
+    });
+    return scalars;
+  }
   const fields: (Value | null)[] = structure.fields.map(() => null);
   node.values.forEach((value, position) => {
     const index = node.indices === null ? position : node.indices[position];
@@ -132,6 +161,7 @@ function buildInNewMemory(frame: Frame, node: CompositeLiteral, type: Type, isIn
   frame.at(node.position);
   const address = frame.allocate(type, isInFrame);
   fill(frame, address, node, type);
+  if (node.values.length > 0) reportAccess(frame, "write", type, address);
   return address;
 }
 

@@ -40,7 +40,7 @@ function soleAssignment(frame: Frame, block: Statement): [Variable, Expression] 
 /** Emits nothing, and returns false, unless the statement has that form. Its `init` has been lowered. */
 export function lowerAsConditionalMove(frame: Frame, { condition, consequent, alternative }: If): boolean {
   if (condition.kind !== NodeKind.Binary || !isComparison(condition.operator)) return false;
-  const first = frame.unit.options.isUnoptimized ? null : soleAssignment(frame, consequent);
+  const first = frame.unit.options.isUnoptimized || frame.edges !== null ? null : soleAssignment(frame, consequent);
   if (first === null || !isInteger(frame, condition.left) || !isInteger(frame, condition.right)) return false;
   const second = alternative && soleAssignment(frame, alternative);
   if (alternative !== null && second?.[0] !== first[0]) return false;

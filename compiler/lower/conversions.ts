@@ -14,7 +14,10 @@ import type { Frame } from "./frame.ts";
 import { box, convertInterface, interfaceWord } from "./interfaces.ts";
 import { convertNumber, widen } from "./numbers.ts";
 import { stringBuffer } from "./operators.ts";
+import { Place } from "./place.ts";
+import { checkAlignment, checkConvertedInteger } from "./pointer-checks.ts";
 import { hoistTerms } from "./pointer-integers.ts";
+import { reportBytesRead } from "./race.ts";
 import { constantBox } from "./static-data.ts";
 
 /** The expression's value, as it is assigned to a `target`. */
@@ -37,7 +40,10 @@ export function convertImplicitly(frame: Frame, value: Value, from: Type, to: Ty
 /** As `evaluate`, for a value that is only read at once: `string(bytes)` then needs no copy. */
 export function evaluateBorrowing(frame: Frame, node: Expression): Value {
   const borrows = node.kind === NodeKind.Call && isBytesToString(frame, node) && !frame.hoisted.has(node);
-  return borrows ? evaluate(frame, node.args[0]).slice(0, 2) : evaluate(frame, node);
+  if (!borrows) return evaluate(frame, node);
+  const [start, length] = evaluate(frame, node.args[0]);
+  reportBytesRead(frame, start, length);
+  return [start, length];
 }
 
 export function isBytesToString(frame: Frame, call: Call): boolean {
@@ -63,10 +69,20 @@ export function lowerConversion(frame: Frame, call: Call): Value {
   if (to.kind === TypeKind.Interface || from.kind === TypeKind.UntypedNil) return evaluateAs(frame, operand, target);
   if (to.kind === TypeKind.UnsafePointer && from.kind === TypeKind.Uintptr) hoistTerms(frame, operand);
   const value = evaluate(frame, operand);
+  if (frame.checksPointers && to.kind === TypeKind.Pointer && from.kind === TypeKind.UnsafePointer) {
+    frame.at(call.position);
+    checkAlignment(frame, value[0], to.element);
+  }
   if (to.kind === TypeKind.Pointer || to.kind === TypeKind.UnsafePointer) {
     if (from.kind === TypeKind.Pointer || from.kind === TypeKind.UnsafePointer)
       return [addressAs(frame, layoutOf(to), value[0])];
   }
+  if (
+    frame.unit.options.fusesMultiplyAdd &&
+    from.kind === to.kind &&
+    (traitOf(to) & (Trait.Float | Trait.Complex)) !== 0
+  )
+    return value.map((part) => frame.builder.convert(Conversion.FloatToFloat, frame.builder.typeOf(part), part));
   if (from.kind === to.kind) return value;
   if ((traitOf(from) & Trait.Numeric) !== 0 && (traitOf(to) & Trait.Numeric) !== 0)
     return convertNumber(frame, value, from, to);
@@ -89,13 +105,14 @@ export function lowerConversion(frame: Frame, call: Call): Value {
       value[1],
     );
     return to.kind === TypeKind.Array
-      ? frame.load(layoutOf(array), value[0])
+      ? Place.inMemory(array, value[0]).read(frame)
       : [addressAs(frame, layoutOf(to), value[0])];
   }
   if (to.kind === TypeKind.Uintptr) return [builder.convert(Conversion.PointerToInteger, ValueType.I64, value[0])];
-  if (from.kind === TypeKind.Uintptr)
-    return [builder.convert(Conversion.IntegerToPointer, ValueType.Pointer, value[0])];
-  return value;
+  if (from.kind !== TypeKind.Uintptr) return value;
+  const pointer = builder.convert(Conversion.IntegerToPointer, ValueType.Pointer, value[0]);
+  if (frame.checksPointers) checkConvertedInteger(frame, pointer, operand);
+  return [pointer];
 }
 
 function stringToSlice(frame: Frame, call: Call, text: Value, element: Type): Value {

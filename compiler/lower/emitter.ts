@@ -9,10 +9,12 @@ import { type BlockId, Comparison, type MachineSignature, type SlotId, type Valu
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
 import { oversizedFrame } from "../sdk/gc-limits.ts";
 import { type RuntimeFunction, type RuntimePanic, type RuntimeVariable, runtimeResults } from "../sdk/runtime.ts";
+import { Pragma } from "../types/entities.ts";
 import { isNotInHeap } from "../types/not-in-heap.ts";
 import { typeString } from "../types/print.ts";
 import { wordSize } from "../types/sizes.ts";
 import { none, type Type } from "../types/types.ts";
+import { reportEntry } from "./race.ts";
 import { Temporaries } from "./temporaries.ts";
 import type { FunctionOptions, Unit } from "./unit.ts";
 
@@ -37,6 +39,8 @@ const largestInlineBarrierCopy = 64;
 /** A few larger ones would make a frame too big for any stack. Escape analysis keeps stack addresses out of them. */
 const largestTemporaryInFrame = 10 << 20;
 
+const pragmasAgainstPointerChecks = Pragma.NoCheckPointer | Pragma.NoSplit | Pragma.CgoUnsafeArguments;
+
 /** gc refuses a function that copies a value as large as a frame can be, and so does the back end. */
 function isHeapTemporary({ size }: Layout): boolean {
   return size > largestTemporaryInFrame && size < oversizedFrame;
@@ -45,6 +49,8 @@ function isHeapTemporary({ size }: Layout): boolean {
 export class Emitter {
   readonly builder: Builder;
   readonly temporaries: Temporaries;
+  readonly detectsRaces: boolean;
+  readonly checksPointers: boolean;
   private sourceFile: SourceFile | null = null;
   private fileName = "";
   private lastPosition: Position = 0;
@@ -61,6 +67,10 @@ export class Emitter {
     this.builder = host?.builder ?? unit.newBuilder(symbol, callLayout, options);
     this.temporaries = host?.temporaries ?? new Temporaries(this.builder);
     this.marked = host?.marked ?? new Set();
+    const { pragmas = Pragma.None } = options;
+    this.detectsRaces = unit.options.detectsRaces && (pragmas & Pragma.NoRace) === 0;
+    this.checksPointers = unit.options.checksPointers && (pragmas & pragmasAgainstPointerChecks) === 0;
+    if (this.detectsRaces && host === null) reportEntry(this);
   }
 
   finish(): void {
@@ -401,6 +411,7 @@ export class Emitter {
   }
 
   return(results: readonly Value[]): void {
+    if (this.detectsRaces) this.runtime("racefuncexit");
     this.builder.return(this.pass(this.callLayout.results, results, () => this.builder.resultArea()));
   }
 

@@ -2,7 +2,7 @@
 
 import { staticClosure } from "../abi/data.ts";
 import { componentsOf, elementOf, layoutOf } from "../abi/layout.ts";
-import { entityOf } from "../analysis/instance.ts";
+import { entityOf, withoutInstantiation } from "../analysis/instance.ts";
 import { encodeRune, maximumRune, replacementCharacter } from "../base/text.ts";
 import { type Constant, imaginaryPart, toFloat32, toFloat64, toInteger } from "../constant/value.ts";
 import { ValueType } from "../ir/model.ts";
@@ -60,7 +60,8 @@ export function constantValue(emitter: Emitter, constant: Constant, type: Type):
 }
 
 /** The code that a function's name or a method expression stands for. */
-export function functionOf({ unit, instance }: Context, node: Expression): LinkSymbol | null {
+export function functionOf({ unit, instance }: Context, written: Expression): LinkSymbol | null {
+  const node = withoutInstantiation(written);
   if (node.kind === NodeKind.Selector && node.selection?.kind === SelectionKind.MethodExpression) {
     return methodFunction(unit, instance.typeOf(node.operand), instance.selectionOf(node));
   }
@@ -87,7 +88,7 @@ export function evaluate(frame: Frame, node: Expression): Value {
       if (node.selection !== null) markReflectiveUse(frame, node, null);
       return functionValue(frame, node);
     case NodeKind.Index:
-      return node.instantiates ? functionValue(frame, node) : placeOf(frame, node).read(frame);
+      return node.instantiates ? evaluate(frame, node.operand) : placeOf(frame, node).read(frame);
     case NodeKind.SliceExpression:
       return lowerSliceExpression(frame, node);
     case NodeKind.TypeAssertion:

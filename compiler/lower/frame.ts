@@ -11,6 +11,7 @@ import type { Variable } from "../types/entities.ts";
 import { none, type Type } from "../types/types.ts";
 import { FrameDebugging } from "./debugging.ts";
 import type { Deferrals } from "./deferrals.ts";
+import { EdgeCounters } from "./edge-counters.ts";
 import { Emitter, type Value } from "./emitter.ts";
 import type { InlinedExit, Inlinee } from "./inlining.ts";
 import { Place } from "./place.ts";
@@ -109,6 +110,8 @@ export class Frame extends Emitter implements Context {
   isHot: boolean;
   /** The package's initialisers run once, so what they allocate can be static data. */
   runsOnce = false;
+  /** Null unless the code is for the fuzzer. */
+  readonly edges: EdgeCounters | null;
   /** By `Variable.index`. An IR variable holds the address of a loop's variable that moves for each iteration. */
   private readonly places = new Map<number, Place | VariableId>();
 
@@ -127,7 +130,8 @@ export class Frame extends Emitter implements Context {
     this.inliningDepth = host === null ? 0 : host.inliningDepth + 1;
     this.isHot = host !== null || context.unit.options.inlinesEverywhere;
     this.mayInline = host?.mayInline ?? context.instance.mayInline;
-    const { isStripped, isUnoptimized } = context.unit.options;
+    const { isStripped, isUnoptimized, countsEdges } = context.unit.options;
+    this.edges = host?.edges ?? (countsEdges ? new EdgeCounters() : null);
     this.debugging = isStripped && !isUnoptimized ? null : new FrameDebugging(this);
   }
 
@@ -211,7 +215,7 @@ export class Frame extends Emitter implements Context {
   newCell(type: Type, value: Value | null, isInFrame: boolean): ValueId {
     if (value !== null && isInFrame) return this.reserveCopy(layoutOf(type), value);
     const address = this.allocate(type, isInFrame);
-    if (value !== null) this.store(layoutOf(type), address, 0, value);
+    if (value !== null) Place.inMemory(type, address).write(this, value);
     return address;
   }
 }

@@ -5,7 +5,7 @@ import { type Layout, layoutOf, pointerLayout, type RecordLayout, recordLayout, 
 import { middleDot } from "../abi/names.ts";
 import { parametersOf } from "../analysis/escape/analysis.ts";
 import { type ClosureNode, type Escapes, VariableFact } from "../analysis/escapes.ts";
-import type { Instance } from "../analysis/instance.ts";
+import { type Instance, localVariableOf } from "../analysis/instance.ts";
 import type { ValueId } from "../ir/model.ts";
 import { type LinkSymbol, SymbolKind } from "../object/symbol.ts";
 import type { Block, FunctionDeclaration, FunctionLiteral, Return, Statement } from "../syntax/ast.ts";
@@ -31,7 +31,11 @@ export function lowerFunction(unit: Unit, instance: Instance, symbol: LinkSymbol
   const callLayout = unit.callLayouts.of(instance.signature, receiverLayout(instance));
   const context = { unit, instance, names: new InnerNames(symbol.name, false) };
   const noSplit = (func.pragmas & Pragma.NoSplit) !== 0;
-  const frame = new Frame(context, symbol, callLayout, { position: declaration.position, noSplit });
+  const frame = new Frame(context, symbol, callLayout, {
+    position: declaration.position,
+    noSplit,
+    pragmas: func.pragmas,
+  });
   const [values, parameters, body] = [frame.parameters(), parametersOf(instance), declaration.body as Block];
   if ((func.pragmas & Pragma.CgoUnsafeArguments) === 0) {
     lowerBody(frame, null, values, parameters, declaration.results, body);
@@ -47,7 +51,9 @@ export function lowerFunction(unit: Unit, instance: Instance, symbol: LinkSymbol
 export function receiverLayout({ func, typeArguments }: Instance): Layout | null {
   const { receiver, pointerReceiver } = func as Func;
   if (receiver === null) return null;
-  const named: Named = typeArguments.length === 0 ? receiver : instantiate(receiver, typeArguments);
+  const count = receiver.typeParameters.length;
+  const named: Named =
+    typeArguments.length === 0 || count === 0 ? receiver : instantiate(receiver, typeArguments.slice(0, count));
   return layoutOf(pointerReceiver ? new Pointer(named) : named);
 }
 
@@ -107,6 +113,8 @@ export function lowerReturn(frame: Frame, node: Return): void {
     }
     if (values.length > 1) values = values.map((value, index) => frame.snapshot(layoutOf(types[index]), value));
     results.forEach((result, index) => {
+      // To the race detector, even the same value would be a write.
+      if (node.values.length === results.length && localVariableOf(node.values[index]) === result) return;
       frame.placeOf(result).write(frame, values[index]);
     });
   }

@@ -1,5 +1,6 @@
 // Common patterns that have a cheaper translation than their parts add up to.
 // Each function emits nothing, and returns null or false, unless its pattern is there.
+// Those that would hide an access from the race detector are off in its builds.
 
 import { holdsKind } from "../abi/comparison.ts";
 import { elementOf, layoutOf, pointerLayout } from "../abi/layout.ts";
@@ -68,7 +69,8 @@ export function evaluateRangedBytes(frame: Frame, operand: Expression): Value | 
 /** `append(s, make([]E, n)...)`. */
 export function appendOfMake(frame: Frame, call: Call): Value | null {
   const [head, tail] = call.args;
-  if (call.spread === 0 || !isBuiltinCall(tail, Builtin.Make) || tail.args.length !== 2) return null;
+  if (frame.detectsRaces || call.spread === 0 || !isBuiltinCall(tail, Builtin.Make) || tail.args.length !== 2)
+    return null;
   const { builder } = frame;
   const element = elementOf(frame.typeOf(call));
   prepare(frame, head);
@@ -90,6 +92,7 @@ export function appendOfMake(frame: Frame, call: Call): Value | null {
 /** `s = append(s, v)` for an `s` in memory: unless it grows, only its length is stored, which needs no barrier. */
 export function appendInPlace(frame: Frame, target: Expression, node: Expression): boolean {
   if (!isBuiltinCall(node, Builtin.Append) || node.spread !== 0 || node.args.length !== 2) return false;
+  if (frame.detectsRaces) return false;
   const variable = localVariableOf(target);
   if (!isSamePath(target, node.args[0]) || (variable !== null && frame.isInRegisters(variable))) return false;
   const { builder } = frame;
@@ -190,7 +193,7 @@ const mayHoldNaN = [TypeKind.Float32, TypeKind.Float64, TypeKind.Complex64, Type
 
 /** `for i := range s { s[i] = zero }` and `for k := range m { delete(m, k) }`. */
 export function lowerClearingLoop(frame: Frame, { targets, defines, operand, body }: Range): boolean {
-  if (!defines || targets.length !== 1 || body.statements.length !== 1) return false;
+  if (frame.detectsRaces || !defines || targets.length !== 1 || body.statements.length !== 1) return false;
   const [statement] = body.statements;
   const type = underlying(frame.typeOf(operand));
   if (type.kind === TypeKind.Map && statement.kind === NodeKind.ExpressionStatement) {

@@ -171,7 +171,9 @@ define("internal/runtime/sys.GetCallerPC", ({ builder, unit }) =>
   builder.load(ValueType.I64, builder.resultArea(), unit.architecture.returnAddressOffset),
 );
 
-export function intrinsicFor(symbolName: string): Intrinsic | undefined {
+export function intrinsicFor(symbolName: string, detectsRaces = false): Intrinsic | undefined {
+  // These touch memory, and their functions tell the race detector.
+  if (detectsRaces && /^(sync\/atomic|encoding\/binary)\./.test(symbolName)) return undefined;
   // Only escape analysis has any use for this one.
   return symbolName.startsWith("internal/abi.EscapeNonString[") ? () => [] : intrinsics.get(symbolName);
 }

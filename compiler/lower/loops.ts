@@ -207,7 +207,7 @@ function overMap(frame: Frame, type: MapOf, map: ValueId): Iteration {
       frame.require(frame.isNotZero(key), done);
       const element = builder.load(ValueType.Pointer, iterator, Iter.elem);
       return () => ({
-        values: [frame.load(layoutOf(type.key), key), frame.load(layoutOf(type.element), element)],
+        values: [Place.inMemory(type.key, key).read(frame), Place.inMemory(type.element, element).read(frame)],
         types: [type.key, type.element],
       });
     },

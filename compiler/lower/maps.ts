@@ -6,6 +6,7 @@ import { type ValueId, ValueType } from "../ir/model.ts";
 import type { Index } from "../syntax/ast.ts";
 import { sizeOf } from "../types/sizes.ts";
 import { type MapOf, TypeKind, underlying } from "../types/types.ts";
+import { intType } from "../types/universe.ts";
 import { evaluateAs, evaluateBorrowing } from "./conversions.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import { evaluate } from "./expressions.ts";
@@ -51,9 +52,8 @@ export function makeMap(emitter: Emitter, type: MapOf, hint: ValueId, isInFrame:
 }
 
 export function mapLength(emitter: Emitter, map: ValueId): ValueId {
-  return emitter.replaceIf([emitter.word(0)], emitter.isNotZero(map), () => [
-    emitter.builder.load(ValueType.I64, map, emitter.unit.release.maps.Map.used),
-  ])[0];
+  const used = Place.inMemory(intType, map, emitter.unit.release.maps.Map.used);
+  return emitter.replaceIf([emitter.word(0)], emitter.isNotZero(map), () => used.read(emitter))[0];
 }
 
 /** The address of the key's element, or of a zero value, and (if asked for) whether the key is there. */
@@ -83,7 +83,7 @@ export function lookUp(frame: Frame, node: Index): Place {
 
 export function lookUpWithResult(frame: Frame, node: Index): Value[] {
   const [address, isPresent] = findIndexed(frame, node, true);
-  return [frame.load(layoutOf(frame.typeOf(node)), address), [isPresent]];
+  return [Place.inMemory(frame.typeOf(node), address).read(frame), [isPresent]];
 }
 
 /** The key's element, which is added if it is missing. */

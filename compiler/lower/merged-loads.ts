@@ -47,7 +47,7 @@ function addTerms(frame: Frame, node: Expression, terms: Term[]): boolean {
 /** Emits nothing, and returns null, unless the pattern is there. */
 export function mergedLoad(frame: Frame, node: Binary): Value | null {
   const terms: Term[] = [];
-  if (!addTerms(frame, node, terms)) return null;
+  if (frame.detectsRaces || !addTerms(frame, node, terms)) return null;
   const size = terms.length;
   const ordered = terms.toSorted((left, right) => left.offset - right.offset);
   const [first] = ordered;

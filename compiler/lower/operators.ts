@@ -121,6 +121,7 @@ export function branchOn(frame: Frame, node: Expression, whenTrue: BlockId, when
     if (node.operator === Operator.LogicalAnd) branchOn(frame, node.left, right, whenFalse);
     else branchOn(frame, node.left, whenTrue, right);
     builder.startBlock(right);
+    frame.edges?.count(frame);
     branchOn(frame, node.right, whenTrue, whenFalse);
   } else {
     prepareBinary(frame, node);

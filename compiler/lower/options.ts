@@ -31,7 +31,17 @@ export interface CoverageConfig {
   readonly CounterGranularity: string;
 }
 
-export interface LoweringOptions {
+/** What the code does beside its own work. */
+export interface Instrumentation {
+  /** As gc's `-race`. */
+  readonly detectsRaces: boolean;
+  /** As `-d=checkptr`. */
+  readonly checksPointers: boolean;
+  /** As `-d=libfuzzer`: counts the branches taken, to guide the fuzzer. */
+  readonly countsEdges: boolean;
+}
+
+export interface LoweringOptions extends Instrumentation {
   readonly release: Release;
   /** The package's path in symbol names: "main" for a command. */
   readonly packagePath: string;
@@ -56,4 +66,6 @@ export interface LoweringOptions {
   readonly dwarfVersion: DwarfVersion;
   /** Keeps every variable in the frame, and runs no optional pass. */
   readonly isUnoptimized: boolean;
+  readonly isPositionIndependent: boolean;
+  readonly fusesMultiplyAdd: boolean;
 }

@@ -88,7 +88,8 @@ function prepareOperands(frame: Frame, node: Expression): void {
       if (node.selection !== null) prepare(frame, node.operand);
       return;
     case NodeKind.Index:
-      if (!node.instantiates) prepareIndex(frame, node, false);
+      if (node.instantiates) prepare(frame, node.operand);
+      else prepareIndex(frame, node, false);
       return;
     case NodeKind.SliceExpression:
       prepare(frame, node.operand);

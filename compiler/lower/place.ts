@@ -5,6 +5,7 @@ import type { ValueId, VariableId } from "../ir/model.ts";
 import { type Struct, type Type, TypeKind, underlying } from "../types/types.ts";
 import { addressAs } from "./cgo.ts";
 import type { Emitter, Value } from "./emitter.ts";
+import { reportAccess } from "./race.ts";
 
 const noAddress = -1 as ValueId;
 
@@ -15,6 +16,8 @@ export class Place {
     private readonly scalars: Value | null,
     private readonly base: ValueId,
     private readonly offset: number,
+    /** Whether the race detector must hear of its reads. */
+    private readonly mayChange = true,
   ) {}
 
   static inVariables(type: Type, variables: readonly VariableId[]): Place {
@@ -23,6 +26,10 @@ export class Place {
 
   static inMemory(type: Type, address: ValueId, offset = 0): Place {
     return new Place(type, null, null, address, offset);
+  }
+
+  static inString(type: Type, address: ValueId): Place {
+    return new Place(type, null, null, address, 0, false);
   }
 
   static holding(type: Type, value: Value): Place {
@@ -40,14 +47,18 @@ export class Place {
 
   read(emitter: Emitter): Value {
     if (this.variables !== null) return this.variables.map((variable) => emitter.builder.read(variable));
-    return this.scalars ?? emitter.load(layoutOf(this.type), this.base, this.offset);
+    if (this.scalars !== null) return this.scalars;
+    if (this.mayChange) reportAccess(emitter, "read", this.type, this.base, this.offset);
+    return emitter.load(layoutOf(this.type), this.base, this.offset);
   }
 
   write(emitter: Emitter, value: Value): void {
     const { variables } = this;
     if (this.scalars !== null) throw new Error("a variable that was taken never to change is assigned");
-    if (variables === null) emitter.store(layoutOf(this.type), this.base, this.offset, value);
-    else for (let index = 0; index < variables.length; index++) emitter.builder.write(variables[index], value[index]);
+    if (variables === null) {
+      reportAccess(emitter, "write", this.type, this.base, this.offset);
+      emitter.store(layoutOf(this.type), this.base, this.offset, value);
+    } else for (let index = 0; index < variables.length; index++) emitter.builder.write(variables[index], value[index]);
   }
 
   /** What the pointer here points at. It panics if that is nil. */

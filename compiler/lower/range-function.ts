@@ -83,6 +83,7 @@ export function lowerRangeOverFunction(frame: Frame, node: Range): void {
   const body = new Frame(frame, symbol, unit.callLayouts.of(signature, null), {
     position: node.position,
     needsContext: true,
+    pragmas: frame.options.pragmas,
   });
   const exits: Jump[] = [];
   const parameters = body.parameters();

@@ -16,6 +16,7 @@ import type { Frame } from "./frame.ts";
 import { widen } from "./numbers.ts";
 import { prepare } from "./order.ts";
 import { Place } from "./place.ts";
+import { checkAlignment, limitedConversion } from "./pointer-checks.ts";
 
 /** The elements of a string, a slice, an array, or an array behind a pointer. */
 export interface Sequence {
@@ -25,6 +26,7 @@ export interface Sequence {
   /** Null except for a slice. */
   readonly capacity: ValueId | null;
   readonly mayBeNil: boolean;
+  readonly isString?: boolean;
 }
 
 export interface IndexValue {
@@ -41,7 +43,8 @@ export function sequenceOf(emitter: Emitter, place: Place): Sequence {
     return { element, start, length: emitter.word(type.exactLength), capacity: null, mayBeNil: false };
   }
   const [start, length, capacity] = place.read(emitter);
-  if (type.kind !== TypeKind.Pointer) return { element, start, length, capacity: capacity ?? null, mayBeNil: false };
+  if (type.kind !== TypeKind.Pointer)
+    return { element, start, length, capacity: capacity ?? null, mayBeNil: false, isString: capacity === undefined };
   const { exactLength } = underlying(type.element) as ArrayOf;
   const pointer = addressAs(emitter, pointerLayout, start);
   return { element, start: pointer, length: emitter.word(exactLength), capacity: null, mayBeNil: true };
@@ -63,8 +66,9 @@ function checkBound(emitter: Emitter, index: IndexValue, limit: ValueId, panic: 
   emitter.guard(isInRange, index.isUnsigned ? `${panic}U` : panic, index.value, limit);
 }
 
-export function elementAt(emitter: Emitter, { element, start }: Sequence, index: ValueId): Place {
-  return Place.inMemory(element, emitter.builder.element(start, index, sizeOf(element)));
+export function elementAt(emitter: Emitter, { element, start, isString }: Sequence, index: ValueId): Place {
+  const address = emitter.builder.element(start, index, sizeOf(element));
+  return isString ? Place.inString(element, address) : Place.inMemory(element, address);
 }
 
 export function checkedElement(emitter: Emitter, sequence: Sequence, index: IndexValue): Place {
@@ -75,7 +79,11 @@ export function checkedElement(emitter: Emitter, sequence: Sequence, index: Inde
 
 export function lowerSliceExpression(frame: Frame, node: SliceExpression): Value {
   const { builder } = frame;
-  const sequence = sequenceOf(frame, placeOf(frame, node.operand));
+  const limited = frame.checksPointers ? limitedConversion(frame, node) : null;
+  const operand = limited
+    ? Place.holding(frame.typeOf(limited), evaluate(frame, limited.args[0]))
+    : placeOf(frame, node.operand);
+  const sequence = sequenceOf(frame, operand);
   const [low, high, max] = [node.low, node.high, node.max].map((index) => index && evaluateIndex(frame, index));
   frame.at(node.position);
   if (sequence.mayBeNil) builder.checkNil(sequence.start);
@@ -87,7 +95,9 @@ export function lowerSliceExpression(frame: Frame, node: SliceExpression): Value
   } else if (high !== null)
     checkBound(frame, high, limit, sequence.capacity === null ? "goPanicSliceAlen" : "goPanicSliceAcap");
 
-  const isString = traitOf(frame.typeOf(node)) === Trait.String;
+  if (limited && max) checkAlignment(frame, sequence.start, sequence.element, max.value);
+
+  const { isString } = sequence;
   let [start, length, capacity] = [sequence.start, end, max?.value ?? limit];
   if (low !== null && builder.constantOf(low.value) !== 0) {
     checkBound(frame, low, end, max === null ? "goPanicSliceB" : "goPanicSlice3C");
@@ -183,7 +193,7 @@ export function appendValues(
   const result = extend(emitter, element, slice, emitter.word(values.length), { isInFrame });
   const first = builder.element(result[0], builder.offset(result[1], -values.length), layout.size);
   stable.forEach((value, index) => {
-    emitter.store(layout, first, index * layout.size, value);
+    Place.inMemory(element, first, index * layout.size).write(emitter, value);
   });
   return result;
 }
@@ -210,9 +220,12 @@ function byteCount(emitter: Emitter, element: Type, count: ValueId): ValueId {
 }
 
 function moveElements(emitter: Emitter, element: Type, destination: ValueId, source: ValueId, count: ValueId): void {
-  if (!layoutOf(element).hasPointers)
-    emitter.runtime("memmove", destination, source, byteCount(emitter, element, count));
-  else emitter.runtime("typedslicecopy", emitter.memoryDescriptor(element), destination, count, source, count);
+  // The first two tell the race detector.
+  if (layoutOf(element).hasPointers)
+    emitter.runtime("typedslicecopy", emitter.memoryDescriptor(element), destination, count, source, count);
+  else if (emitter.detectsRaces)
+    emitter.runtime("slicecopy", destination, count, source, count, emitter.word(sizeOf(element)));
+  else emitter.runtime("memmove", destination, source, byteCount(emitter, element, count));
 }
 
 export function clearSlice(emitter: Emitter, element: Type, [start, length]: Value): void {

@@ -32,6 +32,7 @@ export function lowerStatements(frame: Frame, statements: readonly Statement[]):
 }
 
 export function lowerInScope(frame: Frame, statements: readonly Statement[]): void {
+  frame.edges?.count(frame);
   for (let index = 0; index < statements.length; index++) lowerStatement(frame, statements[index]);
 }
 
@@ -155,4 +156,5 @@ function lowerIf(frame: Frame, node: If): void {
     lowerStatement(frame, node.alternative);
   }
   builder.startBlock(done);
+  frame.edges?.count(frame);
 }

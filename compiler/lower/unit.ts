@@ -16,7 +16,7 @@ import { Builder } from "../ir/builder.ts";
 import { EmbeddedData } from "../object/embedded-data.ts";
 import { Abi, type LinkSymbol, SymbolFlag, SymbolKind, SymbolTable } from "../object/symbol.ts";
 import type { Release } from "../sdk/release.ts";
-import type { Variable } from "../types/entities.ts";
+import type { Pragma, Variable } from "../types/entities.ts";
 import { LimitExceeded } from "../types/generic-limits.ts";
 import { equalityClosure, hashClosure } from "./algorithms.ts";
 import type { Architecture } from "./architecture.ts";
@@ -32,6 +32,8 @@ export interface FunctionOptions {
   readonly needsContext?: boolean;
   readonly isWrapper?: boolean;
   readonly noSplit?: boolean;
+  /** Some of them turn instrumentation off. */
+  readonly pragmas?: Pragma;
 }
 
 /** Where lowered functions go. */
@@ -88,6 +90,8 @@ export class Unit {
     const files = checked.files.map(({ source }) => this.recordedFileName(source));
     this.symbols = new SymbolTable(options.release, options.packagePath, [...files, generatedFile]);
     this.symbols.dwarfVersion = options.dwarfVersion;
+    this.symbols.isPositionIndependent = options.isPositionIndependent;
+    this.symbols.fusesMultiplyAdd = options.fusesMultiplyAdd;
     const functions: ConstructorParameters<typeof Descriptors>[2] = {
       method: (receiver, selection) => methodFunction(this, receiver, selection),
       equality: (type) => equalityClosure(this, type),
@@ -101,7 +105,12 @@ export class Unit {
     this.sink = newSink(this);
     this.embedded = new EmbeddedData(options.release, symbolPrefix(checked.pkg));
     this.instances = new Instances(checked, options.loadBody, isIntrinsic);
-    this.inliner = new Inliner(this.instances, options.loadInlineBody, !options.inlinesEverywhere);
+    this.inliner = new Inliner(
+      this.instances,
+      options.loadInlineBody,
+      !options.inlinesEverywhere,
+      options.detectsRaces || options.checksPointers,
+    );
     const report = options.onEscapeDecision;
     this.escapeAnalysis = new EscapeAnalysis(
       this.instances,
@@ -153,10 +162,15 @@ export class Unit {
   }
 
   /** A shared function that no source stands for. */
-  glue(name: string, layout: () => CallLayout, needsContext: boolean, write: (emitter: Emitter) => void): LinkSymbol {
+  glue(
+    name: string,
+    layout: () => CallLayout,
+    options: Pick<FunctionOptions, "needsContext" | "pragmas">,
+    write: (emitter: Emitter) => void,
+  ): LinkSymbol {
     const symbol = this.symbols.named(name, Abi.Internal);
     this.share(symbol, () => {
-      const emitter = new Emitter(this, symbol, layout(), { position: 0, needsContext, isWrapper: true });
+      const emitter = new Emitter(this, symbol, layout(), { ...options, position: 0, isWrapper: true });
       write(emitter);
       emitter.finish();
     });

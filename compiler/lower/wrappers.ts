@@ -65,11 +65,12 @@ export function methodFunction(unit: Unit, receiver: Type, selection: Selection)
   const isOwnMethod = selection.path.length === 0 && method.receiver !== null && !isBoxedPointer;
   if (isOwnMethod && isPointer === method.pointerReceiver) return unit.functionSymbol(unit.instances.of(method));
   const name = methodSymbolName(receiver, method);
-  if (isForeign(receiver, unit.checked.pkg) && !isInterface(receiver)) return unit.symbols.named(name, Abi.Internal);
+  const isElsewhere = isForeign(receiver, unit.checked.pkg) && !isInterface(receiver) && !method.isGenericMethod;
+  if (isElsewhere) return unit.symbols.named(name, Abi.Internal);
   return unit.glue(
     name,
     () => unit.callLayouts.of(method.type, layoutOf(receiver)),
-    false,
+    {},
     (emitter) => {
       const [operand, ...parameters] = emitter.parameters();
       if (isOwnMethod) emitter.guard(emitter.isNotZero(operand[0]), "panicwrap");

@@ -54,6 +54,11 @@ export function experimentsOf(objectHeader: string): string[] {
   return / X:(\S+)$/.exec(objectHeader)?.[1].split(",") ?? [];
 }
 
+/** Whether every processor that the program may run on can multiply and add in one step. */
+export function hasMultiplyAdd(objectHeader: string): boolean {
+  return / GOAMD64=v[3-9]/.test(objectHeader);
+}
+
 function headerLines(objectHeader: string, isMain: boolean): string {
   return `${objectHeader}\n${isMain ? "main\n" : ""}\n`;
 }

@@ -21,6 +21,7 @@ function kindNumbers({ symbolKinds: sdk }: Release): Record<SymbolKind, number> 
     [SymbolKind.DebugLocations]: sdk.SDWARFLOC,
     [SymbolKind.DebugLines]: sdk.SDWARFLINES,
     [SymbolKind.CoverageCounter]: sdk.SCOVERAGE_COUNTER,
+    [SymbolKind.FuzzCounter]: sdk.SLIBFUZZER_8BIT_COUNTER,
   };
 }
 
@@ -44,6 +45,7 @@ function relocationNumbers({ relocations: sdk }: Release): Record<Relocation, nu
     [Relocation.WeakAddress]: sdk.R_WEAK | sdk.R_ADDR,
     [Relocation.WeakAddressOffset]: sdk.R_WEAK | sdk.R_ADDROFF,
     [Relocation.DebugMention]: sdk.R_WEAK | sdk.R_DWARFSECREF,
+    [Relocation.ThreadLocalSlot]: sdk.R_TLS_IE,
   };
 }
 

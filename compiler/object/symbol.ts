@@ -25,6 +25,7 @@ export const enum SymbolKind {
   DebugLocations,
   DebugLines,
   CoverageCounter,
+  FuzzCounter,
 }
 
 /** numbering.ts gives the numbers that objects hold. */
@@ -50,12 +51,14 @@ export const enum Relocation {
   WeakAddressOffset,
   /** A `DebugOffset` that fills no bytes. */
   DebugMention,
+  /** For a library: the word that the dynamic loader fills with the offset of `ThreadLocal`. */
+  ThreadLocalSlot,
 }
 
 export interface RelocationRecord {
   readonly offset: number;
   readonly type: Relocation;
-  /** Null for `CallIndirect` and `ThreadLocal`. */
+  /** Null for `CallIndirect` and the two that are thread-local. */
   readonly target: LinkSymbol | null;
   readonly addend: number;
 }
@@ -138,6 +141,9 @@ export class SymbolTable {
   readonly files = new Map<string, number>();
   readonly fixedFileCount: number;
   dwarfVersion: DwarfVersion = 5;
+  /** The object may become a part of a shared library. */
+  isPositionIndependent = false;
+  fusesMultiplyAdd = false;
   private readonly abiZero = new Map<string, LinkSymbol>();
   private readonly abiInternal = new Map<string, LinkSymbol>();
   private readonly constants = new Map<string, LinkSymbol>();

@@ -65,6 +65,7 @@ function widthOf(type: Relocation): number {
     case Relocation.Call:
     case Relocation.PcRelative:
     case Relocation.ThreadLocal:
+    case Relocation.ThreadLocalSlot:
     case Relocation.MethodOffset:
     case Relocation.DebugOffset:
       return 4;

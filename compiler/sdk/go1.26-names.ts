@@ -2,10 +2,17 @@
 
 import { Abi } from "./object-format.ts";
 
-const words = (text: string): string[] => text.trim().split(/\s+/);
+export const words = (text: string): string[] => text.match(/\S+/g) ?? [];
 
 /** `@0` marks data and assembly functions. */
-const builtinsOfRuntime = words(`
+export function builtinsNamed(text: string): { name: string; abi: Abi }[] {
+  return words(text).map((word) => ({
+    name: `runtime.${word.replace("@0", "")}`,
+    abi: word.endsWith("@0") ? Abi.Zero : Abi.Internal,
+  }));
+}
+
+const builtinsOfRuntime = builtinsNamed(`
   newobject mallocgc panicdivide panicshift panicmakeslicelen panicmakeslicecap throwinit panicwrap gopanic gorecover
   goschedguarded goPanicIndex goPanicIndexU goPanicSliceAlen goPanicSliceAlenU goPanicSliceAcap goPanicSliceAcapU
   goPanicSliceB goPanicSliceBU goPanicSlice3Alen goPanicSlice3AlenU goPanicSlice3Acap goPanicSlice3AcapU
@@ -47,10 +54,7 @@ const builtinTypes = [
 export const go126Names = {
   /** The symbols that gc refers to by their place in this list. */
   builtins: [
-    ...builtinsOfRuntime.map((word) => ({
-      name: `runtime.${word.replace("@0", "")}`,
-      abi: word.endsWith("@0") ? Abi.Zero : Abi.Internal,
-    })),
+    ...builtinsOfRuntime,
     ...builtinTypes.flatMap((type) => [`type:${type}`, `type:*${type}`]).map((name) => ({ name, abi: Abi.Zero })),
   ],
 

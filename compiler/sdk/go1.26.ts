@@ -11,11 +11,12 @@ const Pointer = ValueType.Pointer;
 export const go126 = {
   /** The newest language version. */
   minorVersion: 26,
-  /** What GOTOOLCHAIN selects when the installed `go` is another release. */
-  toolchain: "go1.26.8",
   /** Of gc's export data, in internal/pkgbits. */
   exportVersion: 2,
   names: go126Names,
+
+  /** In cmd/internal/goobj, shifted as `SymbolFlag` is. Zero for one that the release lacks. */
+  symbolFlags: { SymFlagABIWrapper: 1 << 13, SymFlagLinknameStd: 0 },
 
   /** In cmd/internal/objabi. */
   relocations: {
@@ -25,6 +26,7 @@ export const go126 = {
     R_CALLIND: 10,
     R_PCREL: 14,
     R_TLS_LE: 15,
+    R_TLS_IE: 16,
     R_USEFIELD: 21,
     R_USETYPE: 22,
     R_USEIFACE: 23,
@@ -62,6 +64,7 @@ export const go126 = {
     SDWARFRANGE: 18,
     SDWARFLOC: 19,
     SDWARFLINES: 20,
+    SLIBFUZZER_8BIT_COUNTER: 22,
     SCOVERAGE_COUNTER: 23,
   },
 

@@ -71,7 +71,7 @@ export const enum Auxiliary {
   PcData = 11,
 }
 
-/** The object format's two flag bytes, the second shifted up by 8. */
+/** The object format's two flag bytes, the second shifted up by 8. Those that move are in the tables of the releases. */
 export const enum SymbolFlag {
   DuplicateOk = 1 << 0,
   Local = 1 << 1,
@@ -82,7 +82,6 @@ export const enum SymbolFlag {
   Itab = 1 << 9,
   Dictionary = 1 << 10,
   LinkName = 1 << 12,
-  AbiWrapper = 1 << 13,
 }
 
 export const enum Abi {

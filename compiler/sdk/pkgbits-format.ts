@@ -1,4 +1,4 @@
-// The numbers of gc's export data, internal/pkgbits, that all its versions share.
+// The numbers of gc's export data, internal/pkgbits, and the versions that added to it.
 
 export const enum Section {
   String,
@@ -20,3 +20,6 @@ export const enum ObjectKind {
 }
 
 export const privateRoot = 1;
+
+/** The first version with each. */
+export const exportVersions = { genericMethods: 4, standardLinkNames: 4, methodOrder: 5 };

@@ -1,17 +1,21 @@
 // The releases of Go, and the platform, that Simmer compiles for.
 
 import { go126 } from "./go1.26.ts";
+import { go127 } from "./go1.27.ts";
 
-/** Each release's table has this form. */
-export type Release = Readonly<typeof go126>;
+export type Release = Readonly<typeof go126 | typeof go127>;
 
 /** The newest first. */
-export const releases: readonly Release[] = [go126];
+export const releases: readonly Release[] = [go127, go126];
 
-/** The newest language version, and the default of `-lang`. */
 export const latestLanguageVersion = releases[0].minorVersion;
-export const sdkLanguage = `go1.${latestLanguageVersion}`;
-export const preferredToolchain = releases[0].toolchain;
+/** For messages. */
+export const supportedReleases = releases
+  .map(({ minorVersion }) => `go1.${minorVersion}`)
+  .reverse()
+  .join(" or ");
+/** What GOTOOLCHAIN selects where `go` is too old, and cannot take over. */
+export const replacementToolchain = "go1.26.8";
 
 export const targetSystem = "linux";
 export const targetProcessor = "amd64";
@@ -31,4 +35,9 @@ export function releaseOf(objectHeader: string): Release {
   const release = findRelease(objectHeader.split(" ")[4] ?? "");
   if (release === undefined) throw new Error(`Simmer has no table for the SDK of "${objectHeader}"`);
   return release;
+}
+
+/** Whether the runtime finds types and itabs by walking them, and not through lists of them. */
+export function walksTypes({ runtime }: Release): boolean {
+  return "typedesclen" in runtime.moduledata;
 }

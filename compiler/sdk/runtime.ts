@@ -125,6 +125,18 @@ export const runtimeResults = {
   printslice: nothing,
   printeface: nothing,
   printiface: nothing,
+  racefuncenter: nothing,
+  racefuncexit: nothing,
+  raceread: nothing,
+  racewrite: nothing,
+  racereadrange: nothing,
+  racewriterange: nothing,
+  selectsetpc: nothing,
+  slicecopy: word,
+  checkptrAlignment: nothing,
+  checkptrArithmetic: nothing,
+  unsafeslicecheckptr: nothing,
+  unsafestringcheckptr: nothing,
 };
 
 export type RuntimeFunction = keyof typeof runtimeResults;

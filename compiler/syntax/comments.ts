@@ -1,8 +1,21 @@
 // Reads the two comments that change how a file is compiled: //line and //go:build.
 
+import type { SourceFile } from "../base/positions.ts";
 import type { Scanner } from "./scanner.ts";
 
 const largestLineNumber = 1 << 30;
+
+/** From Go 1.27 on, a relative name starts from the source file's folder. */
+function namedFile({ name, sdkVersion }: SourceFile, written: string): string {
+  if (written === "" || sdkVersion < 27) return written;
+  const path = written.startsWith("/") ? written : name.slice(0, name.lastIndexOf("/") + 1) + written;
+  const elements: string[] = [];
+  for (const element of path.split("/")) {
+    if (element === ".." && elements.length > 0 && elements.at(-1) !== "..") elements.pop();
+    else if (element !== "" && element !== ".") elements.push(element);
+  }
+  return (path.startsWith("/") ? "/" : "") + elements.join("/") || ".";
+}
 
 /** Applies `line file:line[:column]` from `from` on. `text` follows the word `line `, and starts at `start`. */
 export function applyLineDirective(scanner: Scanner, text: string, start: number, from: number): void {
@@ -22,9 +35,14 @@ export function applyLineDirective(scanner: Scanner, text: string, start: number
   }
   const { lineDirectives, name } = scanner.source;
   if (head === null) {
-    lineDirectives.push({ offset: from, file: text.slice(0, lastColon), line: Number(last), column: 0 });
+    lineDirectives.push({
+      offset: from,
+      file: namedFile(scanner.source, text.slice(0, lastColon)),
+      line: Number(last),
+      column: 0,
+    });
   } else {
-    const file = head[1] || (lineDirectives.at(-1)?.file ?? name);
+    const file = namedFile(scanner.source, head[1]) || (lineDirectives.at(-1)?.file ?? name);
     lineDirectives.push({ offset: from, file, line: Number(head[2]), column: Number(last) });
   }
 }

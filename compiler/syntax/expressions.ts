@@ -105,6 +105,8 @@ export class CompositeLiteral implements ExpressionFacts {
   parenthesis: Position = 0;
   /** For a struct, array or slice with keys: each value's field or element index. Else value i has index i. */
   indices: number[] | null = null;
+  /** For a struct in which a key names a promoted field: the way to each value's field, in place of `indices`. */
+  paths: (readonly number[])[] | null = null;
   /** For an array or slice: the highest index plus one. */
   length = 0;
   constructor(

@@ -205,7 +205,8 @@ export function parseFunctionDeclaration(parser: Parser): FunctionDeclaration {
     parser.skipTo(Token.LeftBrace, Token.Semicolon);
   }
   const receiver = receivers.at(0) ?? (isMethod ? new FieldSyntax(null, parser.bad(), null) : null);
-  const typeParameters = !isMethod && parser.token === Token.LeftBracket ? parseTypeParameters(parser) : none;
+  const mayBeGeneric = !isMethod || parser.source.sdkVersion >= 27;
+  const typeParameters = mayBeGeneric && parser.token === Token.LeftBracket ? parseTypeParameters(parser) : none;
   const signature = parseSignature(parser, parser.position, "method");
   const isGeneric = typeParameters.length > 0 || (receiver !== null && receiverBase(receiver).kind === NodeKind.Index);
   let body: Block | null = null;

@@ -137,6 +137,8 @@ export class Func {
   receiverName = "";
   /** For a method of an instance: the generic type's method, which holds all the fields below. Otherwise itself. */
   origin: Func = this;
+  /** For a generic method that has been given them: the arguments for its own type parameters. */
+  typeArguments: readonly Type[] = none;
   /** Its syntax, if this compilation has it. The tree refers to entities, so read this through `declarationOf`. */
   declaration: object | null = null;
   pragmas: Pragma = Pragma.None;
@@ -162,9 +164,16 @@ export class Func {
     return this.loadedType;
   }
 
-  /** The type parameters that its body may mention: its own, or those of its receiver's generic type. */
+  /** The type parameters that its body may mention: those of its receiver's generic type, and then its own. */
   get typeParameters(): readonly TypeParameter[] {
-    return this.receiver === null ? this.type.typeParameters : this.receiver.typeParameters;
+    const own = this.type.typeParameters;
+    const outer = this.receiver?.typeParameters ?? none;
+    return outer.length === 0 ? own : own.length === 0 ? outer : [...outer, ...own];
+  }
+
+  /** Such a method is in no method set. */
+  get isGenericMethod(): boolean {
+    return this.receiver !== null && this.origin.type.typeParameters.length > 0;
   }
 }
 

@@ -47,6 +47,16 @@ export function fieldIndex(type: Struct, name: string, pkg: Package | null): num
   return -1;
 }
 
+/** The fields on a selection's path. */
+export function fieldsAlong(type: Type, path: readonly number[]): Field[] {
+  let holder = type;
+  return path.map((index) => {
+    const field = (underlying(holder.kind === TypeKind.Pointer ? holder.element : holder) as Struct).fields[index];
+    holder = field.type;
+    return field;
+  });
+}
+
 function findMethod(methods: readonly Func[], name: string, pkg: Package | null): Func | null {
   for (let index = 0; index < methods.length; index++) {
     if (methods[index].name === name && isVisible(methods[index], pkg)) return methods[index];
@@ -85,8 +95,10 @@ function ownMember(
   indirect: boolean,
   name: string,
   pkg: Package | null,
+  skipsGenerics: boolean,
 ): Selection | null {
   let method = type.kind === TypeKind.Named ? declaredMethod(type, name, pkg) : null;
+  if (skipsGenerics && method?.isGenericMethod) method = null;
   if (method === null) {
     const structure = underlying(type);
     if (structure.kind === TypeKind.Struct) {
@@ -135,21 +147,26 @@ const deepestEmbedding = 1000;
  * The field or method `name` of a value of this type, as code in `pkg` sees it.
  * It finds a method with a pointer receiver even on a value; see `needsAddress`.
  */
-export function searchMember(type: Type, name: string, pkg: Package | null): Selection | "ambiguous" | null {
+export function searchMember(
+  type: Type,
+  name: string,
+  pkg: Package | null,
+  skipsGenerics = false,
+): Selection | "ambiguous" | null {
   if (name === "_") return null;
   const outer = underlying(type);
   const indirect = outer.kind === TypeKind.Pointer;
   const base = indirect ? outer.element : type;
   const structure = underlying(base);
   if (indirect && (structure.kind === TypeKind.Interface || structure.kind === TypeKind.TypeParameter)) return null;
-  let found = ownMember(base, none, indirect, name, pkg);
+  let found = ownMember(base, none, indirect, name, pkg, skipsGenerics);
   if (found === null && structure.kind === TypeKind.Struct) {
     const seen = new Set<Type>();
     let level: Candidate[] = [{ type: base, path: none, indirect, repeated: false }];
     for (let depth = 0; found === null && level.length > 0 && depth < deepestEmbedding; depth++) {
       level = nextLevel(level, seen);
       for (const candidate of level) {
-        const member = ownMember(candidate.type, candidate.path, candidate.indirect, name, pkg);
+        const member = ownMember(candidate.type, candidate.path, candidate.indirect, name, pkg, skipsGenerics);
         if (member === null) continue;
         if (found !== null || candidate.repeated) return "ambiguous";
         found = member;
@@ -171,6 +188,10 @@ export function needsAddress(selection: Selection): boolean {
   return selection.method?.pointerReceiver === true && !selection.indirect;
 }
 
+export function isInMethodSet(selection: Selection): selection is Selection & { readonly method: Func } {
+  return selection.method !== null && !needsAddress(selection) && !selection.method.isGenericMethod;
+}
+
 /** The method set, promoted methods included, in the order of `compareMethods`. */
 export function methodSet(type: Type): Selection[] {
   const base = type.kind === TypeKind.Pointer ? type.element : type;
@@ -189,8 +210,9 @@ export function methodSet(type: Type): Selection[] {
   const selections: Selection[] = [];
   candidates.forEach((method, index) => {
     if (index > 0 && compareMethods(method, candidates[index - 1]) === 0) return;
-    const selection = lookupMember(type, method.name, method.pkg);
-    if (selection !== null && selection.method !== null && !needsAddress(selection)) selections.push(selection);
+    // In gc's descriptors, a generic method does not hide a promoted one, though it does for the checker.
+    const selection = searchMember(type, method.name, method.pkg, true);
+    if (selection !== null && selection !== "ambiguous" && isInMethodSet(selection)) selections.push(selection);
   });
   return selections;
 }

@@ -11,6 +11,7 @@ import {
   MapOf,
   Named,
   type NamedLoader,
+  none,
   Pointer,
   Signature,
   Slice,
@@ -18,7 +19,7 @@ import {
   Tuple,
   type Type,
   TypeKind,
-  type TypeParameter,
+  TypeParameter,
   Union,
   underlying,
 } from "./types.ts";
@@ -115,12 +116,50 @@ function copyMethod(method: Func, type: Signature | (() => Signature)): Func {
   return copy;
 }
 
+/** Copies of type parameters, whose constraints mention the copies, after `outer`'s replacements. */
+export function renamedParameters(parameters: readonly TypeParameter[], outer?: Substitution): TypeParameter[] {
+  const fresh = parameters.map(({ name, index, pkg, position }) => new TypeParameter(name, index, pkg, position));
+  const renaming = extended(outer, parameters, fresh);
+  parameters.forEach(({ constraint, origin }, index) => {
+    const renamed = substitute(constraint, renaming);
+    // The checker wraps a bare type later, which would be too late for the copy.
+    const isBare = ![TypeKind.Interface, TypeKind.Invalid].includes(underlying(renamed).kind);
+    fresh[index].constraint = isBare ? new Interface(none, [renamed], true) : renamed;
+    fresh[index].origin = origin;
+  });
+  return fresh;
+}
+
+function extended(outer: Substitution | undefined, parameters: readonly TypeParameter[], types: readonly Type[]) {
+  return new Substitution(
+    [...(outer?.parameters ?? none), ...parameters],
+    [...(outer?.typeArguments ?? none), ...types],
+  );
+}
+
+/** A generic method keeps its own type parameters, as copies, since their constraints may mention the receiver's. */
+function methodSignature(generic: Signature, substitution: Substitution): Signature {
+  if (generic.typeParameters.length === 0) return substituteSignature(generic, substitution);
+  const own = renamedParameters(generic.typeParameters, substitution);
+  const { parameters, results } = substituteSignature(generic, extended(substitution, generic.typeParameters, own));
+  return new Signature(parameters, results, generic.variadic, generic.parameterNames, generic.resultNames, own);
+}
+
+/** A generic method with arguments for its own type parameters. */
+export function instantiateMethod(method: Func, typeArguments: readonly Type[]): Func {
+  const { type } = method;
+  const copy = copyMethod(method, substituteSignature(type, new Substitution(type.typeParameters, typeArguments)));
+  copy.receiver = method.receiver;
+  copy.typeArguments = typeArguments;
+  return copy;
+}
+
 const instanceLoader: NamedLoader = {
   typeParameters: (instance) => instance.origin.typeParameters,
   underlying: (instance) => underlying(substitute(instance.origin.underlying, substitutionOf(instance))),
   methods: (instance) =>
     instance.origin.methods.map((method) => {
-      const copy = copyMethod(method, () => substituteSignature(method.type, substitutionOf(instance)));
+      const copy = copyMethod(method, () => methodSignature(method.type, substitutionOf(instance)));
       copy.receiver = instance;
       return copy;
     }),

@@ -289,9 +289,11 @@ export class TypeParameter {
   readonly parameterized: boolean = true;
   /** Its underlying type is an Interface. It is set after construction, since it may mention this parameter. */
   constraint: Type = invalidType;
+  /** The declared one, of which this may be a copy. */
+  origin: TypeParameter = this;
   constructor(
     readonly name: string,
-    /** Its place in the list that declares it. */
+    /** Its place in the list that declares it. A method's own are counted after its receiver's. */
     readonly index: number,
     readonly pkg: Package | null,
     readonly position: Position,

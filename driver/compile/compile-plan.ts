@@ -5,7 +5,7 @@
 
 import { basename, isAbsolute, resolve } from "node:path";
 import { type Action, parseAction } from "../../actions/actions.ts";
-import { sdkLanguage } from "../../compiler/sdk/release.ts";
+import { releaseOf } from "../../compiler/sdk/release.ts";
 import { digestOf } from "../../host/files.ts";
 import { type Blob, cacheKey, type Store } from "../../store/store.ts";
 import type { ListedPackage } from "../../toolchain/go-list.ts";
@@ -27,8 +27,8 @@ export interface CompileEnvironment {
 /** What a go.mod without a `go` line means. */
 const oldestModuleLanguage = "go1.16";
 
-function languageOf({ Module }: ListedPackage): string {
-  if (Module === undefined) return sdkLanguage;
+function languageOf({ Module }: ListedPackage, objectHeader: string): string {
+  if (Module === undefined) return `go1.${releaseOf(objectHeader).minorVersion}`;
   const release = /^\d+(\.\d+)?/.exec(Module.GoVersion)?.[0];
   return release === undefined ? oldestModuleLanguage : `go${release}`;
 }
@@ -64,7 +64,7 @@ export class CompilePlan {
     const { sources } = environment;
     this.flags = [
       `-p=${node.isProgram ? "main" : node.path}`,
-      `-lang=${languageOf(listed)}`,
+      `-lang=${languageOf(listed, environment.objectHeader)}`,
       `-objectheader=${environment.objectHeader}`,
       `-complete=${listed.SFiles.length + listed.SysoFiles.length + listed.CgoFiles.length === 0}`,
       ...(sources.coverageConfig === null ? [] : ["-coveragecfg=coveragecfg"]),

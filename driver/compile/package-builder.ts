@@ -1,12 +1,12 @@
 // Brings packages up to date. Each has two results: its interface, which importers wait for, and its archive,
 // which only the link waits for. A package is compiled only if no result in the cache still holds.
 
-import { resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { standardActionFor, standardInterfaceKey, standardInterfaceRecord } from "../../actions/standard-interfaces.ts";
 import { describeFailure, UserError } from "../../host/user-error.ts";
 import type { Blob } from "../../store/store.ts";
 import { missingCompilerNote } from "../../toolchain/cgo/missing-compiler.ts";
+import { exportHeader } from "../../toolchain/cgo/tools.ts";
 import type { StandardArchive } from "../../toolchain/standard-library.ts";
 import { CgoBuilds } from "../cgo/cgo-build.ts";
 import type { PackageNode } from "../graph/graph.ts";
@@ -28,6 +28,8 @@ export interface Archive {
   readonly identity: string;
   /** What its C asks of the C compiler's linker. */
   readonly linkFlags?: readonly string[] | null;
+  /** What cgo wrote of the functions that the package exports to C. */
+  readonly exportHeader?: Blob;
 }
 
 /** Either is null when the package, or one that it imports, has failed. */
@@ -171,10 +173,8 @@ export class PackageBuilder {
   }
 
   private async sourcesOf(node: PackageNode): Promise<PackageSources> {
-    const { CgoFiles, SwigFiles, SwigCXXFiles, Dir, BinaryOnly } = node.listed;
+    const { CgoFiles, BinaryOnly } = node.listed;
     if (BinaryOnly) throw new UserError("binary-only packages are no longer supported");
-    const [swigFile] = [...SwigFiles, ...SwigCXXFiles];
-    if (swigFile) throw new UserError(`${resolve(Dir, swigFile)}: SWIG is not supported: use the go command`);
     const sources = new PackageSources(this.session, node);
     await this.coverage?.addTo(sources);
     if (CgoFiles.length > 0) await this.cgo.addTo(sources);
@@ -191,6 +191,10 @@ export class PackageBuilder {
     const extraFlags = [
       ...(settings.optimizesAcrossPackages ? ["-O"] : []),
       ...(settings.isStripped ? ["-stripped"] : []),
+      ...(settings.detectsRaces ? ["-race"] : []),
+      ...(settings.fuzzes && !node.isTestMain ? ["-d=libfuzzer"] : []),
+      ...(settings.buildMode === "exe" ? [] : ["-shared"]),
+      ...(node.listed.SFiles.length > 0 ? settings.asmflags.for(node) : []).map((flag) => `-asmflag=${flag}`),
       ...settings.gcflags.for(node),
     ];
     const editable = isEditable(node.listed, toolchain);
@@ -230,13 +234,17 @@ export class PackageBuilder {
     return this.finish(sources, result, { compiled: !cached, reason, functionsCompiled });
   }
 
-  private finish({ node, warnings, linkFlags }: PackageSources, result: CompileResult, reported: Reported): Archive {
+  private finish(
+    { node, warnings, linkFlags, generated }: PackageSources,
+    result: CompileResult,
+    reported: Reported,
+  ): Archive {
     const { store, observer } = this.session;
     if (warnings + result.output !== "") observer.printed(node, warnings + result.output, false);
     observer.finished(node);
     const file = store.pathOf(result.archive);
     const functionsReused = result.functions - reported.functionsCompiled;
     this.reports.set(node, { path: node.listed.ImportPath, archive: file, ...reported, functionsReused });
-    return { file, identity: result.archive.digest, linkFlags };
+    return { file, identity: result.archive.digest, linkFlags, exportHeader: generated.get(exportHeader) };
   }
 }

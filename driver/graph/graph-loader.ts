@@ -65,7 +65,7 @@ async function withCoveragePackage(
 ): Promise<ListedPackage[]> {
   const paths = new Set(listing.map(({ ImportPath }) => ImportPath));
   if (!words.includes("-cover") || paths.has(coveragePackage)) return listing;
-  const flags = words.filter((word) => /^-(tags|mod|modfile|overlay)=/.test(word));
+  const flags = words.filter((word) => /^-(tags|mod|modfile|overlay)=|^-race$/.test(word));
   const more = await goList(toolchain, [...flags, coveragePackage], { origin });
   return [
     ...more.filter(({ ImportPath }) => !paths.has(ImportPath)).map((listed) => ({ ...listed, DepOnly: true })),
@@ -96,8 +96,8 @@ export class GraphLoader {
     return timeline.span("go list", () => this.list(key, request));
   }
 
-  async toolchain({ origin, timeline, inputs }: ToolchainRequest): Promise<Toolchain> {
-    const place = placeOf(origin);
+  async toolchain({ origin, timeline, inputs }: ToolchainRequest, maySwitch = false): Promise<Toolchain> {
+    const place = placeOf(origin) + maySwitch;
     const known = this.toolchains.get(place);
     if (known?.observations && !firstOutdated(known.observations, this.files)) return known.toolchain;
     const snapshot = new Snapshot(this.files);
@@ -105,7 +105,7 @@ export class GraphLoader {
     // go.mod and go.work can ask for another release.
     const graphInputs = new GraphInputs(snapshot, origin);
     for (const observation of snapshot.observations) inputs?.note(observation);
-    const toolchain = await timeline.span("go env", () => findToolchain(origin));
+    const toolchain = await timeline.span("go env", () => findToolchain(origin, maySwitch));
     graphInputs.toolchain(toolchain);
     this.toolchains.set(place, { toolchain, observations: isSdkCommand ? snapshot.observations : null });
     return toolchain;

@@ -113,7 +113,12 @@ export class Graph {
 
   /** Every package that goes into a program. */
   linkedInto(main: PackageNode, withCgo = false): PackageNode[] {
-    const implicit = ["runtime", withCgo ? "runtime/cgo" : "", this.words.includes("-cover") ? coveragePackage : ""];
+    const implicit = [
+      "runtime",
+      withCgo ? "runtime/cgo" : "",
+      this.words.includes("-cover") ? coveragePackage : "",
+      this.words.includes("-race") ? "runtime/race" : "",
+    ];
     return closureOf([...implicit.flatMap((path) => this.find(path) ?? []), main]);
   }
 }

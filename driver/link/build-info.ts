@@ -9,6 +9,13 @@ import type { Session } from "../session/session.ts";
 type Module = NonNullable<ListedPackage["Module"]>;
 export type Setting = readonly [key: string, value: string];
 
+/** What a program records of its checkout. */
+export interface Revision {
+  readonly settings: readonly Setting[];
+  /** The main module's, if it has one. */
+  readonly version: string;
+}
+
 /** The runtime finds the text between these. */
 const startMark = Buffer.from("3077af0c9274080241e1c107e6d618e6", "hex").toString("latin1");
 const endMark = Buffer.from("f932433186182072008242104116d8f2", "hex").toString("latin1");
@@ -24,12 +31,14 @@ function settingsOf({ settings, toolchain, caller }: Session, main: PackageNode)
   const showsCgoFlags = toolchain.CGO_ENABLED === "1" && !settings.trimpath;
   const cgoFlags = showsCgoFlags ? ["CGO_CFLAGS", "CGO_CPPFLAGS", "CGO_CXXFLAGS", "CGO_LDFLAGS"] : [];
   return [
-    ["-buildmode", "exe"],
+    ...optional("-asmflags", settings.asmflags.text),
+    ["-buildmode", settings.buildMode],
     // This names the toolchain whose runtime and ABI the program has.
     ["-compiler", "gc"],
     ...optional("-gcflags", settings.gcflags.text),
     ...optional("-ldflags", settings.trimpath ? "" : settings.ldflags.text),
     ...optional("-cover", settings.coverage ? "true" : ""),
+    ...optional("-race", settings.detectsRaces ? "true" : ""),
     ...optional("-tags", settings.tags),
     ...optional("-trimpath", settings.trimpath ? "true" : ""),
     ...optional("DefaultGODEBUG", main.listed.DefaultGODEBUG),
@@ -44,19 +53,19 @@ function settingsOf({ settings, toolchain, caller }: Session, main: PackageNode)
 }
 
 /** The `modinfo` line for the linker's importcfg. */
-export function modinfoLine(session: Session, main: PackageNode, revision: readonly Setting[]): string {
+export function modinfoLine(session: Session, main: PackageNode, revision: Revision): string {
   const mainModule = main.listed.Module;
   const dependencies = new Map<string, Module>();
   for (const { listed } of session.graph.linkedInto(main)) {
     if (listed.Module && listed.Module.Path !== mainModule?.Path) dependencies.set(listed.Module.Path, listed.Module);
   }
-  const settingLines = [...settingsOf(session, main), ...revision].map(([key, value]) => {
+  const settingLines = [...settingsOf(session, main), ...revision.settings].map(([key, value]) => {
     const oneLine = value.replaceAll("\n", " ");
     return `build\t${key}=${/[ \t\r"`]/.test(oneLine) ? fromByteString(quote(toByteString(oneLine))) : oneLine}\n`;
   });
   const text = [
     `path\t${main.path}\n`,
-    mainModule ? moduleLines("mod", mainModule) : "",
+    mainModule ? moduleLines("mod", { ...mainModule, Version: mainModule.Version || revision.version }) : "",
     ...[...dependencies.keys()].sort().map((path) => moduleLines("dep", dependencies.get(path) as Module)),
     ...settingLines,
   ].join("");

@@ -1,5 +1,7 @@
 // Gathers all that goes into a program, and decides which linker it needs.
 
+import { existsSync } from "node:fs";
+import { join, relative } from "node:path";
 import { LRUCache } from "lru-cache";
 import { reasonForSdkLinker } from "../../actions/link/flags.ts";
 import { digestOf } from "../../host/files.ts";
@@ -10,14 +12,17 @@ import { linkInputsOf } from "../cgo/link-inputs.ts";
 import type { Archive, PackageBuilder } from "../compile/package-builder.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import type { Session } from "../session/session.ts";
-import { modinfoLine, type Setting } from "./build-info.ts";
+import { modinfoLine, type Revision } from "./build-info.ts";
+import { versionOf } from "./module-version.ts";
 import { preloadArchives } from "./preload.ts";
-import { repositoryToRecord, revisionSettings } from "./revision.ts";
+import { type Checkout, readCheckout, repositoryToRecord } from "./revision.ts";
 
 const noCompiler = { identity: "", headerFolders: [], libraryFolders: [] };
 
+const noRevision: Revision = { settings: [], version: "" };
+
 /** By program. */
-const lastRevisions = new LRUCache<string, readonly Setting[]>({ max: 1000 });
+const lastRevisions = new LRUCache<string, Revision>({ max: 1000 });
 
 function lastValueOf(words: readonly string[], name: string): string | undefined {
   const index = words.findLastIndex((word) => splitFlag(word)?.name === name);
@@ -49,7 +54,7 @@ export class LinkPlanner {
   /** A command's programs share most of their archives, so only the first is loaded ahead. */
   private hasPreloaded = false;
   /** Only the working folder's repository is ever recorded. */
-  private revision: Promise<Setting[]> | undefined;
+  private checkout: Promise<Checkout> | undefined;
 
   constructor(
     private readonly session: Session,
@@ -83,12 +88,15 @@ export class LinkPlanner {
       ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
       ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
       ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
-      "-buildmode=exe",
+      `-buildmode=${settings.buildMode}`,
+      ...(settings.detectsRaces ? ["-race"] : []),
       ...settings.ldflags.for(main),
       ...(!isInstalled || settings.isStripped ? ["-w"] : []),
     ];
     const withC = nodes.find(({ listed }) => !listed.Standard && listed.CgoFiles.length > 0);
-    const sdkReason = reasonForSdkLinker(flags, session.caller.environment) ?? (withC && `${withC.path} has C code`);
+    const sdkReason =
+      reasonForSdkLinker(flags, session.caller.environment) ??
+      (settings.fuzzes ? "it has the fuzzer's counters" : withC && `${withC.path} has C code`);
     const key = programKey(main, isInstalled);
     if (sdkReason === undefined && !this.hasPreloaded && !session.warm.hasLinked(key)) {
       this.hasPreloaded = true;
@@ -101,14 +109,14 @@ export class LinkPlanner {
     const identities = nodes.map((node, index) => [node.path, archives[index].identity]);
     const linkInputs = await this.foreignInputs(archives, settings.ldflags.for(main), hasCxx);
     const cLinker = hasCxx ? toolchain.CXX : toolchain.CC;
-    const planWith = (state: readonly Setting[]): LinkPlan => {
+    const planWith = (state: Revision): LinkPlan => {
       const modinfo = modinfoLine(session, main, state);
       const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason]));
       return { main, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
     };
     const last = lastRevisions.get(key);
     // A checkout that was clean has probably been edited since.
-    const isLikely = last?.some(([name, value]) => name === "vcs.modified" && value === "true");
+    const isLikely = last?.settings.some(([name, value]) => name === "vcs.modified" && value === "true");
     if (last && isLikely && !hasRevision && sdkReason === undefined) onGuess?.(planWith(last));
     lastRevisions.set(key, await revision);
     return planWith(await revision);
@@ -123,7 +131,10 @@ export class LinkPlanner {
     const { session, builder } = this;
     const given = (name: string): string | undefined => lastValueOf(ldflags, name);
     const [command, extra, libgcc] = [given("extld"), given("extldflags"), given("libgcc")];
-    const isExternal = archives.some(({ linkFlags }) => linkFlags) || given("linkmode") === "external";
+    const isExternal =
+      archives.some(({ linkFlags }) => linkFlags) ||
+      given("linkmode") === "external" ||
+      session.settings.linksExternally;
     if (!isExternal && extra === undefined && libgcc === undefined) return "";
     const flags = [...archives.flatMap(({ linkFlags }) => linkFlags ?? []), ...splitQuoted(extra ?? ""), libgcc ?? ""];
     const facts = command
@@ -133,14 +144,20 @@ export class LinkPlanner {
     return linkInputsOf(session, flags, await facts.catch(() => noCompiler));
   }
 
-  private async revisionOf({ listed, isTestMain }: PackageNode, isBuilt: boolean): Promise<Setting[]> {
+  private async revisionOf({ listed, isTestMain }: PackageNode, isBuilt: boolean): Promise<Revision> {
     const { Module, Dir } = listed;
     const { settings, caller } = this.session;
     const isDemanded = settings.stampRevision === true;
-    if (!(settings.stampRevision ?? (isBuilt && !isTestMain)) || Module?.Version !== "") return [];
+    if (!(settings.stampRevision ?? (isBuilt && !isTestMain)) || Module?.Version !== "") return noRevision;
     const repository = repositoryToRecord({ main: Dir, module: Module.Dir }, caller, isDemanded);
-    if (repository === undefined) return [];
-    this.revision ??= revisionSettings(repository, caller, isDemanded);
-    return this.revision;
+    if (repository === undefined) return noRevision;
+    this.checkout ??= readCheckout(repository, caller, isDemanded);
+    const { settings: recorded, commit } = await this.checkout;
+    // As for the go command, only a repository whose root is a module gives versions.
+    const hasVersion = commit !== null && existsSync(join(repository, "go.mod"));
+    return {
+      settings: recorded,
+      version: hasVersion ? versionOf(Module.Path, relative(repository, Module.Dir), commit) : "",
+    };
   }
 }

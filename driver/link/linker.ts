@@ -12,6 +12,7 @@ import type { PackageBuilder } from "../compile/package-builder.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import type { LinkReport } from "../report/explanation.ts";
 import type { Session } from "../session/session.ts";
+import { makesLibrary } from "../session/settings.ts";
 import { knownDigest, noteLastLink, prepareSpare, seal } from "./last-links.ts";
 import { type LinkJob, type LinkResult, runLinkJob } from "./link-job.ts";
 import { type LinkPlan, LinkPlanner, programKey } from "./link-plan.ts";
@@ -147,7 +148,7 @@ export class Linker {
     if (linked && warm.isServer && !store.isReadOnly) {
       warm.defer(() => reports.length <= mostSpares && prepareSpare(job.key, store));
     }
-    chmodSync(job.output, 0o777 & ~caller.umask);
+    chmodSync(job.output, (makesLibrary(session.settings.buildMode) ? 0o666 : 0o777) & ~caller.umask);
     seal(job.output);
     return linked?.digest ?? blockDigestOf(job.output);
   }

@@ -1,11 +1,13 @@
 // The state of the checkout that a program is built from, for its build information.
 
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
+import { LRUCache } from "lru-cache";
 import { ancestorsOf, isInside } from "../../host/paths.ts";
 import { workingFolder } from "../../host/process/caller.ts";
 import { type Origin, runProcess } from "../../host/process/process.ts";
 import { isSystemError, optionally, UserError } from "../../host/user-error.ts";
 import type { Setting } from "./build-info.ts";
+import type { Commit } from "./module-version.ts";
 
 /** What the go command knows a repository by. A worktree or a submodule, whose `.git` is a file, is none. */
 const marks = [".git/", ".hg/", ".bzr/", ".svn/", ".fslckout", "_FOSSIL_"];
@@ -36,28 +38,56 @@ export function repositoryToRecord(
   throw failure(other ? `${other} is not in ${current}, the working folder's repository` : "Simmer reads only Git's");
 }
 
+export interface Checkout {
+  readonly settings: readonly Setting[];
+  /** Null in a repository without commits. */
+  readonly commit: Commit | null;
+}
+
+type Git = (...words: string[]) => ReturnType<typeof runProcess>;
+
+/** Finding them walks the history. The key is all that they follow from. */
+const reachableTags = new LRUCache<string, Commit["tags"]>({ max: 16 });
+/** The commit, and for an annotated tag the tag's own object first. */
+const tagFormat = "--format=%(refname:strip=2) %(objectname) %(*objectname)";
+
+async function tagsOf(git: Git, key: string, revision: string): Promise<Commit["tags"]> {
+  const known = reachableTags.get(key);
+  if (known) return known;
+  const { exitCode, stdout } = await git("for-each-ref", tagFormat, `--merged=${revision}`, "refs/tags");
+  const tags = stdout.split("\n").map((line) => [line.split(" ")[0], line.trimEnd().endsWith(revision)] as const);
+  if (exitCode === 0) reachableTags.set(key, tags);
+  return tags;
+}
+
 /** Nothing if there is no `git`, unless it is demanded. */
-export async function revisionSettings(folder: string, origin: Origin, isDemanded: boolean): Promise<Setting[]> {
-  const git = (...words: string[]): ReturnType<typeof runProcess> =>
-    runProcess("git", words, { folder, origin, isQuery: true });
+export async function readCheckout(folder: string, origin: Origin, isDemanded: boolean): Promise<Checkout> {
+  const git: Git = (...words) => runProcess("git", words, { folder, origin, isQuery: true });
   const results = await Promise.all([
     git("--no-optional-locks", "status", "--porcelain"),
     git("-c", "log.showsignature=false", "log", "-1", "--format=%H:%ct"),
+    git("show-ref", "--tags"),
   ]).catch((error: unknown) => {
     if (!isSystemError(error)) throw error;
     if (isDemanded) throw failure("cannot find git on PATH");
   });
-  if (!results) return [];
-  const [status, commit] = results;
+  if (!results) return { settings: [], commit: null };
+  const [status, log, allTags] = results;
   if (status.exitCode !== 0)
     throw failure(`exit status ${status.exitCode}\n${status.stderr}`.trimEnd().replaceAll("\n", "\n\t"));
-  const settings: Setting[] = [["vcs", "git"]];
+  const isModified = status.stdout !== "";
+  const modified: Setting = ["vcs.modified", String(isModified)];
   // It fails in a repository without commits.
-  if (commit.exitCode === 0) {
-    const [, revision, seconds] = /^(\w+):(\d{1,12})$/.exec(commit.stdout.trim()) ?? [];
-    if (revision === undefined) throw failure("git log printed no revision");
-    const time = new Date(Number(seconds) * 1000).toISOString().replace(".000", "");
-    settings.push(["vcs.revision", revision], ["vcs.time", time]);
-  }
-  return [...settings, ["vcs.modified", String(status.stdout !== "")]];
+  if (log.exitCode !== 0) return { settings: [["vcs", "git"], modified], commit: null };
+  const [, revision, seconds] = /^(\w+):(\d{1,12})$/.exec(log.stdout.trim()) ?? [];
+  if (revision === undefined) throw failure("git log printed no revision");
+  const time = new Date(Number(seconds) * 1000).toISOString().replace(".000", "");
+  // Deepening a shallow clone gives the commit more ancestors.
+  const shallow = optionally(() => readFileSync(`${folder}/.git/shallow`, "latin1"));
+  const key = [folder, revision, allTags.stdout, shallow].join("\n");
+  const tags = allTags.stdout === "" ? [] : await tagsOf(git, key, revision);
+  return {
+    settings: [["vcs", "git"], ["vcs.revision", revision], ["vcs.time", time], modified],
+    commit: { revision, time, isModified, tags },
+  };
 }

@@ -1,4 +1,4 @@
-// `-gcflags` and `-ldflags`: lists of `[PATTERN=]FLAGS`, where the last one that matches a package wins.
+// `-gcflags`, `-asmflags` and `-ldflags`: lists of `[PATTERN=]FLAGS`, where the last one that matches a package wins.
 
 import { resolve } from "node:path";
 import { splitFlag, splitQuoted, usageError } from "../../host/flags.ts";
@@ -70,6 +70,20 @@ export class PackageFlags {
   get omitsDwarf(): boolean {
     const general = this.rules.findLastIndex(({ pattern }) => pattern === null || pattern === "all");
     return general >= 0 && this.rules.slice(general).every(({ words }) => switchIn(words, "w") ?? switchIn(words, "s"));
+  }
+
+  /** As values for gc's builds of the standard library, with only the flags that change what its code does. */
+  get forStandardLibrary(): string[] {
+    const values = this.rules.flatMap(({ pattern, words }) => {
+      // Only the standard library's paths have no dot in their first element.
+      if (pattern === null || /^(\.|[^/]*\w\.\w|tool$|work$)/.test(pattern)) return [];
+      const text = words.join(" ").replace(/(^| )--?d /g, "$1-d=");
+      return `${pattern}=${text
+        .split(" ")
+        .filter((word) => /^--?(([lN])(=\w+)?|d=checkptr(=\d)?)$/.test(word))
+        .join(" ")}`;
+    });
+    return values.every((value) => value.endsWith("=")) ? [] : values;
   }
 
   for(node: PackageNode): string[] {

@@ -97,6 +97,7 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
     ...splitQuoted(flags.exec ?? ""),
     program,
     ...logging,
+    ...(flags.fuzz ? [`-test.fuzzcachedir=${join(session.toolchain.GOCACHE, "fuzz", tested.path)}`] : []),
     ...(covered?.words ?? []),
     ...binaryArguments(commandLine, session.caller.folder),
   ];
@@ -122,7 +123,7 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
     remark = `*** Test killed with quit: ran too long (${durationText(limit)}).\n`;
     child.kill("SIGQUIT");
   };
-  const isTimed = timeout > 0 && flags.bench === undefined && limit + grace < longestTimer;
+  const isTimed = timeout > 0 && flags.bench === undefined && !flags.fuzz && limit + grace < longestTimer;
   const timers = isTimed ? [setTimeout(quit, limit), setTimeout(() => child.kill("SIGKILL"), limit + grace)] : [];
   const ended = await child.failure;
   for (const timer of timers) clearTimeout(timer);

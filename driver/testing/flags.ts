@@ -2,10 +2,10 @@
 
 import { resolve } from "node:path";
 import { type FlagTable, type FlagValues, splitFlag, takeFlag, usageError } from "../../host/flags.ts";
-import { UserError } from "../../host/user-error.ts";
 import { withGoflags } from "../session/goflags.ts";
 import { buildFlags } from "../session/settings.ts";
 import { parseShard } from "./shards.ts";
+import { vetFlagsOf } from "./vet.ts";
 
 const profile = { kind: "text", help: "write this profile to a file" } as const;
 const rarelyUsed = { kind: "text", help: "" } as const;
@@ -18,6 +18,9 @@ const forwardedFlags = {
   bench: { kind: "text", help: "run the benchmarks that match" },
   benchmem: { kind: "switch", help: "print each benchmark's allocations" },
   benchtime: { kind: "text", help: "run each benchmark for this long, or Nx times" },
+  fuzz: { kind: "text", help: "fuzz the one fuzz test that matches" },
+  fuzztime: { kind: "text", help: "fuzz for this long, or Nx times (default: until it fails)" },
+  fuzzminimizetime: rarelyUsed,
   count: { kind: "text", help: "run each test this many times" },
   cpu: { kind: "text", help: "run each test with these values of GOMAXPROCS" },
   parallel: { kind: "text", help: "run at most this many parallel tests at once" },
@@ -39,12 +42,9 @@ const forwardedFlags = {
   mutexprofilefraction: rarelyUsed,
 } as const satisfies FlagTable;
 
-const unsupportedFlags = { fuzz: rarelyUsed, fuzztime: rarelyUsed, fuzzminimizetime: rarelyUsed };
-
 export const testFlags = {
   ...buildFlags,
   ...forwardedFlags,
-  ...unsupportedFlags,
   c: { kind: "switch", help: "write the test binary instead of running it" },
   o: { kind: "text", help: "the test binary to write, or a folder for several" },
   coverprofile: { kind: "text", help: "write a coverage profile to this file; sets -cover" },
@@ -52,7 +52,7 @@ export const testFlags = {
   junit: { kind: "text", help: "write the results to this file too, as JUnit XML" },
   shard: { kind: "text", help: "I/N: test only the Ith of N shares of the packages" },
   exec: { kind: "text", help: "run each test binary through this command" },
-  vet: { kind: "text", help: "accepted for go test's sake; Simmer does not run vet" },
+  vet: { kind: "text", help: "off (the default), all, or the checks of go vet to run, separated by commas" },
 } as const satisfies FlagTable;
 
 export type TestFlags = FlagValues<typeof testFlags>;
@@ -90,14 +90,12 @@ export function timeoutOf({ timeout = defaultTimeout }: TestFlags): number {
 
 function knownName(name: string): string | null {
   const short = name.replace(/^test\./, "");
-  if (Object.hasOwn(forwardedFlags, short) || Object.hasOwn(unsupportedFlags, short)) return short;
+  if (Object.hasOwn(forwardedFlags, short)) return short;
   return short === "coverprofile" ? short : Object.hasOwn(testFlags, name) ? name : null;
 }
 
 function validate({ flags, ownWords }: TestCommandLine): void {
-  for (const name of Object.keys(unsupportedFlags)) {
-    if (name in flags) throw new UserError(`-${name} is not supported: use the go command for that`);
-  }
+  vetFlagsOf(flags.vet);
   if (flags.count !== undefined && !/^\d+$/.test(flags.count)) {
     throw usageError(`invalid value ${JSON.stringify(flags.count)} for flag -count: expected a number`);
   }

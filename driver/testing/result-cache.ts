@@ -8,7 +8,7 @@ import { digestOf } from "../../host/files.ts";
 import { ancestorsOf, checkoutOf, isInside } from "../../host/paths.ts";
 import type { Environment } from "../../host/process/process.ts";
 import { optionally } from "../../host/user-error.ts";
-import { blobSchema, cacheKey } from "../../store/store.ts";
+import { blobSchema, cacheKey, type Store } from "../../store/store.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import { type Aspect, clockTick, namesIn } from "../inputs/file-state-cache.ts";
 import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts";
@@ -22,6 +22,8 @@ const passSchema = z.object({
   /** A character for each byte. */
   output: z.string(),
   profile: z.optional(blobSchema),
+  /** When its run began. Earlier releases leave it out. */
+  time: z.optional(z.number()),
 });
 type Pass = z.infer<typeof passSchema>;
 
@@ -44,9 +46,16 @@ interface Run {
 const cacheableFlag =
   /^-test\.(paniconexit0$|(benchtime|cpu|list|parallel|run|short|skip|timeout|failfast|v|fullpath)=)/;
 /** The runtime reads these without logging it. */
-const runtimeVariables = ["GODEBUG", "GOGC", "GOMAXPROCS", "GOMEMLIMIT"];
+const runtimeVariables = ["GODEBUG", "GOGC", "GOMAXPROCS", "GOMEMLIMIT", "GORACE"];
 const logStart = "# test log\n";
 const mostPasses = 4;
+
+const expiryKey = (): string => cacheKey("expiry of tests");
+
+/** No pass from before now counts, not even one in the remote cache. */
+export function expireTestResults(store: Store): void {
+  store.writeRecord(expiryKey(), Date.now());
+}
 
 export class ResultCache {
   readonly isEnabled: boolean;
@@ -77,7 +86,9 @@ export class ResultCache {
     if (!this.isEnabled) return undefined;
     const key = cacheKey("test", binary, this.words);
     const { store, remote } = this.session;
+    const expiry = store.readRecord(expiryKey(), z.number()) ?? 0;
     const holds = (candidate: Pass): boolean =>
+      (candidate.time ?? 0) >= expiry &&
       (candidate.profile === undefined || store.has(candidate.profile)) &&
       candidate.variables.every(([name, digest]) => this.variableDigest(name) === digest) &&
       !firstOutdated(this.observationsOf(candidate), this.session.warm.files);
@@ -128,6 +139,7 @@ export class ResultCache {
       ),
       output: result.output.toString("latin1"),
       profile: result.profile && this.session.store.addBlob(result.profile),
+      time: startedAt,
     });
   }
 

@@ -3,7 +3,7 @@
 
 import { join, posix, resolve } from "node:path";
 import { isDevice } from "../../host/files.ts";
-import { UserError } from "../../host/user-error.ts";
+import { NeedsGoCommand, UserError } from "../../host/user-error.ts";
 import { missingCompilerNote } from "../../toolchain/cgo/missing-compiler.ts";
 import type { ListedPackage } from "../../toolchain/go-list.ts";
 import { checkOverwrite, namesFolder } from "../build.ts";
@@ -16,6 +16,7 @@ import { ResultCache, type TestResult } from "./result-cache.ts";
 import { inShard, parseShard } from "./shards.ts";
 import { BufferedSink, DirectSink, JsonSink, type Print, type Sink } from "./sinks.ts";
 import { TestCoverage } from "./test-coverage.ts";
+import { Vet } from "./vet.ts";
 
 export interface TestOutput {
   readonly print: Print;
@@ -53,6 +54,7 @@ export class TestRun {
   private readonly folder: string;
   private readonly junit: JunitReport | null;
   private readonly coverage: TestCoverage | null;
+  private readonly vet: Vet;
   /** What the binaries run with. A JUnit report needs their events. */
   private readonly binaryLine: TestCommandLine;
 
@@ -66,6 +68,7 @@ export class TestRun {
     this.parallelism = session.scheduler.threads;
     this.folder = session.caller.folder;
     const { flags } = commandLine;
+    this.vet = new Vet(session, flags.vet, commandLine.packages);
     this.junit = flags.junit
       ? new JunitReport(resolve(this.folder, flags.junit), (path) => output.errorsOf(path))
       : null;
@@ -97,7 +100,7 @@ export class TestRun {
     for (const suite of inShard(this.suites, parseShard(flags.shard)))
       if (await this.isLoaded(suite)) suites.push(suite);
 
-    const builds = suites.map((suite) => this.buildSuite(suite));
+    const builds = suites.map((suite) => this.buildAndVet(suite));
     // Each failure is thrown below, in its turn.
     for (const pending of builds) pending.catch(() => {});
     // A benchmark has the machine to itself.
@@ -136,7 +139,15 @@ export class TestRun {
     if (suites.length === 0) throw new UserError("no packages to test");
     const standard = suites.find(({ tested }) => tested.listed.Standard);
     if (standard)
-      throw new UserError(`${standard.tested.path} is in the standard library: test it with the go command`);
+      throw new NeedsGoCommand(`${standard.tested.path} is in the standard library`, "test it with the go command");
+    if (flags.fuzz) {
+      if (suites.length > 1) throw new UserError("cannot use -fuzz flag with multiple packages");
+      if (flags.coverprofile || wantsProfile(flags) || flags.trace)
+        throw new UserError("cannot use a profile flag with -fuzz flag");
+      // The fuzzer writes into the package's folder.
+      const { Module } = suites[0].tested.listed;
+      if (Module && !Module.Main) throw new UserError("cannot use -fuzz flag on package outside the main module");
+    }
     for (const kept of suites.map((suite) => this.keptBinary(suite)))
       if (kept !== null) checkOverwrite(this.folder, kept);
     if (suites.length === 1) return;
@@ -170,6 +181,12 @@ export class TestRun {
     if (!flags.o) return flags.c || wantsProfile(flags) ? binaryName(suite) : null;
     if (isDevice(resolve(this.folder, flags.o))) return null;
     return namesFolder(this.folder, flags.o) ? join(flags.o, binaryName(suite)) : flags.o;
+  }
+
+  private async buildAndVet(suite: Suite): Promise<Built> {
+    const built = await this.buildSuite(suite);
+    if ("failedBuild" in built || (await this.vet.passes(suite.tested))) return built;
+    return { failedBuild: suite.tested.listed.ImportPath };
   }
 
   private async buildSuite(suite: Suite): Promise<Built> {
@@ -208,7 +225,7 @@ export class TestRun {
 
   private get inheritsOutput(): boolean {
     const { flags, packages } = this.binaryLine;
-    return !flags.json && (packages.length === 0 || flags.bench !== undefined);
+    return !flags.json && (packages.length === 0 || flags.bench !== undefined || Boolean(flags.fuzz));
   }
 
   private newSink(tested: PackageNode): Sink {

@@ -65,6 +65,12 @@ const signalHandlers: [NodeJS.Signals, () => void][] = [
   ]),
 ];
 
+/** The signal that a child's `failure` names, if any. */
+export function signalOf(failure: string): NodeJS.Signals | undefined {
+  const name = /^signal: (.*)/.exec(failure)?.[1];
+  return (Object.entries(signalNames).find(([, text]) => text === name)?.[0] ?? name) as NodeJS.Signals | undefined;
+}
+
 export function hasChildren(): boolean {
   return running.size > 0;
 }

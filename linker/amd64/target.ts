@@ -48,3 +48,11 @@ export const cRelocations: ReadonlyMap<number, CRelocation> = new Map([
   [41, CRelocation.RelativeToSlot],
   [42, CRelocation.RelativeToSlot],
 ]);
+
+/** What C compilers leave to their support library, and the race detector needs. This one clears a bit at a time. */
+export const supportRoutines: ReadonlyMap<string, readonly number[]> = new Map([
+  [
+    "__popcountdi2",
+    [0x31, 0xc0, 0x48, 0x85, 0xff, 0x74, 0x0b, 0x48, 0x8d, 0x57, 0xff, 0xff, 0xc0, 0x48, 0x21, 0xd7, 0x75, 0xf5, 0xc3],
+  ],
+]);

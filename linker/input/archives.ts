@@ -25,7 +25,7 @@ export type ArchiveSources = (path: string) => ArchiveSource | undefined;
 export type Directive = readonly string[];
 
 /** Their C needs nothing but libc. */
-const packagesWithKnownC = new Set(["runtime/cgo", "net", "os/user"]);
+const packagesWithKnownC = /^(runtime\/cgo|net|os\/user|runtime\/race(\/internal\/\w+)?)$/;
 const marksOfExternalLinking = new Set(["dynimportfail", "preferlinkext"]);
 
 export class PackageArchive {
@@ -65,11 +65,12 @@ export class ArchiveCache {
   constructor(private readonly universe: Universe) {}
 
   /** The main package and all that it needs, in their order in the program. The caller must `release` them. */
-  acquire(sources: ArchiveSources, objectHeader: string): PackageArchive[] {
+  acquire(sources: ArchiveSources, objectHeader: string, detectsRaces = false): PackageArchive[] {
     const archives = this.collect(sources, objectHeader, (find, found) => {
       const main = find("main");
       if (!main.isMain) throw new LinkError(`${main.name}: not package main`);
       find("runtime");
+      if (detectsRaces) find("runtime/race");
       for (const archive of found) if (archive) checkImports(archive, objectHeader, find);
     });
     return archives.sort(byPlace);
@@ -146,7 +147,7 @@ export class ArchiveCache {
     // A name is cut at 16 bytes, and may lose its suffix.
     if (name.length < 16 && !/\.(o|syso)$/.test(name)) return;
     if (isCObject(data)) {
-      if (!isStandard || !packagesWithKnownC.has(path)) throw new Unsupported(`${path} has C code`);
+      if (!isStandard || !packagesWithKnownC.test(path)) throw new Unsupported(`${path} has C code`);
       const converted = convertCObject(this.universe.release, path, data);
       archive.units.push(Unit.fromBytes(this.universe, converted, { path, origin: Origin.C, isStandard }));
       return;

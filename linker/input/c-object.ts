@@ -7,7 +7,7 @@ import { asBuffer } from "../../compiler/base/byte-buffer.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
 import type { Release } from "../../compiler/sdk/release.ts";
-import { CRelocation, cRelocations } from "../amd64/target.ts";
+import { CRelocation, cRelocations, supportRoutines } from "../amd64/target.ts";
 import { Binding, relocationSize, SectionFlag, SectionType, SymbolType, symbolSize } from "./elf-format.ts";
 import { Unsupported } from "./errors.ts";
 
@@ -101,7 +101,10 @@ class Converter {
       const isLoaded = (section.flags & SectionFlag.Allocated) !== 0 && section.type !== SectionType.Note;
       if (isLoaded && name !== ".eh_frame") this.cut(section, index, name);
     });
-    for (const symbol of this.symbols) if (symbol.section === commonSection) this.defineCommon(symbol);
+    for (const symbol of this.symbols) {
+      if (symbol.section === commonSection) this.defineCommon(symbol, symbol.value);
+      else if (this.isWeakZero(symbol)) this.defineCommon(symbol, this.sections[symbol.section].alignment);
+    }
     for (const section of this.sections) if (section.type === SectionType.Relocations) this.relocate(section);
   }
 
@@ -109,14 +112,20 @@ class Converter {
     throw new Unsupported(`the C code of ${this.path} has ${what}`);
   }
 
+  /** Another object's definition may replace it, so it stands apart from its section. Code finds it only by name. */
+  private isWeakZero({ binding, section }: CSymbol): boolean {
+    return binding === Binding.Weak && this.sections[section]?.type === SectionType.Zeroed;
+  }
+
   private cut(section: Section, index: number, name: string): void {
     const isOrdinary = section.type === SectionType.Data || section.type === SectionType.Zeroed;
     if (!isOrdinary || (section.flags & SectionFlag.ThreadLocal) !== 0) this.refuse(`a section ${name}`);
     const isNamed = ({ type, binding }: CSymbol): boolean =>
       binding !== Binding.Local || type === SymbolType.Function || type === SymbolType.Data;
-    const inside = this.symbols.filter((symbol) => symbol.section === index && isNamed(symbol));
+    const inside = this.symbols.filter(
+      (symbol) => symbol.section === index && isNamed(symbol) && !this.isWeakZero(symbol),
+    );
     const cuts = inside.sort((left, right) => left.value - right.value);
-    if (cuts.some(({ binding }) => binding === Binding.Weak)) this.refuse("a weak symbol");
     if (cuts[0]?.value !== 0) {
       const whole = `${this.path}(${name})`;
       cuts.unshift({ name: whole, binding: Binding.Local, type: SymbolType.Data, section: index, value: 0, size: 0 });
@@ -137,12 +146,12 @@ class Converter {
     });
   }
 
-  private defineCommon({ name, value, size }: CSymbol): void {
+  private defineCommon({ name, size }: CSymbol, alignment: number): void {
     const symbol = this.output.named(name, Abi.Zero);
     symbol.kind = SymbolKind.ZeroedWithoutPointers;
     symbol.flags = SymbolFlag.DuplicateOk;
     symbol.size = size;
-    symbol.alignment = value;
+    symbol.alignment = alignment;
     this.defined.push(symbol);
   }
 
@@ -170,9 +179,16 @@ class Converter {
     }
   }
 
-  private global({ name, binding }: CSymbol): LinkSymbol {
-    if (binding === Binding.Weak) this.refuse("a weak symbol");
-    return this.output.named(name, Abi.Zero);
+  private global(symbol: CSymbol): LinkSymbol {
+    // Any other weak definition counts as a strong one, so a second is an error and never a wrong choice.
+    if (symbol.binding === Binding.Weak && symbol.section === 0) this.refuse("a weak reference");
+    const routine = symbol.section === 0 ? supportRoutines.get(symbol.name) : undefined;
+    const named = this.output.named(symbol.name, routine ? localAbi : Abi.Zero);
+    if (routine && named.kind === SymbolKind.Undefined) {
+      Object.assign(named, { kind: SymbolKind.Text, data: Uint8Array.from(routine), size: routine.length });
+      this.defined.push(named);
+    }
+    return named;
   }
 
   /** If the target is in a shared library, a slot that the dynamic loader fills takes this one's place. */

@@ -178,13 +178,18 @@ export class Unit {
   private numberSymbols(): void {
     const { object, ids, kinds } = this;
     const numbers = this.universe.numbering.kinds;
+    const linkNameFlags = SymbolFlag.LinkName | this.universe.release.symbolFlags.SymFlagLinknameStd;
+    // From Go 1.27 on, assembly may reach no more of the standard library than `//go:linkname` may.
+    const checksAssembly =
+      this.universe.release.minorVersion >= 27 && this.origin === Origin.Assembly && !this.isStandard;
     for (let symbol = 0; symbol < object.symbolCount; symbol++) {
       if (symbol < object.definedCount) kinds[symbol] = numbers[object.kind(symbol)];
       if (object.nameLength(symbol) === 0) continue;
       const flags = object.flags(symbol);
       if ((flags & SymbolFlag.GoType) !== 0 && kinds[symbol] === Part.ReadOnly) kinds[symbol] = Part.Types;
       ids[symbol] = this.number(symbol);
-      if ((flags & SymbolFlag.LinkName) === 0 || symbol < this.firstNamed) continue;
+      const isChecked = (flags & linkNameFlags) !== 0 || (checksAssembly && symbol >= object.definedCount);
+      if (!isChecked || symbol < this.firstNamed) continue;
       const isPulled = symbol >= object.definedCount || object.dataStart(symbol) === object.dataStart(symbol + 1);
       if (isPulled) this.linkNames.push(symbol);
     }

@@ -30,6 +30,8 @@ const growingTables: ReadonlySet<Piece> = new Set([
   Table.DataMask,
   Table.ZeroedMask,
   Table.InitTasks,
+  Table.SortedTypes,
+  Table.Itabs,
   Table.TypeLinks,
   Table.ItabLinks,
   Table.FileNames,

@@ -15,6 +15,8 @@ export const enum Table {
   InitTasks,
   RuntimeInitTasks,
   TextSections,
+  SortedTypes,
+  Itabs,
   TypeLinks,
   ItabLinks,
   PcHeader,
@@ -41,6 +43,9 @@ export const enum Table {
 
 export type Piece = Part | Table;
 
+/** Offsets of types and names count from its start. */
+export const firstReadOnly = Table.SortedTypes;
+
 export const enum Segment {
   Code,
   ReadOnly,
@@ -54,6 +59,8 @@ export interface Format {
   readonly dwarf: DwarfVersion | null;
   readonly hasSymbols: boolean;
   readonly isDynamic: boolean;
+  /** Whether types and itabs are gathered, and not listed. */
+  readonly gathersTypes: boolean;
   readonly hasGoBuildId: boolean;
   readonly hasGnuBuildId: boolean;
 }
@@ -131,6 +138,8 @@ export function sectionsOf(format: Format): Section[] {
       flags: SectionFlag.Allocated | SectionFlag.Executable,
     }),
     section(Segment.ReadOnly, ".rodata", [
+      Table.SortedTypes,
+      Table.Itabs,
       Part.Types,
       Part.FipsReadOnly,
       Part.ReadOnly,
@@ -151,8 +160,11 @@ export function sectionsOf(format: Format): Section[] {
       Part.FunctionData,
       Table.FunctionBuckets,
     ]),
-    section(Segment.ReadOnly, ".typelink", [Table.TypeLinks]),
-    section(Segment.ReadOnly, ".itablink", [Table.ItabLinks]),
+    ...when(
+      !format.gathersTypes,
+      section(Segment.ReadOnly, ".typelink", [Table.TypeLinks]),
+      section(Segment.ReadOnly, ".itablink", [Table.ItabLinks]),
+    ),
     ...when(format.isDynamic, ...dynamicSections),
     section(Segment.Writable, ".go.buildinfo", [Table.BuildInfo]),
     section(Segment.Writable, ".go.fipsinfo", [Table.FipsInfo]),

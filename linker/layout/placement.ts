@@ -2,6 +2,7 @@
 
 import { DamagedObject } from "../../compiler/object/reader.ts";
 import { Abi, Block, SymbolFlag } from "../../compiler/sdk/object-format.ts";
+import { walksTypes } from "../../compiler/sdk/release.ts";
 import { dataAlignment, functionAlignment } from "../amd64/target.ts";
 import { Unsupported } from "../input/errors.ts";
 import { isText, type Kind, Part, Special } from "../input/kinds.ts";
@@ -39,6 +40,8 @@ export class Placement implements RunSizes {
   readonly firsts = new Int32Array(symbolParts + 1);
   /** The types and shared entries whose DWARF this unit supplies. */
   readonly described: number[] = [];
+  /** Those that are in no run, since they stand with those of all other units. */
+  readonly gathered: number[] = [];
 
   constructor(
     readonly unit: Unit,
@@ -80,6 +83,7 @@ export class Placement implements RunSizes {
     const { defined, definedIds, kinds } = unit;
     const sorted = new Array<number[] | undefined>(symbolParts * classes).fill(undefined);
     const zeroBase = universe.ids.of("runtime.zerobase", Abi.Zero);
+    const gatheredFlags = walksTypes(universe.release) ? SymbolFlag.TypeLink | SymbolFlag.Itab : 0;
     for (let index = 0; index < defined.length; index++) {
       const id = definedIds[index];
       const symbol = defined[index];
@@ -90,6 +94,10 @@ export class Placement implements RunSizes {
       if ((facts[id] & Fact.Reachable) === 0) continue;
       if (kind === Special.Unknown) throw new Unsupported(`${unit.object.name(symbol)} is of an unknown kind`);
       if (kind >= Special.Debug) continue;
+      if (unit.hasFlag(symbol, gatheredFlags)) {
+        this.gathered.push(symbol);
+        continue;
+      }
       const list = kind * classes + (id === zeroBase ? 0 : this.classOf(kind as Part, symbol));
       sorted[list] ??= [];
       sorted[list].push(symbol);

@@ -13,7 +13,7 @@ import type { Addresses } from "./addresses.ts";
 import { Fixup, type Run } from "./fragment.ts";
 import type { Layout } from "./layout.ts";
 import type { OutputBuffer } from "./output.ts";
-import { Segment } from "./pieces.ts";
+import { firstReadOnly, Segment, type Table } from "./pieces.ts";
 import { atPartStart, type Placement } from "./placement.ts";
 
 /** A run must be written again if one of these symbols moves. */
@@ -111,7 +111,7 @@ export class Relocator {
     this.debugOffset = new Reader(debugOffsets);
     const loaded = layout.sections.filter(({ segment }) => segment !== Segment.None);
     this.sectionStarts = loaded.map(({ pieces }) => layout.addresses[pieces[0]]).reverse();
-    this.firstReadOnly = layout.addresses[Part.Types];
+    this.firstReadOnly = layout.addresses[firstReadOnly];
     this.endOfReadOnly = layout.end(Part.ReadOnly);
     this.unreachableMethod = resolution.universe.ids.of(standIns.method, Abi.Internal);
     this.emptyInitializer = resolution.universe.ids.of(standIns.mapInitializer, Abi.Internal);
@@ -168,7 +168,23 @@ export class Relocator {
     if (span) this.writeSpan(place, placement, part, span);
   }
 
-  /** The same for generated runs. */
+  /** For a symbol that is in no run. */
+  isOutdated(unit: Unit, symbol: number): boolean {
+    const { addresses } = this;
+    const standInMoved = addresses.hasMoved(this.unreachableMethod);
+    return standInMoved || addresses.hasMoved(unit.ids[symbol]) || this.refersToMoved(unit, symbol);
+  }
+
+  writeAlone(unit: Unit, symbol: number, table: Table, offset: number): void {
+    const { layout, output } = this;
+    const { object } = unit;
+    const base = output.reserve(layout.offsets[table] + offset, object.size(symbol));
+    output.bytes.fill(0, base, base + object.size(symbol));
+    copyBytes(output.bytes, base, object.bytes, object.dataStart(symbol), object.dataStart(symbol + 1));
+    this.relocate(unit, symbol, base, layout.addresses[table] + offset);
+  }
+
+  /** The same as `patchSymbols`, for generated runs. */
   patchWords(place: number, words: Int32Array): void {
     const { layout, output } = this;
     for (let at = 0; at < words.length; at += Word.Size) {

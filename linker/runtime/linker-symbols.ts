@@ -6,7 +6,7 @@ import type { Release } from "../../compiler/sdk/release.ts";
 import { Part } from "../input/kinds.ts";
 import { bytesOf } from "../layout/fragment.ts";
 import type { Layout } from "../layout/layout.ts";
-import { type Piece, Table } from "../layout/pieces.ts";
+import { firstReadOnly, type Piece, Table } from "../layout/pieces.ts";
 
 /** The offsets in `Table.Variables`. */
 export const variables = { runtimeInitTasks: 0, disableMemoryProfiling: 24, size: 32 };
@@ -37,8 +37,8 @@ function bounds(name: string, first: Piece, last: Piece): Marker[] {
 
 export const markers: readonly Marker[] = [
   ...bounds("text", Part.FipsText, Part.Text),
-  ...bounds("rodata", Part.Types, Table.TextSections),
-  ...bounds("types", Part.Types, Table.TextSections),
+  ...bounds("rodata", firstReadOnly, Table.TextSections),
+  ...bounds("types", firstReadOnly, Table.TextSections),
   ...bounds("pclntab", Table.PcHeader, Table.FunctionBuckets),
   ...bounds("noptrdata", Table.Variables, Part.PlainData),
   ...bounds("data", Part.FipsData, Part.Data),
@@ -46,7 +46,7 @@ export const markers: readonly Marker[] = [
   ...bounds("noptrbss", Part.PlainZeroed, Part.Counters),
   ...bounds("covctrs", Part.Counters, Part.Counters),
   end("runtime.end", Part.Counters),
-  whole("type:*", Part.Types),
+  { ...whole("type:*", firstReadOnly), size: (layout) => layout.end(Part.Types) - layout.addresses[firstReadOnly] },
   whole("go:func.*", Part.FunctionData),
   whole("runtime.gcdata", Table.DataMask),
   whole("runtime.gcbss", Table.ZeroedMask),

@@ -46,6 +46,20 @@ export function pcHeader({ abi, runtime }: Release, layout: Layout, fileCount: n
   return bytes;
 }
 
+function typeFields(field: Release["runtime"]["moduledata"], layout: Layout): [number, ...number[]][] {
+  if ("typelinks" in field) {
+    return [
+      [field.typelinks, ...slice(layout, Table.TypeLinks, 4)],
+      [field.itablinks, ...slice(layout, Table.ItabLinks, wordSize)],
+    ];
+  }
+  return [
+    [field.typedesclen, layout.sizes[Table.SortedTypes]],
+    [field.itaboffset, layout.addresses[Table.Itabs] - layout.addresses[Table.SortedTypes]],
+    [field.itabsize, layout.sizes[Table.Itabs]],
+  ];
+}
+
 /** `firstFunction` is an offset in the code. */
 export function moduleData({ runtime }: Release, layout: Layout, firstFunction: number): Uint8Array {
   const field = runtime.moduledata;
@@ -70,8 +84,7 @@ export function moduleData({ runtime }: Release, layout: Layout, firstFunction: 
     [field.maxpc, layout.end(Part.Text)],
     [field.gofunc, addresses[Part.FunctionData]],
     [field.textsectmap, ...slice(layout, Table.TextSections, textSectionsSize)],
-    [field.typelinks, ...slice(layout, Table.TypeLinks, 4)],
-    [field.itablinks, ...slice(layout, Table.ItabLinks, wordSize)],
+    ...typeFields(field, layout),
     [field.inittasks, ...slice(layout, Table.InitTasks, wordSize)],
     [field.hasmain, 1],
   ]);

@@ -1,6 +1,6 @@
 // Refuses a `//go:linkname` that reaches into the standard library where it is not allowed.
 
-import { SymbolFlag } from "../../compiler/sdk/object-format.ts";
+import { Abi, SymbolFlag } from "../../compiler/sdk/object-format.ts";
 import type { Release } from "../../compiler/sdk/release.ts";
 import { LinkError } from "../input/errors.ts";
 import { Origin, type Unit } from "../input/unit.ts";
@@ -22,7 +22,22 @@ function isOffered(resolution: Resolution, unit: Unit, symbol: number): boolean 
   const id = unit.ids[symbol];
   const found = resolution.overridden.get(id) ?? resolution.definitionOf(id);
   if (!found?.unit.isStandard || found.unit.origin > Origin.Assembly || found.unit.path === unit.path) return true;
-  return found.unit.hasFlag(found.symbol, SymbolFlag.LinkName | SymbolFlag.AbiWrapper);
+  const { ids, release } = resolution.universe;
+  const { SymFlagABIWrapper, SymFlagLinknameStd } = release.symbolFlags;
+  if (release.minorVersion < 27) return found.unit.hasFlag(found.symbol, SymbolFlag.LinkName | SymFlagABIWrapper);
+  const offering = SymbolFlag.LinkName | (unit.isStandard ? SymFlagLinknameStd : 0);
+  if (found.unit.hasFlag(found.symbol, offering)) return true;
+  if (
+    found.unit.origin !== Origin.Assembly ||
+    found.unit.hasFlag(found.symbol, SymbolFlag.LinkName | SymFlagLinknameStd)
+  )
+    return false;
+  // Assembly may define a name of another package, or one for C. Otherwise its wrapper has the flags.
+  const name = unit.object.name(symbol);
+  if (name.startsWith(unit.path) || !name.includes(".")) return true;
+  const otherAbi = found.unit.object.abi(found.symbol) === Abi.Zero ? Abi.Internal : Abi.Zero;
+  const wrapper = resolution.definitionOf(ids.of(name, otherAbi));
+  return wrapper?.unit.hasFlag(wrapper.symbol, offering) ?? false;
 }
 
 export function checkLinkNames(resolution: Resolution, units: readonly Unit[]): void {

@@ -77,8 +77,9 @@ class StackCheck {
 }
 
 /** Checks the chains that start at these functions, and gives all the functions in them. */
-export function checkStack(resolution: Resolution, functions: readonly SymbolId[]): Int32Array {
-  const limit = resolution.universe.release.abi.StackNosplitBase - returnAddressSize;
+export function checkStack(resolution: Resolution, functions: readonly SymbolId[], detectsRaces: boolean): Int32Array {
+  // The runtime doubles its guard for the race detector.
+  const limit = resolution.universe.release.abi.StackNosplitBase * (detectsRaces ? 2 : 1) - returnAddressSize;
   const check = new StackCheck(resolution);
   let worst: SymbolId | null = null;
   for (const id of functions) {

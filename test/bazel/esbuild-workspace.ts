@@ -9,7 +9,7 @@ import { goDeps, Workspace } from "./workspace.ts";
 
 export async function esbuildWorkspace(...flags: string[]): Promise<Workspace> {
   const moduleFile = (name: string) => [name, readFileSync(join(import.meta.dirname, "gazelle", name), "utf8")];
-  const directives = readFileSync(join(projectRoot, "docs/bazel.md"), "utf8").match(/^# gazelle:.*\n/gm);
+  const directives = readFileSync(join(projectRoot, "docs/bazel.md"), "utf8").match(/^# gazelle:.*\n/gm) ?? [];
   const workspace = new Workspace(9, {
     "MODULE.bazel": `use_repo(toolchain, "io_bazel_rules_go")\n${goDeps("com_github_bazelbuild_bazel_gazelle", "org_golang_x_sys")}`,
     ...Object.fromEntries(["go.mod", "go.sum"].map(moduleFile)),

@@ -3,6 +3,7 @@
 
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { projectRoot } from "../support/process.ts";
 
@@ -62,10 +63,9 @@ export function setUpBazel(major: Major, scratch: string): Bazel {
   // conda's own `bazel` adds --batch, which ends the workers. Its helpers find their libraries only where it put them.
   const program = join(prefix, "bin/bazel-real");
   const bases = join(prefix, "share/bazel/install");
-  const base = join(
-    bases,
-    readdirSync(bases).find((name) => existsSync(join(bases, name, "daemonize"))),
-  );
+  const [base] = readdirSync(bases)
+    .map((name) => join(bases, name))
+    .filter((folder) => existsSync(join(folder, "daemonize")));
   const registry = join(scratch, "registry");
   const askers = [join(base, "embedded_tools/MODULE.bazel"), join(projectRoot, "MODULE.bazel")];
   writeRegistry(
@@ -79,6 +79,8 @@ export function setUpBazel(major: Major, scratch: string): Bazel {
     startup: [`--install_base=${base}`, `--server_javabase=${join(prefix, "lib/jvm")}`],
     options: [
       `--registry=file://${registry}`,
+      // Otherwise the sandbox would hide an installation that lies in the temporary folder.
+      `--sandbox_add_mount_pair=${tmpdir()}`,
       "--check_direct_dependencies=off",
       ...(major === 7
         ? [`--experimental_downloader_config=${downloads}`, "--noenable_workspace"]

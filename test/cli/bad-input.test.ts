@@ -32,8 +32,8 @@ test(
   1,
   /^simmer: .*CGO_CFLAGS.*unterminated.*\n$/,
 );
-test("-race", refused, { words: ["build", "-race"] }, 1, /^simmer: -race is not supported/);
-test("-race in GOFLAGS", refused, { env: { GOFLAGS: "-race" }, words: ["test"] }, 1, /^simmer: -race is not supported/);
+test("-msan", refused, { words: ["build", "-msan"] }, 1, /^simmer: -msan is not supported/);
+test("-msan in GOFLAGS", refused, { env: { GOFLAGS: "-msan" }, words: ["test"] }, 1, /^simmer: -msan is not supported/);
 test("an unknown flag", refused, { words: ["build", "-zap"] }, 2, /flag provided but not defined: -zap/);
 test("a flag without its value", refused, { words: ["build", "-o"] }, 2, /flag needs an argument: -o/);
 test("a bad thread count", refused, { words: ["build", "-p", "0"] }, 2, /invalid value "0" for flag -p/);
@@ -79,14 +79,15 @@ test("an old SDK is named, with the remedy", async (t) => {
   repository.env.PATH = repository.path("bin");
   t.like(await repository.simmer("build"), {
     exitCode: 1,
-    stderr: "simmer: Simmer needs go1.26, but the go command is go1.19.2\n\tinstall go1.26 from https://go.dev/dl\n",
+    stderr:
+      "simmer: Simmer needs go1.26 or go1.27, but the go command is go1.19.2: install go1.26 or go1.27 from https://go.dev/dl\n",
   });
 });
 
-test("a newer SDK is asked for the supported one", async (t) => {
+test("only an older SDK that nobody chose gives way, and only where go cannot take over", async (t) => {
   const script = `#!/bin/sh
 [ "$GOTOOLCHAIN" = go1.26.8 ] && PATH="$REAL_PATH" GOTOOLCHAIN="$REAL_TOOLCHAIN" exec go "$@"
-echo '{"GOROOT": "/", "GOVERSION": "go1.27.0"}'
+echo '{"GOROOT": "/", "GOVERSION": "'$FOUND'", "GOTOOLCHAIN": "'$GOTOOLCHAIN'"}'
 `;
   const repository = new Repository(t, { ...hello, "bin/go": script });
   chmodSync(repository.path("bin/go"), 0o755);
@@ -94,10 +95,17 @@ echo '{"GOROOT": "/", "GOVERSION": "go1.27.0"}'
   Object.assign(repository.env, {
     PATH: repository.path("bin"),
     GOTOOLCHAIN: "auto",
+    FOUND: "go1.25.0",
     REAL_PATH: PATH,
     REAL_TOOLCHAIN: GOTOOLCHAIN,
   });
-  t.like(await repository.simmer("run", "."), { exitCode: 0, stderr: "1\n" });
+  const run = async (...flags) => (await repository.simmer("run", ...flags, ".")).stderr;
+  t.is(await run("-O"), "1\n");
+  t.regex(await run("-a"), /but the go command is go1.25.0: /);
+  repository.env.GOTOOLCHAIN = "local";
+  t.regex(await run("-O"), /but the go command is go1.25.0, with GOTOOLCHAIN=local: /);
+  Object.assign(repository.env, { GOTOOLCHAIN: "auto", FOUND: "go1.99.0" });
+  t.regex(await run("-O"), /but the go command is go1.99.0: /);
 });
 
 test("errors have go's positions, and the last good program stays", async (t) => {

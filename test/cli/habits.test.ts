@@ -133,7 +133,6 @@ test("install puts programs where go install does", async (t) => {
   t.true(existsSync(join(GOPATH, "bin/a")));
   repository.env.GOBIN = "relative";
   t.regex((await repository.simmer("install", "./cmd/a")).stderr, /GOBIN must be an absolute path/);
-  t.regex((await repository.simmer("install", "example.org/x@latest")).stderr, /x@latest: .*\n\tuse go install/);
 });
 
 test("-x prints the commands, and run -exec wraps the program", async (t) => {
@@ -146,13 +145,12 @@ test("-x prints the commands, and run -exec wraps the program", async (t) => {
 
 test("each of go's flags that is not supported is refused with a remedy", async (t) => {
   const repository = new Repository(t, { "main.go": "package main\n\nfunc main() {}\n" });
-  const flags = ["-n", "-work", "-toolexec=x", "-asmflags=-S", "-linkshared", "-compiler=gccgo", "-pkgdir=x", "-json"];
+  const flags = ["-n", "-work", "-toolexec=x", "-buildmode=plugin", "-linkshared", "-compiler=gccgo", "-pkgdir=x"];
   for (const flag of flags) {
     const { exitCode, stderr } = await repository.simmer("build", flag);
     t.regex(stderr, new RegExp(`^simmer: ${flag.split("=")[0]}\\S* is not supported.*: \\S+ `));
     t.is(exitCode, 1);
   }
-  t.regex((await repository.simmer("vet")).stderr, /Use "go vet"/);
 });
 
 test("each command's help ends with an example of it", async (t) => {
@@ -164,7 +162,7 @@ test("help spells flags as go does, in aligned rows, and leaves out those that a
   const { stdout } = await succeeds(simmer(["help", "build"]));
   t.regex(stdout, /\nOptions:\n {2}-o {12}the file to write/);
   t.regex(stdout, /\n {2}-debug-trace {2}write that timeline/);
-  t.notRegex(stdout, /--|-race/);
+  t.notRegex(stdout, /--|-msan/);
 });
 
 test("bash completes commands and flags", async (t) => {

@@ -2,11 +2,12 @@
 
 import { chmodSync, mkdirSync, writeFileSync } from "node:fs";
 import test from "ava";
-import { listedSettings } from "../../compiler/sdk/debug-settings.ts";
+import { debugSettings } from "../../compiler/sdk/debug-settings.ts";
 import { checkDebugDirectives } from "../../toolchain/sources/debug-directives.ts";
 import { settingsOfSdk } from "../../toolchain/sources/debug-settings.ts";
 import { succeeds } from "../support/process.ts";
 import { Repository } from "../support/repository.ts";
+import { sdkVersion } from "../support/sdk.ts";
 
 const main = "package main\n\nfunc main() {}\n";
 const suite = {
@@ -42,8 +43,8 @@ test("GOFLAGS gives defaults to every command, in every spelling", async (t) => 
   t.regex(await printed("-exec=echo -json", "run", "."), /example.com\n$/);
   await printed(`-o=${repository.program} -count=1`, "build");
   t.is(await repository.run(), "");
-  repository.env.GOFLAGS = "-test.fuzz=X";
-  t.regex((await repository.simmer("test", "./lib")).stderr, /-fuzz is not supported/);
+  repository.env.GOFLAGS = "-test.count=X";
+  t.regex((await repository.simmer("test", "./lib")).stderr, /invalid value "X" for flag -count/);
 });
 
 test("a repository whose state cannot be read fails the build", async (t) => {
@@ -83,10 +84,10 @@ test("//go:debug lines are refused in the go command's words", async (t) => {
 
 test("the listed GODEBUG settings are the SDK's, and a later release may have more", async (t) => {
   const { stdout } = await new Repository(t, {}).go("env", "GOROOT");
-  t.deepEqual(settingsOfSdk(stdout.trim()), listedSettings);
+  t.deepEqual(settingsOfSdk(stdout.trim()), debugSettings[sdkVersion].names);
   const check = (release) => () =>
     checkDebugDirectives([["a.go", Buffer.from("//go:debug new=1\npackage a")]], {
-      objectHeader: `go object ${release}`,
+      objectHeader: `go object linux amd64 ${release}`,
     });
   t.throws(check("go1.26.8"), { message: /unknown/ });
   t.notThrows(check("go1.26.99"));

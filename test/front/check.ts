@@ -3,13 +3,14 @@
 import { FileSet } from "../../compiler/base/positions.ts";
 import { type CheckedPackage, type CheckOptions, checkPackage } from "../../compiler/check/index.ts";
 import { Package } from "../../compiler/types/entities.ts";
+import { sdkVersion } from "../support/sdk.ts";
 import { messagesOf } from "./source-importer.ts";
 
 export function checkBytes(bytes: Uint8Array, options: Partial<CheckOptions> = {}): CheckedPackage {
   const importer = (path: string) => `could not import ${path}`;
   return checkPackage([{ name: "a.go", bytes }], {
     pkg: new Package("p", ""),
-    fileSet: new FileSet(),
+    fileSet: new FileSet(sdkVersion),
     importer,
     ...options,
   });

@@ -7,6 +7,7 @@ import { basename, dirname, join, relative } from "node:path";
 import type { CheckedPackage, CheckOptions, SourceInput } from "../../compiler/check/index.ts";
 import type { Package } from "../../compiler/types/entities.ts";
 import { isForThisPlatform } from "../sdk/suite.ts";
+import { goRoot, sdkTestFolder } from "../support/sdk.ts";
 import { listPackages, SourceImporter } from "./source-importer.ts";
 
 export interface Outcome {
@@ -23,7 +24,7 @@ export interface Outcome {
 /** For each `file:line`, the patterns that its errors must match. */
 type Expectations = Map<string, RegExp[]>;
 
-const goRoot = execFileSync("go", ["env", "GOROOT"], { encoding: "utf8" }).trim();
+const testFolder = sdkTestFolder();
 const standardLibrary = new SourceImporter(listPackages(["std"]));
 
 let importConfiguration: Buffer | undefined;
@@ -148,7 +149,7 @@ function runCompilerTest(path: string): Outcome | null {
       )
     : [standardLibrary.check("p", files, options)];
   const expected = action === "errorcheck" ? expectationsIn(files, compilerPatterns) : new Map();
-  return judge(`front/${relative(join(goRoot, "test"), path)}`, results, expected);
+  return judge(`front/${relative(testFolder, path)}`, results, expected);
 }
 
 function checkerPatterns(line: string): RegExp[] {
@@ -213,7 +214,7 @@ function withoutAssert(file: ReturnType<typeof read>): SourceInput {
 }
 
 export function runCompilerTests(): Outcome[] {
-  const paths = goFilesUnder(join(goRoot, "test")).filter((path) => !path.includes(".dir/"));
+  const paths = goFilesUnder(testFolder).filter((path) => !path.includes(".dir/"));
   return paths.map(runCompilerTest).filter((outcome) => outcome !== null);
 }
 

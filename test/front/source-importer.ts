@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { FileSet } from "../../compiler/base/positions.ts";
 import { type CheckedPackage, type CheckOptions, checkPackage, type SourceInput } from "../../compiler/check/index.ts";
 import { Package } from "../../compiler/types/entities.ts";
+import { sdkVersion } from "../support/sdk.ts";
 
 export interface ListedPackage {
   ImportPath: string;
@@ -31,7 +32,7 @@ export function listPackages(patterns: string[], cwd?: string): ListedPackage[] 
 
 /** Checks each listed package the first time that it is imported. All share one file set. */
 export class SourceImporter {
-  readonly fileSet = new FileSet();
+  readonly fileSet = new FileSet(sdkVersion);
   private readonly listed: Map<string, ListedPackage>;
   private readonly checked = new Map<string, CheckedPackage>();
 

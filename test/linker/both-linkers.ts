@@ -29,7 +29,7 @@ export async function archivesOf({ cwd, main, buildFlags = [], env }: Subject, s
   const cover = buildFlags.filter((flag) => flag === "-cover");
   const words = ["list", "-deps", ...cover, "-f", "{{if .Standard}}{{.ImportPath}}{{end}}", main];
   const paths = execFileSync("go", words, { cwd, env: origin.environment, encoding: "utf8" }).trim().split(/\s+/);
-  const standard = await exportStandardPackages(await findToolchain(origin), "", paths, origin);
+  const standard = await exportStandardPackages(await findToolchain(origin), [], paths, origin);
   return new Map<string, string>([
     ...standard.map(({ ImportPath, Export }) => [ImportPath, Export]),
     ...packages.map(({ path, archive }) => [path, archive]),

@@ -6,7 +6,6 @@ import { readArchive } from "../../compiler/object/archive.ts";
 import { readArchiveHeader } from "../../compiler/object/archive-header.ts";
 import { notHere } from "../../compiler/object/reader.ts";
 import { Abi, Auxiliary, FunctionInfoField } from "../../compiler/sdk/object-format.ts";
-import { releases } from "../../compiler/sdk/release.ts";
 import { entryPoint } from "../../linker/amd64/target.ts";
 import { ArchiveCache, type PackageArchive } from "../../linker/input/archives.ts";
 import { isText, isWritable, needsAddress, Part, Use } from "../../linker/input/kinds.ts";
@@ -14,9 +13,9 @@ import { type Definition, Origin, Unit, Universe } from "../../linker/input/unit
 import { standIns } from "../../linker/layout/relocator.ts";
 import { linkerObject } from "../../linker/runtime/linker-symbols.ts";
 import { Resolution } from "../../linker/symbols/resolution.ts";
+import { release } from "../support/sdk.ts";
 import type { Executable } from "./executable.ts";
 
-const [release] = releases;
 const { _func, inlinedCall } = release.runtime;
 const mostDifferences = 20;
 /** The variables that both links give values. */
@@ -100,7 +99,7 @@ class Walk {
     const idsByAddress = this.addresses.map((byId) => new Map(Array.from(byId, ([id, address]) => [address, id])));
     const named = (addresses: number[], side: number) =>
       addresses.map((address) => resolution.nameOf(idsByAddress[side].get(address) ?? 0)).sort();
-    this.agree("the itab links", (program, side) => named(program.list("itablinks", 8), side));
+    this.agree("the itab links", (program, side) => named(program.itabs(), side));
     this.agree("the type links", (program, side) => this.typeLinkNames(program, idsByAddress[side]));
     const names = this.typeLinkNames(programs[0]);
     if (names.some((name, index) => index > 0 && names[index - 1] > name)) this.differences.push("unsorted type links");
@@ -133,13 +132,13 @@ class Walk {
   private typeLinkNames(program: Executable, among?: Map<number, number>): string[] {
     const types = program.module("types");
     return program
-      .list("typelinks", 4)
-      .filter((offset) => !among || among.has(types + offset))
-      .map((offset) => {
-        const name = types + program.int32(types + offset + release.abi.Type.Str);
+      .linkedTypes()
+      .filter((type) => !among || among.has(type))
+      .map((type) => {
+        const name = types + program.int32(type + release.abi.Type.Str);
         const [, low, high] = program.read(name, 3);
         const text = low < 0x80 ? program.read(name + 2, low) : program.read(name + 3, (low & 0x7f) + 128 * high);
-        const hasStar = program.read(types + offset + release.abi.Type.TFlag, 1)[0] & release.abi.TFlagExtraStar;
+        const hasStar = program.read(type + release.abi.Type.TFlag, 1)[0] & release.abi.TFlagExtraStar;
         return text.toString("latin1", hasStar ? 1 : 0);
       });
   }
@@ -253,9 +252,11 @@ class Walk {
     const kind = found?.unit.kinds[found.symbol];
     const isOffset = [Use.SectionOffset, Use.WeakSectionOffset, Use.MethodOffset].includes(use);
     if (isOffset && isWritable(kind)) return;
+    const isOfType = found?.unit.object.name(found.symbol).startsWith("type:");
+    const section = isText(kind) ? "text" : isOfType ? "types" : "rodata";
     const addresses = this.programs.map((program, side) => {
       const isRelative = [Use.Call, Use.WeakCall, Use.PcRelative].includes(use);
-      const base = isOffset ? program.module(isText(kind) ? "text" : "rodata") : isRelative ? places[side] + 4 : 0;
+      const base = isOffset ? program.module(section) : isRelative ? places[side] + 4 : 0;
       return base + values[side] - addend;
     });
     const isDropped = (_: Executable, side: number) =>

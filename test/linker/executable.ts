@@ -2,9 +2,10 @@
 
 import { readFileSync } from "node:fs";
 import { PcRuns } from "../../compiler/object/pc-table.ts";
-import { releases } from "../../compiler/sdk/release.ts";
+import { walksTypes } from "../../compiler/sdk/release.ts";
+import { release } from "../support/sdk.ts";
 
-const { runtime } = releases[0];
+const { abi, runtime } = release;
 
 export class Executable {
   readonly bytes: Buffer;
@@ -62,6 +63,47 @@ export class Executable {
 
   list(slice: keyof typeof runtime.moduledata, elementSize: number): number[] {
     return Array.from({ length: this.length(slice) }, (_, at) => this.int32(this.module(slice) + elementSize * at));
+  }
+
+  /** The addresses of the types that reflection can search for, in their order. */
+  linkedTypes(): number[] {
+    const types = this.module("types");
+    if (!walksTypes(release)) return this.list("typelinks", 4).map((offset) => types + offset);
+    return this.walk(types + 8, types + this.module("typedesclen"), (type) => this.descriptorSize(type));
+  }
+
+  itabs(): number[] {
+    if (!walksTypes(release)) return this.list("itablinks", 8);
+    const start = this.module("types") + this.module("itaboffset");
+    const methods = (itab: number) =>
+      this.int32(itab + abi.ITab.Fun) === 0 ? 1 : this.int32(this.int32(itab) + abi.InterfaceType.Methods + 8);
+    return this.walk(start, start + this.module("itabsize"), (itab) => abi.ITab.Fun + 8 * methods(itab));
+  }
+
+  private walk(start: number, end: number, sizeOf: (record: number) => number): number[] {
+    const records: number[] = [];
+    for (let at = start; at < end; at += sizeOf(at)) records.push(at);
+    return records;
+  }
+
+  private descriptorSize(type: number): number {
+    const half = (offset: number) => this.read(type + offset, 2).readUInt16LE();
+    const lengthOf = (slice: number) => this.int32(type + slice + 8);
+    const { ArrayType, ChanType, FuncType, InterfaceType, MapType, PtrType, SliceType, StructType } = abi;
+    const arrayKind = 17;
+    const [fixed, variable] = [
+      () => [ArrayType.size, 0],
+      () => [ChanType.size, 0],
+      () => [FuncType.size, 8 * (half(FuncType.InCount) + (half(FuncType.OutCount) & 0x7fff))],
+      () => [InterfaceType.size, abi.Imethod.size * lengthOf(InterfaceType.Methods)],
+      () => [MapType.size, 0],
+      () => [PtrType.size, 0],
+      () => [SliceType.size, 0],
+      () => [abi.Type.size, 0],
+      () => [StructType.size, abi.StructField.size * lengthOf(StructType.Fields)],
+    ][(half(abi.Type.Kind_) & 0xff) - arrayKind]?.() ?? [abi.Type.size, 0];
+    if ((half(abi.Type.TFlag) & abi.TFlagUncommon) === 0) return fixed + variable;
+    return fixed + variable + abi.UncommonType.size + abi.Method.size * half(fixed + abi.UncommonType.Mcount);
   }
 
   functionName(offset: number): string {

@@ -116,7 +116,7 @@ export interface ChainCounts {
 
 async function standardLibrary() {
   const paths = [...standardPackages, ...Object.keys(usesOfImports)];
-  const listed = await exportStandardPackages(await findToolchain(), "", [...paths, "runtime", "runtime/cgo"]);
+  const listed = await exportStandardPackages(await findToolchain(), [], [...paths, "runtime", "runtime/cgo"]);
   const files = new Map(listed.map(({ ImportPath, Export }) => [ImportPath, Export]));
   const { objectHeader } = readArchiveHeader(readFileSync(files.get("runtime")));
   return { files, objectHeader, interfaces: await standardInterfaces(paths) };
@@ -145,6 +145,7 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
     goBuildId: "id",
     gnuBuildId: "",
     checksLinkNames: true,
+    detectsRaces: false,
     interpreter: interpreters.glibc,
     folders: null,
   };

@@ -12,7 +12,7 @@ const interfaces = new Map<string, Uint8Array>();
 export async function standardInterfaces(paths: readonly string[]): Promise<ReadonlyMap<string, Uint8Array>> {
   const missing = paths.filter((path) => path !== "unsafe" && !interfaces.has(path));
   if (missing.length === 0) return interfaces;
-  for (const listed of await exportStandardPackages(await findToolchain(), "", missing)) {
+  for (const listed of await exportStandardPackages(await findToolchain(), [], missing)) {
     const { ImportPath: path, Dir, GoFiles, CgoFiles, ImportMap, Export } = listed;
     if (interfaces.has(path)) continue;
     const result = standardInterface(

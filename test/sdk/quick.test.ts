@@ -10,7 +10,7 @@ test("the SDK's programs pass, but for the known failures", async (t) => {
   const workshop = await Workshop.open();
   t.teardown(() => workshop.close());
   const known = knownFailures();
-  const tests = listTests(workshop.goRoot).filter(
+  const tests = listTests().filter(
     ({ name }, index) => /^sdk\/(ken|interface|abi)\//.test(name) || index % 10 === 0 || known.has(name),
   );
   t.true(tests.length > 200);
@@ -26,7 +26,7 @@ test("the SDK's programs pass, but for the known failures", async (t) => {
 test("under collector stress, the SDK's programs pass wherever gc's builds do", async (t) => {
   const workshop = await Workshop.open();
   t.teardown(() => workshop.close());
-  const all = underStress(listTests(workshop.goRoot), knownFailures());
+  const all = underStress(listTests(), knownFailures());
   const usesUnsafe = ({ path }) => /uintptr\(unsafe\.Pointer/.test(readFileSync(path, "latin1"));
   const tests = all.filter((each, index) => index % 40 === 5 || usesUnsafe(each));
   const { failures, excused } = await runTests(workshop, tests);

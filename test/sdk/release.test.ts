@@ -1,6 +1,5 @@
 // The numbers in compiler/sdk, against the source of the SDK that is installed.
 
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
@@ -18,9 +17,9 @@ import { sizeOf, layoutOf as structLayout } from "../../compiler/types/sizes.ts"
 import { underlying } from "../../compiler/types/types.ts";
 import { reservedLinkNames } from "../../linker/symbols/link-names.ts";
 import { listPackages, SourceImporter } from "../front/source-importer.ts";
+import { goRoot, goVersion } from "../support/sdk.ts";
 
-const [goRoot, version] = execFileSync("go", ["env", "GOROOT", "GOVERSION"], { encoding: "utf8" }).trim().split("\n");
-const release = releaseOf(`go object linux amd64 ${version}`);
+const release = releaseOf(`go object linux amd64 ${goVersion}`);
 const sdk = new SourceImporter(
   listPackages([
     "cmd/internal/goobj",
@@ -106,7 +105,9 @@ test("the object format", agrees, "cmd/internal/goobj", {
   SymFlagGoType: format.SymbolFlag.GoType,
   SymFlagItab: format.SymbolFlag.Itab >> 8,
   SymFlagLinkname: format.SymbolFlag.LinkName >> 8,
-  SymFlagABIWrapper: format.SymbolFlag.AbiWrapper >> 8,
+  ...Object.fromEntries(
+    Object.entries(release.symbolFlags).flatMap(([name, flag]) => (flag ? [[name, flag >> 8]] : [])),
+  ),
 });
 
 test("coverage counters", agrees, "internal/coverage", {

@@ -10,7 +10,7 @@ const { values, positionals } = parseArgs({ allowPositionals: true, options: { s
 const workshop = await Workshop.open();
 const pattern = new RegExp(positionals[0] ?? "");
 const known = knownFailures();
-const matching = listTests(workshop.goRoot).filter(({ name }) => pattern.test(name));
+const matching = listTests().filter(({ name }) => pattern.test(name));
 const tests = values.stress ? underStress(matching, known) : matching;
 const { failures, excused } = await runTests(workshop, tests, (name, message) => {
   if (!known.get(name)?.test(message))

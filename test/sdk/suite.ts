@@ -3,8 +3,11 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import type { KnownFailures } from "../support/known-failures.ts";
+import { sdkTestFolder } from "../support/sdk.ts";
 import { inParallel, type Workshop } from "../support/workshop.ts";
 import { gcTools, simmerTools, type Tools } from "./tools.ts";
+
+const testFolder = sdkTestFolder();
 
 export interface SdkTest {
   /** As in the list of known failures. */
@@ -26,8 +29,8 @@ export function isForThisPlatform(text: string): boolean {
   return constraint === undefined || new Function(`return ${constraint.replace(/[^!&|() ]+/g, holds)}`)();
 }
 
-export function listTests(goRoot: string): SdkTest[] {
-  const root = join(goRoot, "test");
+export function listTests(): SdkTest[] {
+  const root = testFolder;
   const paths = (readdirSync(root, { recursive: true }) as string[]).filter(
     (name) => name.endsWith(".go") && !name.includes(".dir/"),
   );
@@ -107,7 +110,6 @@ async function buildPackages(tools: Tools, test: SdkTest, folder: string): Promi
 
 async function runTest(tools: Tools, test: SdkTest, folder: string) {
   const source = test.path.replace(/\.go$/, ".dir");
-  const testRoot = join(tools.goRoot, "test");
   switch (test.action) {
     case "compile":
       return tools.compile("p", join(folder, "p.a"), [...compilerFlags(test), test.path]);
@@ -128,9 +130,9 @@ async function runTest(tools: Tools, test: SdkTest, folder: string) {
       return tools.buildCommand(folder, ["-o", join(folder, "program"), test.path]);
     case "run":
     case "buildrun":
-      return check(tools, test, ...(await buildFile(tools, test, folder)), testRoot);
+      return check(tools, test, ...(await buildFile(tools, test, folder)), testFolder);
     case "runoutput": {
-      const { exitCode, output } = await tools.run(...(await buildFile(tools, test, folder)), testRoot);
+      const { exitCode, output } = await tools.run(...(await buildFile(tools, test, folder)), testFolder);
       if (exitCode !== 0) throw new WrongRun(output);
       writeFileSync(join(folder, "tmp__.go"), output, "latin1");
       return check(tools, test, await tools.build(folder, [join(folder, "tmp__.go")]), [], folder);

@@ -4,6 +4,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { modeFlags, projectRoot } from "./process.ts";
+import { sdkVersion } from "./sdk.ts";
 
 /** The pattern for each name. */
 export type KnownFailures = ReadonlyMap<string, RegExp>;
@@ -15,6 +16,7 @@ export function parseKnownFailures(text: string): KnownFailures {
     if (name === undefined) throw new Error(`a known failure must read "name: cause => pattern": ${line}`);
     const pattern = new RegExp(source, "s");
     if (pattern.test("")) throw new Error(`the pattern of the known failure ${name} matches an empty message`);
+    if (Number(/^in go1\.(\d+),/.exec(cause)?.[1] ?? sdkVersion) !== sdkVersion) continue;
     if (known.has(name)) throw new Error(`the known failure ${name} is listed twice`);
     if (!(cause.startsWith("without -O") && modeFlags.includes("-O"))) known.set(name, pattern);
   }

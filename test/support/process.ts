@@ -14,6 +14,8 @@ export const modeFlags = process.env.SIMMER_TEST_FLAGS?.split(" ") ?? [];
 
 // A test that wants a server asks for one, and stops it.
 process.env.SIMMER_SERVER = "off";
+// No test may pass by falling back to the go command.
+process.env.SIMMER_FALLBACK = "off";
 
 export interface Result {
   exitCode: number | null;

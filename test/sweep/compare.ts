@@ -101,6 +101,14 @@ export async function compare(place: Place, expected: Outcomes): Promise<Compari
     const record = (names: string[], outcomes: Outcomes) => {
       for (const name of names) result.differences.push([name, failureOf(outcomes, name, path)]);
     };
+    // Some subtests are named in a map's order, or race a timer, so one pass under go shows little.
+    const failingUnderGo = async (names: string[], settings: string) => {
+      const failed = new Set<string>();
+      for (let tries = 0; tries < 6 && failed.size < names.length; tries++) {
+        for (const name of missing(names, await retry("go", names, settings))) failed.add(name);
+      }
+      return failed;
+    };
     const second = await retry("simmer", failing, stress);
     const twice = missing(failing, second);
     if (twice.length === 0) {
@@ -109,7 +117,7 @@ export async function compare(place: Place, expected: Outcomes): Promise<Compari
       else if (!outOfTime.test(firstOutput)) result.flaky.push([failing[0], failureOf(first, failing[0], path)]);
       continue;
     }
-    const goFails = new Set(missing(twice, await retry("go", twice, stress)));
+    const goFails = await failingUnderGo(twice, stress);
     record(
       twice.filter((name) => !goFails.has(name)),
       second,
@@ -119,7 +127,7 @@ export async function compare(place: Place, expected: Outcomes): Promise<Compari
     const calm = await retry("simmer", [...goFails], "");
     const stillFailing = missing([...goFails], calm);
     if (stillFailing.length === 0) continue;
-    const unreliable = new Set(missing(stillFailing, await retry("go", stillFailing, "")));
+    const unreliable = await failingUnderGo(stillFailing, "");
     result.unreliable = result.unreliable.concat([...unreliable]);
     record(
       stillFailing.filter((name) => !unreliable.has(name)),

@@ -2,7 +2,7 @@
 // defines them.
 
 import { basename } from "node:path";
-import { sdkLanguage, targetProcessor, targetSystem } from "../../compiler/sdk/release.ts";
+import { releaseOf, targetProcessor, targetSystem } from "../../compiler/sdk/release.ts";
 import { UserError } from "../../host/user-error.ts";
 import { environmentFor } from "../toolchain.ts";
 
@@ -31,7 +31,7 @@ export function satisfiedTags(objectHeader: string, userTags: readonly string[])
     targetProcessor,
     "unix",
     "gc",
-    ...upTo(sdkLanguage, "go1."),
+    ...upTo(`${releaseOf(objectHeader).minorVersion}`, "go1."),
     ...upTo(GOAMD64, `${targetProcessor}.v`),
     ...experiments.map((name) => `goexperiment.${name}`),
     ...userTags,

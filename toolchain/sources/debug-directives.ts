@@ -1,6 +1,7 @@
 // Refuses the `//go:debug` lines that the go command refuses. It does so as it builds, so `go list` says nothing.
 
-import { listedRelease, listedSettings, removedSettings } from "../../compiler/sdk/debug-settings.ts";
+import { debugSettings } from "../../compiler/sdk/debug-settings.ts";
+import { releaseOf } from "../../compiler/sdk/release.ts";
 import { UserError } from "../../host/user-error.ts";
 import { headerOf } from "./constraints.ts";
 import { settingsOfSdk } from "./debug-settings.ts";
@@ -33,15 +34,20 @@ function problemWith(key: string, value: string, { objectHeader, goRoot }: SdkDe
     if (character.test(key)) return `key contains ${name}`;
     if (character.test(value)) return `value contains ${name}`;
   }
-  const release = / go(\d[\w.]*)/.exec(objectHeader)?.[1] ?? listedRelease;
+  const listed = debugSettings[releaseOf(objectHeader).minorVersion];
+  const release = / go(\d[\w.]*)/.exec(objectHeader)?.[1] ?? listed.release;
   if (key === "default") {
     if (!value.startsWith("go") || versionOrder(value.slice(2)) === null) return "value for default= must be goVERSION";
     return isLater(value.slice(2), release) ? `default=${value} too new (toolchain is go${release})` : null;
   }
   const setting = `${directive} setting ${JSON.stringify(key)}`;
-  if (removedSettings.has(key))
-    return `use of removed ${setting}, see https://go.dev/doc/godebug#go-1${removedSettings.get(key)}`;
-  const known = (goRoot && settingsOfSdk(goRoot)) || (isLater(release, listedRelease) ? [key] : listedSettings);
+  const [removedIn, oldValues] = listed.removed.get(key) ?? [];
+  const page = `https://go.dev/doc/godebug#go-1${removedIn}`;
+  if (removedIn && !oldValues) return `use of removed ${setting}, see ${page}`;
+  if (oldValues?.includes(value))
+    return `removed GODEBUG ${JSON.stringify(key)} set to old value ${JSON.stringify(value)} (${page})`;
+  if (oldValues) return null;
+  const known = (goRoot && settingsOfSdk(goRoot)) || (isLater(release, listed.release) ? [key] : listed.names);
   return known.includes(key) ? null : `unknown ${setting}`;
 }
 

@@ -13,10 +13,10 @@ import {
   type Selector,
 } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
-import { type Selection, SelectionKind } from "../../types/lookup.ts";
+import { fieldsAlong, type Selection, SelectionKind } from "../../types/lookup.ts";
 import { isInterface } from "../../types/predicates.ts";
 import { sizeOf } from "../../types/sizes.ts";
-import { type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
+import { type Field, type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
 import { VariableFact } from "../escapes.ts";
 import { localVariableOf } from "../instance.ts";
 import type { BodyAnalysis } from "./body.ts";
@@ -57,7 +57,8 @@ export function flow(body: BodyAnalysis, node: Expression, receiver: Location, d
       else flow(body, node.operand, sink, dereferences + pointersOnPath(body, node, node.selection.path));
       return;
     case NodeKind.Index:
-      if (!node.instantiates) flowElement(body, node, sink, dereferences);
+      if (node.instantiates) flow(body, node.operand, sink, dereferences);
+      else flowElement(body, node, sink, dereferences);
       return;
     case NodeKind.SliceExpression:
       if (kindOf(body, node.operand) === TypeKind.Array) flowAddress(body, node.operand, sink, dereferences);
@@ -173,11 +174,14 @@ function flowElements(
   dereferences: number,
 ): void {
   const structure = underlying(type);
-  const { values, keys, indices } = node;
+  const { values, keys, indices, paths } = node;
   switch (structure.kind) {
     case TypeKind.Struct:
       values.forEach((value, index) => {
-        flowAs(body, value, structure.fields[indices === null ? index : indices[index]].type, sink, dereferences);
+        const field = paths
+          ? (fieldsAlong(structure, paths[index]).at(-1) as Field)
+          : structure.fields[indices?.[index] ?? index];
+        flowAs(body, value, field.type, sink, dereferences);
       });
       return;
     case TypeKind.Array:

@@ -39,6 +39,12 @@ const largestLoopingCost = 40;
 const pragmasThatNeedACall =
   Pragma.NoInline | Pragma.UintptrEscapes | Pragma.UintptrKeepAlive | Pragma.CgoUnsafeArguments | Pragma.SystemStack;
 
+/** From the race detector or from checkptr. gc instruments neither the runtime's packages nor those that synchronise. */
+function isExemptFromChecks({ pragmas, pkg }: Func): boolean {
+  const exempting = Pragma.NoRace | Pragma.NoCheckPointer | Pragma.NoSplit;
+  return (pragmas & exempting) !== 0 || /^(runtime|sync|internal)(\/|$)/.test(pkg?.path ?? "");
+}
+
 export class Inliner {
   private readonly candidates = new Map<Instance, Candidate>();
   private readonly plans = new Map<Instance, InlinePlan | null>();
@@ -50,6 +56,8 @@ export class Inliner {
     private readonly loadInlineBody: ((func: Func) => void) | null,
     /** Gives up the least useful inlining of the package's own functions, so that their edits compile no caller. */
     private readonly favoursEdits = false,
+    /** Then a function that is exempt from the checks must not become a part of one that has them. */
+    private readonly isChecked = false,
   ) {}
 
   planFor(callee: Instance): InlinePlan | null {
@@ -91,7 +99,7 @@ export class Inliner {
   private measure(callee: Instance): boolean {
     const func = callee.func as Func;
     if (this.loadInlineBody === null || (func.pragmas & pragmasThatNeedACall) !== 0) return false;
-    if (this.instances.isIntrinsic(callee.name)) return false;
+    if (this.instances.isIntrinsic(callee.name) || (this.isChecked && isExemptFromChecks(func))) return false;
     if (callee.isCompiledHere) this.instances.loadCheckedBody(func);
     else this.loadInlineBody(func);
     const declaration = declarationOf(func);

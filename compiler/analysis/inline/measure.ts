@@ -16,7 +16,7 @@ import {
 } from "../../syntax/ast.ts";
 import { Builtin, EntityKind, type Variable } from "../../types/entities.ts";
 import { TypeKind, underlying } from "../../types/types.ts";
-import { type Instance, type Instances, localVariableOf } from "../instance.ts";
+import { type Instance, type Instances, isMethodValue, localVariableOf } from "../instance.ts";
 import { updatesCounter } from "./counters.ts";
 
 /** What a call that stays a call adds. */
@@ -166,9 +166,8 @@ export class Measure {
         if (node.selection !== null) this.expression(node.operand);
         return;
       case NodeKind.Index:
-        if (node.instantiates) return;
-        this.expression(node.operand);
-        this.expression(node.index);
+        if (!node.instantiates) this.expressions([node.operand, node.index]);
+        else if (isMethodValue(node.operand)) this.expression(node.operand);
         return;
       case NodeKind.SliceExpression:
         this.allocates ||= underlying(this.instance.typeOf(node.operand)).kind === TypeKind.Array;

@@ -1,0 +1,3 @@
+import "./select.ts";
+import "../sdk/release.test.ts";
+import "../front/sdk.test.ts";

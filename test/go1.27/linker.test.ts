@@ -1,0 +1,3 @@
+import "./select.ts";
+import "../linker/differential.test.ts";
+import "../linker/relinks.test.ts";
