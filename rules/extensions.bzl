@@ -4,7 +4,7 @@ load("//rules/private:config.bzl", "simmer_config")
 load("//rules/private:modules.bzl", "MODULE_FILE_ATTRIBUTES", "declare_modules", "required_modules")
 load("//rules/private:platforms.bzl", "platform_settings")
 load("//rules/private:repository.bzl", "repository_name")
-load("//rules/private:sdk.bzl", "SDK_ATTRIBUTES", "simmer_sdk")
+load("//rules/private:sdk.bzl", "SDK_ATTRIBUTES", "declare_sdk")
 
 def _reproducible(ctx, **metadata):
     """Keeps the extension out of MODULE.bazel.lock, which would otherwise record this machine's files."""
@@ -21,7 +21,7 @@ def _toolchain_impl(ctx):
         fail("the root module may call toolchain.configure only once")
     given = {name: getattr(tag, name) for tag in tags for name in SDK_ATTRIBUTES}
     simmer_config(name = "simmer_config", finds_rules_go = all([tag.use_rules_go for tag in tags]))
-    simmer_sdk(name = "simmer_sdk", **given)
+    declare_sdk(**given)
     platform_settings(name = "io_bazel_rules_go")
     return _reproducible(ctx)
 

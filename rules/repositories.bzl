@@ -3,7 +3,7 @@
 load("//rules/private:config.bzl", "simmer_config")
 load("//rules/private:modules.bzl", "module_list")
 load("//rules/private:platforms.bzl", "platform_settings")
-load("//rules/private:sdk.bzl", "simmer_sdk")
+load("//rules/private:sdk.bzl", "declare_sdk")
 load("//rules/private:toolchain_type.bzl", "RESOLVES_TOOLCHAINS")
 
 def simmer_toolchain(go = None, go_version = "", node = None, use_rules_go = True):
@@ -22,7 +22,7 @@ def simmer_toolchain(go = None, go_version = "", node = None, use_rules_go = Tru
     simmer_config(name = "simmer_config", rules_go = "@io_bazel_rules_go" if uses_rules_go else "")
     if uses_rules_go and not go and not go_version and native.existing_rule("go_sdk"):
         go = "@go_sdk//:ROOT"
-    simmer_sdk(name = "simmer_sdk", go = go, go_version = go_version, node = node)
+    declare_sdk(go = go, go_version = go_version, node = node)
     if not has_rules_go:
         platform_settings(name = "io_bazel_rules_go")
     if RESOLVES_TOOLCHAINS:

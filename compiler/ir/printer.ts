@@ -12,7 +12,7 @@ export const opNames = `none constant symbol slot outgoing results alias phi rea
   negate complement not squareRoot absolute reverseBytes trailingZeros bitLength
   onesCount roundToEven floor ceiling roundToZero
   signExtend zeroExtend truncate integerToFloat floatToInteger floatToFloat reinterpret pointerToInteger
-  integerToPointer compare select address load store storeWithBarrier copy zero
+  integerToPointer compare select multiplyAdd address load store storeWithBarrier copy zero
   atomicLoad atomicSwap atomicAdd atomicCompareAndSwap call callClosure callIndirect
   write checkNil guard defineSlot keepAlive stop start jump branch jumpTable return unreachable`.split(/\s+/);
 export const typeNames = ["i8", "i16", "i32", "i64", "pointer", "f32", "f64"];

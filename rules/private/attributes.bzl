@@ -7,7 +7,7 @@ load(":package.bzl", "SimmerPackageInfo")
 load(":prepare.bzl", "CGO_OPTIONS")
 load(":rules_go_aspect.bzl", "rules_go_aspect")
 load(":settings.bzl", "with_gotags")
-load(":toolchain_type.bzl", "TOOLCHAIN_ATTRIBUTES")
+load(":toolchain_type.bzl", "TOOLCHAIN_ATTRIBUTES", "toolchain_of")
 
 # The values that Simmer can honour, the default first, and the reason for refusing others.
 _MODES = {
@@ -17,7 +17,7 @@ _MODES = {
     "linkmode": (["auto", "normal"], "Simmer links only ordinary executables"),
     "msan": (["auto", "off"], "Simmer has no memory sanitizer"),
     "pure": (["auto", "on", "off"], "the values are auto, on and off"),
-    "race": (["auto", "off"], "Simmer has no race detector"),
+    "race": (["auto", "on", "off"], "the values are auto, on and off"),
     "static": (["auto", "on", "off"], "the values are auto, on and off"),
 }
 
@@ -80,6 +80,11 @@ def check_attributes(ctx):
         value = getattr(ctx.attr, name, "auto")
         if value not in values:
             refuse(ctx, "%s = %r" % (name, value), reason)
+    race = getattr(ctx.attr, "race", None)
+    if race in ["on", "off"] and (race == "on") != toolchain_of(ctx).is_race:
+        refuse(ctx, "race = %r" % race, "it must not come from a select")
+    if race == "auto" and toolchain_of(ctx).lacks_race:
+        refuse(ctx, "rules_go's setting race", "pass --@rules_simmer//rules/config:race too")
     for tag in getattr(ctx.attr, "gotags", []):
         if tag in _STANDARD_TAGS:
             refuse(ctx, tag + " in gotags", _STANDARD_TAGS[tag])

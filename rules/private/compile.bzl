@@ -88,6 +88,8 @@ def compile_package(ctx, name, fields, deps, select = "package", tested = None):
         arguments.add("-O")
     elif ctx.var["COMPILATION_MODE"] == "dbg":
         arguments.add_all(["-N", "-l"])
+    if toolchain.is_race:
+        arguments.add("-race")
     if toolchain.strip:
         arguments.add("-stripped")
     arguments.add_all(package.gc_goopts)

@@ -51,6 +51,8 @@ def link_program(ctx, main, program, x_defs):
     external = c_link(ctx, packages, program)
     arguments.add_all(external.flags)
     arguments.add_all(expanded_flags(ctx, "gc_linkopts"))
+    if toolchain.is_race:
+        arguments.add("-race")
     if toolchain.strip:
         arguments.add("-w")
     arguments.add("-o", program)

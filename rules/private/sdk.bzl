@@ -1,4 +1,4 @@
-"""The repository that holds Node, Simmer's bundle, the SDK's tools and the standard library.
+"""The repository that holds Node, Simmer's bundle, the SDK's tools and the standard library, and one for the race detector.
 
 The standard library is prepared here rather than by an action, so it is done once for all
 targets and configurations, and can use the caches of the go command and of Simmer.
@@ -12,9 +12,20 @@ root="${0%/bin/simmer}"
 exec "$root/bin/node" "$root/bundle/simmer.js" "$@"
 """
 
-_BUILD = """load({c_toolchain_file}, "bazel_c_tools")
-load({toolchain_file}, "simmer_toolchain")
+_LIBRARY = """standard_library(
+    name = "standard_library",
+    archives = {archives},
+    interfaces = {interfaces},
+    test_interfaces = {test_interfaces},
+    is_race = {is_race},
+    visibility = ["//visibility:public"],
+)
+"""
 
+_BUILD = """load({c_toolchain_file}, "bazel_c_tools")
+load({toolchain_file}, "simmer_toolchain", "standard_library")
+
+{library}
 bazel_c_tools(name = "bazel_c_tools")
 
 config_setting(
@@ -46,9 +57,7 @@ simmer_toolchain(
     missing_compiler = {compiler},
     identity = {identity},
     object_header = {object_header},
-    standard_archives = {archives},
-    standard_interfaces = {interfaces},
-    test_interfaces = {test_interfaces},
+    standard_library = select({{{is_race}: "@simmer_race//:standard_library", "//conditions:default": ":standard_library"}}),
     stamp = select({{":stamped": True, "//conditions:default": False}}),
     strip = select({{":always_stripped": True, ":stripped_by_mode": True, "//conditions:default": False}}),
     visibility = ["//visibility:public"],
@@ -102,8 +111,19 @@ def _choice_of_sdk(ctx):
         variables["GOTOOLCHAIN"] = "go" + ctx.attr.go_version
     return variables
 
-def _simmer_sdk_impl(ctx):
-    # Bazel starts this function again whenever a label needs a fetch, so those come before the slow steps.
+def _library_target(archives, interfaces, is_race = False):
+    """Takes dicts from files to import paths."""
+    return _LIBRARY.format(
+        archives = repr(archives),
+        interfaces = repr({file: path for file, path in interfaces.items() if path not in _TEST_DEPENDENCIES}),
+        test_interfaces = repr({file: path for file, path in interfaces.items() if path in _TEST_DEPENDENCIES}),
+        is_race = is_race,
+    )
+
+def _find_simmer(ctx):
+    """Gives Node, the bundle's folder, its identity, and the variables under which to prepare the standard library."""
+
+    # Bazel starts a repository's function again whenever a label needs a fetch, so this comes before the slow steps.
     choice = _choice_of_sdk(ctx)
     node = ctx.path(ctx.attr.node) if ctx.attr.node else ctx.which("node")
     if not node:
@@ -115,14 +135,32 @@ def _simmer_sdk_impl(ctx):
 
     # Reading it by label makes Bazel set this repository up again whenever the bundle changes.
     identity = ctx.read(Label("//:dist/identity"))
+    return node, bundle, identity, dict(choice, GOFLAGS = "-buildvcs=false", GOWORK = "off", SIMMER_SERVER = "off")
+
+def _simmer_race_impl(ctx):
+    node, bundle, _, environment = _find_simmer(ctx)
+    sdk = {"archives": [], "interfaces": []}
+    if _find_tool(ctx, "CC", "gcc"):
+        ctx.report_progress("Preparing the standard library for the race detector")
+
+        # The tags keep C out of the same packages as in other builds.
+        environment.update(CGO_ENABLED = "1", GOFLAGS = "-buildvcs=false -race -tags=netgo,osusergo")
+        _run(ctx, [node, bundle.get_child("simmer.js"), "stdlib", "std"], environment = environment)
+        sdk = json.decode(ctx.read("std/sdk.json"))
+    archives = {"std/%s.a" % path: path for path in sdk["archives"]}
+    library = _library_target(archives, {"std/%s.x" % path: path for path in sdk["interfaces"]}, is_race = True)
+    ctx.file("BUILD.bazel", 'load(%s, "standard_library")\n\n%s' % (quoted_label(Label("//rules/private:toolchain.bzl")), library))
+
+def _simmer_sdk_impl(ctx):
+    node, bundle, identity, environment = _find_simmer(ctx)
 
     # Without cgo, no archive depends on this machine's C compiler, and no program in Go alone on its C library.
     ctx.report_progress("Preparing the standard library")
-    environment = dict(choice, CGO_ENABLED = "0", GOFLAGS = "-buildvcs=false", GOWORK = "off", SIMMER_SERVER = "off")
+    environment.update(CGO_ENABLED = "0")
     _run(ctx, [node, bundle.get_child("simmer.js"), "stdlib", "std"], environment = environment)
     sdk = json.decode(ctx.read("std/sdk.json"))
     archives = {"std/%s.a" % path: path for path in sdk["archives"] if path != "runtime/cgo"}
-    interfaces = {"std/%s.x" % path: path for path in sdk["interfaces"] if path not in _TEST_DEPENDENCIES + ["runtime/cgo"]}
+    interfaces = {"std/%s.x" % path: path for path in sdk["interfaces"] if path != "runtime/cgo"}
     has_cc = _find_tool(ctx, "CC", "gcc")
     if has_cc:
         command = [node, bundle.get_child("simmer.js"), "stdlib", "cgo", "runtime/cgo"]
@@ -154,9 +192,8 @@ def _simmer_sdk_impl(ctx):
         flag_rules = repr("go/" + _FLAG_RULES),
         has_cxx = bool(_find_tool(ctx, "CXX", "g++")),
         compiler = repr(ctx.os.environ.get("CC") or "gcc"),
-        archives = repr(archives),
-        interfaces = repr(interfaces),
-        test_interfaces = repr({"std/%s.x" % path: path for path in _TEST_DEPENDENCIES}),
+        library = _library_target(archives, interfaces),
+        is_race = quoted_label(Label("//rules/config:is_race")),
     ))
 
 SDK_ATTRIBUTES = {
@@ -165,10 +202,13 @@ SDK_ATTRIBUTES = {
     "node": attr.label(doc = "Node's program. The default is the `node` on PATH."),
 }
 
-simmer_sdk = repository_rule(
-    implementation = _simmer_sdk_impl,
-    attrs = SDK_ATTRIBUTES,
-    configure = True,
-    environ = ["GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"] + [variable for _, variable, _ in _C_TOOLS] + _PKG_CONFIG_VARIABLES,
-    doc = "Makes a toolchain of an SDK, Node and the C compiler.",
-)
+_VARIABLES = ["GOAMD64", "GOEXPERIMENT", "GOROOT", "GOTOOLCHAIN"] + [variable for _, variable, _ in _C_TOOLS] + _PKG_CONFIG_VARIABLES
+
+_simmer_sdk = repository_rule(implementation = _simmer_sdk_impl, attrs = SDK_ATTRIBUTES, configure = True, environ = _VARIABLES)
+
+_simmer_race = repository_rule(implementation = _simmer_race_impl, attrs = SDK_ATTRIBUTES, configure = True, environ = _VARIABLES)
+
+def declare_sdk(**attributes):
+    """Makes a toolchain of an SDK, Node and the C compiler. Bazel fetches `simmer_race` only for a build that needs it."""
+    _simmer_sdk(name = "simmer_sdk", **attributes)
+    _simmer_race(name = "simmer_race", **attributes)

@@ -1,4 +1,4 @@
-"""The build settings in //rules/config, and the transition that hands a program's `gotags` and `pure` to its dependencies."""
+"""The build settings in //rules/config, and the transitions that hand a program's `gotags`, `pure` and `race` to its dependencies."""
 
 SettingInfo = provider(doc = "The value of a build setting.", fields = ["value"])
 
@@ -21,6 +21,7 @@ string_list_flag = rule(implementation = _flag_impl, build_setting = config.stri
 # Bazel 4 would take a plain string for a label of the main repository.
 _TAGS = str(Label("//rules/config:tags"))
 _PURE = str(Label("//rules/config:pure"))
+_RACE = str(Label("//rules/config:race"))
 
 def _merged_tags(configured, gotags):
     return sorted({tag: None for tag in configured + gotags if tag}) if gotags else configured
@@ -31,9 +32,16 @@ def is_pure(configured, attr):
 
 def build_tags(ctx, toolchain):
     has_cgo = toolchain.c_tools and not is_pure(toolchain.is_pure, ctx.attr)
-    return _merged_tags(toolchain.tags, getattr(ctx.attr, "gotags", [])) + (["cgo"] if has_cgo else [])
+    return _merged_tags(toolchain.tags, getattr(ctx.attr, "gotags", [])) + (["cgo"] if has_cgo else []) + (["race"] if toolchain.is_race else [])
 
 def _with_gotags_impl(settings, attr):
     return {_TAGS: _merged_tags(settings[_TAGS], attr.gotags), _PURE: is_pure(settings[_PURE], attr)}
 
 with_gotags = transition(implementation = _with_gotags_impl, inputs = [_TAGS, _PURE], outputs = [_TAGS, _PURE])
+
+def _with_race_impl(settings, attr):
+    # An attribute with a `select` is missing here.
+    return {_RACE: {"off": False, "on": True}.get(getattr(attr, "race", "auto"), settings[_RACE])}
+
+# It is for the program itself, since its toolchain must have the right standard library too.
+with_race = transition(implementation = _with_race_impl, inputs = [_RACE], outputs = [_RACE])

@@ -19,6 +19,8 @@ SimmerToolchainInfo = provider(
         "has_cxx": "Whether the C++ compiler was found.",
         "missing_compiler": "The C compiler that was looked for.",
         "is_pure": "Whether this configuration turns cgo off.",
+        "is_race": "Whether it is for the race detector.",
+        "lacks_race": "Whether only rules_go's setting asks for the race detector.",
         "go_root": "The folder that holds those tools.",
         "object_header": "The first line of the SDK's objects.",
         "standard_archives": "A struct(config, files) for the link action.",
@@ -43,14 +45,35 @@ def _import_config(ctx, suffix, packages):
     ctx.actions.write(config, "".join(lines))
     return struct(config = config, files = depset([config] + files))
 
+_LibraryInfo = provider(doc = "One build of the standard library.", fields = ["archives", "interfaces", "test_interfaces", "is_race"])
+
+def _standard_library_impl(ctx):
+    if not ctx.attr.archives:
+        fail("the race detector needs a C compiler: install one, or name it in CC")
+    return [_LibraryInfo(
+        archives = _import_config(ctx, ".link.importcfg", ctx.attr.archives),
+        interfaces = _import_config(ctx, ".compile.importcfg", ctx.attr.interfaces),
+        test_interfaces = _import_config(ctx, ".test.importcfg", ctx.attr.test_interfaces),
+        is_race = ctx.attr.is_race,
+    )]
+
+standard_library = rule(
+    implementation = _standard_library_impl,
+    attrs = {
+        "archives": attr.label_keyed_string_dict(allow_files = True, doc = "gc's archives, with their import paths."),
+        "interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "Simmer's interfaces for them."),
+        "test_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "The interfaces that only tests' main packages need."),
+        "is_race": attr.bool(doc = "Whether it is for the race detector."),
+    },
+)
+
 def _rules_go_settings(ctx):
     """A team's flags for rules_go go on holding for a target that has moved."""
     if not rules_go:
-        return struct(pure = False, tags = [])
+        return struct(pure = False, race = False, tags = [])
     mode = ctx.attr._rules_go_settings[rules_go.GoInfo].mode
-    for name in ["msan", "race"]:
-        if getattr(mode, name):
-            fail("Simmer cannot honour rules_go's setting %s" % name)
+    if mode.msan:
+        fail("Simmer cannot honour rules_go's setting msan")
     return mode
 
 def _simmer_toolchain_impl(ctx):
@@ -58,6 +81,7 @@ def _simmer_toolchain_impl(ctx):
     if not all([ctx.target_platform_has_constraint(each[platform_common.ConstraintValueInfo]) for each in ctx.attr._platform]):
         return [platform_common.ToolchainInfo(simmer = None)]
     inherited = _rules_go_settings(ctx)
+    library = ctx.attr.standard_library[_LibraryInfo]
     c_tools = {file.basename: file for file in ctx.files.c_tools}
     of_bazel = ctx.attr.bazel_c_tools[CToolsInfo] if ctx.attr.bazel_c_tools else CToolsInfo(scripts = {}, files = depset())
     c_tools.update(of_bazel.scripts)
@@ -75,14 +99,16 @@ def _simmer_toolchain_impl(ctx):
         has_cxx = ctx.attr.has_cxx,
         missing_compiler = ctx.attr.missing_compiler,
         is_pure = ctx.attr._pure[SettingInfo].value or inherited.pure,
+        is_race = library.is_race,
+        lacks_race = inherited.race and not library.is_race,
         go_root = ctx.file.linker.path.rpartition("/pkg/tool/")[0],
         object_header = ctx.attr.object_header,
-        standard_archives = _import_config(ctx, ".link.importcfg", ctx.attr.standard_archives),
-        standard_interfaces = _import_config(ctx, ".compile.importcfg", ctx.attr.standard_interfaces),
-        test_interfaces = _import_config(ctx, ".test.importcfg", ctx.attr.test_interfaces),
+        standard_archives = library.archives,
+        standard_interfaces = library.interfaces,
+        test_interfaces = library.test_interfaces,
         stamp = ctx.attr.stamp,
         strip = ctx.attr.strip,
-        tags = ctx.attr._tags[SettingInfo].value + list(inherited.tags),
+        tags = ctx.attr._tags[SettingInfo].value + [tag for tag in inherited.tags if tag != "race"],
         worker_protocol = ctx.attr._worker_protocol[SettingInfo].value,
     ))]
 
@@ -101,9 +127,7 @@ simmer_toolchain = rule(
         "has_cxx": attr.bool(doc = "Whether the C++ compiler was found."),
         "missing_compiler": attr.string(doc = "The C compiler that was looked for."),
         "object_header": attr.string(mandatory = True, doc = "The first line of the SDK's objects."),
-        "standard_archives": attr.label_keyed_string_dict(allow_files = True, doc = "gc's archives, with their import paths."),
-        "standard_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "Simmer's interfaces for them."),
-        "test_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "The interfaces that only tests' main packages need."),
+        "standard_library": attr.label(providers = [_LibraryInfo], mandatory = True, doc = "The one for this configuration."),
         "stamp": attr.bool(doc = "Whether --stamp is set."),
         "strip": attr.bool(doc = "Whether --strip asks to leave out DWARF."),
         "_platform": attr.label_list(default = [Label("@platforms//cpu:x86_64"), Label("@platforms//os:linux")]),

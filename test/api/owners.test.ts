@@ -13,7 +13,13 @@ function exportDataOf(packages) {
   for (const [path, text] of Object.entries(packages)) {
     const files = [{ name: `${path}.go`, bytes: Buffer.from(`package ${path}\n${text}\n`) }];
     const frontEnd = new FrontEnd(
-      { path, files, findImport: (name) => interfaces[name], recordedFileName: String },
+      {
+        path,
+        files,
+        findImport: (name) => interfaces[name],
+        recordedFileName: String,
+        objectHeader: "go object linux amd64 go1.26",
+      },
       {},
     );
     for (const diagnostic of frontEnd.checked.diagnostics) throw new Error(frontEnd.describe(diagnostic));

@@ -246,7 +246,7 @@ func Values() (uint64, int) {
 /** Each as the rule, its attribute, and the start of the reason. */
 export const refusals = [
   ["go_library", 'copts = ["-O2"]', "copts: it needs cgo = True"],
-  ["go_binary", 'race = "on"', 'race = "on": Simmer has no race detector'],
+  ["go_binary", 'msan = "on"', 'msan = "on": Simmer has no memory sanitizer'],
   ["go_binary", 'goos = "windows"', 'goos = "windows": Simmer compiles only for linux/amd64'],
   ["go_binary", 'pgoprofile = "main.go"', "pgoprofile: Simmer has no profile"],
   ["go_test", 'linkmode = "c-shared"', 'linkmode = "c-shared": Simmer links only'],

@@ -17,7 +17,10 @@ import { typeString } from "../../compiler/types/print.ts";
 function check(path, text, imports = {}) {
   const files = [{ name: `${path}.go`, bytes: Buffer.from(`package ${path}\n${text}\n`) }];
   const findImport = (name) => imports[name] ?? `no ${name}`;
-  const frontEnd = new FrontEnd({ path, files, findImport, recordedFileName: (name) => name }, {});
+  const frontEnd = new FrontEnd(
+    { path, files, findImport, recordedFileName: (name) => name, objectHeader: "go object linux amd64 go1.26" },
+    {},
+  );
   const { diagnostics } = frontEnd.checked;
   if (diagnostics.length > 0)
     throw new Error(diagnostics.map((diagnostic) => frontEnd.describe(diagnostic)).join("\n"));
