@@ -29,12 +29,20 @@ import { instantiateFunction, isGenericFunction } from "./instantiation.ts";
 import { applyBinary } from "./operations.ts";
 import { declareLocal } from "./scope.ts";
 import { convertUntyped, Fit } from "./untyped.ts";
+import { aliasedText } from "./written-types.ts";
 
 /**
  * Checks that a checked operand is assignable to the target, and gives it its final type. Without a target, it takes
- * its default type. `context` names the place for a message; a call stands for "argument to" its callee.
+ * its default type. `context` names the place for a message; a call stands for "argument to" its callee. `written` is how
+ * the target's type was spelled, if that is known.
  */
-export function assign(checker: Checker, operand: Expression, target: Type | null, context: string | Call): boolean {
+export function assign(
+  checker: Checker,
+  operand: Expression,
+  target: Type | null,
+  context: string | Call,
+  written?: Expression,
+): boolean {
   if (operand.type === target) return true;
   if (isInvalid(operand) || (target !== null && isBroken(target))) return false;
   if (isGenericFunction(operand) && !instantiateFunction(checker, operand, target)) return false;
@@ -50,11 +58,18 @@ export function assign(checker: Checker, operand: Expression, target: Type | nul
     if (fit !== Fit.Fits) {
       if (isInterface(type)) type = defaultType(operand.type);
       const detail = fit === Fit.Overflows ? " (overflows)" : fit === Fit.Truncated ? " (truncated)" : "";
-      return rejectAssignment(checker, operand, type, context, detail);
+      return rejectAssignment(checker, operand, type, context, detail, written);
     }
   }
   if (type === null || isAssignable(checker, operand.type, type)) return true;
-  return rejectAssignment(checker, operand, type, context, because(whyNotAssignable(checker, operand.type, type)));
+  return rejectAssignment(
+    checker,
+    operand,
+    type,
+    context,
+    because(whyNotAssignable(checker, operand.type, type)),
+    written,
+  );
 }
 
 function placeName(context: string | Call): string {
@@ -67,10 +82,11 @@ function rejectAssignment(
   target: Type,
   context: string | Call,
   detail: string,
+  written: Expression | undefined,
 ): false {
   checker.reject(
     operand,
-    `cannot use ${describe(checker, operand)} as ${checker.show(target)} value in ${placeName(context)}${detail}`,
+    `cannot use ${describe(checker, operand)} as ${aliasedText(target, written) ?? checker.show(target)} value in ${placeName(context)}${detail}`,
   );
   return false;
 }
@@ -113,8 +129,13 @@ export function initializeVariable(
   infers: boolean,
   context: string,
 ): void {
-  if (!assign(checker, operand, infers ? null : variable.type, context)) variable.used = true;
-  else if (infers) variable.type = operand.type;
+  const { written } = checker;
+  if (!assign(checker, operand, infers ? null : variable.type, context, written.ofDeclared(variable.position)))
+    variable.used = true;
+  else if (infers) {
+    variable.type = operand.type;
+    written.note(variable.position, written.ofOperand(operand));
+  }
 }
 
 export function initializeVariables(
@@ -172,7 +193,8 @@ export function checkAssignment(checker: Checker, statement: Assignment): void {
     const operands = checkValuesFor(checker, targets.length, values);
     for (let index = 0; index < targets.length; index++) {
       const context = types[index] === null ? "assignment to _ identifier" : "assignment";
-      if (operands !== null && !isInvalid(operands[index])) assign(checker, operands[index], types[index], context);
+      if (operands !== null && !isInvalid(operands[index]))
+        assign(checker, operands[index], types[index], context, checker.written.ofOperand(targets[index]));
       else markUsed(targets[index]);
     }
   }
@@ -256,7 +278,13 @@ export function checkReturn(checker: Checker, { values, position }: Return): voi
   const wanted = signature.results;
   if (operands.length === wanted.length) {
     for (let index = 0; index < wanted.length; index++)
-      assign(checker, operands[index], wanted[index], "return statement");
+      assign(
+        checker,
+        operands[index],
+        wanted[index],
+        "return statement",
+        checker.written.inSignature(signature, "results", index),
+      );
   } else if (wanted.length === 0 || !operands.some(isInvalid)) {
     const isShort = operands.length < wanted.length;
     const have = describeTypes(

@@ -58,7 +58,13 @@ function checkArguments(checker: Checker, call: Call, declared: Signature): Sign
   const signature = needsInference ? inferCall(checker, call, declared, operands) : declared;
   if (signature === null) return declared;
   for (let index = 0; index < operands.length; index++)
-    assign(checker, operands[index], parameterFor(call, signature, index), call);
+    assign(
+      checker,
+      operands[index],
+      parameterFor(call, signature, index),
+      call,
+      checker.written.inSignature(signature, "parameters", index),
+    );
   return signature;
 }
 

@@ -13,6 +13,7 @@ import { type Interface, invalidType, type Named, type Type, TypeKind, underlyin
 import type { CheckOptions } from "./api.ts";
 import type { Containment, TypeFlow } from "./cycles.ts";
 import { Context, type FileScope, type Numbering } from "./scope.ts";
+import { WrittenTypes } from "./written-types.ts";
 
 export const enum Progress {
   Waiting,
@@ -57,6 +58,7 @@ export class Checker {
   readonly pkg: Package;
   readonly fileSet: FileSet;
   readonly diagnostics: Diagnostic[] = [];
+  readonly written = new WrittenTypes();
   /** In source order. */
   readonly declared = new Map<Entity, Declared>();
   readonly linkerDirectives: string[][] = [];

@@ -38,6 +38,7 @@ export function resolveOnDemand(checker: Checker, declared: Declared): void {
       checkAlias(checker, entity as TypeName, declaration);
     } else if (declaration.typeExpression !== null) {
       (entity as Variable).type = checkVariableType(checker, declaration.typeExpression);
+      checker.written.note(entity.position, declaration.typeExpression);
       declared.mentionedInType = declared.mentioned?.size ?? 0;
     } else {
       checkGlobalValue(checker, declared, declaration);
@@ -123,6 +124,7 @@ function evaluateConstant(
     if (!isBroken(type)) checker.error(typeExpression as Expression, `invalid constant type ${checker.show(type)}`);
     return;
   }
+  checker.written.note(entity.position, typeExpression ?? undefined);
   const { declared } = checker.context;
   if (type !== null && declared?.entity === entity) declared.mentionedInType = declared.mentioned?.size ?? 0;
   if (value === undefined || !checkValue(checker, value)) return;
@@ -150,6 +152,7 @@ export function checkLocalDeclaration(checker: Checker, declaration: Declaration
     const { names, typeExpression, values } = declaration;
     const type = typeExpression === null ? invalidType : checkVariableType(checker, typeExpression);
     const variables = names.map((name) => defineVariable(checker, name, type));
+    for (const { position } of variables) checker.written.note(position, typeExpression ?? undefined);
     if (values.length > 0)
       initializeVariables(checker, variables, values, typeExpression === null, "variable declaration");
     for (const variable of variables) declareLocal(checker, variable);

@@ -7,6 +7,7 @@ import { type Entity, EntityKind } from "../types/entities.ts";
 import { hasTrait, isUntyped, Trait } from "../types/predicates.ts";
 import { isBasic, type Type, TypeKind, underlying } from "../types/types.ts";
 import type { Checker } from "./checker.ts";
+import { aliasedText, isAliasName } from "./written-types.ts";
 
 const modeNames: Partial<Record<Mode, string>> = {
   [Mode.Constant]: "constant",
@@ -45,8 +46,13 @@ export function describe(checker: Checker, operand: Expression): string {
   if (type.kind === TypeKind.TypeParameter) {
     return `${text} (${what} of type ${type.name} constrained by ${checker.show(type.constraint)})`;
   }
-  const structure = type.kind === TypeKind.Named ? `${kindName(type)} ` : "";
-  return `${text} (${what} of ${structure}type ${checker.show(type)})`;
+  const written = checker.written.ofOperand(operand);
+  const hasName = type.kind === TypeKind.Named || (written?.type === type && isAliasName(written));
+  return `${text} (${what} of ${hasName ? `${kindName(type)} ` : ""}type ${showTypeOf(checker, operand)})`;
+}
+
+export function showTypeOf(checker: Checker, operand: Expression): string {
+  return aliasedText(operand.type, checker.written.ofOperand(operand)) ?? checker.show(operand.type);
 }
 
 /** The types of a list of values, for `have (...)`. */

@@ -107,6 +107,7 @@ export function checkSignature(
     typeParameters,
   );
   setResult(syntax, Mode.Type, signature);
+  checker.written.noteSignature(signature, syntax);
   return signature;
 }
 
@@ -130,6 +131,7 @@ export function resolveSignature(checker: Checker, declared: Declared): Signatur
     const hasBody = declaration.hasBody;
     func.loadedType = signature;
     Object.assign(signature, checkSignature(checker, declaration.signature, typeParameters, hasBody));
+    checker.written.noteSignature(signature, declaration.signature);
     // Only what the body refers to orders initialisation.
     declared.dependencies = null;
     return signature;

@@ -34,7 +34,7 @@ import { ChannelDirection, type Field, invalidType, Pointer, type Type, TypeKind
 import { uintType, untypedBool, untypedInt } from "../types/universe.ts";
 import { isAssignable } from "./assignability.ts";
 import { type Checker, invalidate, isBroken, isInvalid, setConstant, setResult } from "./checker.ts";
-import { describe, kindName } from "./describe.ts";
+import { describe, kindName, showTypeOf } from "./describe.ts";
 import { checkAny, checkValue, requireValue } from "./expressions.ts";
 import { rejectConstraint, rejectGenericType } from "./type-expressions.ts";
 import { checkOverflow, classOf, requireConversion } from "./untyped.ts";
@@ -197,7 +197,7 @@ export function applyBinary(checker: Checker, binary: Binary, assigns: boolean):
 }
 
 function mismatch(checker: Checker, left: Expression, right: Expression): string {
-  return `mismatched types ${checker.show(left.type)} and ${checker.show(right.type)}`;
+  return `mismatched types ${showTypeOf(checker, left)} and ${showTypeOf(checker, right)}`;
 }
 
 /**

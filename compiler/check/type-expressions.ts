@@ -254,6 +254,7 @@ function checkStructType(checker: Checker, expression: StructType): Type {
     const type = typeExpression === previous ? typeExpression.type : checkVariableType(checker, typeExpression);
     const { name, position } = syntax.name ?? embeddedName(typeExpression);
     const field = new Field(name, checker.pkg, type, syntax.name === null, String(syntax.tag?.value ?? ""), position);
+    checker.written.note(position, typeExpression);
     const other = byName.get(name);
     previous = typeExpression;
     if (other !== undefined) {
