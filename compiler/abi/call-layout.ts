@@ -26,6 +26,8 @@ export class CallLayout implements MachineSignature {
   readonly results: Assignment[];
   readonly argumentTypes: ValueType[] = [];
   readonly spillOffsets: number[] = [];
+  /** Each parameter's place in the argument area, which one in registers has too. */
+  readonly homeOffsets: number[] = [];
   readonly resultTypes: ValueType[] = [];
   argumentAreaSize = 0;
 
@@ -33,8 +35,9 @@ export class CallLayout implements MachineSignature {
     this.parameters = this.assign(parameters, this.argumentTypes, available);
     this.results = this.assign(results, this.resultTypes, available);
     for (const { layout, stackOffset } of this.parameters) {
+      const start = stackOffset >= 0 ? stackOffset : this.reserve(layout);
+      this.homeOffsets.push(start);
       if (stackOffset >= 0) continue;
-      const start = this.reserve(layout);
       for (const { offset } of layout.components ?? []) this.spillOffsets.push(start + offset);
     }
     this.argumentAreaSize = alignUp(this.argumentAreaSize, wordSize);

@@ -1,7 +1,7 @@
 // Emits a function's entry: the stack check with its call of `morestack`, the frame, and the clearing of slots.
 
 import type { IntegerList } from "../base/scratch.ts";
-import { needsStackCheck, receiveInRegisters } from "../codegen/calls.ts";
+import { needsStackCheck, receiveInRegisters, storesArguments } from "../codegen/calls.ts";
 import { CallSite } from "../codegen/machine.ts";
 import { assignRegisters, firstSpill } from "../codegen/registers.ts";
 import { type FunctionAttributes, ValueType } from "../ir/model.ts";
@@ -34,6 +34,7 @@ export function emitPrologue(machine: Amd64Machine, attributes: FunctionAttribut
     emitGrowth(machine, growth, entry, attributes.needsContext);
     assembler.open(order.items[order.length - 1], 0);
   }
+  if (storesArguments(machine, attributes)) storeArguments(machine);
   if (!frame.isFrameless) openFrame(machine, frame.localSize);
   receiveInRegisters(machine, machine.signature.argumentTypes);
   clearSlots(machine);
@@ -66,14 +67,20 @@ function emitStackCheck(machine: Amd64Machine, growth: number, order: IntegerLis
   growIf(Flags.BelowOrEqual);
 }
 
+/** Into the room that the caller has for them, before the frame is opened. It also sets `registers`. */
+function storeArguments(machine: Amd64Machine): void {
+  const { argumentTypes, spillOffsets } = machine.signature;
+  assignRegisters(machine.registers, argumentTypes, registers);
+  for (let index = 0; index < argumentTypes.length; index++) {
+    machine.assembler.store(argumentTypes[index], memory.at(Register.SP, 8 + spillOffsets[index]), registers[index]);
+  }
+}
+
 function emitGrowth(machine: Amd64Machine, growth: number, entry: number, needsContext: boolean): void {
   const { assembler } = machine;
   const { argumentTypes, spillOffsets } = machine.signature;
   assembler.open(growth, 0);
-  assignRegisters(machine.registers, argumentTypes, registers);
-  for (let index = 0; index < argumentTypes.length; index++) {
-    assembler.store(argumentTypes[index], memory.at(Register.SP, 8 + spillOffsets[index]), registers[index]);
-  }
+  storeArguments(machine);
   assembler.setCallSite(CallSite.Entry);
   assembler.call(machine.symbols.named(needsContext ? "runtime.morestack" : "runtime.morestack_noctxt", Abi.Zero));
   assembler.setUnsafe(false);

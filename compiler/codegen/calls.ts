@@ -58,3 +58,8 @@ export function needsStackCheck(machine: Machine, attributes: FunctionAttributes
     schedule.callCount === 0 && !schedule.hasBarriers && frame.argumentsOffset < machine.symbols.release.abi.StackSmall;
   return !attributes.noSplit && !isSmallLeaf;
 }
+
+/** Whether the prologue stores the register arguments, for tracebacks. Beside a call, that costs next to nothing. */
+export function storesArguments({ schedule }: Machine, attributes: FunctionAttributes): boolean {
+  return attributes.argumentList !== undefined && schedule.callCount > 0;
+}

@@ -5,7 +5,7 @@ import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionAttributes } from "../ir/model.ts";
 import { PcTable } from "../object/pc-table.ts";
 import { type InlinedCall, Relocation, SymbolFlag, SymbolKind } from "../object/symbol.ts";
-import { needsStackCheck } from "./calls.ts";
+import { needsStackCheck, storesArguments } from "./calls.ts";
 import type { CodeLayout } from "./code-layout.ts";
 import type { Machine } from "./machine.ts";
 import { Mark, wholeFrame } from "./pieces.ts";
@@ -151,6 +151,8 @@ class TableWriter {
     tableEnds.push(output.length);
     for (const slot of machine.ir.openDeferSlots)
       output.varint(machine.frame.localSize - machine.frame.slotOffset[slot]);
+    tableEnds.push(output.length);
+    for (const byte of attributes.argumentList?.(storesArguments(machine, attributes)) ?? []) output.uint8(byte);
     tableEnds.push(output.length);
     const tables = output.copy();
     machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine), inlinedCalls };

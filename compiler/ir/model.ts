@@ -130,6 +130,8 @@ export interface FunctionAttributes {
   readonly noSplit: boolean;
   readonly file: string;
   readonly startLine: number;
+  /** For tracebacks. `storesRegisters` says whether the prologue puts them into the argument area. */
+  argumentList?: (storesRegisters: boolean) => readonly number[];
 }
 
 export function isFloat(type: ValueType): boolean {

@@ -1,5 +1,6 @@
 // Whole functions: their parameters, their results and their ways out. Also function literals and what they capture.
 
+import { argumentList } from "../abi/argument-list.ts";
 import { DataWriter } from "../abi/data.ts";
 import { type Layout, layoutOf, pointerLayout, type RecordLayout, recordLayout, wordLayout } from "../abi/layout.ts";
 import { middleDot } from "../abi/names.ts";
@@ -65,6 +66,10 @@ function lowerBody(
   results: readonly Variable[],
   body: Block,
 ): void {
+  const types = parameters.map((parameter) => frame.typeOf(parameter));
+  if (types.length > 0)
+    frame.builder.attributes.argumentList = (stores) =>
+      argumentList(frame.unit.release, types, frame.callLayout, stores);
   frame.debugging?.expect(parameters, results);
   parameters.forEach((parameter, index) => {
     frame.adopt(parameter, values[index]);

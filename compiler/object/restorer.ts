@@ -22,10 +22,10 @@ const unchanged: Renumbering = (line) => line;
 const tableOrder = [
   ...[FunctionTable.Info, FunctionTable.ArgumentMaps, FunctionTable.LocalMaps, FunctionTable.StackPointer],
   ...[FunctionTable.File, FunctionTable.Line, FunctionTable.UnsafePoint, FunctionTable.StackMapIndex],
-  ...[FunctionTable.InlinedCall, FunctionTable.OpenDefers],
+  ...[FunctionTable.InlinedCall, FunctionTable.OpenDefers, FunctionTable.Arguments],
 ];
 const entryOfTable = tableOrder.map((_, table) => tableOrder.indexOf(table));
-/** From here, up to three entries may follow: the stack objects or none, none, and the open defers. */
+/** From here, up to four entries may follow: the stack objects or none, none, the open defers or none, and the arguments. */
 const firstOptionalEntry = 3;
 
 export class Restorer {
@@ -116,9 +116,11 @@ export class Restorer {
     const { object, joined } = this;
     let count = 0;
     while (object.auxiliaryType(entries[firstOptionalEntry + count]) === Auxiliary.FunctionData) count++;
-    const [objectsEntry, , defersEntry] = entries.splice(firstOptionalEntry, count);
+    const [objectsEntry, , defersEntry, argumentsEntry] = entries.splice(firstOptionalEntry, count);
     const stackObjects = count > 0 ? this.optionalSymbolAt(object.auxiliaryTarget(objectsEntry), line) : null;
-    entries[entryOfTable[FunctionTable.OpenDefers]] = defersEntry;
+    if (count > 2 && object.groupOf(object.auxiliaryTarget(defersEntry)) !== Group.None)
+      entries[entryOfTable[FunctionTable.OpenDefers]] = defersEntry;
+    entries[entryOfTable[FunctionTable.Arguments]] = argumentsEntry;
     const info = object.symbolOf(object.auxiliaryTarget(entries[0]));
     const infoEnd = object.dataStart(info) + inlinedCountOffset(object.data(info)) + 4;
     const inlinedCalls = this.inlinedCallsIn(infoEnd, object.dataStart(info + 1), line);

@@ -77,6 +77,8 @@ export const enum FunctionTable {
   LocalMaps,
   /** Where the frame holds the calls that were deferred without the runtime. Empty if there are none. */
   OpenDefers,
+  /** How a traceback prints the arguments. Empty if it prints none. */
+  Arguments,
 }
 
 /** A call whose callee's code is a part of the function's. */

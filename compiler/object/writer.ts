@@ -353,12 +353,13 @@ class ObjectWriter {
     this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.LocalMaps);
     const { stackObjects, tableEnds } = metadata;
     const hasOpenDefers = tableEnds[FunctionTable.OpenDefers] > tableEnds[FunctionTable.LocalMaps];
-    if (stackObjects !== null || hasOpenDefers) this.putFunctionData(record, stackObjects);
-    if (hasOpenDefers) {
-      // The linker puts the inlined calls here.
-      this.putFunctionData(record, null);
-      this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.OpenDefers);
-    }
+    const hasArguments = tableEnds[FunctionTable.Arguments] > tableEnds[FunctionTable.OpenDefers];
+    if (stackObjects !== null || hasOpenDefers || hasArguments) this.putFunctionData(record, stackObjects);
+    // The linker puts the inlined calls here.
+    if (hasOpenDefers || hasArguments) this.putFunctionData(record, null);
+    if (hasOpenDefers) this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.OpenDefers);
+    else if (hasArguments) this.putFunctionData(record, null);
+    if (hasArguments) this.putTable(record, Auxiliary.FunctionData, metadata, FunctionTable.Arguments);
     this.putTable(record, Auxiliary.StackPointerTable, metadata, FunctionTable.StackPointer);
     this.putTable(record, Auxiliary.FileTable, metadata, FunctionTable.File);
     this.putTable(record, Auxiliary.LineTable, metadata, FunctionTable.Line);

@@ -140,6 +140,13 @@ export const go126 = {
     /** The stack that a chain of nosplit functions may use. */
     StackNosplitBase: 800,
     TraceArgsEndSeq: 0xff,
+    TraceArgsStartAgg: 0xfe,
+    TraceArgsEndAgg: 0xfd,
+    TraceArgsDotdotdot: 0xfc,
+    TraceArgsOffsetTooLarge: 0xfb,
+    TraceArgsSpecial: 0xf0,
+    TraceArgsLimit: 10,
+    TraceArgsMaxDepth: 5,
 
     CurrentPCLnTabMagic: 0xfffffff1,
     PCDATA_InlTreeIndex: 2,
