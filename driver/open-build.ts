@@ -4,6 +4,7 @@ import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import type { ActionPool } from "../actions/pool/pool.ts";
 import { writeAtomically } from "../host/files.ts";
+import type { Origin } from "../host/process/process.ts";
 import { describeFailure, NeedsGoCommand, optionally, UserError } from "../host/user-error.ts";
 import { keepWithinLimit } from "../store/eviction.ts";
 import { openRemoteCache } from "../store/remote/open.ts";
@@ -44,8 +45,8 @@ export interface Build {
 const eagerThreads = 2;
 
 /** They start up while the go command runs. */
-export function startThreads(warm: WarmState, flags: BuildFlags): ActionPool {
-  return warm.pool(Math.min(threadCount(flags), eagerThreads));
+export function startThreads(warm: WarmState, flags: BuildFlags, origin: Origin): ActionPool {
+  return warm.pool(Math.min(threadCount(flags, origin), eagerThreads));
 }
 
 function refuseUnsupportedPackages(graph: Graph): void {
@@ -94,7 +95,7 @@ async function openSession(request: Request, store: Store, scratch: string, loss
     objectHeader:
       archives.get(paths[0])?.objectHeader ?? (await objectHeaderOf(toolchain, store, settings.standardFlags, caller)),
     remote: await openRemoteCache(caller, store, (text) => observer.message(text)),
-    scheduler: new Scheduler(startThreads(warm, flags), threadCount(flags), caller, timeline),
+    scheduler: new Scheduler(startThreads(warm, flags, caller), threadCount(flags, caller), caller, timeline),
   };
 }
 
@@ -113,7 +114,7 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
   const { timeline, toolchain } = request;
   const { cacheBytes, serverBytes, precompiles } = limitsOf(request.caller.environment);
   // The other half is the compiler's.
-  startThreads(request.warm, request.flags).linkThreads.budget = serverBytes / 2;
+  startThreads(request.warm, request.flags, request.caller).linkThreads.budget = serverBytes / 2;
   const store = new Store(true, request.caller.environment.TMPDIR || undefined);
   if (store.isReadOnly) request.observer.message("simmer: the cache is read-only, so new results are not kept\n");
   const scratch = store.makeScratchFolder();

@@ -1,10 +1,10 @@
 // The threads of Simmer's linker. Each keeps its own archives and programs, so a program goes back to the thread that
 // last linked it, and a further thread starts only when programs would otherwise wait.
 
-import { availableParallelism } from "node:os";
 import { LRUCache } from "lru-cache";
 import { linkThreadBundle } from "../../host/installation.ts";
 import { usableMemory } from "../../host/memory.ts";
+import { usableProcessors } from "../../host/processors.ts";
 import type { Outcome } from "../actions.ts";
 import type { LinkThreadTask } from "./link-thread.ts";
 import { Threads } from "./threads.ts";
@@ -46,7 +46,7 @@ export class LinkThreads {
 
   private leastBusy(): LinkThread {
     const [least] = this.started.toSorted((left, right) => left.tasks - right.tasks);
-    const most = Math.min(availableParallelism() / 2, this.budget / threadBudget);
+    const most = Math.min(usableProcessors() / 2, this.budget / threadBudget);
     return least && (least.tasks === 0 || this.started.length + 1 > most) ? least : this.start();
   }
 

@@ -1,11 +1,11 @@
 // Runs actions. A compile always runs on a thread, even a single one from the command line, because only there can
 // the compiler's recursion have a large stack. Links have threads of their own.
 
-import { availableParallelism } from "node:os";
 import type { ResourceLimits } from "node:worker_threads";
 import { ActionFiles, type FileContents } from "../../host/files.ts";
 import { threadBundle } from "../../host/installation.ts";
 import type { Environment } from "../../host/process/process.ts";
+import { usableProcessors } from "../../host/processors.ts";
 import { describeFailure, ExitCode } from "../../host/user-error.ts";
 import type { Action, LinkAction, Outcome } from "../actions.ts";
 import type { Membership } from "../compile/teamwork.ts";
@@ -64,7 +64,7 @@ export class ActionPool {
   private functionCaches: FunctionCaches | null = null;
 
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
-  constructor(threads: number = availableParallelism(), eagerThreads = 1, limits: ResourceLimits = {}) {
+  constructor(threads: number = usableProcessors(), eagerThreads = 1, limits: ResourceLimits = {}) {
     this.threads = threads;
     this.compileThreads = new Threads(threadBundle, threads, eagerThreads, { ...resourceLimits, ...limits });
     this.compileThreads.onMessage((message: InterfaceWritten) =>

@@ -61,7 +61,7 @@ async function setUpAndWork<Flags extends BuildFlags, Screen extends Terminal, R
   const { warm, inputs } = invocation;
   const moved = movedTo(invocation.caller, request.flags.C);
   const timeline = new Timeline();
-  startThreads(warm, request.flags);
+  startThreads(warm, request.flags, moved);
   const toolchain = await warm.graphs.toolchain(
     { origin: moved, timeline, inputs },
     !hasGoEquivalent(invocation, request),

@@ -1,9 +1,9 @@
 // The flags that `build`, `run` and `test` share, and what they come to.
 
-import { availableParallelism } from "node:os";
 import { type FlagTable, type FlagValues, usageError } from "../../host/flags.ts";
 import { workingFolder } from "../../host/process/caller.ts";
 import type { Origin } from "../../host/process/process.ts";
+import { usableProcessors } from "../../host/processors.ts";
 import { NeedsGoCommand, UserError } from "../../host/user-error.ts";
 import { coverModes } from "../../toolchain/cover-tool.ts";
 import { type Overlay, readOverlay } from "../graph/overlay.ts";
@@ -13,7 +13,7 @@ import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
 export const buildFlags = {
   C: { kind: "text", help: "change to this folder first" },
   a: { kind: "switch", help: "compile every package outside the standard library again" },
-  p: { kind: "text", help: "use this many threads (default: one for each processor)" },
+  p: { kind: "text", help: "use this many threads (default: GOMAXPROCS, or one for each processor)" },
   tags: { kind: "text", help: "build tags, separated by commas" },
   gcflags: { kind: "list", help: "[PATTERN=]FLAGS for the compiler, such as -m or -lang=go1.22" },
   ldflags: { kind: "list", help: "[PATTERN=]FLAGS for the linker, such as -X main.version=1" },
@@ -94,8 +94,8 @@ export interface Settings {
 
 export const mostThreads = 256;
 
-export function threadCount({ p }: BuildFlags): number {
-  if (p === undefined) return availableParallelism();
+export function threadCount({ p }: BuildFlags, { environment }: Origin): number {
+  if (p === undefined) return Math.min(usableProcessors(environment), mostThreads);
   if (!/^[1-9]\d*$/.test(p))
     throw usageError(`invalid value ${JSON.stringify(p)} for flag -p: expected a positive integer`);
   return Math.min(Number(p), mostThreads);

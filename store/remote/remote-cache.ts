@@ -7,7 +7,15 @@ import * as z from "zod/mini";
 import { digestOf } from "../../host/files.ts";
 import { describeFailure } from "../../host/user-error.ts";
 import { type Blob, cacheKey, type Store } from "../store.ts";
-import { type Body, Connection, DamagedEntry, RemoteError } from "./connection.ts";
+import {
+  type Body,
+  Connection,
+  DamagedEntry,
+  describeStatus,
+  EntryError,
+  Forbidden,
+  RemoteError,
+} from "./connection.ts";
 import { actionPath, decodeRecord, decodeResult, encodeRecord, encodeResult, type RemoteFile } from "./entries.ts";
 import type { RemoteSettings } from "./settings.ts";
 
@@ -16,6 +24,8 @@ const largestActionResult = 1 << 20;
 const uploadLanes = 6;
 /** A larger blob, such as an archive with embedded files, goes between the disk and the network in pieces. */
 const largestHeld = 4 << 20;
+/** After so many refusals and no success, the client is taken to lack the right to write. */
+const mostRefusals = 12;
 
 export class RemoteCache {
   private readonly connection: Connection;
@@ -23,6 +33,8 @@ export class RemoteCache {
   /** The files that the server has sent, or is being sent, by digest. */
   private readonly present = new Map<string, Promise<void>>();
   private uploads = 0;
+  private refusals = 0;
+  private hasUploaded = false;
   private reads = true;
   writes: boolean;
   private hasWarned = false;
@@ -61,7 +73,7 @@ export class RemoteCache {
       this.store.writeRecord(this.receiptKey(key), true);
       return value;
     } catch (error) {
-      const isOneEntry = error instanceof DamagedEntry;
+      const isOneEntry = error instanceof EntryError;
       this.report(error, isOneEntry ? "doing that work here" : "going on without it");
       if (!isOneEntry) this.close();
       return undefined;
@@ -75,8 +87,9 @@ export class RemoteCache {
     this.lanes[lane] = this.lanes[lane]
       .then(() => (this.writes ? this.upload(key, record) : undefined))
       .catch((error: unknown) => {
-        this.writes = false;
-        this.report(error, "uploading no more");
+        const isShutOut = error instanceof Forbidden && ++this.refusals >= mostRefusals && !this.hasUploaded;
+        if (isShutOut || !(error instanceof EntryError)) this.writes = false;
+        this.report(error, this.writes ? "that result is not shared" : "uploading no more");
       });
   }
 
@@ -88,6 +101,7 @@ export class RemoteCache {
   /** Waits for the uploads. */
   async finish(): Promise<void> {
     await Promise.all(this.lanes);
+    if (this.connection.isShutOut) this.report(new RemoteError(describeStatus("GET", 403)), "nothing was downloaded");
     this.close();
   }
 
@@ -145,6 +159,16 @@ export class RemoteCache {
     return this.store.has(blob) ? { file, length } : undefined;
   }
 
+  /** A server that never replaces an object refuses one that it has. */
+  private async put(path: string, body: Body): Promise<void> {
+    try {
+      await this.connection.put(path, body);
+      this.hasUploaded = true;
+    } catch (error) {
+      if (!(error instanceof Forbidden && (await this.connection.has(path)))) throw error;
+    }
+  }
+
   /** The result goes last, so that nobody finds it before its files. */
   private async upload(key: string, record: unknown): Promise<void> {
     const { content, digests } = encodeRecord(key, record);
@@ -154,11 +178,11 @@ export class RemoteCache {
     const files: RemoteFile[] = [];
     for (const [index, body] of (bodies as Body[]).entries()) {
       const hash = hashes[index];
-      if (!this.present.has(hash)) this.present.set(hash, this.connection.put(`cas/${hash}`, body));
+      if (!this.present.has(hash)) this.present.set(hash, this.put(`cas/${hash}`, body));
       await this.present.get(hash);
       files.push({ hash, size: body.length });
     }
-    await this.connection.put(actionPath(key), encodeResult(files[0], files.slice(1)));
+    await this.put(actionPath(key), encodeResult(files[0], files.slice(1)));
     this.store.writeRecord(this.receiptKey(key), true);
   }
 

@@ -5,6 +5,7 @@ import { validateHeaderValue } from "node:http";
 import { resolve } from "node:path";
 import type { Origin } from "../../host/process/process.ts";
 import { optionally, UserError } from "../../host/user-error.ts";
+import { proxyFor } from "./proxy.ts";
 
 export interface RemoteSettings {
   /** Without credentials, and with a path that ends in a slash. */
@@ -12,6 +13,7 @@ export interface RemoteSettings {
   readonly authorization: string | undefined;
   /** Those of NODE_EXTRA_CA_CERTS. Node reads it only as it starts, and the server starts without it. */
   readonly extraCertificates: string | undefined;
+  readonly proxy: URL | undefined;
   readonly isReadOnly: boolean;
   /** For how many milliseconds, in all, a command waits for answers that are late. */
   readonly timeoutBudget: number;
@@ -67,6 +69,7 @@ export function remoteSettings({ folder, environment }: Origin): RemoteSettings 
     url,
     authorization,
     extraCertificates,
+    proxy: proxyFor(url, environment),
     isReadOnly: /^(1|true)$/i.test(setting("_READONLY")),
     timeoutBudget: seconds * 1000,
   };

@@ -195,3 +195,14 @@ test.serial("a mistake is an error, never an empty list", async (t) => {
     t.regex(result.stderr, message);
   }
 });
+
+test.serial("the root of a workspace stands for all its modules", async (t) => {
+  const repo = await committed(t, {
+    "go.work": "go 1.26\n\nuse ./base\nuse ./middle\n",
+    "base/go.mod": "module example.com/base\n\ngo 1.26\n",
+    "middle/go.mod": "module example.com/middle\n\ngo 1.26\n",
+  });
+  repo.env.GOWORK = "";
+  append("base/base.go")(repo);
+  t.deepEqual(await affected(repo), ["base", "middle"]);
+});

@@ -4,7 +4,9 @@ import { once } from "node:events";
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createServer as createSecureServer } from "node:https";
+import { connect } from "node:net";
 import { basename } from "node:path";
+import { pipeline } from "node:stream";
 import test from "ava";
 import { digestOf } from "../../host/files.ts";
 import { ActionResult } from "../../store/remote/generated/action-result.js";
@@ -200,7 +202,7 @@ test.serial("a cache that is down costs one warning", async (t) => {
 });
 
 test.serial("the header goes only to an HTTPS server that the caller trusts", async (t) => {
-  const repo = checkout(t, "", { SIMMER_REMOTE_CACHE_AUTH: token, SIMMER_SERVER: "on" });
+  const repo = checkout(t, "", { SIMMER_REMOTE_CACHE_AUTH: token, SIMMER_SERVER: "on", NO_PROXY: "127.0.0.0/8" });
   const request =
     "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
   await succeeds(execute("openssl", request.split(" "), { cwd: repo.folder }));
@@ -220,6 +222,22 @@ test.serial("the header goes only to an HTTPS server that the caller trusts", as
   repo.env.NODE_EXTRA_CA_CERTS = "cert";
   t.like(await repo.simmer("build", "-o", repo.program), { exitCode: 0, stderr: "" });
   t.deepEqual([...headers], [token]);
+
+  const tunnels = [];
+  const proxy = createServer().on("connect", ({ url, headers }, socket) => {
+    tunnels.push([url, headers.authorization]);
+    const onward = connect(server.address().port, "127.0.0.1", () => socket.write("HTTP/1.1 200 OK\r\n\r\n"));
+    pipeline(socket, onward, socket, () => {});
+  });
+  t.teardown(() => proxy.close());
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  repo.env.HTTPS_PROXY = `127.0.0.1:${proxy.address().port}`;
+  for (const NO_PROXY of ["example.com, 127.0.0.1", "127.0.0.1:1,.example.com"]) {
+    t.deepEqual(tunnels, []);
+    repo.env.NO_PROXY = NO_PROXY;
+    t.like(await repo.simmer("build", "-a", "-o", repo.program), { exitCode: 0, stderr: "" });
+  }
+  t.deepEqual(tunnels[0], [`127.0.0.1:${server.address().port}`, undefined]);
 });
 
 const faults = {
@@ -241,6 +259,56 @@ for (const [name, [warning, handler]] of Object.entries(faults)) {
     await buildsWithOneWarning(t, repo, warning);
   });
 }
+
+/** A cache in memory. `intercept` may answer in its place, and then says true. */
+async function memoryCache(t, intercept) {
+  const objects = new Map();
+  const server = createServer(async (request, response) => {
+    const body = Buffer.concat(await request.toArray());
+    const stored = objects.get(request.url);
+    if (intercept({ request, response, body, stored })) return;
+    if (request.method === "PUT") objects.set(request.url, body);
+    response.writeHead(request.method === "GET" && !stored ? 404 : 200).end(stored);
+  }).listen(0, "127.0.0.1");
+  t.teardown(() => server.close().closeAllConnections());
+  await once(server, "listening");
+  return { url: `http://127.0.0.1:${server.address().port}`, objects };
+}
+
+/** Gives what it printed: the packages that it compiled, and any warning. */
+async function verboseBuild(repo) {
+  return (await succeeds(repo.simmer("build", "-v", "-o", repo.program))).stderr;
+}
+
+test.serial("passing faults cost nothing, and neither do other ways to say that an entry is missing", async (t) => {
+  const faults = [503, 408, 429, 500, "drop", "cut"];
+  let requests = 0;
+  const { url } = await memoryCache(t, ({ request, response, stored }) => {
+    const fault = ++requests % 3 === 0 ? faults[(requests / 3) % faults.length] : undefined;
+    if (fault === "drop") return request.socket.destroy();
+    if (fault === "cut")
+      return response.writeHead(200, { "content-length": 9 }).write("x", () => response.destroy()) || true;
+    if (fault) return response.writeHead(fault, { "retry-after": "0" }).end();
+    return request.method === "GET" && !stored && response.writeHead(requests % 2 ? 204 : 403).end();
+  });
+  t.is(await verboseBuild(checkout(t, url)), `${all.join("\n")}\n`);
+  t.is(await verboseBuild(checkout(t, url)), "");
+  t.true(requests > 3 * faults.length);
+});
+
+test.serial("a refused upload costs only that result, and nothing if the server has the object", async (t) => {
+  let isPicky = true;
+  const { url, objects } = await memoryCache(t, ({ request, response, body, stored }) => {
+    const status = stored ? 403 : isPicky && body.includes("middle.go") && 413;
+    return request.method === "PUT" && status && response.writeHead(status).end();
+  });
+  t.regex(await verboseBuild(checkout(t, url)), /status 413; that result is not shared/);
+  isPicky = false;
+  t.is(await verboseBuild(checkout(t, url)), "example.com/middle\n");
+  for (const path of objects.keys()) if (path.startsWith("/ac/")) objects.delete(path);
+  t.is(await verboseBuild(checkout(t, url)), `${all.join("\n")}\n`);
+  t.is(await verboseBuild(checkout(t, url)), "");
+});
 
 nginxTest("C objects are shared, but not with a checkout whose header differs", async (t) => {
   const { url } = await startNginx(t);

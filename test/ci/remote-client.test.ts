@@ -52,8 +52,8 @@ test("a body that is too long or cut short is refused, and a redirect is not fol
     else response.writeHead(200, { "content-length": 10 }).write("x", () => response.destroy());
   });
   await t.throwsAsync(connection.get("long", 10), { message: /more bytes/ });
-  await t.throwsAsync(connection.get("short", 10), { message: /cannot be reached/ });
   await t.throwsAsync(connection.get("moved", 10), { message: /status 302/ });
+  await t.throwsAsync(connection.get("short", 10), { message: /cannot be reached/ });
 });
 
 test("a request is sent again when the server has closed an idle socket", async (t) => {
