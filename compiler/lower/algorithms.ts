@@ -3,6 +3,7 @@
 import type { CallLayout } from "../abi/call-layout.ts";
 import { type ComparedPart, comparedAs, comparedParts, holdsKind, isPlainMemory } from "../abi/comparison.ts";
 import { defineShared, isDefined, staticClosure } from "../abi/data.ts";
+import { type HashStep, hashSteps, signatureOf } from "../abi/hash-signature.ts";
 import { isEmptyInterface } from "../abi/itabs.ts";
 import { byteLayout, layoutOf, pointerLayout, wordLayout } from "../abi/layout.ts";
 import { linkString } from "../abi/names.ts";
@@ -49,7 +50,62 @@ export function equalityClosure(unit: Unit, type: Type): LinkSymbol {
  * and the closure of a generated one has gc's name, which makes the linker keep one for both.
  */
 export function hashClosure(unit: Unit, type: Type): LinkSymbol {
-  return closureFor(unit, type, "hash", "type:.hashfunc", hashFunction);
+  if (!unit.release.namesHashesBySignature) return closureFor(unit, type, "hash", "type:.hashfunc", hashFunction);
+  const steps = hashSteps(type);
+  const signature = signatureOf(steps);
+  const ofRuntime = (name: string): LinkSymbol => unit.runtimeSymbol(name, Abi.Internal);
+  const plainSize = /^(M\d+)?$/.test(signature) ? (steps[0]?.size ?? 0) : null;
+  const isFixed = plainSize !== null && [0, 1, 2, 4, 8, 16].includes(plainSize);
+  const family = familiesBySignature[signature];
+  if (isFixed || family)
+    return staticClosure(unit.symbols, ofRuntime(isFixed ? `memhash${plainSize * 8}` : `${family}hash`));
+  const closure = unit.symbols.named(`type:.hashfunc.${signature}`, Abi.Zero);
+  if (isDefined(closure)) return closure;
+  const data = defineShared(closure, plainSize === null ? wordSize : 2 * wordSize);
+  data.address(0, plainSize === null ? stepsHashFunction(unit, steps) : ofRuntime("memhash_varlen"));
+  if (plainSize !== null) data.word(wordSize, plainSize);
+  return closure;
+}
+
+const familiesBySignature: Partial<Record<string, Family>> = {
+  F: "f32",
+  G: "f64",
+  FF: "c64",
+  GG: "c128",
+  S: "str",
+  E: "nilinter",
+  I: "inter",
+};
+
+function stepsHashFunction(unit: Unit, all: readonly HashStep[]): LinkSymbol {
+  return unit.glue(
+    `type:.hashparts.${signatureOf(all)}`,
+    () => hashCallLayout(unit),
+    uninstrumented,
+    (emitter) => {
+      const { builder } = emitter;
+      const [[value], [seed]] = emitter.parameters();
+      const hash = builder.newVariable(ValueType.I64);
+      builder.write(hash, seed);
+      const take = (steps: readonly HashStep[], start: ValueId): void => {
+        let offset = 0;
+        for (const step of steps) {
+          const address = builder.offset(start, offset);
+          const family = familiesBySignature[step.letter];
+          if (step.letter === "[")
+            emitter.repeat(emitter.word(step.count), (index) =>
+              take(step.steps, builder.element(address, index, step.size / step.count)),
+            );
+          else if (family) builder.write(hash, emitter.runtime(`${family}hash`, address, builder.read(hash))[0]);
+          else if (step.letter === "M")
+            builder.write(hash, emitter.runtime("memhash", address, builder.read(hash), emitter.word(step.size))[0]);
+          offset += step.size;
+        }
+      };
+      take(all, value);
+      emitter.return([[builder.read(hash)]]);
+    },
+  );
 }
 
 function closureFor(

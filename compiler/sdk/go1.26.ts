@@ -11,6 +11,8 @@ const Pointer = ValueType.Pointer;
 export const go126 = {
   /** The newest language version. */
   minorVersion: 26,
+  /** See abi/hash-signature.ts. */
+  namesHashesBySignature: false,
   /** Of gc's export data, in internal/pkgbits. */
   exportVersion: 2,
   names: go126Names,

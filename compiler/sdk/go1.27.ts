@@ -10,6 +10,7 @@ export const go127 = {
   ...go126,
   minorVersion: 27,
   exportVersion: 5,
+  namesHashesBySignature: true,
   names: go127Names,
   symbolFlags: { SymFlagABIWrapper: 1 << 14, SymFlagLinknameStd: 1 << 13 },
   relocations: {

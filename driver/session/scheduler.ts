@@ -53,7 +53,8 @@ export class Scheduler {
     return this.schedule(job, async () => {
       const prepared = await job.prepare();
       const { folder, onCommand } = this.caller;
-      onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
+      const onlyLoads = prepared.link !== undefined && "onlyLoads" in prepared.link;
+      if (!onlyLoads) onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
       const wanted = helpersWanted(prepared);
       if (wanted === 0) return this.runNow(prepared);
       const team = new Team(wanted);

@@ -71,14 +71,14 @@ test("targets have Gazelle's names, also where the path is little more than a ho
 test("the lock file holds nothing of Simmer's, and use_repo is checked against go.mod", async (t) => {
   t.notRegex(workspace.lockFile, /simmer/);
   const original = workspace.read("MODULE.bazel");
-  const advice = async () => (await workspace.bazel("build", "//app:all")).stderr;
+  const advice = async () => (await workspace.bazel("build", "@example_host//:host.example")).stderr;
+  t.teardown(() => workspace.write({ "MODULE.bazel": original }));
   t.notRegex(await advice(), /bazel mod tidy/);
   workspace.replace("MODULE.bazel", ', "example_short_v3"', "");
   t.regex(
     await advice(),
     /Not imported, but reported as direct dependencies[^\n]*\n +example_short_v3\n.*bazel mod tidy/s,
   );
-  workspace.write({ "MODULE.bazel": original });
 });
 
 test("a new file in a replacing folder is seen, with its imports", async (t) => {

@@ -14,7 +14,7 @@ function programs(t) {
   return repository;
 }
 
-for (const name of ["methods", "fields", "inference"]) {
+for (const name of ["methods", "fields", "inference", "keys"]) {
   test.serial(`${name} prints what gc's build prints`, async (t) => {
     const repository = programs(t);
     const expected = await succeeds(repository.go("run", "-trimpath", `./${name}`));

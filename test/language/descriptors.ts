@@ -3,6 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Random } from "../generated/random.ts";
+import { sdkVersion } from "../support/sdk.ts";
 import type { Workshop } from "../support/workshop.ts";
 import { type ObjectSymbol, readSymbols } from "./object-symbols.ts";
 
@@ -94,8 +95,11 @@ function describe(symbol: ObjectSymbol): string {
       return `${offset} name ${target?.data.toString("hex")} ${target?.relocations.map((link) => link.target?.data)}`;
     if (offset === maskField)
       return `${offset} mask ${/gcmask/.test(name) ? "on demand" : target?.data.toString("hex")}`;
+    // From Go 1.27 on, gc shares its functions among more types. Unlike with hashes, any right one will do.
     const isOwnCode =
-      offset === equalField ? name.startsWith("type:.eqfunc.") : type === methodOffset && !name.startsWith("type:");
+      offset === equalField
+        ? sdkVersion >= 27 || name.startsWith("type:.eqfunc.")
+        : type === methodOffset && !name.startsWith("type:");
     return `${offset} ${type} ${addend} ${isOwnCode ? "code" : name}`;
   });
   const isTypeLink = (symbol.flags & 4) !== 0;

@@ -185,6 +185,8 @@ class Walk {
     const isCompared = (found: Definition) =>
       found && found.unit.origin <= Origin.Assembly && found.unit.object.size(found.symbol) > 0;
     if (!this.definitionsOf(ids).every(isCompared)) return;
+    // The two copies of a descriptor may each have a function of their own for the same job.
+    if (ids[0] !== ids[1]) for (const id of ids) this.uncertain.add(this.resolution.nameOf(id));
     ids.forEach((id, side) => {
       const known = this.addresses[side].get(id) ?? addresses[side];
       this.addresses[side].set(id, known);

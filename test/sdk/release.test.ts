@@ -183,7 +183,12 @@ test("the runtime's entry points give as many scalars as is assumed", (t) => {
   const resultsOf = (name: string) =>
     (name === "cmpstring" ? entity("internal/bytealg", "abigen_runtime_cmpstring") : entity("runtime", name)).type
       .results;
-  const counts = (count: (name: string) => number) => Object.keys(runtimeResults).map((name) => [name, count(name)]);
+  // These are declared only in builds for the race detector, but also in gc's list of what it calls.
+  const builtins = readFileSync(join(goRoot, "src/cmd/compile/internal/typecheck/_builtin/runtime.go"), "utf8");
+  const ofRace = Object.keys(runtimeResults).filter((name) => name.startsWith("race"));
+  for (const name of ofRace) t.regex(builtins, new RegExp(`^func ${name}\\([^)]*\\)$`, "m"));
+  const others = Object.keys(runtimeResults).filter((name) => !ofRace.includes(name));
+  const counts = (count: (name: string) => number) => others.map((name) => [name, count(name)]);
   t.deepEqual(
     counts((name) => runtimeResults[name].length),
     counts((name) => resultsOf(name).flatMap((type) => layoutOf(type).components).length),
