@@ -12,8 +12,13 @@ func TestAlone(t *testing.T) {
 	all, _ := net.Interfaces()
 	for _, each := range all { if each.Flags&net.FlagUp != 0 && each.Name != "lo" { t.Error(each) } }
 }
-// Only gc prints a function's arguments in a traceback.
-func TestDiffers(t *testing.T) { if !strings.Contains(string(debug.Stack()), "TestDiffers(0x") { t.Error("no arguments") } }
+//go:noinline
+func leaf(p *int) int { return *p }
+// Only gc prints the arguments of a function that makes no call.
+func TestDiffers(t *testing.T) {
+	defer func() { if recover(); strings.Contains(string(debug.Stack()), "leaf(_)") { t.Error("no arguments") } }()
+	leaf(nil)
+}
 func TestHatesStress(t *testing.T) { if os.Getenv("GOGC") != "" { t.Fail() } }
 func TestOnlyOnce(t *testing.T) { if os.Mkdir("once", 0o777) != nil { t.Fail() } }
 `;
