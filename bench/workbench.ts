@@ -25,7 +25,7 @@ export function plainEnvironment(): NodeJS.ProcessEnv {
 }
 
 export type Tool = "simmer" | "go";
-export type EditKind = "comment" | "body" | "new function" | "main package";
+export type EditKind = "comment" | "body" | "new function";
 
 export class Workbench {
   readonly folder = mkdtempSync(join(tmpdir(), "simmer-bench-"));
@@ -74,8 +74,6 @@ export class Workbench {
     const statement = `if len(make(chan int)) == 1 { panic("edit ${serial}") }`;
     if (kind === "comment") insertLine(program, module, `// Edit ${serial}.`);
     else if (kind === "body") insertLine(program, module, statement);
-    else if (kind === "main package")
-      insertLine({ ...program, file: program.mainFile, edited: "main" }, module, statement);
     else appendFileSync(this.path(program.file), `\nfunc Added${serial}() int { return ${serial} }\n`);
   }
 
@@ -84,10 +82,7 @@ export class Workbench {
   }
 
   build(tool: Tool, ...flags: string[]): Promise<Measurement> {
-    const own =
-      tool === "simmer"
-        ? [...simmer, "build", ...modeFlags, "-trace", join(this.folder, "trace.json")]
-        : ["go", "build"];
+    const own = tool === "simmer" ? [...simmer, "build", ...modeFlags] : ["go", "build"];
     const command = [
       ...own,
       "-trimpath",
@@ -98,14 +93,6 @@ export class Workbench {
       this.program.main,
     ];
     return measure(command, this.module, this.environment(tool), () => (tool === "simmer" ? this.server : undefined));
-  }
-
-  /** How long the linker ran in Simmer's last build. */
-  linkSeconds(): number {
-    const events: { name: string; dur: number }[] = JSON.parse(
-      readFileSync(join(this.folder, "trace.json"), "utf8"),
-    ).traceEvents;
-    return (events.find(({ name }) => name.startsWith("link "))?.dur ?? 0) / 1e6;
   }
 
   /** Whether a new process that compiles every package gives Simmer's last program, or fails if that build did. */

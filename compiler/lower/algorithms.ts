@@ -77,9 +77,31 @@ const familiesBySignature: Partial<Record<string, Family>> = {
   I: "inter",
 };
 
-function stepsHashFunction(unit: Unit, all: readonly HashStep[]): LinkSymbol {
+function stepsHashFunction(unit: Unit, steps: readonly HashStep[]): LinkSymbol {
+  return hashGlue(unit, signatureOf(steps), (emitter, value, mix) => hashInSteps(emitter, steps, value, mix));
+}
+
+function hashInSteps(emitter: Emitter, steps: readonly HashStep[], start: ValueId, mix: Mix): void {
+  const { builder } = emitter;
+  let offset = 0;
+  for (const step of steps) {
+    const address = builder.offset(start, offset);
+    const family = familiesBySignature[step.letter];
+    if (step.letter === "[") {
+      const roundAt = (index: ValueId): ValueId => builder.element(address, index, step.size / step.count);
+      emitter.repeat(emitter.word(step.count), (index) => hashInSteps(emitter, step.steps, roundAt(index), mix));
+    } else if (family) mix((seed) => emitter.runtime(`${family}hash`, address, seed)[0]);
+    else if (step.letter === "M") mix((seed) => emitter.runtime("memhash", address, seed, emitter.word(step.size))[0]);
+    offset += step.size;
+  }
+}
+
+/** Replaces the hash so far with one that takes it as its seed. */
+type Mix = (next: (seed: ValueId) => ValueId) => void;
+
+function hashGlue(unit: Unit, name: string, write: (emitter: Emitter, value: ValueId, mix: Mix) => void): LinkSymbol {
   return unit.glue(
-    `type:.hashparts.${signatureOf(all)}`,
+    `type:.hashparts.${name}`,
     () => hashCallLayout(unit),
     uninstrumented,
     (emitter) => {
@@ -87,22 +109,7 @@ function stepsHashFunction(unit: Unit, all: readonly HashStep[]): LinkSymbol {
       const [[value], [seed]] = emitter.parameters();
       const hash = builder.newVariable(ValueType.I64);
       builder.write(hash, seed);
-      const take = (steps: readonly HashStep[], start: ValueId): void => {
-        let offset = 0;
-        for (const step of steps) {
-          const address = builder.offset(start, offset);
-          const family = familiesBySignature[step.letter];
-          if (step.letter === "[")
-            emitter.repeat(emitter.word(step.count), (index) =>
-              take(step.steps, builder.element(address, index, step.size / step.count)),
-            );
-          else if (family) builder.write(hash, emitter.runtime(`${family}hash`, address, builder.read(hash))[0]);
-          else if (step.letter === "M")
-            builder.write(hash, emitter.runtime("memhash", address, builder.read(hash), emitter.word(step.size))[0]);
-          offset += step.size;
-        }
-      };
-      take(all, value);
+      write(emitter, value, (next) => builder.write(hash, next(builder.read(hash))));
       emitter.return([[builder.read(hash)]]);
     },
   );
@@ -193,20 +200,11 @@ export function equalityFunction(unit: Unit, type: Type): LinkSymbol {
 }
 
 function hashFunction(unit: Unit, type: Type): LinkSymbol {
-  return unit.glue(
-    `type:.hashparts.${linkString(type)}`,
-    () => hashCallLayout(unit),
-    uninstrumented,
-    (emitter) => {
-      const { builder } = emitter;
-      const [[value], [seed]] = emitter.parameters();
-      const hash = builder.newVariable(ValueType.I64);
-      builder.write(hash, seed);
-      eachPart(emitter, type, (part, within) => {
-        builder.write(hash, hashPart(emitter, part, within(value), builder.read(hash)));
-      });
-      emitter.return([[builder.read(hash)]]);
-    },
+  return hashGlue(unit, linkString(type), (emitter, value, mix) =>
+    eachPart(emitter, type, (part, within) => {
+      const address = within(value);
+      mix((seed) => hashPart(emitter, part, address, seed));
+    }),
   );
 }
 
