@@ -94,14 +94,7 @@ class Walk {
       this.compareSymbol(this.definitionsOf(ids), addresses);
     }
 
-    // The walk never came to these, nor to what only they lead to, so it cannot say which copies were taken.
-    for (const id of this.calledByOneCopy) {
-      if (id === 0 || this.addresses[0].has(id)) continue;
-      this.uncertain.add(resolution.nameOf(id));
-      const found = resolution.definitionOf(id);
-      if (found && isText(found.unit.kinds[found.symbol]))
-        for (const at of relocationsOf(found)) this.calledByOneCopy.add(found.unit.targets[at]);
-    }
+    for (const id of this.calledByOneCopy) if (!this.addresses[0].has(id)) this.uncertain.add(resolution.nameOf(id));
 
     const idsByAddress = this.addresses.map((byId) => new Map(Array.from(byId, ([id, address]) => [address, id])));
     const named = (addresses: number[], side: number) =>
