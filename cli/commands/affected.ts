@@ -41,10 +41,10 @@ export async function affected(words: string[]): Promise<number> {
   const [changes, toolchain] = await Promise.all([changesSince(flags.base, origin), findToolchain(origin)]);
   const { listFlags } = resolveSettings(withGoflags(buildFlags, flags, toolchain.GOFLAGS), true, origin);
   const onMessage = (text: string): void => void process.stderr.write(text);
-  // With -e, the importers of a deleted package are listed too.
   const inWorkspace = !/^(off)?\s*$/.test(toolchain.GOWORK);
   const given = operands.length > 0 ? operands : ["./..."];
   const patterns = inWorkspace && given.includes("./...") ? await withModulesBelow(given, origin) : given;
+  // With -e, the importers of a deleted package are listed too.
   const listWords = [...listFlags, "-e", "-test", "--", ...patterns];
   const graph = new Graph(await goList(toolchain, listWords, { origin, onMessage }));
   // An empty answer for a mistyped pattern would read as "nothing to test".

@@ -20,13 +20,9 @@ export function selectInstructions(ir: FunctionIr, flow: Flow): void {
   }
 }
 
-function operandOf(ir: FunctionIr, value: number, index: number): number {
-  return ir.resolve(ir.operand(value, index));
-}
-
 /** From here on, a value may be used at another width than its own. */
 function dropFreeConversion(ir: FunctionIr, conversion: number): void {
-  const operand = operandOf(ir, conversion, 0);
+  const operand = ir.resolvedOperand(conversion, 0);
   if (isFloating(ir.op[operand])) return;
   const isAlreadyExtended = ir.type[operand] <= ir.aux[conversion] && clearsUpperBits(ir, operand);
   if (ir.op[conversion] === Op.Truncate || isAlreadyExtended) ir.replace(conversion, operand);
@@ -37,7 +33,7 @@ function clearsUpperBits(ir: FunctionIr, value: number): boolean {
   const op: Op = ir.op[value];
   if (op === Op.Load) return true;
   if (op < Op.Add || op > Op.ShiftRightUnsigned) return false;
-  const right = operandOf(ir, value, 1);
+  const right = ir.resolvedOperand(value, 1);
   const isByPositiveConstant = ir.isSmallConstant(right) && ir.aux[right] > 0;
   if (op === Op.And && isByPositiveConstant) return true;
   if (ir.type[value] !== ValueType.I32) return false;
@@ -51,33 +47,33 @@ function isWordSum(ir: FunctionIr, value: number): boolean {
 /** The shift that an index register can apply in this value's place, or 0. */
 function scaleOf(ir: FunctionIr, value: number): number {
   if (ir.op[value] !== Op.ShiftLeft || ir.type[value] !== ValueType.I64) return 0;
-  const count = operandOf(ir, value, 1);
+  const count = ir.resolvedOperand(value, 1);
   return ir.isSmallConstant(count) && ir.aux[count] >= 1 && ir.aux[count] <= 3 ? ir.aux[count] : 0;
 }
 
 function selectScaledSum(ir: FunctionIr, sum: number): void {
-  const scaled = operandOf(ir, sum, 1);
+  const scaled = ir.resolvedOperand(sum, 1);
   const scale = scaleOf(ir, scaled);
   if (scale === 0) return;
   ir.op[sum] = Op.Address;
   ir.aux[sum] = 0;
   ir.aux2[sum] = scale;
-  ir.setOperand(sum, 1, operandOf(ir, scaled, 0));
+  ir.setOperand(sum, 1, ir.resolvedOperand(scaled, 0));
 }
 
 function selectAddressingMode(ir: FunctionIr, access: number): void {
-  const address = operandOf(ir, access, 0);
+  const address = ir.resolvedOperand(access, 0);
   const op: Op = ir.op[address];
   // A sum from another block may be outside this loop, where one register holds it in place of two.
   if ((!isWordSum(ir, address) && op !== Op.Address) || ir.block[address] !== ir.block[access]) return;
-  const index = operandOf(ir, address, 1);
+  const index = ir.resolvedOperand(address, 1);
   if (isFloating(ir.op[index])) return;
-  let base = operandOf(ir, address, 0);
+  let base = ir.resolvedOperand(address, 0);
   if (isWordSum(ir, base)) {
-    const offset = operandOf(ir, base, 1);
+    const offset = ir.resolvedOperand(base, 1);
     if (ir.isSmallConstant(offset) && isModestOffset(ir.aux[access] + ir.aux[offset])) {
       ir.aux[access] += ir.aux[offset];
-      base = operandOf(ir, base, 0);
+      base = ir.resolvedOperand(base, 0);
     }
   }
   ir.setOperand(access, 0, base);

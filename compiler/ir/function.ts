@@ -106,6 +106,10 @@ export class FunctionIr {
     this.operandEnd[value] = this.operandCount;
   }
 
+  resolvedOperand(value: number, index: number): number {
+    return this.resolve(this.operand(value, index));
+  }
+
   /** For any value, and any number of operands. */
   replaceOperands(value: number, operands: readonly number[]): void {
     this.operandStart[value] = this.operandCount;

@@ -42,7 +42,7 @@ function familyOf(type: Type): Family | undefined {
 }
 
 export function equalityClosure(unit: Unit, type: Type): LinkSymbol {
-  return closureFor(unit, type, "equal", "type:.eqfunc", equalityFunction);
+  return closureFor(unit, "equal", algorithmOf(type, "type:.eqfunc"), () => equalityFunction(unit, type));
 }
 
 /**
@@ -50,21 +50,13 @@ export function equalityClosure(unit: Unit, type: Type): LinkSymbol {
  * and the closure of a generated one has gc's name, which makes the linker keep one for both.
  */
 export function hashClosure(unit: Unit, type: Type): LinkSymbol {
-  if (!unit.release.namesHashesBySignature) return closureFor(unit, type, "hash", "type:.hashfunc", hashFunction);
+  if (!unit.release.namesHashesBySignature)
+    return closureFor(unit, "hash", algorithmOf(type, "type:.hashfunc"), () => hashFunction(unit, type));
   const steps = hashSteps(type);
   const signature = signatureOf(steps);
-  const ofRuntime = (name: string): LinkSymbol => unit.runtimeSymbol(name, Abi.Internal);
   const plainSize = /^(M\d+)?$/.test(signature) ? (steps[0]?.size ?? 0) : null;
-  const isFixed = plainSize !== null && [0, 1, 2, 4, 8, 16].includes(plainSize);
-  const family = familiesBySignature[signature];
-  if (isFixed || family)
-    return staticClosure(unit.symbols, ofRuntime(isFixed ? `memhash${plainSize * 8}` : `${family}hash`));
-  const closure = unit.symbols.named(`type:.hashfunc.${signature}`, Abi.Zero);
-  if (isDefined(closure)) return closure;
-  const data = defineShared(closure, plainSize === null ? wordSize : 2 * wordSize);
-  data.address(0, plainSize === null ? stepsHashFunction(unit, steps) : ofRuntime("memhash_varlen"));
-  if (plainSize !== null) data.word(wordSize, plainSize);
-  return closure;
+  const algorithm = { family: familiesBySignature[signature], plainSize, name: () => `type:.hashfunc.${signature}` };
+  return closureFor(unit, "hash", algorithm, () => stepsHashFunction(unit, steps));
 }
 
 const familiesBySignature: Partial<Record<string, Family>> = {
@@ -115,25 +107,33 @@ function hashGlue(unit: Unit, name: string, write: (emitter: Emitter, value: Val
   );
 }
 
-function closureFor(
-  unit: Unit,
-  type: Type,
-  job: "equal" | "hash",
-  prefix: string,
-  generate: (unit: Unit, type: Type) => LinkSymbol,
-): LinkSymbol {
+/** What decides between the runtime's functions and a generated one. */
+interface Algorithm {
+  readonly family: Family | undefined;
+  /** Null unless the value is taken as so many plain bytes. */
+  readonly plainSize: number | null;
+  /** The closure's, where the runtime has none. */
+  name(): string;
+}
+
+function algorithmOf(type: Type, prefix: string): Algorithm {
+  const plainSize = isPlainMemory(type) ? sizeOf(type) : null;
+  const name = (): string => (plainSize === null ? `${prefix}.${linkString(type)}` : prefix + plainSize);
+  return { family: familyOf(type), plainSize, name };
+}
+
+function closureFor(unit: Unit, job: "equal" | "hash", algorithm: Algorithm, generate: () => LinkSymbol): LinkSymbol {
+  const { family, plainSize } = algorithm;
   const ofRuntime = (name: string): LinkSymbol => unit.runtimeSymbol(name, Abi.Internal);
-  const family = familyOf(type);
   if (family !== undefined) return staticClosure(unit.symbols, ofRuntime(family + job));
-  const size = sizeOf(type);
-  const isPlain = isPlainMemory(type);
-  if (isPlain && [0, 1, 2, 4, 8, 16].includes(size))
-    return staticClosure(unit.symbols, ofRuntime(`mem${job}${size * 8}`));
-  const closure = unit.symbols.named(isPlain ? prefix + size : `${prefix}.${linkString(type)}`, Abi.Zero);
+  const isPlain = plainSize !== null;
+  if (isPlain && [0, 1, 2, 4, 8, 16].includes(plainSize))
+    return staticClosure(unit.symbols, ofRuntime(`mem${job}${plainSize * 8}`));
+  const closure = unit.symbols.named(algorithm.name(), Abi.Zero);
   if (isDefined(closure)) return closure;
   const data = defineShared(closure, isPlain ? 2 * wordSize : wordSize);
-  data.address(0, isPlain ? ofRuntime(`mem${job}_varlen`) : generate(unit, type));
-  if (isPlain) data.word(wordSize, size);
+  data.address(0, isPlain ? ofRuntime(`mem${job}_varlen`) : generate());
+  if (isPlain) data.word(wordSize, plainSize);
   return closure;
 }
 

@@ -15,29 +15,25 @@ interface ByteStore {
   readonly shift: number;
 }
 
-function operandOf(ir: FunctionIr, value: number, index: number): number {
-  return ir.resolve(ir.operand(value, index));
-}
-
 /** The constant that the value's second operand is, if its operation is one of these. Otherwise 0. */
 function constantIn(ir: FunctionIr, value: number, op: Op, otherOp = op): number {
   if (ir.op[value] !== op && ir.op[value] !== otherOp) return 0;
-  const operand = operandOf(ir, value, 1);
+  const operand = ir.resolvedOperand(value, 1);
   return ir.isSmallConstant(operand) ? ir.aux[operand] : 0;
 }
 
 function describe(ir: FunctionIr, store: number): ByteStore | null {
-  const stored = operandOf(ir, store, 2);
+  const stored = ir.resolvedOperand(store, 2);
   if (ir.op[stored] !== Op.Truncate) return null;
-  const shifted = operandOf(ir, stored, 0);
+  const shifted = ir.resolvedOperand(stored, 0);
   const shift = constantIn(ir, shifted, Op.ShiftRight, Op.ShiftRightUnsigned);
-  const source = shift === 0 ? shifted : operandOf(ir, shifted, 0);
-  const address = operandOf(ir, store, 0);
+  const source = shift === 0 ? shifted : ir.resolvedOperand(shifted, 0);
+  const address = ir.resolvedOperand(store, 0);
   if (ir.op[address] !== Op.Add) return { store, base: address, index: 0, offset: ir.aux[store], source, shift };
-  const sum = operandOf(ir, address, 1);
+  const sum = ir.resolvedOperand(address, 1);
   const addend = constantIn(ir, sum, Op.Add);
-  const index = addend === 0 ? sum : operandOf(ir, sum, 0);
-  return { store, base: operandOf(ir, address, 0), index, offset: ir.aux[store] + addend, source, shift };
+  const index = addend === 0 ? sum : ir.resolvedOperand(sum, 0);
+  return { store, base: ir.resolvedOperand(address, 0), index, offset: ir.aux[store] + addend, source, shift };
 }
 
 /** Rewrites the run's last stores if they write a whole value, and returns whether they did. */
@@ -58,7 +54,7 @@ function merge(ir: FunctionIr, run: readonly ByteStore[]): boolean {
   );
   if (!isWhole) return false;
   ir.aux[last] = ir.aux[parts[0].store];
-  ir.setOperand(last, 0, operandOf(ir, parts[0].store, 0));
+  ir.setOperand(last, 0, ir.resolvedOperand(parts[0].store, 0));
   for (const { store } of parts) if (store !== last) ir.op[store] = Op.None;
   // No instruction can be inserted, so the one that reverses the bytes takes the place of a store.
   const reversed = run[run.length - 2].store;

@@ -8,10 +8,6 @@ import { Op } from "../ir/op.ts";
 
 const deepestConstant = 6;
 
-function operandOf(ir: FunctionIr, value: number, index: number): number {
-  return ir.resolve(ir.operand(value, index));
-}
-
 /** gc has computed such a value, rounding at each step, before it looks for products. */
 function isKnown(ir: FunctionIr, value: number, depth: number): boolean {
   const op: Op = ir.op[value];
@@ -19,7 +15,8 @@ function isKnown(ir: FunctionIr, value: number, depth: number): boolean {
   const isUnary = op === Op.Negate || op === Op.IntegerToFloat || op === Op.FloatToFloat;
   if (!isUnary && (op < Op.Add || op > Op.Divide)) return false;
   return (
-    isKnown(ir, operandOf(ir, value, 0), depth - 1) && (isUnary || isKnown(ir, operandOf(ir, value, 1), depth - 1))
+    isKnown(ir, ir.resolvedOperand(value, 0), depth - 1) &&
+    (isUnary || isKnown(ir, ir.resolvedOperand(value, 1), depth - 1))
   );
 }
 
@@ -30,11 +27,15 @@ export function fuseMultiplyAdd(ir: FunctionIr, flow: Flow): void {
     for (let sum = ir.blockStart[block], end = ir.terminator[block]; sum < end; sum++) {
       if (ir.op[sum] !== Op.Add || !isFloat(ir.type[sum])) continue;
       // Of two products, gc takes the one that was computed first.
-      const terms = [operandOf(ir, sum, 0), operandOf(ir, sum, 1)].sort((left, right) => left - right);
+      const terms = [ir.resolvedOperand(sum, 0), ir.resolvedOperand(sum, 1)].sort((left, right) => left - right);
       const chosen = terms.findIndex(isProduct);
       if (chosen < 0) continue;
       ir.op[sum] = Op.MultiplyAdd;
-      ir.replaceOperands(sum, [operandOf(ir, terms[chosen], 0), operandOf(ir, terms[chosen], 1), terms[1 - chosen]]);
+      ir.replaceOperands(sum, [
+        ir.resolvedOperand(terms[chosen], 0),
+        ir.resolvedOperand(terms[chosen], 1),
+        terms[1 - chosen],
+      ]);
     }
   }
 }
