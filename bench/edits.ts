@@ -41,6 +41,10 @@ function rowsOf(name: Name, folder: string): Row[] {
       command: test(`-run=^${quickTests[name]}$`, `./${dirname(file)}`),
     },
   ];
+  if (name === "esbuild") {
+    const command = test("-race", "-run=^$", "./internal/js_parser");
+    return [...rows, { title: "add a statement, start the parser's tests with -race", edit: "statement", command }];
+  }
   if (name !== "caddy") return rows;
   return [
     ...rows,

@@ -1,5 +1,5 @@
 // Times the programs that Simmer builds against gc's, and prints Markdown.
-// Usage: npm run bench-programs -- [-rounds N] [-v] [-chart FILE] [NAME...]. docs/performance.md gives the method.
+// Usage: npm run bench-programs -- [-rounds N] [-v] [-race] [-chart FILE] [NAME...]. docs/performance.md gives the method.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -59,13 +59,14 @@ const env = { ...plainEnvironment(), SIMMER_SERVER: "off" };
 function build(workload: Workload, mode: Mode): void {
   const [program, ...leading] = builders[mode];
   const command = workload.benchmarks === undefined ? ["build"] : ["test", "-c", "-vet=off"];
-  const flags = ["-trimpath", "-ldflags=-w", ...(mode === "-O" ? [mode] : []), "-o", join(folder, mode)];
-  execFileSync(program, [...leading, ...command, ...flags, workload.package], { cwd: corpusFolder, env });
+  const chosen = [...(flags.race ? ["-race"] : []), ...(mode === "-O" ? [mode] : [])];
+  const words = [...command, "-trimpath", "-ldflags=-w", ...chosen, "-o", join(folder, mode)];
+  execFileSync(program, [...leading, ...words, workload.package], { cwd: corpusFolder, env });
 }
 
 /** The time of each of the workload's parts. */
 function run({ package: path, words, benchmarks }: Workload, mode: Mode): [part: string, time: number][] {
-  const options = { env: { ...env, GOMAXPROCS: "1" }, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 28 } as const;
+  const options = { env: { ...env, GOMAXPROCS: "1", GORACE: "atexit_sleep_ms=0" }, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 28 } as const;
   if (benchmarks === undefined) {
     const start = performance.now();
     execFileSync(join(folder, mode), words, { ...options, cwd: folder });
@@ -80,6 +81,7 @@ function run({ package: path, words, benchmarks }: Workload, mode: Mode): [part:
 const table = {
   rounds: { kind: "text", help: "" },
   v: { kind: "switch", help: "" },
+  race: { kind: "switch", help: "" },
   chart: { kind: "text", help: "" },
 } as const;
 const { flags, operands } = parseFlags(table, process.argv.slice(2));
@@ -87,7 +89,7 @@ const rounds = Number(flags.rounds ?? 3);
 const names = operands.length > 0 ? operands : Object.keys(workloads);
 if (!(rounds >= 1) || !names.every((name) => Object.hasOwn(workloads, name))) {
   console.error(
-    `usage: npm run bench-programs -- [-rounds N] [-v] [-chart FILE] [${Object.keys(workloads).join("] [")}]`,
+    `usage: npm run bench-programs -- [-rounds N] [-v] [-race] [-chart FILE] [${Object.keys(workloads).join("] [")}]`,
   );
   process.exit(2);
 }

@@ -3,6 +3,7 @@
 import { type CompiledPackage, type CompileOptions, compilePackage } from "../../compiler/compile.ts";
 import { ExportFile } from "../../compiler/export/export-file.ts";
 import { firstChange } from "../../compiler/export/reads.ts";
+import { sdkVersion } from "../support/sdk.ts";
 
 export interface SourcePackage {
   readonly path: string;
@@ -21,7 +22,7 @@ export function optionsFor({ path, files, languageVersion = 26 }: SourcePackage,
     recordedFileName: (name) => `${path}/${name}`,
     languageVersion,
     complete: false,
-    objectHeader: "go object linux amd64 go1.26",
+    objectHeader: `go object linux amd64 go1.${sdkVersion}`,
     embeddedFiles: null,
     symbolAbis: null,
     wantAssemblyHeader: false,
