@@ -5,6 +5,7 @@ import * as z from "zod/mini";
 import type { ImportReads } from "../compiler/export/reads.ts";
 import type { Part } from "../compiler/reuse/sharing.ts";
 import { type FlagTable, type FlagValues, parseFlags, splitFlag, takeFlag, usageError } from "../host/flags.ts";
+import type { Recording } from "../linker/footprint/footprint.ts";
 import { checkedText, fieldsOf, list, required, text, textOrEmpty, toggle } from "./action-flags.ts";
 
 const language = z.optional(z.string().check(z.regex(/^go1(\.(0|[1-9]\d*))?$/, "-lang must look like go1.22")));
@@ -177,6 +178,9 @@ export interface Outcome {
   };
   /** Set by Simmer's linker if it succeeded. Only the driver gets a digest. */
   readonly linked?: { readonly bytesWritten: number; readonly digest: string | undefined };
+  /** Set by Simmer's linker when it was asked about a test binary. */
+  readonly recording?: Recording;
+  readonly differences?: readonly (string | null)[];
   /** Set by Simmer's linker, to the reason why it cannot link the program. */
   readonly needsSdkLinker?: string;
 }

@@ -1,6 +1,6 @@
 // One of the corpus's modules as its developer has it: a Git checkout, in which commands run without any flags.
 
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -11,7 +11,7 @@ export type Edit = "statement" | "literal" | "main";
 
 export class Checkout {
   readonly folder = mkdtempSync(join(tmpdir(), "simmer-bench-"));
-  private readonly module = join(this.folder, "edited");
+  readonly module = join(this.folder, "edited");
   private readonly environment = {
     ...plainEnvironment(),
     // This is the default. An empty value would give way to what `go env -w` has set.
@@ -47,6 +47,14 @@ export class Checkout {
     }
     const target = kind === "main" ? { ...program, file: program.mainFile, edited: "main" } : program;
     insertLine(target, this.folder, `if len(make(chan int)) == 1 { panic(${literal}) }`);
+  }
+
+  /** Gives its standard output, whether or not it fails. */
+  run(tool: Tool, words: readonly string[]): { milliseconds: number; output: string } {
+    const options = { cwd: this.module, env: this.environment, encoding: "utf8", maxBuffer: 1 << 28 } as const;
+    const start = performance.now();
+    const { stdout } = spawnSync(tool === "go" ? "go" : simmer[1], words, options);
+    return { milliseconds: performance.now() - start, output: stdout };
   }
 
   /** In milliseconds. Throws if the command fails. */

@@ -66,7 +66,12 @@ function build(workload: Workload, mode: Mode): void {
 
 /** The time of each of the workload's parts. */
 function run({ package: path, words, benchmarks }: Workload, mode: Mode): [part: string, time: number][] {
-  const options = { env: { ...env, GOMAXPROCS: "1", GORACE: "atexit_sleep_ms=0" }, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 28 } as const;
+  const options = {
+    env: { ...env, GOMAXPROCS: "1", GORACE: "atexit_sleep_ms=0" },
+    encoding: "utf8",
+    stdio: "pipe",
+    maxBuffer: 1 << 28,
+  } as const;
   if (benchmarks === undefined) {
     const start = performance.now();
     execFileSync(join(folder, mode), words, { ...options, cwd: folder });

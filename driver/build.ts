@@ -66,7 +66,7 @@ async function buildTarget(build: Build, node: PackageNode, output: string | nul
   const { builder, linker } = build;
   if (node.isProgram) {
     if (output !== null) return (await linker.install(node, output)) && writeExportHeader(build, node, output);
-    return (await linker.privateProgram(await linker.planner.plan(node, false, true), node.programName)) !== null;
+    return (await linker.privateProgram(await linker.planner.plan(node, "discarded"), node.programName)) !== null;
   }
   // An import can still fail after it has given its interface.
   const archives = await Promise.all(closureOf([node]).map((member) => builder.archiveOf(member)));

@@ -15,7 +15,7 @@ import { PackageBuilder } from "./compile/package-builder.ts";
 import type { Precompiler } from "./compile/precompiler.ts";
 import type { Graph } from "./graph/graph.ts";
 import { Linker } from "./link/linker.ts";
-import { saveExplanation } from "./report/explanation.ts";
+import { saveExplanation, type TestReport } from "./report/explanation.ts";
 import type { Timeline } from "./report/timeline.ts";
 import { CacheLoss } from "./session/cache-loss.ts";
 import { limitsOf } from "./session/limits.ts";
@@ -39,6 +39,7 @@ export interface Build {
   readonly session: Session;
   readonly builder: PackageBuilder;
   readonly linker: Linker;
+  readonly testRuns: TestReport[];
 }
 
 /** Most builds compile few packages, so only this many threads start before there is work. */
@@ -99,12 +100,12 @@ async function openSession(request: Request, store: Store, scratch: string, loss
   };
 }
 
-function writeReports({ session, builder, linker }: Build, flags: BuildFlags, timeline: Timeline): void {
+function writeReports({ session, builder, linker, testRuns }: Build, flags: BuildFlags, timeline: Timeline): void {
   const { folder } = session.caller;
   const packages = session.graph.nodes.flatMap((node) => builder.reports.get(node) ?? []);
   const report = { packages, linked: linker.reports.length > 0, links: linker.reports };
   const failed = Array.from(builder.failed, ({ listed }) => listed.ImportPath);
-  saveExplanation(session.store, folder, report, failed);
+  saveExplanation(session.store, folder, report, failed, testRuns);
   if (flags.report) writeAtomically(resolve(folder, flags.report), `${JSON.stringify(report, null, 2)}\n`);
   const trace = flags.trace || flags["debug-trace"];
   if (trace) writeAtomically(resolve(folder, trace), timeline.format());
@@ -132,7 +133,7 @@ export async function withBuild<Result>(request: Request, work: (build: Build) =
     session = await openSession(request, store, scratch, loss);
     const builder = new PackageBuilder(session);
     precompiler = precompiles ? builder.precompiler : undefined;
-    const build = { session, builder, linker: new Linker(session, builder) };
+    const build = { session, builder, linker: new Linker(session, builder), testRuns: [] };
     const result = await work(build);
     if (!request.caller.signal.aborted) writeReports(build, request.flags, timeline);
     return result;

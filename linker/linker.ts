@@ -7,6 +7,7 @@ import { experimentsOf } from "../compiler/object/archive-header.ts";
 import { DamagedObject } from "../compiler/object/reader.ts";
 import type { Release } from "../compiler/sdk/release.ts";
 import { importsObject, type Linkage, linkageOf } from "./elf/dynamic.ts";
+import type { Image } from "./footprint/image.ts";
 import { ArchiveCache, type ArchiveSources, type PackageArchive } from "./input/archives.ts";
 import { LinkError, Unsupported } from "./input/errors.ts";
 import { Origin, Unit, Universe } from "./input/unit.ts";
@@ -69,6 +70,11 @@ export class Linker {
       const isDamage = error instanceof DamagedObject || error instanceof RangeError;
       throw isDamage ? new LinkError(`an archive is damaged: ${error.message}`) : error;
     }
+  }
+
+  /** Null if the program is not kept. It holds until the program's next link. */
+  imageOf(key: string): Image | null {
+    return this.programs.get(key)?.program.image ?? null;
   }
 
   /** Loads some of a program's archives ahead of its link. */

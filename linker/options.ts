@@ -19,6 +19,8 @@ export interface LinkOptions {
   readonly checksLinkNames: boolean;
   /** Adds the race detector. */
   readonly detectsRaces: boolean;
+  /** Has the program record which functions it enters. It must then have no DWARF. */
+  readonly hasProbes: boolean;
   /** The dynamic loader, if no package names one. */
   readonly interpreter: string;
   /** The same object for the same folders, since it is compared by identity. */
@@ -33,6 +35,7 @@ export function formatOf(options: LinkOptions, isDynamic: boolean): Format {
     gathersTypes: walksTypes(releaseOf(options.objectHeader)),
     hasGoBuildId: options.goBuildId !== "",
     hasGnuBuildId: options.gnuBuildId !== "",
+    hasProbes: options.hasProbes,
   };
 }
 

@@ -1,7 +1,7 @@
 // The pieces that describe a whole program. They are small, so each link writes them all.
 
 import { Abi } from "../compiler/sdk/object-format.ts";
-import { entryPoint, wordSize } from "./amd64/target.ts";
+import { entryPoint, pageSize, wordSize } from "./amd64/target.ts";
 import { abbreviationTable } from "./dwarf/abbreviations.ts";
 import { listsHeader } from "./dwarf/compilation-unit.ts";
 import { commonFrameEntry } from "./dwarf/frames.ts";
@@ -15,6 +15,7 @@ import { Fragment } from "./layout/fragment.ts";
 import { GatheredSymbols } from "./layout/gathered.ts";
 import { alignUp, type Layout } from "./layout/layout.ts";
 import { type Format, firstReadOnly, type Piece, Table } from "./layout/pieces.ts";
+import { hitsSize, startup } from "./layout/probes.ts";
 import type { LinkOptions } from "./options.ts";
 import { type FipsModule, fipsInfoSize } from "./runtime/fips.ts";
 import { functionBuckets, functionBucketsSize, functionIndex, functionIndexSize } from "./runtime/function-index.ts";
@@ -104,6 +105,11 @@ export class ProgramTables {
     sizes[Table.Module] = release.runtime.moduledata.size;
     sizes[Table.Variables] = variables.size;
     alignments[Table.BuildInfo] = records.buildInfoAlignment;
+    if (format.hasProbes) {
+      sizes[Table.Startup] = startup(layout, 0).length;
+      sizes[Table.Hits] = hitsSize(layout);
+      alignments[Table.Hits] = pageSize;
+    }
   }
 
   /** Each table, and the header of each part that has one. */
@@ -118,10 +124,11 @@ export class ProgramTables {
     };
     const index = functionIndex(plans, layout);
     const readsMemoryProfile = marks.has(ids.of("runtime.memProfileInternal", Abi.Internal), Fact.Reachable);
+    const entry = addresses[ids.of(entryPoint)];
     const tables = new Map<Piece, Uint8Array>([
       ...this.early,
       ...(this.dynamic?.tables({ ofSymbol: (id) => addresses[id], ofTable: (table) => layout.addresses[table] }) ?? []),
-      [Table.Headers, elf.headers(layout, addresses[ids.of(entryPoint)])],
+      [Table.Headers, elf.headers(layout, format.hasProbes ? layout.addresses[Table.Startup] : entry)],
       [Table.SectionHeaders, elf.sectionHeaders(layout, this.dynamic?.versionNeedCount ?? 0)],
       [Table.InitTasks, pointers(initOrder.main)],
       [Table.RuntimeInitTasks, pointers(initOrder.runtime)],
@@ -140,6 +147,7 @@ export class ProgramTables {
         offsets[at] = addresses[typeLinks[at]] - layout.addresses[firstReadOnly];
       tables.set(Table.TypeLinks, new Uint8Array(offsets.buffer)).set(Table.ItabLinks, pointers(this.itabs));
     }
+    if (format.hasProbes) tables.set(Table.Startup, startup(layout, entry));
     if (format.dwarf !== null) tables.set(Part.DebugFrames, commonFrameEntry);
     if (format.dwarf === 5) for (const part of listParts) tables.set(part, listsHeader(part, layout.sizes[part]));
     if (format.hasSymbols) {

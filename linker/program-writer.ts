@@ -7,6 +7,7 @@ import type { Layout } from "./layout/layout.ts";
 import { type Output, OutputBuffer } from "./layout/output.ts";
 import { type Piece, Table } from "./layout/pieces.ts";
 import { atPartStart, symbolParts } from "./layout/placement.ts";
+import type { Probes } from "./layout/probes.ts";
 import { Relocator } from "./layout/relocator.ts";
 import type { ProgramTables } from "./program-tables.ts";
 import { FipsModule } from "./runtime/fips.ts";
@@ -22,7 +23,10 @@ export class ProgramWriter {
   private last: { readonly plans: readonly UnitPlan[]; readonly layout: Layout } | null = null;
   private lastTables: ReadonlyMap<Piece, Uint8Array> = new Map();
 
-  constructor(private readonly resolution: Resolution) {}
+  constructor(
+    private readonly resolution: Resolution,
+    private readonly probes: Probes | null,
+  ) {}
 
   get memory(): number {
     const tables = [...this.lastTables.values()].reduce((sum, bytes) => sum + bytes.length, 0);
@@ -41,7 +45,7 @@ export class ProgramWriter {
     const isWhole = old === null || !output.holdsLastLink;
     output.begin(layout.fileSize, isWhole);
     const buffer = new OutputBuffer(output);
-    const relocator = new Relocator(this.resolution, layout, addresses, debugOffsets, buffer);
+    const relocator = new Relocator(this.resolution, layout, addresses, debugOffsets, buffer, this.probes);
     for (let group: RunGroup = 0; group < RunGroup.Count; group++) {
       plans.forEach((plan, place) => {
         const isInPlace = !isWhole && !hasMoved(place, group);
@@ -144,7 +148,7 @@ export class ProgramWriter {
 function clearTails(old: Layout, layout: Layout, buffer: OutputBuffer): void {
   for (let piece = 0; piece < Table.Count; piece++) {
     const excess = old.sizes[piece] - layout.sizes[piece];
-    const isInFile = piece < Part.Zeroed || piece >= symbolParts;
+    const isInFile = piece < Part.Zeroed || (piece >= symbolParts && piece !== Table.Hits);
     if (excess > 0 && isInFile) buffer.put(layout.offsets[piece] + layout.sizes[piece], new Uint8Array(excess));
   }
 }

@@ -7,6 +7,7 @@ import { entryPoint } from "./amd64/target.ts";
 import { typesAlwaysDescribed } from "./dwarf/types.ts";
 import type { Linkage } from "./elf/dynamic.ts";
 import { ElfHeaders } from "./elf/headers.ts";
+import type { Image } from "./footprint/image.ts";
 import { LinkError } from "./input/errors.ts";
 import { Part } from "./input/kinds.ts";
 import type { SymbolId } from "./input/symbol-ids.ts";
@@ -14,6 +15,7 @@ import type { Unit, Universe } from "./input/unit.ts";
 import { Layout } from "./layout/layout.ts";
 import type { Output } from "./layout/output.ts";
 import { type Format, type Section, sectionsOf } from "./layout/pieces.ts";
+import { Probes } from "./layout/probes.ts";
 import { standIns } from "./layout/relocator.ts";
 import { goVersionOf, type LinkOptions } from "./options.ts";
 import { headerSizesOf, ProgramTables } from "./program-tables.ts";
@@ -37,6 +39,8 @@ function isSameList<Item>(left: readonly Item[], right: readonly Item[], isSame 
 }
 
 export class Program {
+  /** As it was last linked. */
+  image: Image | null = null;
   private readonly resolution: Resolution;
   private readonly marks: Reachability;
   private readonly writer: ProgramWriter;
@@ -56,7 +60,8 @@ export class Program {
   ) {
     this.resolution = new Resolution(universe);
     this.marks = new Reachability(this.resolution);
-    this.writer = new ProgramWriter(this.resolution);
+    const probes = format.hasProbes ? new Probes(universe) : null;
+    this.writer = new ProgramWriter(this.resolution, probes);
     this.sections = sectionsOf(format);
     const elf = new ElfHeaders(this.sections);
     this.elf = elf;
@@ -64,6 +69,7 @@ export class Program {
     this.context = {
       resolution: this.resolution,
       marks: this.marks,
+      probes,
       folders: first.folders,
       debug: format.dwarf && { version: format.dwarf, goVersion: goVersionOf(first) },
       sectionOf: format.hasSymbols ? (piece) => numbers[piece] : null,
@@ -120,11 +126,8 @@ export class Program {
       this.typeLinks = links.sort((left, right) => (left.key < right.key ? -1 : 1)).map(({ id }) => id);
     }
 
-    const layout = new Layout(
-      this.sections,
-      plans.map((plan) => plan.placement),
-      headerSizesOf(format),
-    );
+    const placements = plans.map((plan) => plan.placement);
+    const layout = new Layout(this.sections, placements, headerSizesOf(format));
     const { files, typeLinks } = this;
     const tables = new ProgramTables(
       { options, format, linkage, elf, resolution, marks, plans, initOrder, files, typeLinks },
@@ -133,6 +136,7 @@ export class Program {
     layout.placePieces();
     const bytesWritten = this.writer.write(plans, layout, tables, output);
     resolution.forgetChanges();
+    this.image = { resolution, marks, placements, layout, initOrder, linkage };
     return { size: layout.fileSize, bytesWritten, keptMarks };
   }
 

@@ -8,6 +8,7 @@ import { Part } from "./input/kinds.ts";
 import type { SymbolId } from "./input/symbol-ids.ts";
 import type { Run } from "./layout/fragment.ts";
 import { Placement, symbolParts } from "./layout/placement.ts";
+import type { Probes } from "./layout/probes.ts";
 import type { Dependencies } from "./layout/relocator.ts";
 import { writeFunctionTables } from "./runtime/function-tables.ts";
 import { type PointerMask, pointerMaskOf } from "./runtime/pointer-masks.ts";
@@ -34,6 +35,7 @@ export const partsWithPointers = [Part.FipsData, Part.Data, Part.Zeroed];
 export interface PlanContext {
   readonly resolution: Resolution;
   readonly marks: Reachability;
+  readonly probes: Probes | null;
   readonly folders: SourceFolders | null;
   readonly debug: DebugSettings | null;
   /** Null for a program without a symbol table. */
@@ -73,9 +75,9 @@ export class UnitPlan {
     private readonly place: number,
     private readonly context: PlanContext,
   ) {
-    const { resolution, marks } = context;
+    const { resolution, marks, probes } = context;
     const lookup = new Lookup(resolution);
-    const placement = new Placement(resolution.units[place], place, resolution, marks);
+    const placement = new Placement(resolution.units[place], place, resolution, marks, probes);
     this.placement = placement;
     for (let group = RunGroup.FunctionTables; group < RunGroup.Count; group++) {
       const runs = this.makeRuns(group, lookup);

@@ -32,6 +32,7 @@ export const layers: readonly string[] = [
   "host/process",
   "host",
   "linker",
+  "linker/footprint",
   "linker/elf",
   "linker/dwarf",
   "linker/runtime",

@@ -28,7 +28,7 @@ const ownFlags = {
   installsuffix: text,
 } as const satisfies FlagTable;
 
-type FlagOptions = Omit<LinkOptions, "objectHeader" | "interpreter" | "folders">;
+type FlagOptions = Omit<LinkOptions, "objectHeader" | "interpreter" | "folders" | "hasProbes">;
 
 function lacking(flag: string): Unsupported {
   return new Unsupported(`it was given ${flag}`);

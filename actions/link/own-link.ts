@@ -13,8 +13,11 @@ import { fromByteString, toByteString } from "../../host/byte-strings.ts";
 import { type ActionFiles, isDevice, moveIntoPlace, readPart, temporaryNameBeside } from "../../host/files.ts";
 import { ExitCode, isSystemError, UserError } from "../../host/user-error.ts";
 import { interpreters } from "../../linker/amd64/target.ts";
+import { differenceFrom, recordFootprint } from "../../linker/footprint/footprint.ts";
+import type { Image } from "../../linker/footprint/image.ts";
 import type { ArchiveSources } from "../../linker/input/archives.ts";
 import { LinkError, Unsupported } from "../../linker/input/errors.ts";
+import type { Output } from "../../linker/layout/output.ts";
 import { Linker } from "../../linker/linker.ts";
 import type { LinkOptions } from "../../linker/options.ts";
 import type { SourceFolders } from "../../linker/runtime/source-files.ts";
@@ -34,7 +37,14 @@ export interface DriverLink {
   readonly previous: string | undefined;
   /** For a link that is still to come: only loads the archives that the importcfg names. */
   readonly onlyLoads?: boolean;
+  /** For a test binary that is to record what it runs: names all that goes into it. */
+  readonly probedIdentity?: string;
+  /** Asks about that binary, and writes nothing. */
+  readonly question?: Question;
 }
+
+/** For the footprint of a run that left these hits, or for the first of some footprints that the binary matches. */
+export type Question = { readonly hits: Uint8Array } | { readonly footprints: readonly Uint8Array[] };
 
 export interface LinkTask {
   readonly action: LinkAction;
@@ -49,7 +59,10 @@ interface KeptLink {
   readonly folders: SourceFolders | null;
   readonly blocks: BlockDigest | undefined;
   readonly digest: string | undefined;
+  readonly probedIdentity?: string;
 }
+
+const nowhere: Output = { holdsLastLink: true, begin: () => {}, write: () => {} };
 
 const linkers = new Map<Release, Linker>();
 /** The least recently linked first. */
@@ -93,7 +106,8 @@ function foldersOf(goRoot: string, pairs: string): SourceFolders {
   return { goRoot: toByteString(goRoot), byRecordedName: new Map(entries) };
 }
 
-function linkOptionsOf(action: LinkAction, config: ImportConfig, files: ActionFiles): Omit<LinkOptions, "folders"> {
+function linkOptionsOf(task: LinkTask, config: ImportConfig, files: ActionFiles): Omit<LinkOptions, "folders"> {
+  const { action, driver } = task;
   const header = readArchiveHeader(files.readStart(action.main));
   if (!header) throw new UserError(`${action.main} is not a Go archive`);
   if (action.importcfg.length === 0) throw new Unsupported("it was given no -importcfg");
@@ -106,7 +120,8 @@ function linkOptionsOf(action: LinkAction, config: ImportConfig, files: ActionFi
   }
   const { glibc, musl } = interpreters;
   const interpreter = !existsSync(glibc) && existsSync(musl) ? musl : glibc;
-  return { ...options, strings, interpreter, objectHeader: header.objectHeader };
+  const hasProbes = driver?.probedIdentity !== undefined;
+  return { ...options, strings, interpreter, hasProbes, objectHeader: header.objectHeader };
 }
 
 /** The last program always stays, since the next edit is most likely to be to it. */
@@ -122,7 +137,7 @@ function keepWithin(budget: number): void {
 function link(task: LinkTask, files: ActionFiles, name: string): Outcome {
   const { action, driver } = task;
   const config = readImportConfig(action.importcfg, files);
-  const options = linkOptionsOf(action, config, files);
+  const options = linkOptionsOf(task, config, files);
   const linker = linkerFor(options.objectHeader);
   const key = driver?.key ?? action.o;
   const kept = keptLinks.get(key);
@@ -142,25 +157,45 @@ function link(task: LinkTask, files: ActionFiles, name: string): Outcome {
   if (foldersText !== kept?.foldersText)
     folders = driver?.folders ? foldersOf(action.goroot ?? "", driver.folders) : null;
   const isThere = driver?.previous !== undefined && driver.previous === kept?.digest;
-  const output = new ProgramFile(name, isThere ? kept?.blocks : undefined);
+  const output = driver?.question ? null : new ProgramFile(name, isThere ? kept?.blocks : undefined);
   try {
-    const { bytesWritten } = linker.link(key, sourcesOf(task, config, files), { ...options, folders }, output);
-    const digest = driver && output.digest();
-    keptLinks.set(key, { linker, foldersText, folders, blocks: output.blocks, digest });
+    const sources = sourcesOf(task, config, files);
+    const { bytesWritten } = linker.link(key, sources, { ...options, folders }, output ?? nowhere);
+    const digest = driver && output?.digest();
+    const probedIdentity = driver?.probedIdentity;
+    keptLinks.set(key, { linker, foldersText, folders, blocks: output?.blocks, digest, probedIdentity });
     keepWithin(task.budget);
     return { exitCode: ExitCode.success, output: "", linked: { bytesWritten, digest } };
   } catch (error) {
     linker.forget(key);
     throw error;
   } finally {
-    output.close();
+    output?.close();
   }
+}
+
+function answer(task: LinkTask, files: ActionFiles, { key, probedIdentity }: DriverLink, question: Question): Outcome {
+  const keptImage = (): Image | null | undefined => {
+    const kept = keptLinks.get(key);
+    return kept?.probedIdentity === probedIdentity ? kept?.linker.imageOf(key) : null;
+  };
+  // A link's result depends on its inputs alone, so the one that made the binary can be done again.
+  if (!keptImage()) link(task, files, "");
+  const image = keptImage() as Image;
+  const outcome = { exitCode: ExitCode.success, output: "" };
+  if ("hits" in question) return { ...outcome, recording: recordFootprint(image, question.hits) };
+  const differences: (string | null)[] = [];
+  for (const footprint of question.footprints) {
+    if (differences.at(-1) !== null) differences.push(differenceFrom(image, footprint));
+  }
+  return { ...outcome, differences };
 }
 
 export function runOwnLink(task: LinkTask, files: ActionFiles): Outcome {
   const output = files.resolve(task.action.o);
   const name = task.driver ? output : temporaryNameFor(output);
   try {
+    if (task.driver?.question) return answer(task, files, task.driver, task.driver.question);
     const outcome = link(task, files, name);
     if (name !== output) moveIntoPlace(name, output);
     return outcome;

@@ -43,7 +43,7 @@ async function linkToRun(
 ): Promise<Ending> {
   const { store, graph, toolchain } = session;
   const main = onlyProgram(graph.roots, pattern);
-  const plan = await linker.planner.plan(main);
+  const plan = await linker.planner.plan(main, "run");
   const scratch = store.isReadOnly
     ? mkdtempSync(join(dirname(store.folder), "simmer-"))
     : store.makeScratchFolder(caller.pid);

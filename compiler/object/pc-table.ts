@@ -57,7 +57,8 @@ export class PcRuns {
 
   constructor(
     private readonly bytes: Uint8Array,
-    private offset: number,
+    /** Of the next run. */
+    public offset: number,
   ) {}
 
   /** False after the last run. */
@@ -77,4 +78,14 @@ export class PcRuns {
       if (byte < 0x80) return value;
     }
   }
+}
+
+/** Writes the first run of the table at `start` with `extra` more bytes of code, and gives where the rest begins. */
+export function lengthenFirstRun(bytes: Uint8Array, start: number, extra: number, output: ByteBuffer): number {
+  const runs = new PcRuns(bytes, start);
+  runs.next();
+  const change = runs.value + 1;
+  output.varint((change << 1) ^ (change >> 31));
+  output.varint(runs.end + extra);
+  return runs.offset;
 }

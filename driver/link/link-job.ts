@@ -2,6 +2,8 @@
 
 import { rmSync } from "node:fs";
 import type { Outcome } from "../../actions/actions.ts";
+import type { DriverLink, Question } from "../../actions/link/own-link.ts";
+import { digestOf } from "../../host/files.ts";
 import type { Session } from "../session/session.ts";
 import { copyLastLink } from "./last-links.ts";
 import { linkActionFor, type PreparedLink } from "./link-action.ts";
@@ -13,8 +15,6 @@ const linkPriority = 0;
 
 export interface LinkJob {
   readonly plan: LinkPlan;
-  /** Names the program from one link to the next. */
-  readonly key: string;
   readonly buildId: string;
   /** Null under -trimpath. */
   readonly folders: string | null;
@@ -29,11 +29,11 @@ function actionFor(session: Session, job: LinkJob, flags: readonly string[], fil
   return linkActionFor(session, byPath, files[nodes.indexOf(main)], words, modinfo);
 }
 
-async function forOwnLinker(session: Session, job: LinkJob): Promise<PreparedLink> {
-  const { plan, key, folders, output } = job;
+function forOwnLinker(session: Session, job: LinkJob, more: Pick<DriverLink, "previous" | "question">): PreparedLink {
+  const { plan, folders } = job;
   const files = plan.archives.map(({ file }) => file);
-  const previous = await copyLastLink(key, output);
-  return { ...actionFor(session, job, plan.flags, files), link: { key, folders, previous } };
+  const probedIdentity = plan.hasProbes ? plan.identity + digestOf(folders ?? "") : undefined;
+  return { ...actionFor(session, job, plan.flags, files), link: { key: plan.key, folders, probedIdentity, ...more } };
 }
 
 function forSdkLinker(session: Session, job: LinkJob): PreparedLink {
@@ -60,8 +60,21 @@ export async function runLinkJob(session: Session, job: LinkJob): Promise<LinkRe
       onStart: () => session.observer.linking(main),
       prepare,
     });
-  const own = job.plan.sdkReason === undefined ? await run(() => forOwnLinker(session, job)) : undefined;
+  const patchLast = async (): Promise<PreparedLink> =>
+    forOwnLinker(session, job, { previous: await copyLastLink(job.plan.key, job.output) });
+  const own = job.plan.sdkReason === undefined ? await run(patchLast) : undefined;
   const sdkReason = job.plan.sdkReason ?? own?.needsSdkLinker;
   const outcome = own && sdkReason === undefined ? own : await run(() => forSdkLinker(session, job));
   return { outcome, sdkReason };
+}
+
+/** Asks Simmer's linker about a test binary that has probes. */
+export function askLinker(session: Session, job: LinkJob, question: Question): Promise<Outcome> {
+  return session.scheduler.run({
+    title: `${"hits" in question ? "record" : "compare"} ${job.plan.main.path}`,
+    // Before the next link, which might drop this program from memory.
+    priority: linkPriority + 1 / 2,
+    onStart: () => {},
+    prepare: () => forOwnLinker(session, job, { previous: undefined, question }),
+  });
 }

@@ -31,6 +31,10 @@ function lastValueOf(words: readonly string[], name: string): string | undefined
 
 export interface LinkPlan {
   readonly main: PackageNode;
+  /** Names the program from one link to the next. */
+  readonly key: string;
+  /** Whether it records what it runs, if Simmer's linker links it. */
+  readonly hasProbes: boolean;
   readonly nodes: readonly PackageNode[];
   readonly archives: readonly Archive[];
   readonly flags: readonly string[];
@@ -45,10 +49,11 @@ export interface LinkPlan {
   readonly identity: string;
 }
 
-/** Names a program from one link to the next. */
-export function programKey(main: PackageNode, isInstalled: boolean): string {
-  return `${main.listed.Dir}\n${main.path}${isInstalled ? "\ninstalled" : ""}`;
-}
+/**
+ * An `installed` program gets DWARF. It and a `discarded` one record the revision unless told not to.
+ * A `probed` one is a test binary that records which functions it enters.
+ */
+export type Purpose = "installed" | "discarded" | "run" | "probed";
 
 export class LinkPlanner {
   /** A command's programs share most of their archives, so only the first is loaded ahead. */
@@ -62,18 +67,13 @@ export class LinkPlanner {
   ) {}
 
   /**
-   * Brings the program's packages up to date. Null if one has failed. Only an installed program gets DWARF.
-   * `isBuilt` is for `build` and `install`, which record the revision unless told not to.
+   * Brings the program's packages up to date. Null if one has failed.
    * While git is still running, `onGuess` may get the plan that its last answer would give.
    */
-  async plan(
-    main: PackageNode,
-    isInstalled = false,
-    isBuilt = isInstalled,
-    onGuess?: (plan: LinkPlan) => void,
-  ): Promise<LinkPlan | null> {
+  async plan(main: PackageNode, purpose: Purpose, onGuess?: (plan: LinkPlan) => void): Promise<LinkPlan | null> {
     const { session, builder } = this;
-    const revision = this.revisionOf(main, isBuilt);
+    const [isInstalled, hasProbes] = [purpose === "installed", purpose === "probed"];
+    const revision = this.revisionOf(main, isInstalled || purpose === "discarded");
     let hasRevision = false;
     // A failure is thrown below, unless a package fails first.
     Promise.allSettled([revision]).then(() => {
@@ -97,7 +97,7 @@ export class LinkPlanner {
     const sdkReason =
       reasonForSdkLinker(flags, session.caller.environment) ??
       (settings.fuzzes ? "it has the fuzzer's counters" : withC && `${withC.path} has C code`);
-    const key = programKey(main, isInstalled);
+    const key = `${main.listed.Dir}\n${main.path}${isInstalled || hasProbes ? `\n${purpose}` : ""}`;
     if (sdkReason === undefined && !this.hasPreloaded && !session.warm.hasLinked(key)) {
       this.hasPreloaded = true;
       preloadArchives(session, key, pending);
@@ -111,8 +111,10 @@ export class LinkPlanner {
     const cLinker = hasCxx ? toolchain.CXX : toolchain.CC;
     const planWith = (state: Revision): LinkPlan => {
       const modinfo = modinfoLine(session, main, state);
-      const identity = digestOf(JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason]));
-      return { main, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
+      const identity = digestOf(
+        JSON.stringify([identities, flags, modinfo, linkInputs, cLinker, sdkReason, hasProbes]),
+      );
+      return { main, key, hasProbes, nodes, archives, flags, modinfo, cLinker, sdkReason, linkInputs, identity };
     };
     const last = lastRevisions.get(key);
     // A checkout that was clean has probably been edited since.

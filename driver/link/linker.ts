@@ -4,6 +4,8 @@
 import { chmodSync, close, linkSync, mkdirSync, openSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
+import type { Outcome } from "../../actions/actions.ts";
+import type { Question } from "../../actions/link/own-link.ts";
 import { blockDigestOf } from "../../host/block-digest.ts";
 import { digestOf, temporaryNameBeside } from "../../host/files.ts";
 import { optionally, UserError } from "../../host/user-error.ts";
@@ -14,8 +16,8 @@ import type { LinkReport } from "../report/explanation.ts";
 import type { Session } from "../session/session.ts";
 import { makesLibrary } from "../session/settings.ts";
 import { knownDigest, noteLastLink, prepareSpare, seal } from "./last-links.ts";
-import { type LinkJob, type LinkResult, runLinkJob } from "./link-job.ts";
-import { type LinkPlan, LinkPlanner, programKey } from "./link-plan.ts";
+import { askLinker, type LinkJob, type LinkResult, runLinkJob } from "./link-job.ts";
+import { type LinkPlan, LinkPlanner } from "./link-plan.ts";
 
 const linkRecord = z.object({ digest: z.string(), stamp: z.string() });
 /** A command that links more programs than this is not one of an edit's loop, and its copies would go unused. */
@@ -53,7 +55,7 @@ export class Linker {
   /** Builds a program for `go build`'s purposes, and says whether that worked. */
   async install(main: PackageNode, output: string): Promise<boolean> {
     let guessed: Described | undefined;
-    const plan = await this.planner.plan(main, true, true, (guess) => {
+    const plan = await this.planner.plan(main, "installed", (guess) => {
       guessed = this.describe(guess, true);
       if (!guessed.known) guessed.started = runLinkJob(this.session, guessed.job);
       // If git fails first, nothing waits for it.
@@ -64,8 +66,8 @@ export class Linker {
     // A wrong guess still serves as the next link's start.
     const digest = (await guessed?.started)?.outcome.linked?.digest;
     if (guessed && digest) {
-      const { key, output: file } = guessed.job;
-      noteLastLink(key, digest, file, false, statSync(file).ino);
+      const file = guessed.job.output;
+      noteLastLink(plan.key, digest, file, false, statSync(file).ino);
     }
     return (await this.link(this.describe(plan, true), output, true)) !== null;
   }
@@ -74,7 +76,7 @@ export class Linker {
   async privateProgram(plan: LinkPlan | null, name: string, folder = this.scratchName()): Promise<Program | null> {
     if (plan === null) return null;
     const { store } = this.session;
-    const key = programKey(plan.main, false);
+    const { key } = plan;
     const keptName = digestOf(key);
     const file = join(folder, name);
     mkdirSync(folder, { recursive: true });
@@ -97,6 +99,11 @@ export class Linker {
     return { file, digest: linked.digest };
   }
 
+  /** For a plan with probes. The answer is empty if the SDK's linker linked it. */
+  ask(plan: LinkPlan, question: Question): Promise<Outcome> {
+    return askLinker(this.session, this.describe(plan, false).job, question);
+  }
+
   private scratchName(): string {
     return join(this.session.scratch, `program${++this.scratchNames}`);
   }
@@ -111,14 +118,14 @@ export class Linker {
     const buildId = main.isTestMain && !isInstalled ? "test" : `${inputs.slice(0, 20)}/${inputs.slice(20, 40)}`;
     const recordKey = cacheKey("link", inputs, buildId);
     const known = settings.rebuildAll ? undefined : store.readRecord(recordKey, linkRecord);
-    const job = { plan, key: programKey(main, isInstalled), buildId, folders, output: this.scratchName() };
+    const job = { plan, buildId, folders, output: this.scratchName() };
     return { job, recordKey, known };
   }
 
   private async link(described: Described, output: string, isInstalled: boolean): Promise<Linked | null> {
     const { store } = this.session;
     const { job, recordKey, known, started } = described;
-    const { key } = job;
+    const { key } = job.plan;
     const isKnown = known && !isInstalled && knownDigest(key, output) === known.digest;
     if (known && (isKnown || fileMatches(output, known, blockDigestOf)))
       return { digest: known.digest, inode: statSync(output).ino };
@@ -146,7 +153,7 @@ export class Linker {
     const { linked } = outcome;
     reports.push({ path: main.path, linker: linked ? "simmer" : "sdk", reason: sdkReason ?? "" });
     if (linked && warm.isServer && !store.isReadOnly) {
-      warm.defer(() => reports.length <= mostSpares && prepareSpare(job.key, store));
+      warm.defer(() => reports.length <= mostSpares && prepareSpare(job.plan.key, store));
     }
     chmodSync(job.output, (makesLibrary(session.settings.buildMode) ? 0o666 : 0o777) & ~caller.umask);
     seal(job.output);

@@ -1,4 +1,4 @@
-// `simmer explain`: why the last build in a checkout compiled each package.
+// `simmer explain`: why the last build in a checkout compiled each package, and ran each package's tests.
 
 import * as z from "zod/mini";
 import { checkoutOf } from "../../host/paths.ts";
@@ -22,6 +22,12 @@ export interface LinkReport {
   readonly reason: string;
 }
 
+export interface TestReport {
+  readonly path: string;
+  /** Why its tests ran. */
+  readonly reason: string;
+}
+
 interface Report {
   readonly packages: readonly PackageReport[];
   readonly linked: boolean;
@@ -38,7 +44,13 @@ function counted(count: number, noun: string): string {
 }
 
 /** `failed` has import paths. */
-export function saveExplanation(store: Store, folder: string, report: Report, failed: readonly string[]): void {
+export function saveExplanation(
+  store: Store,
+  folder: string,
+  report: Report,
+  failed: readonly string[],
+  tests: readonly TestReport[],
+): void {
   const compiled = report.packages.filter((entry) => entry.compiled);
   const cached = report.packages.length - compiled.length;
   const lines = [
@@ -52,6 +64,7 @@ export function saveExplanation(store: Store, folder: string, report: Report, fa
         ? `${path}: linked by the SDK's linker, because ${reason}`
         : `${path}: linked by Simmer's linker`,
     ),
+    ...tests.map(({ path, reason }) => `${path}: its tests ran, because ${reason}`),
     `${counted(compiled.length, "package")} compiled, ${cached} cached; the linker ${report.linked ? "ran" : "did not run"}`,
   ];
   for (const key of keysFor(folder)) store.writeRecord(key, lines);

@@ -53,8 +53,8 @@ export class Scheduler {
     return this.schedule(job, async () => {
       const prepared = await job.prepare();
       const { folder, onCommand } = this.caller;
-      const onlyLoads = prepared.link !== undefined && "onlyLoads" in prepared.link;
-      if (!onlyLoads) onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
+      const writesNothing = ["onlyLoads", "question"].some((name) => name in (prepared.link ?? {}));
+      if (!writesNothing) onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
       const wanted = helpersWanted(prepared);
       if (wanted === 0) return this.runNow(prepared);
       const team = new Team(wanted);

@@ -11,6 +11,8 @@ export class WarmState {
   readonly graphs = new GraphLoader(this.files);
   /** Null where no further command is expected. */
   readonly saves: SaveWatcher | null;
+  /** The folders of the packages whose tests failed last time, which `simmer watch` runs first. */
+  readonly failedTests = new Set<string>();
   private startedPool: ActionPool | null = null;
   private readonly deferred: (() => void)[] = [];
 

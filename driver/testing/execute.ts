@@ -179,7 +179,7 @@ export async function execute(execution: Execution): Promise<boolean> {
   const output = failure === null ? watcher.output : null;
   const profile = execution.covered?.collect();
   const unloggedReads = new UnloggedReads(session, execution.main, execution.program);
-  if (logFile !== null) results.record(logFile, startedAt, unloggedReads, output && { output, profile });
+  if (logFile !== null) await results.record(logFile, startedAt, unloggedReads, output && { output, profile });
 
   if (failure === null) {
     writePass(execution, watcher, elapsed);

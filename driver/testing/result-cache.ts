@@ -1,4 +1,4 @@
-// Remembers the tests that passed, by content: the binary, its flags, and the files and variables that it read.
+// Remembers the tests that passed, by content: the code that ran, its flags, and the files and variables that it read.
 // The testing package logs those reads. Paths are stored from the package's folder, so another checkout can use them.
 
 import { existsSync, readFileSync, statSync } from "node:fs";
@@ -14,6 +14,7 @@ import { type Aspect, clockTick, namesIn } from "../inputs/file-state-cache.ts";
 import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts";
 import type { Session } from "../session/session.ts";
 import { binaryArguments, type TestCommandLine } from "./flags.ts";
+import { type ProbedBinary, type SelfAccess, type Usage, usageSchema } from "./footprints.ts";
 import type { UnloggedReads } from "./unlogged-reads.ts";
 
 const passSchema = z.object({
@@ -24,6 +25,8 @@ const passSchema = z.object({
   profile: z.optional(blobSchema),
   /** When its run began. Earlier releases leave it out. */
   time: z.optional(z.number()),
+  /** Only in the passes that other binaries of the package may use. */
+  usage: z.optional(usageSchema),
 });
 type Pass = z.infer<typeof passSchema>;
 
@@ -52,6 +55,11 @@ const mostPasses = 4;
 
 const expiryKey = (): string => cacheKey("expiry of tests");
 
+/** A blob's stamp differs from one machine to the next. */
+function identityOf(pass: Pass): string {
+  return JSON.stringify(pass, (name, value) => (name === "stamp" ? undefined : value));
+}
+
 /** No pass from before now counts, not even one in the remote cache. */
 export function expireTestResults(store: Store): void {
   store.writeRecord(expiryKey(), Date.now());
@@ -59,7 +67,12 @@ export function expireTestResults(store: Store): void {
 
 export class ResultCache {
   readonly isEnabled: boolean;
+  /** Why no pass holds. */
+  reason: string;
+  /** The names of the binary that were tried in vain. */
   private readonly keys: string[] = [];
+  private expiry: number | undefined;
+  private probed: ProbedBinary | null = null;
   private readonly words: string[];
   private readonly folder: string;
 
@@ -79,33 +92,44 @@ export class ResultCache {
       !flags.c &&
       !flags.o &&
       this.words.every((word) => cacheableFlag.test(word));
+    this.reason = this.isEnabled ? "it has no earlier pass" : "this command's results are not cached";
   }
 
   /** An earlier pass that still holds. `binary` is one name for the binary's content, of several. */
   async find(binary: string): Promise<TestResult | undefined> {
     if (!this.isEnabled) return undefined;
     const key = cacheKey("test", binary, this.words);
-    const { store, remote } = this.session;
-    const expiry = store.readRecord(expiryKey(), z.number()) ?? 0;
-    const holds = (candidate: Pass): boolean =>
-      (candidate.time ?? 0) >= expiry &&
-      (candidate.profile === undefined || store.has(candidate.profile)) &&
-      candidate.variables.every(([name, digest]) => this.variableDigest(name) === digest) &&
-      !firstOutdated(this.observationsOf(candidate), this.session.warm.files);
-    const local = this.passesUnder(key).find(holds);
-    if (local && remote?.mayLack(key)) remote.share(key, this.passesUnder(key));
-    const pass = local ?? (await this.fetch(key)).find(holds);
-    if (pass === undefined) {
-      this.keys.push(key);
-      return undefined;
-    }
-    this.save(pass);
-    this.watch(this.observationsOf(pass));
-    return { output: Buffer.from(pass.output, "latin1"), profile: pass.profile && store.readBlob(pass.profile) };
+    const pass = await this.search(key, (passes) => passes.find((candidate) => this.objectionTo(candidate) === null));
+    if (pass === undefined) this.keys.push(key);
+    return pass && this.use(pass);
+  }
+
+  /** An earlier pass of another binary, which differs from this one only in what the run did not use. */
+  async findByUsage(binary: ProbedBinary): Promise<TestResult | undefined> {
+    this.probed = binary;
+    const refused = new Set<string>();
+    let reason: string | undefined;
+    const pass = await this.search(this.usageKey(binary), async (all) => {
+      const passes = all.filter((candidate) => !refused.has(identityOf(candidate)));
+      const objections = passes.map((candidate) => this.objectionTo(candidate));
+      const candidates = passes.filter((_, index) => objections[index] === null);
+      const differences = await binary.objectionsTo(candidates.map(({ usage }) => usage as Usage));
+      reason ??= objections[0] ?? differences[0] ?? undefined;
+      for (const candidate of passes) refused.add(identityOf(candidate));
+      return candidates[differences.indexOf(null)];
+    });
+    this.reason = reason ?? this.reason;
+    if (pass === undefined) binary.prepare();
+    return pass && this.use(pass);
   }
 
   /** Takes note of a run that began at `startedAt`. `result` is null if it is not to be cached. */
-  record(logFile: string, startedAt: number, unloggedReads: UnloggedReads, result: TestResult | null): void {
+  async record(
+    logFile: string,
+    startedAt: number,
+    unloggedReads: UnloggedReads,
+    result: TestResult | null,
+  ): Promise<void> {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
     // Node cannot name a file with a null or with bytes that are not UTF-8.
     if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
@@ -117,13 +141,23 @@ export class ResultCache {
     let usesFullNames = false;
     let folder = this.folder;
     const lines = log.slice(logStart.length).split("\n").slice(0, -1);
-    // After a change of folder, the same line means another file.
-    for (const line of log.includes("\nchdir ") ? lines : new Set(lines)) {
+    const self: SelfAccess = { opens: 0, isInspected: false };
+    const observed = new Set<string>();
+    for (const line of lines) {
       const [, operation, name] = /^(getenv|chdir|stat|open) (.*)$/s.exec(line) ?? [];
       if (operation === undefined) return;
-      if (operation === "getenv") variables.add(name);
-      else isCertain = this.observe(run, resolve(folder, name), operation === "open" ? "open" : "stat") && isCertain;
-      usesFullNames ||= operation !== "getenv" && isInside(name, checkout);
+      if (operation === "getenv") {
+        variables.add(name);
+        continue;
+      }
+      const how = operation === "open" ? "open" : "stat";
+      const path = resolve(folder, name);
+      if (path === this.probed?.file || /^\/proc\/[^/]+\/exe$/.test(path)) {
+        if (how === "open") self.opens++;
+        else self.isInspected = true;
+      } else if (!observed.has(how + path)) isCertain = this.observe(run, path, how) && isCertain;
+      observed.add(how + path);
+      usesFullNames ||= isInside(name, checkout);
       if (operation === "chdir") folder = name;
     }
     const { observations } = snapshot;
@@ -132,7 +166,7 @@ export class ResultCache {
     // This is the package's folder, and `os.Getwd` reads it.
     if (result.output.includes(checkout) || unloggedReads.maySeeFolder(this.folder, usesFullNames))
       variables.add("PWD");
-    this.save({
+    const pass: Pass = {
       variables: Array.from(variables, (name) => [name, this.variableDigest(name)]),
       files: observations.flatMap(([path, aspect, value]) =>
         this.storedNames(path, checkout).map((name) => [name, aspect, value] as Pass["files"][number]),
@@ -140,7 +174,46 @@ export class ResultCache {
       output: result.output.toString("latin1"),
       profile: result.profile && this.session.store.addBlob(result.profile),
       time: startedAt,
-    });
+    };
+    this.save(pass, this.keys);
+    const { probed } = this;
+    if (probed) this.save({ ...pass, usage: await probed.usage(self) }, [this.usageKey(probed)]);
+  }
+
+  private usageKey({ variant }: ProbedBinary): string {
+    return cacheKey("test by usage", variant, this.words);
+  }
+
+  /** Chooses among the local passes, and then among the remote cache's. */
+  private async search(
+    key: string,
+    choose: (passes: readonly Pass[]) => Promise<Pass | undefined> | Pass | undefined,
+  ): Promise<Pass | undefined> {
+    const { remote } = this.session;
+    const local = await choose(this.passesUnder(key));
+    if (local && remote?.mayLack(key)) remote.share(key, this.passesUnder(key));
+    return local ?? choose(await this.fetch(key));
+  }
+
+  /** Null if all that the pass read from outside its binary is the same. */
+  private objectionTo(pass: Pass): string | null {
+    const { store, warm } = this.session;
+    this.expiry ??= store.readRecord(expiryKey(), z.number()) ?? 0;
+    if ((pass.time ?? 0) < this.expiry) return "the test cache was cleaned";
+    if (pass.profile !== undefined && !store.has(pass.profile)) return "its coverage is no longer in the cache";
+    const variable = pass.variables.find(([name, digest]) => this.variableDigest(name) !== digest);
+    if (variable) return `$${variable[0]} changed`;
+    const file = firstOutdated(this.observationsOf(pass), warm.files);
+    return file ? `${relative(this.session.caller.folder, file[0]) || "."} changed` : null;
+  }
+
+  private use(pass: Pass): TestResult {
+    this.save({ ...pass, usage: undefined }, this.keys);
+    this.watch(this.observationsOf(pass));
+    return {
+      output: Buffer.from(pass.output, "latin1"),
+      profile: pass.profile && this.session.store.readBlob(pass.profile),
+    };
   }
 
   /** Says false for a path that may have been removed during the run. */
@@ -211,15 +284,14 @@ export class ResultCache {
   }
 
   private prepend(key: string, latest: readonly Pass[]): Pass[] {
-    const distinct = new Map([...latest, ...this.passesUnder(key)].map((pass) => [JSON.stringify(pass), pass]));
+    const distinct = new Map([...latest, ...this.passesUnder(key)].map((pass) => [identityOf(pass), pass]));
     const passes = [...distinct.values()].slice(0, mostPasses);
     this.session.store.writeRecord(key, passes);
     return passes;
   }
 
-  /** Stores it under each name of the binary that was tried in vain. */
-  private save(pass: Pass): void {
-    for (const key of this.keys) {
+  private save(pass: Pass, keys: readonly string[]): void {
+    for (const key of keys) {
       const passes = this.prepend(key, [pass]);
       this.session.remote?.share(key, passes);
     }

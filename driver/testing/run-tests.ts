@@ -11,6 +11,7 @@ import { closureOf, commandLinePackage, type PackageNode } from "../graph/graph.
 import type { Build } from "../open-build.ts";
 import { execute, replay, testEnvironment } from "./execute.ts";
 import { type TestCommandLine, wantsProfile } from "./flags.ts";
+import { ProbedBinary } from "./footprints.ts";
 import { JunitReport } from "./junit.ts";
 import { ResultCache, type TestResult } from "./result-cache.ts";
 import { inShard, parseShard } from "./shards.ts";
@@ -99,6 +100,9 @@ export class TestRun {
     const suites: Suite[] = [];
     for (const suite of inShard(this.suites, parseShard(flags.shard)))
       if (await this.isLoaded(suite)) suites.push(suite);
+    const { inputs, warm } = this.build.session;
+    const failedLast = ({ tested }: Suite): number => Number(warm.failedTests.has(tested.listed.Dir));
+    if (inputs !== null) suites.sort((left, right) => failedLast(right) - failedLast(left));
 
     const builds = suites.map((suite) => this.buildAndVet(suite));
     // Each failure is thrown below, in its turn.
@@ -202,16 +206,16 @@ export class TestRun {
     return { failedBuild: (members.find((node) => builder.failed.has(node)) ?? main ?? tested).listed.ImportPath };
   }
 
-  /** A cached pass is looked for by what goes into the binary, which saves the link, and then by its bytes. */
+  /** A pass is looked for by what goes into the binary, which saves the link, by its bytes, and by what was used of it. */
   private async buildBinary(suite: Suite, main: PackageNode): Promise<Built | null> {
-    const { linker } = this.build;
+    const { linker, session } = this.build;
     const kept = this.keptBinary(suite);
     if (kept !== null) {
       const program = resolve(this.folder, kept);
       return (await linker.install(main, program)) ? { program } : null;
     }
     const { results } = suite;
-    const plan = await linker.planner.plan(main);
+    const plan = await linker.planner.plan(main, results.isEnabled ? "probed" : "run");
     if (plan === null) return null;
     // Neither a shared library nor a package that only the coverage profile lists shows in the binary.
     const beside = plan.linkInputs + ((await this.coverage?.identity()) ?? "");
@@ -219,8 +223,11 @@ export class TestRun {
     if (byInputs) return { cached: byInputs };
     const program = await linker.privateProgram(plan, binaryName(suite));
     if (program === null) return null;
-    const byBytes = results.isEnabled && (await results.find(program.digest + beside));
-    return byBytes ? { cached: byBytes } : { program: program.file };
+    if (!results.isEnabled) return { program: program.file };
+    const cached =
+      (await results.find(program.digest + beside)) ??
+      (await results.findByUsage(new ProbedBinary(linker, session.store, plan, program.file, beside)));
+    return cached ? { cached } : { program: program.file };
   }
 
   private get inheritsOutput(): boolean {
@@ -256,6 +263,7 @@ export class TestRun {
       return sink.close("fail", built.failedBuild);
     }
     const { session } = this.build;
+    session.warm.failedTests.delete(tested.listed.Dir);
     if ("cached" in built) {
       this.coverage?.add(tested, built.cached.profile);
       replay({ tested, commandLine, sink, session }, built.cached.output);
@@ -268,6 +276,7 @@ export class TestRun {
       return sink.close(summary ? "pass" : "skip");
     }
     this.output.testStarted();
+    this.build.testRuns.push({ path: tested.path, reason: results.reason });
     const covered = await this.coverage?.prepareRun(tested);
     const passed = await execute({
       program,
@@ -280,6 +289,7 @@ export class TestRun {
       inheritsOutput,
       covered,
     });
+    if (!passed) session.warm.failedTests.add(tested.listed.Dir);
     this.failed ||= !passed;
     this.testFailed ||= !passed;
     return sink.close(passed ? "pass" : "fail");

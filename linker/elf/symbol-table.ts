@@ -61,7 +61,7 @@ export function writeSymbols(placement: Placement, lookup: Lookup, sectionOf: Se
       entries.uint16(symbolInfo(isText(part)));
       entries.uint16(section);
       entries.fixed64(Fixup.Address64, unit.ids[symbol]);
-      entries.int64(unit.object.size(symbol));
+      entries.int64(placement.probeSize(symbol) + unit.object.size(symbol));
       names.string(name.includes(middleDot) ? name.replaceAll(middleDot, ".") : name);
     });
   }

@@ -10,6 +10,7 @@ export const enum Table {
   GoBuildId,
   GnuBuildId,
   Interpreter,
+  Startup,
   DataMask,
   ZeroedMask,
   InitTasks,
@@ -34,6 +35,7 @@ export const enum Table {
   Dynamic,
   Module,
   Variables,
+  Hits,
   DebugAbbreviations,
   DebuggerScripts,
   SectionNames,
@@ -63,6 +65,7 @@ export interface Format {
   readonly gathersTypes: boolean;
   readonly hasGoBuildId: boolean;
   readonly hasGnuBuildId: boolean;
+  readonly hasProbes: boolean;
 }
 
 export interface Section {
@@ -82,6 +85,8 @@ const segmentFlags = [SectionFlag.Allocated, SectionFlag.Allocated, SectionFlag.
 function section(segment: Segment, name: string, pieces: Piece[], more: Partial<Section> = {}): Section {
   return { name, segment, pieces, type: SectionType.Data, flags: segmentFlags[segment], ...more };
 }
+
+const executable = { flags: SectionFlag.Allocated | SectionFlag.Executable };
 
 const dynamicSections = [
   section(Segment.ReadOnly, ".rela", [Table.DynamicRelocations], {
@@ -134,9 +139,8 @@ export function sectionsOf(format: Format): Section[] {
       section(Segment.Code, ".note.gnu.build-id", [Table.GnuBuildId], { type: SectionType.Note }),
     ),
     ...when(format.isDynamic, section(Segment.Code, ".interp", [Table.Interpreter])),
-    section(Segment.Code, ".text", [Part.FipsText, Part.Text], {
-      flags: SectionFlag.Allocated | SectionFlag.Executable,
-    }),
+    ...when(format.hasProbes, section(Segment.Code, ".go.startup", [Table.Startup], executable)),
+    section(Segment.Code, ".text", [Part.FipsText, Part.Text], executable),
     section(Segment.ReadOnly, ".rodata", [
       Table.SortedTypes,
       Table.Itabs,
@@ -173,6 +177,7 @@ export function sectionsOf(format: Format): Section[] {
     section(Segment.Writable, ".data", [Part.FipsData, Part.Data]),
     section(Segment.Writable, ".bss", [Part.Zeroed], { type: SectionType.Zeroed }),
     section(Segment.Writable, ".noptrbss", [Part.PlainZeroed, Part.Counters], { type: SectionType.Zeroed }),
+    ...when(format.hasProbes, section(Segment.Writable, ".go.hits", [Table.Hits], { type: SectionType.Zeroed })),
     ...(format.dwarf === null ? [] : debugSections(format.dwarf)),
     ...when(
       format.hasSymbols,

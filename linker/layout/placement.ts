@@ -10,6 +10,7 @@ import { Origin, type Unit } from "../input/unit.ts";
 import { Fact, type Reachability } from "../symbols/reachability.ts";
 import type { Resolution } from "../symbols/resolution.ts";
 import { alignUp, type RunSizes } from "./layout.ts";
+import type { Probes } from "./probes.ts";
 
 /** The parts before this one hold the objects' own symbols. */
 export const symbolParts = Part.FunctionNames;
@@ -48,6 +49,7 @@ export class Placement implements RunSizes {
     place: number,
     resolution: Resolution,
     marks: Reachability,
+    readonly probes: Probes | null,
   ) {
     this.mayGrow = !unit.isStandard;
     const sorted = this.select(place, resolution, marks);
@@ -67,6 +69,11 @@ export class Placement implements RunSizes {
 
   get functionCount(): number {
     return this.firsts[Part.Text + 1];
+  }
+
+  /** The bytes between a symbol's address and its own data. */
+  probeSize(symbol: number): number {
+    return this.probes === null ? 0 : this.probes.sizeOf(this.unit, symbol);
   }
 
   /** Runs `visit` on the symbols of a part. */
@@ -122,7 +129,7 @@ export class Placement implements RunSizes {
     if (unit.origin !== Origin.C) {
       if (size === 0 && !isText(part)) return atPartStart;
       if (isText(part)) {
-        size = Math.max(size, unit.universe.release.abi.MINFUNC);
+        size = Math.max(size + this.probeSize(symbol), unit.universe.release.abi.MINFUNC);
         alignment = Math.max(unit.object.alignment(symbol), functionAlignment);
       }
     }

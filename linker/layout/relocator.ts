@@ -15,6 +15,7 @@ import type { Layout } from "./layout.ts";
 import type { OutputBuffer } from "./output.ts";
 import { firstReadOnly, Segment, type Table } from "./pieces.ts";
 import { atPartStart, type Placement } from "./placement.ts";
+import type { Probes } from "./probes.ts";
 
 /** A run must be written again if one of these symbols moves. */
 export interface Dependencies {
@@ -106,6 +107,7 @@ export class Relocator {
     private readonly addresses: Addresses,
     debugOffsets: Addresses,
     private readonly output: OutputBuffer,
+    private readonly probes: Probes | null,
   ) {
     this.address = new Reader(addresses);
     this.debugOffset = new Reader(debugOffsets);
@@ -163,7 +165,7 @@ export class Relocator {
       }
       span ??= { first: index, end: 0, from, to: 0 };
       span.end = index + 1;
-      span.to = from + unit.object.size(symbols[index]);
+      span.to = from + placement.probeSize(symbols[index]) + unit.object.size(symbols[index]);
     }
     if (span) this.writeSpan(place, placement, part, span);
   }
@@ -242,8 +244,13 @@ export class Relocator {
     bytes.fill(isText(part) ? codeFiller : 0, base + from, base + to);
     for (let index = first; index < end; index++) {
       const symbol = symbols[index];
-      const offset = offsets[index];
+      let offset = offsets[index];
       if (offset === atPartStart) continue;
+      if (this.probes !== null && isText(part)) {
+        const probe = this.probes.codeOf(unit, symbol, layout.addresses[part] + start + offset, layout);
+        copyBytes(bytes, base + offset, probe.bytes, 0, probe.length);
+        offset += probe.length;
+      }
       copyBytes(bytes, base + offset, object.bytes, object.dataStart(symbol), object.dataStart(symbol + 1));
       this.relocate(unit, symbol, base + offset, layout.addresses[part] + start + offset);
     }
@@ -295,7 +302,8 @@ export class Relocator {
       const target = targets[index];
       let address = this.address.of(target);
       if (address === 0 && target !== 0) address = this.absent(unit, symbol, use, target);
-      const value = address + object.relocationAddend(index);
+      const addend = object.relocationAddend(index);
+      const value = address + addend + (addend > 0 ? this.probeSizeOf(target) : 0);
       if (use === Use.Call || use === Use.PcRelative || use === Use.WeakCall) {
         view.setInt32(base + offset, value - (ownAddress + offset + 4), true);
       } else if (use === Use.Address || use === Use.WeakAddress) {
@@ -305,6 +313,13 @@ export class Relocator {
       } else if (address !== 0) view.setInt32(base + offset, value - address + this.sectionOffset(address), true);
       else if (use === Use.MethodOffset) view.setInt32(base + offset, -1, true);
     }
+  }
+
+  /** A jump table's entries point into a function, and so past its probe. */
+  private probeSizeOf(target: SymbolId): number {
+    const { probes, resolution } = this;
+    const unit = probes && resolution.unitOf(target);
+    return probes && unit ? probes.sizeOf(unit, resolution.symbols[target]) : 0;
   }
 
   /** A stub can stand for a library's function in a call, but its address is not the symbol's. */

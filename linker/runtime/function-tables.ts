@@ -1,6 +1,7 @@
 // One unit's share of the tables by which the runtime finds a function's name, lines, frame and pointers.
 
 import { putInt32 } from "../../compiler/base/byte-buffer.ts";
+import { lengthenFirstRun } from "../../compiler/object/pc-table.ts";
 import { DamagedObject, notHere, type Reference } from "../../compiler/object/reader.ts";
 import {
   Abi,
@@ -54,6 +55,8 @@ class TableWriter {
   /** Of the function in hand. */
   private readonly pcData: number[] = [];
   private readonly data: number[] = [];
+  /** The size of its probe, by which every address in it moves. */
+  private shift = 0;
 
   constructor(
     private readonly unit: Unit,
@@ -65,8 +68,11 @@ class TableWriter {
     this.usedFiles = new Uint8Array(unit.object.fileEntries().length);
   }
 
-  writeFunction(symbol: number): void {
+  writeFunction(symbol: number, probeSize: number): void {
     const { unit, pcData, data } = this;
+    // Functions share tables, which hold for only one size of probe.
+    if (probeSize !== this.shift) this.written.fill(0);
+    this.shift = probeSize;
     const { object } = unit;
     const field = this.release.runtime._func;
     const start = records.length;
@@ -143,7 +149,8 @@ class TableWriter {
       this.usedFiles[view.getUint32(call + InlinedCallField.File, true)] = 1;
       functionData.bytes[at + field.funcID] = callee.functionId;
       functionData.setFixed(at + field.nameOff, Fixup.RunStart, Part.FunctionNames, callee.nameOffset);
-      putInt32(functionData.bytes, at + field.parentPc, view.getInt32(call + InlinedCallField.ParentAddress, true));
+      const parentPc = view.getInt32(call + InlinedCallField.ParentAddress, true) + this.shift;
+      putInt32(functionData.bytes, at + field.parentPc, parentPc);
       putInt32(functionData.bytes, at + field.startLine, callee.startLine);
     }
     return start;
@@ -181,7 +188,7 @@ class TableWriter {
     const { object, uses, targets } = this.unit;
     for (let at = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); at < end; at++) {
       if (targets[at] === this.deferReturn && uses[at] === Use.Call)
-        return object.relocationOffset(at) - callOperandOffset;
+        return this.shift + object.relocationOffset(at) - callOperandOffset;
     }
     return 0;
   }
@@ -194,7 +201,11 @@ class TableWriter {
       const [start, end] = [object.dataStart(table), object.dataStart(table + 1)];
       if (start === end) return;
       this.written[table] = pcTables.length + 1;
-      pcTables.append(object.bytes, start, end);
+      pcTables.append(
+        object.bytes,
+        this.shift === 0 ? start : lengthenFirstRun(object.bytes, start, this.shift, pcTables),
+        end,
+      );
     }
     records.setFixed(at, Fixup.RunStart, Part.PcTables, this.written[table] - 1);
   }
@@ -240,7 +251,8 @@ export function writeFunctionTables(placement: Placement, lookup: Lookup): Funct
   const recordOffsets = new Int32Array(placement.functionCount);
   for (let index = 0; index < recordOffsets.length; index++) {
     recordOffsets[index] = records.length;
-    writer.writeFunction(placement.symbols[index]);
+    const symbol = placement.symbols[index];
+    writer.writeFunction(symbol, placement.probeSize(symbol));
   }
   const parts = [Part.FunctionNames, Part.PcTables, Part.FunctionRecords, Part.FunctionData];
   const runs = new Map(parts.map((part, index) => [part, fragments[index].finish()]));

@@ -206,3 +206,33 @@ test.serial("the root of a workspace stands for all its modules", async (t) => {
   append("base/base.go")(repo);
   t.deepEqual(await affected(repo), ["base", "middle"]);
 });
+
+test.serial("a vendored package reaches its importers", async (t) => {
+  const repo = await committed(t, {
+    "go.mod": "module example.com\n\ngo 1.26\n\nrequire other.org/dep v1.0.0\n",
+    "vendor/modules.txt": "# other.org/dep v1.0.0\n## explicit; go 1.26\nother.org/dep\n",
+    "vendor/other.org/dep/dep.go": "package dep\n",
+    "middle/dep.go": 'package middle\n\nimport _ "other.org/dep"\n',
+  });
+  append("vendor/other.org/dep/dep.go")(repo);
+  t.deepEqual(await affected(repo), ["app", "middle"]);
+  append("vendor/modules.txt")(repo);
+  t.deepEqual(await affected(repo), everything);
+});
+
+test.serial("a submodule reaches the importers of its packages, whether it is edited or moved on", async (t) => {
+  const repo = await committed(t, { "helper/uses.go": 'package helper\n\nimport _ "example.com/third/deep"\n' });
+  const origin = await committed(t, { "deep/deep.go": "package deep\n" });
+  await git(origin, "rm", "-rq", ".");
+  origin.write("deep/deep.go", "package deep\n");
+  await commit(origin);
+  await git(repo, "-c", "protocol.file.allow=always", "submodule", "add", "-q", origin.folder, "third");
+  await commit(repo);
+  t.deepEqual(await affected(repo), []);
+  append("third/deep/deep.go")(repo);
+  t.deepEqual(await affected(repo), ["alone", "helper", "third/deep"]);
+  await git(repo, "checkout", "-qb", "bump");
+  await git(repo, "-C", "third", "commit", "-qam", "change");
+  await commit(repo);
+  t.deepEqual(await affected(repo), ["alone", "helper", "third/deep"]);
+});

@@ -326,3 +326,20 @@ nginxTest("C objects are shared, but not with a checkout whose header differs", 
   t.deepEqual(await built(1), ["1\n", []]);
   t.deepEqual(await built(2), ["2\n", ["cc value.c example.com"]]);
 });
+
+test.serial("a new machine uses another's pass, after an edit to code that the tests did not run", async (t) => {
+  const { url } = await memoryCache(t, () => false);
+  const files = {
+    "lib.go": "package lib\n\nvar Hook = cold\n\nfunc cold() int { return 1 }\n\nfunc hot() int { return 2 }\n",
+    "lib_test.go":
+      'package lib\n\nimport "testing"\n\nfunc TestHot(t *testing.T) { if Hook == nil || hot() != 2 { t.Fail() } }\n',
+  };
+  const outputAfter = async (from, to) => {
+    const repo = checkout(t, url, {}, files);
+    repo.replace("lib.go", from, to);
+    return (await repo.simmer("test", ".")).stdout;
+  };
+  t.regex(await outputAfter("", ""), /^ok .*\ds\n$/);
+  t.regex(await outputAfter("return 1", "return 3"), /^ok .*\(cached\)\n$/);
+  t.regex(await outputAfter("return 2", "return 3"), /^--- FAIL/);
+});

@@ -1,3 +1,4 @@
 import "./select.ts";
 import "../linker/differential.test.ts";
 import "../linker/relinks.test.ts";
+import "../selection/kinds.test.ts";

@@ -98,10 +98,10 @@ function linkable({ path, files }: SourcePackage): SourcePackage {
 
 /** By seed, in turn. */
 const formats = [
-  { hasDwarf: true, hasSymbols: true },
-  { hasDwarf: false, hasSymbols: true },
-  { hasDwarf: true, hasSymbols: true },
-  { hasDwarf: false, hasSymbols: false },
+  { hasDwarf: true, hasSymbols: true, hasProbes: false },
+  { hasDwarf: false, hasSymbols: true, hasProbes: true },
+  { hasDwarf: true, hasSymbols: true, hasProbes: false },
+  { hasDwarf: false, hasSymbols: false, hasProbes: false },
 ];
 
 export interface ChainCounts {

@@ -61,12 +61,12 @@ export function serversOf(cache: string): number[] {
     .map(Number);
 }
 
-/** Copies Simmer to `folder` with a change to the compiler, and gives the copy's command. */
-export function alteredSimmer(folder: string, pattern: RegExp, replacement: string): string {
+/** Copies Simmer to `folder` with a change to one bundle, by default the compiler's, and gives the copy's command. */
+export function alteredSimmer(folder: string, pattern: RegExp, replacement: string, bundle = "thread.js"): string {
   cpSync(dirname(simmerBin), folder, { recursive: true });
-  const compiler = readFileSync(join(folder, "thread.js"), "utf8");
-  if (!pattern.test(compiler)) throw new Error(`the compiler has nothing like ${pattern} to alter`);
-  writeFileSync(join(folder, "thread.js"), compiler.replace(pattern, replacement));
+  const code = readFileSync(join(folder, bundle), "utf8");
+  if (!pattern.test(code)) throw new Error(`${bundle} has nothing like ${pattern} to alter`);
+  writeFileSync(join(folder, bundle), code.replace(pattern, replacement));
   writeFileSync(join(folder, "identity"), "altered");
   return join(folder, "simmer.js");
 }

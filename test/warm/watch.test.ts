@@ -65,3 +65,15 @@ test.serial("watch test follows test data, and watch build is not set off by its
   await building.sees(/main.go changed\n.*build succeeded/);
   t.is(building.output.match(/succeeded/g).length, 2);
 });
+
+test.serial("watch test starts with the packages that failed last", async (t) => {
+  const suite = (name, body) => `package ${name}\n\nimport "testing"\n\nfunc TestIt(t *testing.T) { ${body} }\n`;
+  const repository = new Repository(t, { "a/a_test.go": suite("a", ""), "z/z_test.go": suite("z", "t.Fail()") });
+  const watching = repository.start("watch", "test", "./...");
+  await watching.sees(/ok +\texample.com\/a.*FAIL\texample.com\/z.*test failed/s);
+  repository.write("z/z_test.go", suite("z", "t.Log()"));
+  await watching.sees(/ok +\texample.com\/z.*ok +\texample.com\/a.*test succeeded/s);
+  repository.write("z/z_test.go", suite("z", "t.Log(1)"));
+  const [output] = await watching.sees(/.*test succeeded/s);
+  t.regex(output, /example.com\/a.*example.com\/z/s);
+});
