@@ -1,6 +1,7 @@
 // The interface of a standard package: declarations and bodies from its source, the rest from gc's archive.
 // Escape notes must be gc's. Where it was more cautious than Simmer would be, its code keeps the pointer.
 
+import { noteFromGc } from "./analysis/escape/notes.ts";
 import { Inliner } from "./analysis/inline/inliner.ts";
 import { Instances } from "./analysis/instance.ts";
 import { readCompiledFacts } from "./export/unified-data.ts";
@@ -26,7 +27,8 @@ export function standardInterface(
   const { diagnostics, functions } = frontEnd.checked;
   if (diagnostics.length > 0) return diagnostics.map((diagnostic) => frontEnd.describe(diagnostic));
   for (const func of functions) {
-    func.escapeNotes = escapeNotes.get(func.receiver ? `${func.receiver.entity.name}.${func.name}` : func.name) ?? null;
+    const notes = escapeNotes.get(func.receiver ? `${func.receiver.entity.name}.${func.name}` : func.name);
+    func.escapeNotes = notes?.map(noteFromGc) ?? null;
   }
   if (hasInlineBodies) {
     const instances = new Instances(frontEnd.checked, (generic) => frontEnd.loadBody(generic), isIntrinsic);

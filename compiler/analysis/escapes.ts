@@ -1,6 +1,6 @@
 // What escape analysis tells lowering about one body, its function literals included.
 
-import type { Call, Defer, Expression, FunctionLiteral, Range, Statement } from "../syntax/ast.ts";
+import type { Call, CompositeLiteral, Defer, Expression, FunctionLiteral, Range, Statement } from "../syntax/ast.ts";
 import type { Variable } from "../types/entities.ts";
 import type { Instance } from "./instance.ts";
 
@@ -26,6 +26,15 @@ export interface InlinedBody {
   readonly escapes: Escapes;
 }
 
+/** A slice variable that grows in the frame although it escapes, since it is moved to the heap just before. */
+export interface BufferedSlice {
+  readonly variable: Variable;
+  /** Whether anything can tell its capacity before the move, which must then be what it would be on the heap. */
+  readonly showsCapacity: boolean;
+  /** A loop over it holds a second reference for a while. */
+  readonly isRangedOver: boolean;
+}
+
 export class Escapes {
   /** By `Variable.index`. */
   readonly variables: Uint8Array;
@@ -41,6 +50,14 @@ export class Escapes {
 
   /** The calls whose callees were analysed as a part of this body, and so must be inlined. */
   inlined: Map<Call, InlinedBody> | null = null;
+  /** The conversions of strings to bytes that nothing writes to, and that so need no copy. */
+  sharedBytes: Set<Expression> | null = null;
+  /** The variables that go into an interface, each with the literal that it was declared with. */
+  boxedLiterals: Map<Expression, CompositeLiteral> | null = null;
+  /** By each call of `append` that grows one. */
+  bufferedSlices: Map<Expression, BufferedSlice> | null = null;
+  /** By the statement before which they are moved. */
+  movedSlices: Map<Statement, BufferedSlice[]> | null = null;
 
   constructor(variableCount: number) {
     this.variables = new Uint8Array(variableCount);

@@ -256,6 +256,13 @@ export class Builder {
     return Number.isSafeInteger(constant) ? constant : null;
   }
 
+  /** What a value is before the program starts: the bits of a constant, or a place in a symbol. Null if it varies. */
+  staticValueOf(value: ValueId): bigint | { readonly symbol: LinkSymbol; readonly offset: number } | null {
+    const { ir } = this;
+    if (ir.op[value] === Op.Constant) return ir.signedValue(value);
+    return ir.op[value] === Op.SymbolAddress ? { symbol: ir.symbols[ir.aux2[value]], offset: ir.aux[value] } : null;
+  }
+
   /** Whether the address is known to lie in this frame or its argument areas, so a store needs no barrier. */
   isStackAddress(address: ValueId): boolean {
     return isFrameAddress(this.ir.op[this.baseOf(address)]);
@@ -301,9 +308,9 @@ export class Builder {
     return this.add(Op.Stop, ValueType.I64, 0, 0);
   }
 
-  /** Keeps a Pointer, or the slot that it is the address of, live up to here. */
-  keepAlive(pointer: ValueId): void {
-    this.add(Op.KeepAlive, ValueType.I64, pointer, 0);
+  /** Keeps a value, or the slot that it is the address of, live up to here. */
+  keepAlive(value: ValueId): void {
+    this.add(Op.KeepAlive, ValueType.I64, value, 0);
   }
 
   binary(operator: BinaryOperator, left: ValueId, right: ValueId): ValueId {

@@ -16,15 +16,24 @@ import { addressAs } from "./cgo.ts";
 import { evaluateAs } from "./conversions.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
-import { appendOfMake, countOfRunes } from "./idioms.ts";
-import { deleteEntry, makeMap, mapLength } from "./maps.ts";
+import { appendOfMake, lengthOfConversion } from "./idioms.ts";
+import { borrowKey, deleteEntry, makeMap, mapLength } from "./maps.ts";
 import { widen } from "./numbers.ts";
 import { isLess } from "./operators.ts";
-import { evaluateAlone, evaluateAloneAs, evaluateList } from "./order.ts";
+import { evaluateAlone, evaluateAloneAs, prepareList } from "./order.ts";
 import { isOrdered } from "./order-rules.ts";
 import { Place } from "./place.ts";
 import { checkArithmetic } from "./pointer-checks.ts";
-import { appendSlice, appendValues, clearSlice, copySlice, makeSlice, sequenceOf } from "./slices.ts";
+import {
+  appendSlice,
+  appendValues,
+  clearSlice,
+  copySlice,
+  type Growth,
+  growthOf,
+  makeSlice,
+  sequenceOf,
+} from "./slices.ts";
 
 export function lowerBuiltin(frame: Frame, call: Call): Value[] {
   switch (call.builtin) {
@@ -43,15 +52,17 @@ export function lowerBuiltin(frame: Frame, call: Call): Value[] {
         call.builtin === Builtin.Append
           ? appendOfMake(frame, call)
           : call.builtin === Builtin.Len
-            ? countOfRunes(frame, call)
+            ? lengthOfConversion(frame, call)
             : null;
       if (shortcut !== null) return [shortcut];
       const types = operandTypes(frame, call);
-      const operands = isOrdered(frame, call)
-        ? evaluateList(frame, call.args, types)
-        : call.args.map((argument, index) => evaluateAs(frame, argument, types[index]));
+      const finish = isOrdered(frame, call)
+        ? prepareList(frame, call.args, types)
+        : (index: number) => evaluateAs(frame, call.args[index], types[index]);
+      if (call.builtin === Builtin.Delete && call.args.length === 2) borrowKey(frame, call.args[1], types[1]);
+      const operands = types.map((_, index) => finish(index));
       frame.at(call.position);
-      return [applyBuiltin(frame, call, types, operands, frame.isInFrame(call))];
+      return [applyBuiltin(frame, call, types, operands, growthOf(frame, call))];
     }
   }
 }
@@ -80,7 +91,7 @@ export function applyBuiltin(
   call: Call,
   types: readonly Type[],
   operands: readonly Value[],
-  isInFrame = false,
+  growth: Growth = {},
 ): Value {
   const { builder } = emitter;
   const [first, second] = operands;
@@ -91,7 +102,7 @@ export function applyBuiltin(
       return [measure(emitter, type, first, call.builtin === Builtin.Cap)];
     case Builtin.Append:
       if (call.spread !== 0) return appendSlice(emitter, elementOf(type), first, second);
-      return appendValues(emitter, elementOf(type), first, operands.slice(1), isInFrame);
+      return appendValues(emitter, elementOf(type), first, operands.slice(1), growth);
     case Builtin.Copy:
       return [copySlice(emitter, elementOf(type), first, second)];
     case Builtin.Clear:

@@ -33,6 +33,12 @@ export interface PreparedCall {
 export function lowerCall(frame: Frame, call: Call): Value[] {
   if (call.callKind === CallKind.Builtin) return lowerBuiltin(frame, call);
   const prepared = prepareCall(frame, call);
+  const results = callOrInline(frame, call, prepared);
+  if (frame.keepsValues) frame.keepAlive(results.length > 0 ? results : prepared.values);
+  return results;
+}
+
+function callOrInline(frame: Frame, call: Call, prepared: PreparedCall): Value[] {
   const { callee } = prepared;
   frame.at(call.position);
   if (callee.kind === CalleeKind.Closure)

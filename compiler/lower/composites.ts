@@ -165,13 +165,14 @@ function buildInNewMemory(frame: Frame, node: CompositeLiteral, type: Type, isIn
   return address;
 }
 
-/** `&T{…}`. */
-export function allocateLiteral(frame: Frame, node: CompositeLiteral, type: Type): ValueId {
+/** `&T{…}`. `written` is the whole, unless the `&` is implied. */
+export function allocateLiteral(frame: Frame, node: CompositeLiteral, type: Type, written?: Expression): ValueId {
   const { kind } = underlying(type);
   if (kind === TypeKind.Struct || kind === TypeKind.Array)
     return buildInNewMemory(frame, node, type, frame.isInFrame(node));
   // Under a written `&`, a map literal or a table has had its turn already.
-  return frame.newCell(type, frame.hoisted.get(node) ?? literalValue(frame, node, type, false), false);
+  const value = frame.hoisted.get(node) ?? literalValue(frame, node, type, frame.isInFrame(node));
+  return frame.newCell(type, value, written !== undefined && frame.isInFrame(written));
 }
 
 function buildMap(frame: Frame, node: CompositeLiteral, type: MapOf, isInFrame: boolean): ValueId {

@@ -166,6 +166,10 @@ export class Emitter {
     this.symbol.addRelocation(0, Relocation.UseInterface, descriptor);
   }
 
+  keepAlive(values: readonly Value[]): void {
+    for (const scalar of values.flat()) this.builder.keepAlive(scalar);
+  }
+
   /** Goes on if the condition holds, and otherwise at `otherwise`. */
   require(condition: ValueId, otherwise: BlockId): void {
     const next = this.builder.newBlock();

@@ -122,7 +122,7 @@ function evaluateUnary(frame: Frame, node: Unary): Value {
     case Operator.Address:
       if (operand.kind !== NodeKind.CompositeLiteral)
         return [addressAs(frame, layoutOf(frame.typeOf(node)), placeOf(frame, operand).address(frame))];
-      return [allocateLiteral(frame, operand, frame.typeOf(operand))];
+      return [allocateLiteral(frame, operand, frame.typeOf(operand), node)];
     default:
       return lowerUnary(frame, node);
   }

@@ -2,7 +2,7 @@
 
 import type { CallLayout } from "../abi/call-layout.ts";
 import { componentsOf, layoutOf } from "../abi/layout.ts";
-import { type Escapes, VariableFact } from "../analysis/escapes.ts";
+import { type BufferedSlice, type Escapes, VariableFact } from "../analysis/escapes.ts";
 import type { Instance } from "../analysis/instance.ts";
 import type { BlockId, ValueId, VariableId } from "../ir/model.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
@@ -16,6 +16,7 @@ import { Emitter, type Value } from "./emitter.ts";
 import type { InlinedExit, Inlinee } from "./inlining.ts";
 import { Place } from "./place.ts";
 import type { LoopBody } from "./range-function.ts";
+import type { SliceBuffer } from "./slice-buffers.ts";
 import type { FunctionOptions, Unit } from "./unit.ts";
 
 /** Names the functions that are made inside one function, as gc does, since tracebacks and profiles show them. */
@@ -105,7 +106,10 @@ export class Frame extends Emitter implements Context {
   /** Set in an inlined body. */
   inlinedExit: InlinedExit | null = null;
   /** Whether a call that escape analysis left as a call may be inlined all the same. */
-  mayInline: boolean;
+  readonly mayInline: boolean;
+  /** In the body of `for b.Loop()`, whose work must be done even if nothing uses it. */
+  keepsValues = false;
+  sliceBuffers: Map<BufferedSlice, SliceBuffer> | null = null;
   /** Whether a call here is likely to be worth more code. */
   isHot: boolean;
   /** The package's initialisers run once, so what they allocate can be static data. */

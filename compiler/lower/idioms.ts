@@ -14,14 +14,14 @@ import { isInterface, Trait, traitOf } from "../types/predicates.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { type Type, TypeKind, underlying } from "../types/types.ts";
 import { applyBuiltin, operandTypes } from "./builtins.ts";
-import { evaluateAs } from "./conversions.ts";
+import { evaluateAs, isBytesToString } from "./conversions.ts";
 import type { Value } from "./emitter.ts";
 import { constantKey, evaluate, placeOf } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { entryForWriting } from "./maps.ts";
 import { copyInTurn, evaluateAlone, evaluateList, prepare, prepareTarget } from "./order.ts";
 import { isPlainKey, isPlainName } from "./order-rules.ts";
-import { clearSlice, evaluateIndex, extend } from "./slices.ts";
+import { clearSlice, evaluateIndex, extend, growthOf } from "./slices.ts";
 
 function isBuiltinCall(node: Expression | undefined, builtin: Builtin): node is Call {
   return node?.kind === NodeKind.Call && node.builtin === builtin;
@@ -44,26 +44,20 @@ export function isSamePath(left: Expression, right: Expression): boolean {
   );
 }
 
-/** The string `s` of `[]E(s)`, where E has this size. */
-function convertedString(frame: Frame, node: Expression, elementSize: number): Expression | null {
+/** The string `s` of `[]rune(s)`. */
+function convertedString(frame: Frame, node: Expression): Expression | null {
   if (node.kind !== NodeKind.Call || node.callKind !== CallKind.Conversion) return null;
   const type = underlying(frame.typeOf(node));
-  const isMatch = type.kind === TypeKind.Slice && sizeOf(type.element) === elementSize;
+  const isMatch = type.kind === TypeKind.Slice && sizeOf(type.element) === 4;
   return isMatch && underlying(frame.typeOf(node.args[0])).kind === TypeKind.String ? node.args[0] : null;
 }
 
-/** `len([]rune(s))`. */
-export function countOfRunes(frame: Frame, call: Call): Value | null {
-  const text = convertedString(frame, call.args[0], 4);
+/** `len([]rune(s))` and `len(string(b))`. */
+export function lengthOfConversion(frame: Frame, { args: [operand] }: Call): Value | null {
+  if (operand.kind === NodeKind.Call && isBytesToString(frame, operand))
+    return [evaluateAlone(frame, operand.args[0])[1]];
+  const text = convertedString(frame, operand);
   return text && frame.runtime("countrunes", ...evaluateAlone(frame, text));
-}
-
-/** The operand of `range []byte(s)`, which nothing can write to. */
-export function evaluateRangedBytes(frame: Frame, operand: Expression): Value | null {
-  const text = convertedString(frame, operand, 1);
-  if (text === null) return null;
-  const [start, length] = evaluateAlone(frame, text);
-  return [start, length, length];
 }
 
 /** `append(s, make([]E, n)...)`. */
@@ -107,7 +101,7 @@ export function appendInPlace(frame: Frame, target: Expression, node: Expression
     frame.store(pointerLayout, place.address(frame), 0, [start]);
     builder.store(place.address(frame), 2 * wordSize, capacity);
   };
-  const grown = extend(frame, element, slice, frame.word(1), { isInFrame: frame.isInFrame(node), onGrowth });
+  const grown = extend(frame, element, slice, frame.word(1), { ...growthOf(frame, node), onGrowth });
   frame.store(layout, builder.element(grown[0], builder.offset(grown[1], -1), layout.size), 0, value);
   if (place.isInMemory) builder.store(place.address(frame), wordSize, grown[1]);
   else place.write(frame, grown);

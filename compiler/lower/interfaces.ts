@@ -15,6 +15,7 @@ import type { Emitter, Value } from "./emitter.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
 import { truthOf } from "./operators.ts";
+import { scalarsAsData } from "./static-data.ts";
 
 /** `abi.TypeAssert`: a cache, the interface, and whether failure is allowed. */
 const assertionSite = recordLayout([pointerLayout, wordLayout, wordLayout]);
@@ -58,6 +59,8 @@ export function box(emitter: Emitter, type: Type, value: Value, isInFrame: boole
     const index = builder.convert(Conversion.ZeroExtend, ValueType.I64, whole(ValueType.I8));
     return builder.element(emitter.runtimeVariable("staticuint64s"), index, wordSize);
   }
+  const data = layout.isScalars ? scalarsAsData(emitter, type, value) : null;
+  if (data !== null) return emitter.pointerTo(data);
   if (isInFrame) return emitter.reserveCopy(layout, value);
   const helper = boxingFunction(type);
   if (helper !== null) {

@@ -19,7 +19,7 @@ import { intType, runeType } from "../types/universe.ts";
 import { assignValues } from "./assignments.ts";
 import type { Value } from "./emitter.ts";
 import type { Frame } from "./frame.ts";
-import { evaluateRangedBytes, lowerClearingLoop } from "./idioms.ts";
+import { lowerClearingLoop } from "./idioms.ts";
 import { valueTypeOf } from "./numbers.ts";
 import { branchOn, isLess } from "./operators.ts";
 import { evaluateAlone, type TypedValues } from "./order.ts";
@@ -78,10 +78,10 @@ export function lowerFor(frame: Frame, node: For): void {
     branchOn(frame, condition, body, done);
     builder.startBlock(body);
   };
-  const { mayInline } = frame;
-  if (frame.unit.instances.isBenchmarkLoop(node, frame.instance)) frame.mayInline = false;
+  const { keepsValues } = frame;
+  frame.keepsValues ||= frame.unit.instances.isBenchmarkLoop(node, frame.instance);
   emitLoop(frame, node, enter, () => {
-    frame.mayInline = mayInline;
+    frame.keepsValues = keepsValues;
     for (const [variable, pointer] of moving) {
       builder.write(pointer, frame.newCell(frame.typeOf(variable), frame.placeOf(variable).read(frame), false));
       frame.bind(variable, pointer);
@@ -159,7 +159,7 @@ function overElements(frame: Frame, node: Range, type: Type): Iteration {
   const layout = layoutOf(type);
   let operand: Value;
   if (wantsElement || underlying(type).kind === TypeKind.Slice)
-    operand = evaluateRangedBytes(frame, node.operand) ?? frame.snapshot(layout, evaluateAlone(frame, node.operand));
+    operand = frame.snapshot(layout, evaluateAlone(frame, node.operand));
   else {
     // Only the length is needed, and that is in the type.
     if (callsOrReceives(node.operand, true)) evaluateAlone(frame, node.operand);

@@ -3,14 +3,16 @@
 import { comparedAs, isPlainMemory } from "../abi/comparison.ts";
 import { layoutOf } from "../abi/layout.ts";
 import { type ValueId, ValueType } from "../ir/model.ts";
-import type { Index } from "../syntax/ast.ts";
+import { type Expression, type Index, NodeKind } from "../syntax/ast.ts";
 import { sizeOf } from "../types/sizes.ts";
-import { type MapOf, TypeKind, underlying } from "../types/types.ts";
+import { type MapOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { intType } from "../types/universe.ts";
+import { eachElement } from "./composites.ts";
 import { evaluateAs, evaluateBorrowing } from "./conversions.ts";
 import type { Emitter, Value } from "./emitter.ts";
 import { evaluate } from "./expressions.ts";
 import type { Frame } from "./frame.ts";
+import { borrowsBytes } from "./order-rules.ts";
 import { Place } from "./place.ts";
 
 type Variant = "" | "_fast32" | "_fast64" | "_faststr";
@@ -66,13 +68,18 @@ export function findEntry(emitter: Emitter, type: MapOf, map: ValueId, key: Valu
   return emitter.runtime("mapaccess2_fat", ...scalars, emitter.zeroBytes(size));
 }
 
+/** For a prepared key that the map will not keep: each `string(bytes)` in it then needs no copy. */
+export function borrowKey(frame: Frame, node: Expression, type: Type): void {
+  if (frame.hoisted.has(node) || !borrowsBytes(frame, node, type)) return;
+  if (node.kind !== NodeKind.CompositeLiteral) frame.hoisted.set(node, evaluateBorrowing(frame, node));
+  else eachElement(node, type, (value, element) => borrowKey(frame, value, element));
+}
+
 function findIndexed(frame: Frame, node: Index, wantsPresence: boolean): ValueId[] {
   const type = underlying(frame.typeOf(node.operand)) as MapOf;
   const [map] = evaluate(frame, node.operand);
-  const key =
-    underlying(type.key).kind === TypeKind.String
-      ? evaluateBorrowing(frame, node.index)
-      : evaluateAs(frame, node.index, type.key);
+  borrowKey(frame, node.index, type.key);
+  const key = evaluateAs(frame, node.index, type.key);
   frame.at(node.position);
   return findEntry(frame, type, map, key, wantsPresence);
 }

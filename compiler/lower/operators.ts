@@ -84,14 +84,26 @@ export function stringBuffer(emitter: Emitter, isInFrame: boolean, element = byt
     : emitter.nil();
 }
 
-function concatenate(emitter: Emitter, parts: readonly Value[], isInFrame: boolean): Value {
+/** `[]byte(a + b)`, which is made in one step. */
+export function concatenateToBytes(frame: Frame, sum: Binary, isInFrame: boolean): Value {
+  const parts = summands(sum, []).map((operand) => evaluateBorrowing(frame, operand));
+  frame.at(sum.position);
+  return concatenate(frame, parts, isInFrame, "byte");
+}
+
+function concatenate(
+  emitter: Emitter,
+  parts: readonly Value[],
+  isInFrame: boolean,
+  result: "string" | "byte" = "string",
+): Value {
   const buffer = stringBuffer(emitter, isInFrame);
-  if (parts.length <= 4) return emitter.runtime(`concatstring${parts.length as 2 | 3 | 4}`, buffer, ...parts.flat());
+  if (parts.length <= 4) return emitter.runtime(`concat${result}${parts.length as 2 | 3 | 4}`, buffer, ...parts.flat());
   const list = emitter.temporary(repeatedLayout(stringLayout, parts.length));
   parts.forEach((part, index) => {
     emitter.store(stringLayout, list, index * stringLayout.size, part);
   });
-  return emitter.runtime("concatstrings", buffer, list, emitter.word(parts.length), emitter.word(parts.length));
+  return emitter.runtime(`concat${result}s`, buffer, list, emitter.word(parts.length), emitter.word(parts.length));
 }
 
 /** The bool that says which way `branch` went. */

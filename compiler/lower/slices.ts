@@ -3,7 +3,7 @@
 import { elementOf, layoutOf, pointerLayout, repeatedLayout, wordLayout } from "../abi/layout.ts";
 import { toInteger } from "../constant/value.ts";
 import { BinaryOperator, Comparison, type ValueId, ValueType } from "../ir/model.ts";
-import { smallSliceBytes } from "../sdk/gc-limits.ts";
+import { largestFrameAllocation, smallSliceBytes } from "../sdk/gc-limits.ts";
 import type { BoundsPanic } from "../sdk/runtime.ts";
 import type { Call, Expression, SliceExpression } from "../syntax/ast.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
@@ -17,6 +17,7 @@ import { widen } from "./numbers.ts";
 import { prepare } from "./order.ts";
 import { Place } from "./place.ts";
 import { checkAlignment, limitedConversion } from "./pointer-checks.ts";
+import { SliceBuffer } from "./slice-buffers.ts";
 
 /** The elements of a string, a slice, an array, or an array behind a pointer. */
 export interface Sequence {
@@ -121,8 +122,9 @@ export function makeSlice(frame: Frame, call: Call): Value {
   frame.at(call.position);
   frame.requireAllocatable(element);
   const onHeap = (): Value => frame.runtime("makeslice", frame.memoryDescriptor(element), length, capacity);
-  const fixed = sizes[sizes.length - 1].constant;
-  const room = typeof fixed === "number" ? fixed : Math.floor(smallSliceBytes / layout.size);
+  const fixed = builder.constantOf(capacity) ?? -1;
+  const room =
+    fixed >= 0 && fixed * layout.size <= largestFrameAllocation ? fixed : Math.floor(smallSliceBytes / layout.size);
   if (!frame.isInFrame(call) || layout.size === 0 || room === 0) return [onHeap()[0], length, capacity];
   // A length that is out of range goes to the runtime too, which has the right panic.
   const isTooLong = builder.compare(Comparison.LessUnsigned, capacity, length);
@@ -135,26 +137,30 @@ export function makeSlice(frame: Frame, call: Call): Value {
 export interface Growth {
   /** The result does not escape, so an empty slice may grow into a small buffer in the frame, once. */
   readonly isInFrame?: boolean;
+  /** In place of that, the room of the variable that the result is assigned to. */
+  readonly buffer?: SliceBuffer;
   readonly onGrowth?: (grown: Value) => void;
 }
 
+export function growthOf(frame: Frame, append: Call): Growth {
+  const slice = frame.escapes.bufferedSlices?.get(append);
+  return slice ? { buffer: SliceBuffer.of(frame, slice) } : { isInFrame: frame.isInFrame(append) };
+}
+
 /** The slice with `extra` more elements, which hold nothing yet. */
-export function extend(
-  emitter: Emitter,
-  element: Type,
-  [start, length, capacity]: Value,
-  extra: ValueId,
-  growth: Growth = {},
-): Value {
+export function extend(emitter: Emitter, element: Type, slice: Value, extra: ValueId, growth: Growth = {}): Value {
   const { builder } = emitter;
+  const [start, length, capacity] = slice;
   const layout = layoutOf(element);
   const newLength = builder.binary(BinaryOperator.Add, length, extra);
   emitter.requireAllocatable(element);
   // The runtime hands the new length back, so that the old one need not outlive the call.
   const onHeap = (): Value =>
     emitter.runtime("growslice", start, newLength, capacity, extra, emitter.memoryDescriptor(element));
-  const room = growth.isInFrame && layout.size > 0 ? Math.floor(smallSliceBytes / layout.size) : 0;
+  const room =
+    growth.buffer?.room ?? (growth.isInFrame && layout.size > 0 ? Math.floor(smallSliceBytes / layout.size) : 0);
   const inBuffer = (): Value => {
+    if (growth.buffer) return growth.buffer.grow(slice, newLength, extra, onHeap);
     // A pinned slot is clear when the function starts.
     const isUsed = builder.newSlot(wordLayout);
     builder.pinSlot(isUsed);
@@ -183,14 +189,14 @@ export function appendValues(
   element: Type,
   slice: Value,
   values: readonly Value[],
-  isInFrame: boolean,
+  growth: Growth,
 ): Value {
   if (values.length === 0) return slice;
   const { builder } = emitter;
   const layout = layoutOf(element);
   // One of several values may be an element that an earlier one overwrites.
   const stable = values.length > 1 ? values.map((value) => emitter.snapshot(layout, value)) : values;
-  const result = extend(emitter, element, slice, emitter.word(values.length), { isInFrame });
+  const result = extend(emitter, element, slice, emitter.word(values.length), growth);
   const first = builder.element(result[0], builder.offset(result[1], -values.length), layout.size);
   stable.forEach((value, index) => {
     Place.inMemory(element, first, index * layout.size).write(emitter, value);

@@ -1,5 +1,6 @@
 // Statements, and the jumps between them.
 
+import { isBlank, localVariableOf } from "../analysis/instance.ts";
 import type { BlockId } from "../ir/model.ts";
 import {
   type Break,
@@ -11,6 +12,7 @@ import {
   Operator,
   type Statement,
 } from "../syntax/ast.ts";
+import { none } from "../types/types.ts";
 import { lowerAssignment, lowerUpdate } from "./assignments.ts";
 import { lowerSelect, lowerSend } from "./channels.ts";
 import { lowerAsConditionalMove } from "./conditional-moves.ts";
@@ -22,6 +24,7 @@ import { lowerFor, lowerRange } from "./loops.ts";
 import { branchOn } from "./operators.ts";
 import { evaluateAlone } from "./order.ts";
 import { isInsideLoopBody, leaveLoopBody } from "./range-function.ts";
+import { SliceBuffer } from "./slice-buffers.ts";
 import { lowerSwitch, lowerTypeSwitch } from "./switches.ts";
 
 /** A block of its own. */
@@ -41,9 +44,24 @@ export function lowerStatement(frame: Frame, node: Statement | null): void {
   if (frame.hoisted.size > 0) frame.hoisted.clear();
   frame.at(node.position);
   const scope = frame.temporaries.open();
+  for (const slice of frame.escapes.movedSlices?.get(node) ?? none) SliceBuffer.of(frame, slice).moveToHeap();
   if (frame.debugging === null) lowerByKind(frame, node);
   else lowerForDebugger(frame, node);
+  if (frame.keepsValues) keepAssigned(frame, node);
   frame.temporaries.close(scope);
+}
+
+/** Stores to memory are never dropped, so only the variables in registers need this. */
+function keepAssigned(frame: Frame, node: Statement): void {
+  const targets =
+    node.kind === NodeKind.Assignment ? node.targets : node.kind === NodeKind.Increment ? [node.target] : none;
+  const declarations = node.kind === NodeKind.DeclarationStatement ? node.declarations : none;
+  const declared = declarations.flatMap((each) => (each.kind === NodeKind.VariableDeclaration ? each.names : none));
+  for (let target of [...targets, ...declared]) {
+    while (target.kind === NodeKind.Selector && target.selection !== null) target = target.operand;
+    const variable = isBlank(target) ? null : localVariableOf(target);
+    if (variable !== null && frame.isInRegisters(variable)) frame.keepAlive([frame.placeOf(variable).read(frame)]);
+  }
 }
 
 function lowerForDebugger(frame: Frame, node: Statement): void {

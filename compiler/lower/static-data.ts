@@ -11,6 +11,7 @@ import { isInterface, Trait, traitOf } from "../types/predicates.ts";
 import { sizeOf, wordSize } from "../types/sizes.ts";
 import { ArrayOf, type Type, TypeKind, underlying } from "../types/types.ts";
 import { eachElement } from "./composites.ts";
+import type { Emitter, Value } from "./emitter.ts";
 import { constantScalars, constantText, functionOf } from "./expressions.ts";
 import type { Context } from "./frame.ts";
 import { staticLiteral } from "./functions.ts";
@@ -38,8 +39,28 @@ function writeConstant(unit: Unit, data: DataWriter, offset: number, constant: C
 export function constantBox(unit: Unit, constant: Constant, type: Type): LinkSymbol {
   const data = newStatic(unit, type, false);
   writeConstant(unit, data, 0, constant, type);
-  const { symbol } = data;
-  // The linker merges bytes by content, but only those without relocations.
+  return shared(unit, data.symbol);
+}
+
+/**
+ * The same for a value that turns out to be constant. Null if it is not, or is zero: gc gives an interface its own copy
+ * of `var zero T`, and some decoders write to that.
+ */
+export function scalarsAsData({ builder, unit }: Emitter, type: Type, value: Value): LinkSymbol | null {
+  if (builder.staticValueOf(value[0]) === null) return null;
+  const scalars = value.map((scalar) => builder.staticValueOf(scalar));
+  if (scalars.includes(null) || scalars.every((scalar) => scalar === 0n)) return null;
+  const data = newStatic(unit, type, false);
+  componentsOf(layoutOf(type)).forEach(({ type: valueType, offset }, index) => {
+    const scalar = scalars[index];
+    if (typeof scalar === "bigint") data.integer(offset, valueTypeSizes[valueType], scalar);
+    else if (scalar !== null) data.address(offset, scalar.symbol, scalar.offset);
+  });
+  return shared(unit, data.symbol);
+}
+
+/** The linker merges bytes by content, but only those without relocations. */
+function shared(unit: Unit, symbol: LinkSymbol): LinkSymbol {
   if (symbol.relocations !== null) return symbol;
   return unit.symbols.constant(
     `go:box.${symbol.data?.join(".")}.${symbol.alignment}`,

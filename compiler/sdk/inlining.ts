@@ -2,8 +2,9 @@
 // show, so only packages that are known to be plain Go export their bodies.
 
 export const packagesWithInlineBodies: ReadonlySet<string> = new Set(
-  `bufio bytes container/list container/ring encoding/base64 encoding/binary encoding/hex errors go/token hash/adler32
-  hash/crc32 hash/fnv image image/color internal/abi log/slog
+  `bufio bytes container/list container/ring crypto/internal/fips140/sha256 crypto/internal/fips140/sha512 crypto/md5
+  crypto/sha1 crypto/sha256 crypto/sha512 encoding/base64 encoding/binary encoding/hex errors go/token hash/adler32
+  hash/crc32 hash/crc64 hash/fnv image image/color internal/abi log/slog
   internal/bytealg internal/byteorder internal/stringslite internal/sync io math math/big math/bits math/cmplx math/rand
   math/rand/v2 net/netip reflect sort strconv strings sync sync/atomic time unicode unicode/utf16 unicode/utf8`.split(
     /\s+/,

@@ -133,3 +133,8 @@ function comparable(type: Type, strictly: boolean, seen: Set<Type> | null): bool
       return true;
   }
 }
+
+export function isByteSlice(type: Type): boolean {
+  const structure = underlying(type);
+  return structure.kind === TypeKind.Slice && underlying(structure.element).kind === TypeKind.Uint8;
+}

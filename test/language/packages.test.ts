@@ -174,7 +174,7 @@ func main() {
 });
 
 test("every body that the standard library exports compiles and links", async (t) => {
-  const paths = [...packagesWithInlineBodies].filter((path) => !path.startsWith("internal/"));
+  const paths = [...packagesWithInlineBodies].filter((path) => !path.includes("internal/"));
   const repository = new Repository(t, {});
   const { stdout } = await succeeds(repository.go("run", join(import.meta.dirname, "standard-calls.go"), ...paths));
   repository.write("main.go", stdout);

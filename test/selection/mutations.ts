@@ -13,7 +13,16 @@ export interface Mutation {
 /** A pattern, which may be limited to declarations of one keyword, and what becomes of its match. */
 type Rule = readonly [RegExp, RegExp, (match: RegExpExecArray, random: Random) => string];
 
-const opposites = { "==": "!=", "!=": "==", "<": "<=", ">": ">=", "&&": "||", "||": "&&", "+": "-", "-": "+" };
+const opposites: Record<string, string> = {
+  "==": "!=",
+  "!=": "==",
+  "<": "<=",
+  ">": ">=",
+  "&&": "||",
+  "||": "&&",
+  "+": "-",
+  "-": "+",
+};
 const number = /(?<=[ ([{])\d{1,4}(?=[ ,)\]}\n])/g;
 const string = /(?<=[ (\t{])"[^"\\\n]*"(?=[ ,):}\n])/g;
 const methods = [

@@ -8,13 +8,16 @@ import type { Initializer } from "../../check/api.ts";
 import { notedResults } from "../../sdk/gc-limits.ts";
 import { declarationOf } from "../../syntax/ast.ts";
 import { type Func, Pragma, type Variable } from "../../types/entities.ts";
+import { isByteSlice } from "../../types/predicates.ts";
 import { VariableFact } from "../escapes.ts";
 import type { Inliner } from "../inline/inliner.ts";
 import { Instance, type Instances } from "../instance.ts";
 import { BodyAnalysis, type CallSite } from "./body.ts";
 import { flowValues } from "./calls.ts";
-import { heap, type Location } from "./graph.ts";
-import { encodeNote, leaksNothing, leaksToHeap } from "./notes.ts";
+import { heap, type Location, mutator } from "./graph.ts";
+import { isCertain } from "./known-values.ts";
+import { encodeNote, leaksNothing, leaksToHeap, onlyRead } from "./notes.ts";
+import { bufferSlices } from "./slice-buffers.ts";
 import { walkStatements } from "./statements.ts";
 
 interface Unsettled {
@@ -64,6 +67,9 @@ export class EscapeAnalysis {
     const isOpaque = declaration?.body == null && (func.pragmas & Pragma.NoEscape) === 0;
     instance.notes = new Array<string>(parameterCount).fill(isOpaque ? leaksToHeap : leaksNothing);
     if (declaration?.body == null) return;
+    instance.notes = parametersOf(instance).map((each) =>
+      isByteSlice(instance.typeOf(each)) ? onlyRead : leaksNothing,
+    );
 
     const body = new BodyAnalysis(instance, this.instances, this.inliner, declaration.variableCount);
     body.enter(null, declaration.results);
@@ -76,15 +82,16 @@ export class EscapeAnalysis {
   private connectCalls(body: BodyAnalysis): void {
     const entry: Unsettled = { body, calls: new Map() };
     this.unsettled.set(body.instance, entry);
+    for (const part of body.parts) part.finish();
     for (const part of body.parts) {
-      part.finish();
+      for (const { through, receiver } of part.guesses) if (!isCertain(through)) body.graph.connect(heap, receiver, 0);
       for (const call of part.calls) {
         const { callee } = call;
         if (!(callee instanceof Instance)) {
           part.connectLiteralCall(callee, call.argumentLocations);
           continue;
         }
-        if (call.through != null && part.mayChange(call.through)) {
+        if (call.through != null && !isCertain(call.through)) {
           body.connectNotes(
             call,
             call.argumentLocations.map(() => leaksToHeap),
@@ -130,10 +137,24 @@ export class EscapeAnalysis {
       }
     }
     for (const { location, node, decisions } of body.allocations) if (!graph.escapes(location)) decisions.add(node);
+    for (const part of body.parts) {
+      shareBytes(part);
+      bufferSlices(part);
+    }
     instance.escapes = escapes;
     this.unsettled.delete(instance);
     this.onSettled?.(body);
   }
+}
+
+function shareBytes({ byteCopies, graph, escapes }: BodyAnalysis): void {
+  const inFrame = byteCopies.filter(({ location }) => !graph.escapes(location));
+  if (inFrame.length === 0) return;
+  const writes = graph.flowsTo(
+    mutator,
+    inFrame.map(({ location }) => location),
+  );
+  escapes.sharedBytes = new Set(inFrame.filter((_, index) => writes[index] !== 0).map(({ node }) => node));
 }
 
 /** The receiver first. */
@@ -152,11 +173,15 @@ function solve(body: BodyAnalysis): void {
   const locationOf = (variable: Variable): Location => body.stateOf(variable).location;
   const sources = parameters.map(locationOf);
   const results = body.scope.results.slice(0, notedResults).map((result) => graph.flowsTo(locationOf(result), sources));
+  // Only of these does a note tell, so that an edit which begins to write through another parameter changes none.
+  const areBytes = parameters.map((parameter) => isByteSlice(instance.typeOf(parameter)));
+  const writes = areBytes.includes(true) ? graph.flowsTo(mutator, sources) : [];
   const notes = parameters.map((parameter, index) =>
     body.hasPointers(parameter)
       ? encodeNote(
           graph.heapFlow(sources[index]),
           results.map((flows) => flows[index]),
+          areBytes[index] && writes[index] !== 0,
         )
       : leaksNothing,
   );

@@ -7,16 +7,17 @@ import {
   largestFrameVariable,
   notedResults,
 } from "../../sdk/gc-limits.ts";
-import type { Expression, FunctionLiteral, Range, Statement } from "../../syntax/ast.ts";
+import { type Expression, type FunctionLiteral, NodeKind, type Range, type Statement } from "../../syntax/ast.ts";
 import type { Variable } from "../../types/entities.ts";
 import { sizeOf } from "../../types/sizes.ts";
 import type { Type } from "../../types/types.ts";
 import { type ClosureNode, Escapes, VariableFact } from "../escapes.ts";
 import type { Inliner } from "../inline/inliner.ts";
 import type { Instance, Instances } from "../instance.ts";
-import { FlowGraph, functionDepth, heap, type Location, nowhere, resultDepth } from "./graph.ts";
+import { FlowGraph, functionDepth, heap, type Location, mutator, nowhere, resultDepth } from "./graph.ts";
 import { markSharedOnlyInPlace } from "./inlined-by-gc.ts";
-import { heapFlow, resultFlow } from "./notes.ts";
+import { heapFlow, mutationFlow, resultFlow } from "./notes.ts";
+import type { SliceUses } from "./slice-buffers.ts";
 
 /** A function, or the body of a loop over a function, while it is being walked. */
 export interface Scope {
@@ -36,8 +37,14 @@ export interface CallSite {
   readonly callee: Instance | Variable | FunctionLiteral;
   readonly argumentLocations: readonly Location[];
   readonly resultLocations: readonly Location[];
-  /** An interface variable. If it ever changes, any method might be called. */
-  readonly through?: Variable | null;
+  /** For a method of an interface. Unless that turns out to hold only this type, any method might be called. */
+  readonly through?: DynamicType | null;
+}
+
+/** What an interface holds, if the variables that it was read from hold nothing else. A null type stands for nil. */
+export interface DynamicType {
+  readonly type: Type | null;
+  readonly sources: readonly VariableState[];
 }
 
 export interface Allocation {
@@ -57,15 +64,22 @@ export class VariableState {
   /** Assigned after a closure could have copied it. */
   isAssignedAfterCapture = false;
   /** What it is declared with. */
-  literal: FunctionLiteral | null = null;
-  dynamicType: Type | null = null;
+  initialValue: Expression | null = null;
+  /** For an interface: all that has been assigned to it so far. Null if that may be anything. */
+  dynamicType: DynamicType | null = null;
   uses = 0;
+  sliceUses: SliceUses | null = null;
   constructor(
+    readonly body: BodyAnalysis,
     readonly variable: Variable,
     readonly location: Location,
     /** The index of its scope. */
     readonly level: number,
   ) {}
+
+  get literal(): FunctionLiteral | null {
+    return this.initialValue?.kind === NodeKind.FunctionLiteral ? this.initialValue : null;
+  }
 }
 
 export class BodyAnalysis {
@@ -80,9 +94,15 @@ export class BodyAnalysis {
   readonly closures: Closure[] = [];
   /** How often each function literal, and each local variable, is called by the function that makes it. */
   callCounts: Map<FunctionLiteral | Variable, number> | null = null;
+  /** The interfaces that were taken to hold one type. */
+  readonly guesses: { readonly through: DynamicType; readonly receiver: Location }[] = [];
+  /** The conversions of strings to bytes. */
+  readonly byteCopies: { readonly node: Expression; readonly location: Location }[] = [];
+  /** The call of the `defer` statement that is being walked. */
+  deferredCall: Expression | null = null;
   depth = 0;
-  /** Whether a callee that is met now may be analysed as a part of this body. */
-  mayInline: boolean;
+  /** Whether a callee may be analysed as a part of this body. */
+  readonly mayInline: boolean;
 
   constructor(
     readonly instance: Instance,
@@ -126,7 +146,7 @@ export class BodyAnalysis {
 
   declare(variable: Variable, holdingDepth = this.depth, ownDepth = this.depth): Location {
     const location = this.graph.add(holdingDepth, ownDepth);
-    this.variables[variable.index] = new VariableState(variable, location, this.scopes.length - 1);
+    this.variables[variable.index] = new VariableState(this, variable, location, this.scopes.length - 1);
     if (sizeOf(this.instance.typeOf(variable)) > largestFrameVariable) this.graph.connect(heap, location, -1);
     return location;
   }
@@ -161,7 +181,9 @@ export class BodyAnalysis {
   }
 
   markAssigned(variable: Variable): void {
-    this.stateOf(variable).isAssignedAfterCapture = true;
+    const state = this.stateOf(variable);
+    state.isAssignedAfterCapture = true;
+    state.dynamicType = null;
     this.escapes.variables[variable.index] |= VariableFact.Reassigned;
   }
 
@@ -213,6 +235,8 @@ export class BodyAnalysis {
       if (argument === nowhere) return;
       const toHeap = heapFlow(notes[index]);
       if (toHeap >= 0) this.graph.connect(heap, argument, toHeap);
+      const toMutator = toHeap === 0 ? -1 : mutationFlow(notes[index]);
+      if (toMutator >= 0) this.graph.connect(mutator, argument, toMutator);
       resultLocations.forEach((result, resultIndex) => {
         const flow = resultFlow(notes[index], resultIndex);
         if (flow >= 0) this.graph.connect(result, argument, flow);

@@ -12,18 +12,20 @@ import {
   Operator,
   type Selector,
 } from "../../syntax/ast.ts";
-import { Builtin, EntityKind, type Func, Pragma, type Variable } from "../../types/entities.ts";
+import { Builtin, EntityKind, type Func, Pragma } from "../../types/entities.ts";
 import { SelectionKind } from "../../types/lookup.ts";
+import { isByteSlice } from "../../types/predicates.ts";
 import { sizeOf, wordSize } from "../../types/sizes.ts";
 import { type MapOf, type Signature, type Struct, type Type, TypeKind, underlying } from "../../types/types.ts";
 import { anyType } from "../../types/universe.ts";
 import { entityOf, Instance, isMethodValue, localVariableOf, withoutInstantiation } from "../instance.ts";
-import type { BodyAnalysis, CallSite } from "./body.ts";
+import type { BodyAnalysis, CallSite, DynamicType } from "./body.ts";
 import { discard, flow, flowAddress, flowAs, isBoxed, kindOf, pointersOnPath } from "./expressions.ts";
-import { heap, type Location, nowhere } from "./graph.ts";
+import { heap, type Location, mutator, nowhere } from "./graph.ts";
 import { flowInlined } from "./inlined.ts";
 import { countCall } from "./inlined-by-gc.ts";
-import { firstMethodOf } from "./known-values.ts";
+import { devirtualize } from "./known-values.ts";
+import { noteAccess, noteArgument } from "./slice-buffers.ts";
 
 /** What hashes by an address must not move, as a stack does. */
 const hashedByAddress = [TypeKind.Pointer, TypeKind.UnsafePointer, TypeKind.Channel, TypeKind.Interface];
@@ -53,16 +55,17 @@ function flowOrdinaryCall(
   const node = withoutInstantiation(call.callee);
   const signature = instance.signatureOf(call);
   const hasReceiver = isMethodValue(node);
-  const callee = retainer === heap ? null : knownCallee(body, node);
-  const argumentLocations: Location[] = [];
+  const isDeferred = call === body.deferredCall;
+  const receiver = hasReceiver ? graph.addJunction() : nowhere;
+  if (hasReceiver) flowReceiver(body, node as Selector, receiver);
+  else flow(body, node, retainer, 0);
+  const { callee, through, receiverArgument } = resolveCallee(body, node, receiver, retainer === heap);
+  const argumentLocations: Location[] = hasReceiver ? [receiverArgument] : [];
   const nextSink = (hasPointers: boolean): Location => {
     if (callee === null) return heap;
     argumentLocations.push(hasPointers ? graph.addJunction() : nowhere);
     return argumentLocations[argumentLocations.length - 1];
   };
-
-  if (hasReceiver) flowReceiver(body, node as Selector, nextSink(true));
-  else flow(body, node, retainer, 0);
   countCall(body, call, 1);
   const parameterSinks = signature.parameters.map((type) => nextSink(layoutOf(type).hasPointers));
   const func = callee instanceof Instance ? callee.func : null;
@@ -81,28 +84,51 @@ function flowOrdinaryCall(
     graph.connect(sink, junction, dereferences);
     return junction;
   });
-  const through = hasReceiver ? interfaceVariableOf(body, node as Selector) : null;
   const site = { callee, argumentLocations, resultLocations, through };
-  if (returnsPointers && through === null && callee instanceof Instance && flowInlined(body, call, site, callee))
-    return;
+  if (!isDeferred && through === null && callee instanceof Instance) {
+    if (flowInlined(body, call, site, callee, returnsPointers)) return;
+    if (passesPointers && pairsArguments(call, signature))
+      call.args.forEach((argument, index) => void noteArgument(body, argument, site, index + Number(hasReceiver)));
+  }
   if (passesPointers) body.calls.push(site);
 }
 
-/** Null when any function might be called, so that the arguments escape. */
-function knownCallee(body: BodyAnalysis, node: Expression): CallSite["callee"] | null {
-  if (node.kind === NodeKind.FunctionLiteral) return node;
-  let callee: Instance | null;
-  if (node.kind === NodeKind.Selector && node.selection !== null) {
-    if (node.selection.kind !== SelectionKind.MethodValue) return null;
-    callee = body.instances.selectedBy(node, body.instance) ?? firstMethodOf(body, node);
-  } else callee = body.instances.named(node, body.instance);
-  if (callee === null) return localVariableOf(node);
-  if (callee.isCompiledHere) body.instance.callees.add(callee);
-  return callee.isCompiledHere || callee.notes !== null ? callee : null;
+/** Whether each argument is one parameter's. */
+export function pairsArguments(call: Call, { parameters, variadic }: Signature): boolean {
+  return call.args.length === parameters.length && (!variadic || call.spread !== 0);
 }
 
-function interfaceVariableOf(body: BodyAnalysis, methodValue: Selector): Variable | null {
-  return kindOf(body, methodValue.operand) === TypeKind.Interface ? localVariableOf(methodValue.operand) : null;
+interface Resolved {
+  /** Null when any function might be called, so that the arguments escape. */
+  readonly callee: CallSite["callee"] | null;
+  readonly through: DynamicType | null;
+  readonly receiverArgument: Location;
+}
+
+/** `node` has been walked, and any receiver has gone to `receiver`. */
+function resolveCallee(body: BodyAnalysis, node: Expression, receiver: Location, isUnknown: boolean): Resolved {
+  const { graph } = body;
+  let callee: Resolved["callee"] = null;
+  let through: DynamicType | null = null;
+  let receiverArgument = receiver;
+  if (isUnknown) callee = null;
+  else if (node.kind === NodeKind.FunctionLiteral) callee = node;
+  else if (node.kind !== NodeKind.Selector || node.selection === null)
+    callee = body.instances.named(node, body.instance) ?? localVariableOf(node);
+  else if (node.selection.kind === SelectionKind.MethodValue) {
+    callee = body.instances.selectedBy(node, body.instance);
+    const method = callee === null && kindOf(body, node.operand) === TypeKind.Interface && devirtualize(body, node);
+    if (method) {
+      ({ callee, through } = method);
+      receiverArgument = graph.addJunction();
+      graph.connect(receiverArgument, receiver, method.dereferences);
+      body.guesses.push({ through, receiver });
+    }
+  }
+  if (callee instanceof Instance && callee.isCompiledHere) body.instance.callees.add(callee);
+  else if (callee instanceof Instance && callee.notes === null) callee = null;
+  if (callee === null && receiver !== nowhere) graph.connect(heap, receiver, 0);
+  return { callee, through, receiverArgument };
 }
 
 /** The receiver as the method gets it, after embedded fields and any implied `&` or `*`. */
@@ -126,13 +152,10 @@ export function flowMethodValue(body: BodyAnalysis, node: Selector, sink: Locati
   const receiver = body.graph.addJunction();
   body.graph.connect(body.allocate(node, 0, sink, dereferences), receiver, 0);
   flowReceiver(body, node, receiver);
-  const callee = knownCallee(body, node);
-  if (callee === null) body.graph.connect(heap, receiver, 0);
-  else {
-    const { results } = underlying(body.instance.typeOf(node)) as Signature;
-    const through = interfaceVariableOf(body, node);
-    body.calls.push({ callee, argumentLocations: [receiver], resultLocations: results.map(() => heap), through });
-  }
+  const { callee, through, receiverArgument } = resolveCallee(body, node, receiver, false);
+  if (callee === null) return;
+  const { results } = underlying(body.instance.typeOf(node)) as Signature;
+  body.calls.push({ callee, argumentLocations: [receiverArgument], resultLocations: results.map(() => heap), through });
 }
 
 function flowArguments(body: BodyAnalysis, call: Call, signature: Signature, sinks: readonly Location[]): void {
@@ -200,9 +223,13 @@ function flowConversion(body: BodyAnalysis, call: Call, sink: Location, derefere
     flowPointerInInteger(body, operand, sink, dereferences);
   else if (from === TypeKind.Slice && to === TypeKind.Array) flow(body, operand, sink, dereferences + 1);
   else if (from !== to && (to === TypeKind.String || (to === TypeKind.Slice && from !== TypeKind.UntypedNil))) {
-    body.allocate(call, 0, sink, dereferences);
+    const isBytes = isByteSlice(target);
+    const size = isBytes && typeof operand.constant === "string" ? operand.constant.length : 0;
+    const location = body.allocate(call, size, sink, dereferences);
+    if (isBytes) body.byteCopies.push({ node: call, location });
     discard(body, operand);
-  } else flow(body, operand, sink, dereferences);
+  } else if (from === TypeKind.UnsafePointer && to === TypeKind.Uintptr) flow(body, operand, mutator, 0);
+  else flow(body, operand, sink, dereferences);
 }
 
 /** Follows a pointer through the arithmetic that the rules of `unsafe.Pointer` allow. */
@@ -273,6 +300,7 @@ function flowBuiltin(body: BodyAnalysis, call: Call, sink: Location, dereference
       const old = graph.addJunction();
       graph.connect(sink, old, dereferences);
       graph.connect(contentsOf(type), old, 0);
+      graph.connect(mutator, old, 0);
       if (call.spread !== 0) flowOperands(body, args, (index) => (index === 0 ? old : contentsOf(type)));
       else {
         // The first array may be a buffer in the frame. That is used at most once, so no loop shortens its life.
@@ -291,7 +319,15 @@ function flowBuiltin(body: BodyAnalysis, call: Call, sink: Location, dereference
       return;
     }
     case Builtin.Copy:
-      flowOperands(body, args, (index) => (index === 0 ? nowhere : contentsOf(instance.typesOf(args)[0])));
+      flowOperands(body, args, (index) => (index === 0 ? mutator : contentsOf(instance.typesOf(args)[0])));
+      return;
+    case Builtin.Clear:
+      flowOperands(body, args, () => mutator);
+      return;
+    case Builtin.Len:
+    case Builtin.Cap:
+      noteAccess(body, args[0], call.builtin === Builtin.Cap);
+      discard(body, args[0]);
       return;
     case Builtin.Delete: {
       const [map] = instance.typesOf(args);

@@ -21,7 +21,8 @@ import { VariableFact } from "../escapes.ts";
 import { localVariableOf } from "../instance.ts";
 import type { BodyAnalysis } from "./body.ts";
 import { flowCall, flowMethodValue } from "./calls.ts";
-import { heap, type Location, nowhere } from "./graph.ts";
+import { heap, type Location, mutator, nowhere } from "./graph.ts";
+import { noteAccess } from "./slice-buffers.ts";
 import { walkStatements } from "./statements.ts";
 
 export function discard(body: BodyAnalysis, node: Expression | null): void {
@@ -33,6 +34,12 @@ export function flowAs(body: BodyAnalysis, node: Expression, target: Type, sink:
   if (node.constant !== null) return;
   const type = body.instance.typeOf(node);
   if (isBoxed(type, target)) {
+    const variable = localVariableOf(node);
+    const literal = variable && body.stateOf(variable).initialValue;
+    if (literal?.kind === NodeKind.CompositeLiteral && body.instance.typeOf(literal) === type) {
+      body.escapes.boxedLiterals ??= new Map();
+      body.escapes.boxedLiterals.set(node, literal);
+    }
     flow(body, node, body.allocate(node, sizeOf(type), sink, dereferences, body.escapes.boxedInFrame), 0);
   } else flow(body, node, sink, dereferences);
 }
@@ -74,7 +81,14 @@ export function flow(body: BodyAnalysis, node: Expression, receiver: Location, d
       flowCall(body, node, [sink], dereferences, nowhere);
       return;
     case NodeKind.Unary:
-      if (node.operator === Operator.Address) flowAddress(body, node.operand, sink, dereferences);
+      if (node.operator === Operator.Address && isReference(body, node.operand))
+        flow(
+          body,
+          node.operand,
+          body.allocate(node, sizeOf(body.instance.typeOf(node.operand)), sink, dereferences),
+          0,
+        );
+      else if (node.operator === Operator.Address) flowAddress(body, node.operand, sink, dereferences);
       else if (node.operator === Operator.Dereference) flow(body, node.operand, sink, dereferences + 1);
       else discard(body, node.operand);
       return;
@@ -96,6 +110,11 @@ export function flow(body: BodyAnalysis, node: Expression, receiver: Location, d
       flowFunctionLiteral(body, node, sink, dereferences);
       return;
   }
+}
+
+/** Whether it is a slice or map literal, whose address takes a second allocation. */
+function isReference(body: BodyAnalysis, node: Expression): boolean {
+  return node.kind === NodeKind.CompositeLiteral && [TypeKind.Slice, TypeKind.Map].includes(kindOf(body, node));
 }
 
 export function kindOf(body: BodyAnalysis, node: Expression): TypeKind {
@@ -129,6 +148,7 @@ function flowElement(body: BodyAnalysis, node: Index, sink: Location, dereferenc
     flowAs(body, node.index, type.key, nowhere, 0);
     return;
   }
+  if (type.kind === TypeKind.Slice && (dereferences >= 0 || sink === mutator)) noteAccess(body, node.operand);
   flow(body, node.operand, sink, dereferences + (type.kind === TypeKind.Array ? 0 : 1));
   discard(body, node.index);
 }
@@ -161,9 +181,9 @@ function flowAllocatedLiteral(
   sink: Location,
   dereferences: number,
 ): void {
-  // `&[]T{…}` is two allocations with one node, so both stay on the heap.
-  const isReference = underlying(type).kind === TypeKind.Slice || underlying(type).kind === TypeKind.Map;
-  flowElements(body, node, type, isReference ? heap : body.allocate(node, sizeOf(type), sink, dereferences), 0);
+  // With its `&` implied, `&[]T{…}` is two allocations with one node, so both stay on the heap.
+  const isHeader = underlying(type).kind === TypeKind.Slice || underlying(type).kind === TypeKind.Map;
+  flowElements(body, node, type, isHeader ? heap : body.allocate(node, sizeOf(type), sink, dereferences), 0);
 }
 
 function flowElements(

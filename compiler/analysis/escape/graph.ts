@@ -6,6 +6,8 @@ import { noFlow } from "./notes.ts";
 /** A variable, an allocation, or a point where flows meet. */
 export type Location = number;
 export const heap: Location = 0;
+/** Where the pointers go that are written through. It keeps none. */
+export const mutator: Location = 1;
 /** Where the values go that nothing keeps. */
 export const nowhere: Location = -1;
 
@@ -25,10 +27,10 @@ function filled(count: number, value: number): number[] {
 
 export class FlowGraph {
   /** How long what is stored in the location may stay there. */
-  private readonly holdingDepths: number[] = [resultDepth];
+  private readonly holdingDepths: number[] = [resultDepth, transient];
   /** How long the location itself lasts. Only a loop's own variable, copied for each iteration, differs in the two. */
-  private readonly ownDepths: number[] = [resultDepth];
-  private readonly firstEdges: number[] = [-1];
+  private readonly ownDepths: number[] = [resultDepth, transient];
+  private readonly firstEdges: number[] = [-1, -1];
   /** Three numbers each: the source, its dereferences (-1 for its address) and the sink's next edge. */
   private readonly edges: number[] = [];
   /** After `solve`: the fewest dereferences with which each location reaches the heap. */
@@ -48,6 +50,10 @@ export class FlowGraph {
 
   ownDepth(location: Location): number {
     return this.ownDepths[location];
+  }
+
+  isResult(location: Location): boolean {
+    return this.holdingDepths[location] === resultDepth;
   }
 
   connect(sink: Location, source: Location, dereferences: number): void {

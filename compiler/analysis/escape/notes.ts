@@ -5,13 +5,16 @@ import { notedResults } from "../../sdk/gc-limits.ts";
 
 const prefix = "esc:";
 const heapByte = prefix.length;
-/** The two bytes between are about mutation and calls, which only gc's own optimisations use. */
+const mutationByte = heapByte + 1;
+/** For gc, this one is about calls. Here, unless it is set, the note says nothing of mutation, as earlier ones did not. */
+const callByte = heapByte + 2;
 const firstResultByte = heapByte + 3;
 
 export const noFlow = -1;
 
 export const leaksNothing = prefix;
 export const leaksToHeap = "";
+export const onlyRead = encodeNote(noFlow, [], true);
 
 function flowAt(note: string, offset: number): number {
   return offset < note.length ? note.charCodeAt(offset) - 1 : noFlow;
@@ -19,6 +22,17 @@ function flowAt(note: string, offset: number): number {
 
 export function heapFlow(note: string): number {
   return note.startsWith(prefix) ? flowAt(note, heapByte) : 0;
+}
+
+/** The fewest dereferences to something that the function may write through. */
+export function mutationFlow(note: string): number {
+  return flowAt(note, callByte) === noFlow ? 0 : flowAt(note, mutationByte);
+}
+
+/** gc's notes always tell of mutation. */
+export function noteFromGc(note: string): string {
+  if (!note.startsWith(prefix) || flowAt(note, callByte) !== noFlow) return note;
+  return `${note.padEnd(callByte, "\0").slice(0, callByte)}\x01${note.slice(callByte + 1)}`;
 }
 
 export function resultFlow(note: string, result: number): number {
@@ -35,9 +49,14 @@ export function keepsPromise(actual: string, promised: string): boolean {
   return isCovered(heapFlow(actual), heapFlow(promised));
 }
 
-export function encodeNote(heap: number, results: readonly number[]): string {
+export function encodeNote(heap: number, results: readonly number[], isOnlyRead: boolean): string {
   if (heap === 0) return leaksToHeap;
-  const flows = [heap, noFlow, noFlow, ...results.map((flow) => (heap !== noFlow && flow >= heap ? noFlow : flow))];
+  const flows = [
+    heap,
+    noFlow,
+    isOnlyRead ? 0 : noFlow,
+    ...results.map((flow) => (heap !== noFlow && flow >= heap ? noFlow : flow)),
+  ];
   while (flows.at(-1) === noFlow) flows.pop();
   return prefix + String.fromCharCode(...flows.map((flow) => Math.min(flow + 1, 255)));
 }

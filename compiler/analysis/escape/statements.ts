@@ -9,6 +9,7 @@ import {
   NodeKind,
   Operator,
   type Range,
+  type Return,
   type Statement,
   type TypeSwitch,
 } from "../../syntax/ast.ts";
@@ -16,12 +17,13 @@ import type { Variable } from "../../types/entities.ts";
 import { isInterface } from "../../types/predicates.ts";
 import { type MapOf, type Type, TypeKind, underlying } from "../../types/types.ts";
 import { isBlank, localVariableOf } from "../instance.ts";
-import type { BodyAnalysis } from "./body.ts";
+import type { BodyAnalysis, DynamicType } from "./body.ts";
 import { flowCall, flowEscapingInteger, flowValues, isHeaderData } from "./calls.ts";
 import { discard, enclosingVariable, flow, flowAs, isBoxed, kindOf, unboxing } from "./expressions.ts";
-import { heap, type Location, nowhere } from "./graph.ts";
+import { heap, type Location, mutator, nowhere } from "./graph.ts";
 import { countCall } from "./inlined-by-gc.ts";
-import { dynamicTypeOf, yieldParameterOf } from "./known-values.ts";
+import { dynamicTypeOf, eitherType, holdsNil, yieldParameterOf } from "./known-values.ts";
+import { noteAssignment, noteRange, noteReturn } from "./slice-buffers.ts";
 
 export function walkStatements(body: BodyAnalysis, statements: readonly Statement[]): void {
   const depth = body.depth;
@@ -40,7 +42,7 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
       flowAs(body, node.value, elementOf(body.instance.typeOf(node.channel)), heap, 0);
       return;
     case NodeKind.Assignment:
-      if (node.operator === Operator.None) walkAssignment(body, node.targets, node.values, body.depth);
+      if (node.operator === Operator.None) walkAssignment(body, node.targets, node.values, body.depth, node);
       else walkUpdate(body, node.targets[0], node.values[0]);
       return;
     case NodeKind.Increment:
@@ -49,7 +51,8 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
     case NodeKind.DeclarationStatement:
       for (const declaration of node.declarations) {
         if (declaration.kind === NodeKind.VariableDeclaration) {
-          walkAssignment(body, declaration.names, declaration.values, body.depth);
+          const statement = node.declarations.length === 1 ? node : null;
+          walkAssignment(body, declaration.names, declaration.values, body.depth, statement);
         }
       }
       return;
@@ -60,19 +63,9 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
     case NodeKind.Defer:
       walkDefer(body, node);
       return;
-    case NodeKind.Return: {
-      const { results } = body.scope;
-      body.scope.returnCount++;
-      const sinks = results.map((result) => body.use(result));
-      if (node.values.length > 0)
-        flowValues(
-          body,
-          node.values,
-          results.map((result) => body.instance.typeOf(result)),
-          sinks,
-        );
+    case NodeKind.Return:
+      walkReturn(body, node);
       return;
-    }
     case NodeKind.Labeled:
       // A goto may make a loop of the rest of the block.
       if (node.isGotoTarget) body.depth++;
@@ -114,6 +107,31 @@ function walkStatement(body: BodyAnalysis, node: Statement | null): void {
   }
 }
 
+function walkReturn(body: BodyAnalysis, node: Return): void {
+  const { values } = node;
+  const { results } = body.scope;
+  body.scope.returnCount++;
+  const sinks = results.map((result) => body.use(result));
+  noteReturn(body, node, values);
+  if (values.length === 0) return;
+  const types = results.map((result) => body.instance.typeOf(result));
+  flowValues(body, values, types, sinks);
+  results.forEach((result, index) => {
+    const state = body.stateOf(result);
+    if (state.dynamicType !== null && isInterface(types[index]))
+      state.dynamicType = eitherType(state.dynamicType, assignedType(body, values, index, results.length));
+  });
+}
+
+function assignedType(
+  body: BodyAnalysis,
+  values: readonly Expression[],
+  index: number,
+  count: number,
+): DynamicType | null {
+  return values.length === count ? dynamicTypeOf(body, values[index]) : dynamicTypeOf(body, values[0], index);
+}
+
 /** Where a value goes that is assigned to `target`. A variable that the assignment declares lasts for `ownDepth`. */
 function sinkOf(body: BodyAnalysis, target: Expression, ownDepth: number): Location {
   if (isBlank(target)) return nowhere;
@@ -124,8 +142,9 @@ function sinkOf(body: BodyAnalysis, target: Expression, ownDepth: number): Locat
     flowAs(body, target.index, (underlying(body.instance.typeOf(target.operand)) as MapOf).key, heap, 0);
     return heap;
   }
-  discard(body, target);
   const variable = enclosingVariable(body, target);
+  if (variable === null) flow(body, target, mutator, -1);
+  else if (target.kind !== NodeKind.Name) discard(body, target);
   return variable === null ? heap : body.use(variable);
 }
 
@@ -140,10 +159,15 @@ function walkAssignment(
   targets: readonly Expression[],
   values: readonly Expression[],
   ownDepth: number,
+  statement: Statement | null,
 ): void {
   const { instance } = body;
   const sinks = targets.map((target) => sinkOf(body, target, ownDepth));
-  if (values.length === 0) return;
+  if (values.length === 0) {
+    for (const target of targets)
+      if (!isBlank(target)) body.stateOf(localVariableOf(target) as Variable).dynamicType = holdsNil;
+    return;
+  }
   const [first] = targets;
   if (targets.length === 1 && reslicesItself(body, first, values[0])) sinks[0] = nowhere;
   const valueTypes = instance.typesOf(values);
@@ -156,11 +180,16 @@ function walkAssignment(
     });
   }
   targets.forEach((target, index) => {
+    const variable = isBlank(target) ? null : localVariableOf(target);
+    const state = variable && body.stateOf(variable);
+    const isDeclared = target.kind === NodeKind.Name && target.defines;
+    const old = isDeclared ? holdsNil : (state?.dynamicType ?? null);
+    const added = state && old && isInterface(types[index]) ? assignedType(body, values, index, targets.length) : null;
     markAssigned(body, target);
-    if (target.kind !== NodeKind.Name || !target.defines || isBlank(target) || values.length < targets.length) return;
-    const [state, value] = [body.stateOf(target.entity as Variable), values[index]];
-    if (value.kind === NodeKind.FunctionLiteral) state.literal = value;
-    else if (isInterface(instance.typeOf(state.variable))) state.dynamicType = dynamicTypeOf(body, value);
+    if (state) state.dynamicType = eitherType(old, added);
+    if (values.length < targets.length) return;
+    if (state && isDeclared) state.initialValue = values[index];
+    noteAssignment(body, target, values[index], statement, targets.length === 1);
   });
 }
 
@@ -201,6 +230,7 @@ function walkDefer(body: BodyAnalysis, node: Defer): void {
   }
   const runsOnce = body.depth === body.scope.depth && body.scope.node?.kind !== NodeKind.Range;
   if (runsOnce) body.escapes.inFrame.add(node);
+  body.deferredCall = node.call;
   flowCall(body, node.call as Call, [], 0, runsOnce ? nowhere : heap);
   countCall(body, node.call as Call, -1);
 }
@@ -212,16 +242,13 @@ function loopVariableDepth(body: BodyAnalysis, node: For | Range): number {
 function walkFor(body: BodyAnalysis, node: For): void {
   const { init } = node;
   if (init?.kind === NodeKind.Assignment && init.defines) {
-    walkAssignment(body, init.targets, init.values, loopVariableDepth(body, node));
+    walkAssignment(body, init.targets, init.values, loopVariableDepth(body, node), null);
   } else walkStatement(body, init);
   body.depth++;
   discard(body, node.condition);
   // The post statement changes the next iteration's variables, so a closure in the body may still copy them.
   walkStatement(body, node.post);
-  const { mayInline } = body;
-  if (body.instances.isBenchmarkLoop(node, body.instance)) body.mayInline = false;
   walkStatement(body, node.body);
-  body.mayInline = mayInline;
   body.depth--;
 }
 
@@ -233,6 +260,7 @@ function walkRange(body: BodyAnalysis, node: Range): void {
   // The operand is kept for the whole loop.
   const operand = body.graph.add(body.depth);
   flow(body, node.operand, operand, 0);
+  noteRange(body, node.operand);
   if (sinks.length === 2 && (array.kind === TypeKind.Array || array.kind === TypeKind.Slice)) {
     const isCopied = isBoxed(array.element, targetType(body, node.targets[1], array.element));
     body.graph.connect(isCopied ? heap : sinks[1], operand, type.kind === TypeKind.Array ? 0 : 1);

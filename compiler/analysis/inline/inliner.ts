@@ -17,6 +17,8 @@ export interface InlinePlan {
   readonly copiedCost: number;
   /** Whether analysing it as a part of its caller might keep something off the heap. */
   readonly allocates: boolean;
+  /** The same, where the caller knows what an interface that it passes holds. */
+  readonly callsInterface: boolean;
 }
 
 /** A function whose own text fits the budget. */
@@ -154,6 +156,6 @@ export class Inliner {
     }
     return cost > functionRules.budget || copiedCost > copiedRules.budget
       ? null
-      : { body, cost, copiedCost, allocates };
+      : { body, cost, copiedCost, allocates, callsInterface: own.callsInterface };
   }
 }

@@ -43,6 +43,8 @@ export class Measure {
   allocates = false;
   loops = false;
   callsParameter = false;
+  /** Whether it calls a method of a parameter that is an interface. */
+  callsInterface = false;
   private readonly budget: number;
 
   constructor(
@@ -229,6 +231,8 @@ export class Measure {
 
   private costOfUnknownCall({ callee }: Call): number {
     if (this.rules.keepsFrame) return 0;
+    if (callee.kind === NodeKind.Selector && isMethodValue(callee))
+      this.callsInterface ||= this.parameters.includes(localVariableOf(callee.operand) as Variable);
     if (!this.parameters.includes(localVariableOf(callee) as Variable)) return callCost;
     this.callsParameter = true;
     return parameterCallCost;
