@@ -15,6 +15,7 @@ import { CgoTools, exportHeader, linkProbe } from "../toolchain/cgo/tools.ts";
 import { counterFile, instrument } from "../toolchain/cover-tool.ts";
 import { allowedSources } from "../toolchain/sources/allowed-sources.ts";
 import { satisfiedTags } from "../toolchain/sources/constraints.ts";
+import { environmentFor } from "../toolchain/toolchain.ts";
 import type { Outcome, PrepareAction } from "./actions.ts";
 import { type Bundle, coverageConfigName, readBundle, writeBundle } from "./bundle.ts";
 
@@ -40,6 +41,7 @@ class Preparation {
     this.origin = { folder: files.folder, environment: process.env };
     const tool = (name: string | undefined): string | undefined => name && `"${files.resolve(name)}"`;
     this.settings = {
+      ...environmentFor(action.objectheader),
       CGO_CFLAGS: defaultFlags,
       CGO_CXXFLAGS: defaultFlags,
       CGO_LDFLAGS: defaultFlags,

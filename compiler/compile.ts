@@ -23,9 +23,10 @@ import type { EmbeddedObject } from "./object/embedded-data.ts";
 import type { Batches, Helpers, Part } from "./reuse/sharing.ts";
 import { type Compilation, describeDifference } from "./reuse-check.ts";
 import { dwarfVersionOf } from "./sdk/dwarf-format.ts";
+import { platformOf } from "./sdk/platform.ts";
 import { releaseOf } from "./sdk/release.ts";
 import { declarationOf } from "./syntax/ast.ts";
-import { amd64 } from "./target.ts";
+import { targetFor } from "./target.ts";
 import { LimitExceeded, withinGenericLimits } from "./types/generic-limits.ts";
 
 export interface CompileOptions extends PackageSource, Partial<Instrumentation> {
@@ -122,7 +123,7 @@ function generatorFor(
     printedStage: options.printedStage,
     onFunctionIr: options.printedStage === null ? null : (_name, text) => listings.push(text),
   };
-  return new PackageGenerator(checked, generateOptions, amd64);
+  return new PackageGenerator(checked, generateOptions, targetFor(platformOf(options.objectHeader).processor));
 }
 
 /** Helps with another thread's `compilePackage` of the same options. Throws if it meets an error in a body. */

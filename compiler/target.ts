@@ -1,9 +1,12 @@
 // The processors that Simmer compiles for. Nothing else in the compiler imports a processor's folder.
 
-import { architecture } from "./amd64/architecture.ts";
+import { architecture as amd64Architecture } from "./amd64/architecture.ts";
 import { Amd64Machine } from "./amd64/machine.ts";
+import { architecture as arm64Architecture } from "./arm64/architecture.ts";
+import { Arm64Machine } from "./arm64/machine.ts";
 import type { Machine } from "./codegen/machine.ts";
 import type { Architecture } from "./lower/architecture.ts";
+import type { Processor } from "./sdk/platform.ts";
 
 export interface Target {
   readonly architecture: Architecture;
@@ -11,4 +14,14 @@ export interface Target {
   readonly machine: Machine;
 }
 
-export const amd64: Target = { architecture, machine: new Amd64Machine() };
+const makers: Record<Processor, () => Target> = {
+  amd64: () => ({ architecture: amd64Architecture, machine: new Amd64Machine() }),
+  arm64: () => ({ architecture: arm64Architecture, machine: new Arm64Machine() }),
+};
+
+const made: Partial<Record<Processor, Target>> = {};
+
+export function targetFor(processor: Processor): Target {
+  made[processor] ??= makers[processor]();
+  return made[processor];
+}

@@ -19,7 +19,7 @@ export function checkOverwrite(folder: string, output: string): void {
   if (status?.isDirectory()) throw new UserError(`${problem} a directory`);
   if (!status?.isFile() || status.size === 0) return;
   const start = new ActionFiles(folder).readStart(output).toString("latin1");
-  if (!["\x7fELF", "!<arch>\n"].some((magic) => start.startsWith(magic)))
+  if (!["\x7fELF", "\xcf\xfa\xed\xfe", "!<arch>\n"].some((magic) => start.startsWith(magic)))
     throw new UserError(`${problem} not an object file`);
 }
 

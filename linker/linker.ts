@@ -1,10 +1,11 @@
-// Simmer's linker for linux/amd64 executables: archives in, the bytes of a program out.
+// Simmer's linker for Linux executables: archives in, the bytes of a program out.
 //
 // It keeps each archive loaded, and each recent program as it was last linked. A program's bytes depend only on its
 // inputs, never on what is kept. docs/internals/linker.md describes the design.
 
 import { experimentsOf } from "../compiler/object/archive-header.ts";
 import { DamagedObject } from "../compiler/object/reader.ts";
+import type { Processor } from "../compiler/sdk/platform.ts";
 import type { Release } from "../compiler/sdk/release.ts";
 import { importsObject, type Linkage, linkageOf } from "./elf/dynamic.ts";
 import type { Image } from "./footprint/image.ts";
@@ -12,10 +13,16 @@ import { ArchiveCache, type ArchiveSources, type PackageArchive } from "./input/
 import { LinkError, Unsupported } from "./input/errors.ts";
 import { Origin, Unit, Universe } from "./input/unit.ts";
 import type { Output } from "./layout/output.ts";
+import { Trampolines } from "./layout/trampolines.ts";
 import { formatOf, goVersionOf, type LinkOptions } from "./options.ts";
 import { type LinkSummary, Program } from "./program.ts";
 import { linkerObject } from "./runtime/linker-symbols.ts";
 import { buildVersion } from "./runtime/module-data.ts";
+import { amd64 } from "./targets/amd64.ts";
+import { arm64 } from "./targets/arm64.ts";
+import type { Target } from "./targets/target.ts";
+
+export const targets: Readonly<Record<Processor, Target>> = { amd64, arm64 };
 
 interface KeptProgram {
   readonly program: Program;
@@ -30,8 +37,11 @@ export class Linker {
   private readonly programs = new Map<string, KeptProgram>();
   private readonly preloaded = new Map<string, readonly PackageArchive[]>();
 
-  constructor(readonly release: Release) {
-    this.universe = new Universe(release);
+  constructor(
+    readonly release: Release,
+    readonly processor: Processor,
+  ) {
+    this.universe = new Universe(release, targets[processor]);
     this.archives = new ArchiveCache(this.universe);
   }
 
@@ -59,8 +69,12 @@ export class Linker {
       const units = [...unitsOf(true), ...ownUnits, ...unitsOf(false)];
       const format = formatOf(options, linkage.isDynamic);
       const isWarm = kept?.program.canRelink(units, format, options);
-      const program = kept && isWarm ? kept.program : new Program(this.universe, format, options);
-      const summary = program.link(units, linkage, options, output);
+      let program = kept && isWarm ? kept.program : new Program(this.universe, format, options);
+      let summary = program.link(units, linkage, options, output);
+      while (summary instanceof Trampolines) {
+        program = new Program(this.universe, format, options, summary);
+        summary = program.link(summary.units, linkage, options, output);
+      }
       this.forget(key);
       this.programs.set(key, { program, archives, ownUnits });
       return summary;
@@ -102,7 +116,7 @@ export class Linker {
   /** They have no private symbols, so there is nothing of theirs to release. */
   private makeOwnUnits(linkage: Linkage, { strings }: LinkOptions, old: readonly Unit[]): Unit[] {
     const objects = [
-      { origin: Origin.Imports, bytes: importsObject(this.release, linkage) },
+      { origin: Origin.Imports, bytes: importsObject(this.universe, linkage) },
       { origin: Origin.Linker, bytes: linkerObject(this.release, strings) },
     ];
     return objects.map(({ origin, bytes }, index) => {

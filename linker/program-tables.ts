@@ -1,7 +1,6 @@
 // The pieces that describe a whole program. They are small, so each link writes them all.
 
 import { Abi } from "../compiler/sdk/object-format.ts";
-import { entryPoint, pageSize, wordSize } from "./amd64/target.ts";
 import { abbreviationTable } from "./dwarf/abbreviations.ts";
 import { listsHeader } from "./dwarf/compilation-unit.ts";
 import { commonFrameEntry } from "./dwarf/frames.ts";
@@ -26,6 +25,7 @@ import type { FileTable } from "./runtime/source-files.ts";
 import type { InitOrder } from "./symbols/init-order.ts";
 import { Fact, type Reachability } from "./symbols/reachability.ts";
 import type { Resolution } from "./symbols/resolution.ts";
+import { type Target, wordSize } from "./targets/target.ts";
 import type { UnitPlan } from "./unit-plan.ts";
 
 export interface TableInputs {
@@ -43,10 +43,10 @@ export interface TableInputs {
 }
 
 /** By part: the bytes before its first run. To the runtime, an offset of zero means none. */
-export function headerSizesOf({ dwarf, hasSymbols }: Format): number[] {
+export function headerSizesOf({ dwarf, hasSymbols }: Format, target: Target): number[] {
   const sizes: number[] = [];
   for (const part of [Part.Types, Part.FunctionNames, Part.PcTables]) sizes[part] = 1;
-  if (dwarf !== null) sizes[Part.DebugFrames] = commonFrameEntry.length;
+  if (dwarf !== null) sizes[Part.DebugFrames] = commonFrameEntry(target).length;
   if (dwarf === 5) for (const part of listParts) sizes[part] = listsHeader(part, 0).length;
   if (hasSymbols) {
     sizes[Part.Symbols] = markerEntriesSize;
@@ -108,7 +108,7 @@ export class ProgramTables {
     if (format.hasProbes) {
       sizes[Table.Startup] = startup(layout, 0).length;
       sizes[Table.Hits] = hitsSize(layout);
-      alignments[Table.Hits] = pageSize;
+      alignments[Table.Hits] = layout.target.pageSize;
     }
   }
 
@@ -124,7 +124,7 @@ export class ProgramTables {
     };
     const index = functionIndex(plans, layout);
     const readsMemoryProfile = marks.has(ids.of("runtime.memProfileInternal", Abi.Internal), Fact.Reachable);
-    const entry = addresses[ids.of(entryPoint)];
+    const entry = addresses[ids.of(layout.target.entryPoint)];
     const tables = new Map<Piece, Uint8Array>([
       ...this.early,
       ...(this.dynamic?.tables({ ofSymbol: (id) => addresses[id], ofTable: (table) => layout.addresses[table] }) ?? []),
@@ -148,7 +148,7 @@ export class ProgramTables {
       tables.set(Table.TypeLinks, new Uint8Array(offsets.buffer)).set(Table.ItabLinks, pointers(this.itabs));
     }
     if (format.hasProbes) tables.set(Table.Startup, startup(layout, entry));
-    if (format.dwarf !== null) tables.set(Part.DebugFrames, commonFrameEntry);
+    if (format.dwarf !== null) tables.set(Part.DebugFrames, commonFrameEntry(layout.target));
     if (format.dwarf === 5) for (const part of listParts) tables.set(part, listsHeader(part, layout.sizes[part]));
     if (format.hasSymbols) {
       tables.set(

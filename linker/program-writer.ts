@@ -9,6 +9,7 @@ import { type Piece, Table } from "./layout/pieces.ts";
 import { atPartStart, symbolParts } from "./layout/placement.ts";
 import type { Probes } from "./layout/probes.ts";
 import { Relocator } from "./layout/relocator.ts";
+import type { Trampolines } from "./layout/trampolines.ts";
 import type { ProgramTables } from "./program-tables.ts";
 import { FipsModule } from "./runtime/fips.ts";
 import { markers } from "./runtime/linker-symbols.ts";
@@ -26,6 +27,7 @@ export class ProgramWriter {
   constructor(
     private readonly resolution: Resolution,
     private readonly probes: Probes | null,
+    private readonly trampolines: Trampolines | null,
   ) {}
 
   get memory(): number {
@@ -45,7 +47,15 @@ export class ProgramWriter {
     const isWhole = old === null || !output.holdsLastLink;
     output.begin(layout.fileSize, isWhole);
     const buffer = new OutputBuffer(output);
-    const relocator = new Relocator(this.resolution, layout, addresses, debugOffsets, buffer, this.probes);
+    const relocator = new Relocator(
+      this.resolution,
+      layout,
+      addresses,
+      debugOffsets,
+      buffer,
+      this.probes,
+      this.trampolines,
+    );
     for (let group: RunGroup = 0; group < RunGroup.Count; group++) {
       plans.forEach((plan, place) => {
         const isInPlace = !isWhole && !hasMoved(place, group);

@@ -3,7 +3,6 @@
 
 import { constantsPrefix } from "../compiler/sdk/dwarf-format.ts";
 import { Abi } from "../compiler/sdk/object-format.ts";
-import { entryPoint } from "./amd64/target.ts";
 import { typesAlwaysDescribed } from "./dwarf/types.ts";
 import type { Linkage } from "./elf/dynamic.ts";
 import { ElfHeaders } from "./elf/headers.ts";
@@ -17,6 +16,7 @@ import type { Output } from "./layout/output.ts";
 import { type Format, type Section, sectionsOf } from "./layout/pieces.ts";
 import { Probes } from "./layout/probes.ts";
 import { standIns } from "./layout/relocator.ts";
+import { Trampolines } from "./layout/trampolines.ts";
 import { goVersionOf, type LinkOptions } from "./options.ts";
 import { headerSizesOf, ProgramTables } from "./program-tables.ts";
 import { ProgramWriter } from "./program-writer.ts";
@@ -57,13 +57,14 @@ export class Program {
     private readonly universe: Universe,
     private readonly format: Format,
     private readonly first: LinkOptions,
+    private readonly trampolines: Trampolines | null = null,
   ) {
     this.resolution = new Resolution(universe);
     this.marks = new Reachability(this.resolution);
     const probes = format.hasProbes ? new Probes(universe) : null;
-    this.writer = new ProgramWriter(this.resolution, probes);
+    this.writer = new ProgramWriter(this.resolution, probes, trampolines);
     this.sections = sectionsOf(format);
-    const elf = new ElfHeaders(this.sections);
+    const elf = new ElfHeaders(this.sections, universe.target);
     this.elf = elf;
     const numbers = Array.from({ length: Part.Count }, (_, part) => elf.sectionOf(part));
     this.context = {
@@ -95,9 +96,10 @@ export class Program {
     );
   }
 
-  /** If it throws, the program is of no more use. */
-  link(units: readonly Unit[], linkage: Linkage, options: LinkOptions, output: Output): LinkSummary {
+  /** If it throws, the program is of no more use. Nor is it if it gives the trampolines that a new one needs. */
+  link(units: readonly Unit[], linkage: Linkage, options: LinkOptions, output: Output): LinkSummary | Trampolines {
     const { resolution, marks, format, elf } = this;
+    const { ids, target } = this.universe;
     const replaced = units.filter((unit, place) => unit !== resolution.units[place]);
     resolution.update(units);
     if (options.checksLinkNames)
@@ -127,13 +129,15 @@ export class Program {
     }
 
     const placements = plans.map((plan) => plan.placement);
-    const layout = new Layout(this.sections, placements, headerSizesOf(format));
+    const layout = new Layout(target, this.sections, placements, headerSizesOf(format, target));
     const { files, typeLinks } = this;
     const tables = new ProgramTables(
       { options, format, linkage, elf, resolution, marks, plans, initOrder, files, typeLinks },
       layout,
     );
     layout.placePieces();
+    if (layout.end(Part.Text) - layout.addresses[Part.FipsText] >= target.callReach && this.trampolines === null)
+      return new Trampolines(resolution, marks, placements, ids.of(standIns.mapInitializer, Abi.Internal));
     const bytesWritten = this.writer.write(plans, layout, tables, output);
     resolution.forgetChanges();
     this.image = { resolution, marks, placements, layout, initOrder, linkage };
@@ -141,8 +145,8 @@ export class Program {
   }
 
   private roots({ main, runtime }: InitOrder, { exports }: Linkage): Roots {
-    const { ids } = this.universe;
-    const needed = [ids.of(entryPoint), ...Object.values(standIns).map((name) => ids.of(name, Abi.Internal))];
+    const { ids, target } = this.universe;
+    const needed = [ids.of(target.entryPoint), ...Object.values(standIns).map((name) => ids.of(name, Abi.Internal))];
     const missing = needed.find((id) => this.resolution.unitOf(id) === null);
     if (missing) throw new LinkError(`the runtime does not define ${ids.nameOf(missing)}`);
     if (this.format.dwarf !== null) {
@@ -150,7 +154,10 @@ export class Program {
       this.describedRoots ??= [...typesAlwaysDescribed, ...constants].map((name) => ids.of(name));
     }
     const exported = exports.map(({ local, abi }) => ids.of(local, abi));
-    return { reachable: [...needed, ...exported, ...runtime, ...main], described: this.describedRoots };
+    return {
+      reachable: [...needed, ...exported, ...runtime, ...main, ...(this.trampolines?.symbols ?? [])],
+      described: this.describedRoots,
+    };
   }
 
   /** By place: 1 if the unit needs a new plan. */

@@ -26,6 +26,6 @@ def simmer_toolchain(go = None, go_version = "", node = None, use_rules_go = Tru
     if not has_rules_go:
         platform_settings(name = "io_bazel_rules_go")
     if RESOLVES_TOOLCHAINS:
-        native.register_toolchains(str(Label("//rules:linux_amd64_toolchain")))
+        native.register_toolchains(str(Label("//rules:linux_amd64_toolchain")), str(Label("//rules:linux_arm64_toolchain")))
 
 simmer_modules = module_list

@@ -11,6 +11,7 @@ const settings = {
   GO111MODULE: "off",
   GOAMD64: "v1",
   GOARCH: "",
+  GOARM64: "v8.0",
   GOENV: "off",
   GOEXPERIMENT: "",
   GOFLAGS: "",
@@ -19,6 +20,8 @@ const settings = {
 };
 
 export function buildNativeClient(outdir: string): void {
+  // It relies on /proc.
+  if (process.platform !== "linux") return;
   const output = join(outdir, nativeClient);
   const { status, stderr, error } = spawnSync("go", ["build", "-trimpath", "-ldflags=-s", "-o", output, "."], {
     cwd: join(import.meta.dirname, "../cli/native"),

@@ -89,7 +89,10 @@ export class SdkAssembler {
       "-trimpath",
       rewrites.join(";"),
       ...includes.flatMap((include) => ["-I", include]),
-      ...(["GOOS", "GOARCH", "GOAMD64"] as const).flatMap((name) => ["-D", `${name}_${environment[name]}`]),
+      ...["GOOS", "GOARCH", "GOAMD64"].flatMap((name) =>
+        name in environment ? ["-D", `${name}_${environment[name]}`] : [],
+      ),
+      ...(/^(?!v8\.0)v|,lse/.test(environment.GOARM64 ?? "") ? ["-D", "GOARM64_LSE"] : []),
       ...(action.shared ? ["-shared"] : []),
       ...action.asmflag,
     ];

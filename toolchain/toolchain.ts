@@ -3,13 +3,12 @@
 import { delimiter, join } from "node:path";
 import * as z from "zod/mini";
 import { experimentsOf } from "../compiler/object/archive-header.ts";
+import { experimentalPlatform, levelSettings, platformOf, supportedPlatforms } from "../compiler/sdk/platform.ts";
 import {
   isSupportedRelease,
   latestLanguageVersion,
   replacementToolchain,
   supportedReleases,
-  targetProcessor,
-  targetSystem,
 } from "../compiler/sdk/release.ts";
 import { type Environment, type Origin, runProcess } from "../host/process/process.ts";
 import { isSystemError, NeedsGoCommand, UserError } from "../host/user-error.ts";
@@ -29,6 +28,7 @@ const toolchainSchema = z.object({
   GOOS: setting,
   GOARCH: setting,
   GOAMD64: setting,
+  GOARM64: setting,
   GOEXPERIMENT: setting,
   GOFIPS140: setting,
   GOFLAGS: setting,
@@ -85,12 +85,18 @@ async function replacementFor(
   throw new UserError(`${problem}, and it could not switch to ${replacementToolchain}${cause}\n\t${remedy}`);
 }
 
-function checkPlatform(system: string, processor: string): void {
-  if (system === targetSystem && processor === targetProcessor) return;
+function checkPlatform(platform: string, allowsExperiment: boolean): void {
+  if (supportedPlatforms.includes(platform) || (platform === experimentalPlatform && allowsExperiment)) return;
   throw new NeedsGoCommand(
-    `Simmer compiles only for ${targetSystem}/${targetProcessor}, but GOOS/GOARCH is ${system}/${processor}`,
-    "use the go command for that platform",
+    `Simmer compiles only for ${supportedPlatforms.join(" and ")}, but GOOS/GOARCH is ${platform}`,
+    `use the go command for that platform${platform === experimentalPlatform ? ", or set SIMMER_EXPERIMENT=darwin" : ""}`,
   );
+}
+
+function wantsDarwin({ SIMMER_EXPERIMENT = "" }: Environment): boolean {
+  if (!["", "darwin"].includes(SIMMER_EXPERIMENT))
+    throw new UserError(`SIMMER_EXPERIMENT=${SIMMER_EXPERIMENT}: expected darwin`);
+  return SIMMER_EXPERIMENT !== "";
 }
 
 /** The experiments that ask something of all compiled code. The others change only the runtime and gc's own choices. */
@@ -114,7 +120,10 @@ export function checkObjectHeader(objectHeader: string): void {
   const [, , system, processor, release = ""] = objectHeader.split(" ");
   if (!isSupportedRelease(release))
     throw new UserError(`Simmer needs ${supportedReleases}, but the SDK's archives say "${objectHeader}"`);
-  checkPlatform(process.env.GOOS || system, process.env.GOARCH || processor);
+  const asked = `${process.env.GOOS || system}/${process.env.GOARCH || processor}`;
+  checkPlatform(asked, wantsDarwin(process.env));
+  if (asked !== `${system}/${processor}`)
+    throw new UserError(`GOOS/GOARCH is ${asked}, but the SDK's archives are for ${system}/${processor}`);
   checkExperiments(experimentsOf(objectHeader));
 }
 
@@ -123,13 +132,15 @@ export async function findToolchain(origin?: Origin, maySwitch = true): Promise<
   const toolchain = isSupportedRelease(installed.GOVERSION)
     ? installed
     : await replacementFor(installed, maySwitch, origin);
-  checkPlatform(toolchain.GOOS, toolchain.GOARCH);
+  checkPlatform(`${toolchain.GOOS}/${toolchain.GOARCH}`, wantsDarwin(origin?.environment ?? process.env));
   checkExperiments(toolchain.GOEXPERIMENT.split(","));
   return toolchain;
 }
 
+export const hostPlatform = `${process.platform}_${process.arch === "x64" ? "amd64" : process.arch}`;
+
 export function toolPath(goRoot: string, tool: string): string {
-  return join(goRoot, "pkg", "tool", `${targetSystem}_${targetProcessor}`, tool);
+  return join(goRoot, "pkg", "tool", hostPlatform, tool);
 }
 
 /** A program or a test that runs `go` gets the SDK that built it. */
@@ -140,10 +151,12 @@ export function withSdkOnPath(environment: Environment, { GOROOT }: Toolchain): 
 /** The environment under which the assembler and the linker accept and write objects with this header line. */
 export function environmentFor(objectHeader: string): Record<string, string> {
   const experiments = experimentsOf(objectHeader).join(",");
+  const { system, processor } = platformOf(objectHeader);
+  const [level, lowest] = levelSettings[processor];
   return {
-    GOOS: targetSystem,
-    GOARCH: targetProcessor,
-    GOAMD64: /GOAMD64=(\w+)/.exec(objectHeader)?.[1] ?? "v1",
+    GOOS: system,
+    GOARCH: processor,
+    [level]: new RegExp(` ${level}=(\\S+)`).exec(objectHeader)?.[1] ?? lowest,
     GOEXPERIMENT: experiments ? `none,${experiments}` : "",
   };
 }

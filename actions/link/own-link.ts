@@ -7,18 +7,18 @@ import { unquote } from "../../compiler/base/text.ts";
 import { type ArchiveMember, isArchive, readMembers } from "../../compiler/object/archive.ts";
 import { endOfDefinitions, readArchiveHeader } from "../../compiler/object/archive-header.ts";
 import { DamagedObject } from "../../compiler/object/reader.ts";
-import { isSupportedRelease, type Release, releaseOf } from "../../compiler/sdk/release.ts";
+import { platformOf, supportedPlatforms } from "../../compiler/sdk/platform.ts";
+import { isSupportedRelease, releaseOf } from "../../compiler/sdk/release.ts";
 import type { BlockDigest } from "../../host/block-digest.ts";
 import { fromByteString, toByteString } from "../../host/byte-strings.ts";
 import { type ActionFiles, isDevice, moveIntoPlace, readPart, temporaryNameBeside } from "../../host/files.ts";
 import { ExitCode, isSystemError, UserError } from "../../host/user-error.ts";
-import { interpreters } from "../../linker/amd64/target.ts";
 import { differenceFrom, recordFootprint } from "../../linker/footprint/footprint.ts";
 import type { Image } from "../../linker/footprint/image.ts";
 import type { ArchiveSources } from "../../linker/input/archives.ts";
 import { LinkError, Unsupported } from "../../linker/input/errors.ts";
 import type { Output } from "../../linker/layout/output.ts";
-import { Linker } from "../../linker/linker.ts";
+import { Linker, targets } from "../../linker/linker.ts";
 import type { LinkOptions } from "../../linker/options.ts";
 import type { SourceFolders } from "../../linker/runtime/source-files.ts";
 import { type ImportConfig, readImportConfig } from "../../toolchain/import-config.ts";
@@ -64,16 +64,18 @@ interface KeptLink {
 
 const nowhere: Output = { holdsLastLink: true, begin: () => {}, write: () => {} };
 
-const linkers = new Map<Release, Linker>();
+const linkers = new Map<string, Linker>();
 /** The least recently linked first. */
 const keptLinks = new Map<string, KeptLink>();
 
 function linkerFor(objectHeader: string): Linker {
-  if (!/^go object linux amd64 /.test(objectHeader) || !isSupportedRelease(objectHeader.split(" ")[4] ?? ""))
+  const { system, processor } = platformOf(objectHeader);
+  if (!supportedPlatforms.includes(`${system}/${processor}`) || !isSupportedRelease(objectHeader.split(" ")[4] ?? ""))
     throw new Unsupported(`its archives say "${objectHeader}"`);
   const release = releaseOf(objectHeader);
-  if (!linkers.has(release)) linkers.set(release, new Linker(release));
-  return linkers.get(release) as Linker;
+  const key = `${release.minorVersion} ${processor}`;
+  if (!linkers.has(key)) linkers.set(key, new Linker(release, processor));
+  return linkers.get(key) as Linker;
 }
 
 /** The export data is often the larger part, and is skipped. */
@@ -118,7 +120,7 @@ function linkOptionsOf(task: LinkTask, config: ImportConfig, files: ActionFiles)
     if (literal === undefined) throw new Unsupported(`its -importcfg has the line ${line}`);
     strings.set("runtime.modinfo", unquote(toByteString(literal)));
   }
-  const { glibc, musl } = interpreters;
+  const { glibc, musl } = targets[linkerFor(header.objectHeader).processor].interpreters;
   const interpreter = !existsSync(glibc) && existsSync(musl) ? musl : glibc;
   const hasProbes = driver?.probedIdentity !== undefined;
   return { ...options, strings, interpreter, hasProbes, objectHeader: header.objectHeader };

@@ -7,9 +7,10 @@ import type { Build } from "../../driver/open-build.ts";
 import { withGoflags } from "../../driver/session/goflags.ts";
 import type { Invocation } from "../../driver/session/session.ts";
 import { buildFlags } from "../../driver/session/settings.ts";
-import { type FlagTable, parseFlags, splitQuoted } from "../../host/flags.ts";
+import { type FlagTable, parseFlags } from "../../host/flags.ts";
 import { type Caller, movedTo } from "../../host/process/caller.ts";
 import { ExitCode, UserError } from "../../host/user-error.ts";
+import { launcherFor } from "../../toolchain/launcher.ts";
 import { withSdkOnPath } from "../../toolchain/toolchain.ts";
 import type { Ending } from "../server/runner.ts";
 import { building, plainTerminal, withVersions } from "./build-setup.ts";
@@ -30,8 +31,7 @@ function onlyProgram(roots: readonly PackageNode[], pattern: string): PackageNod
 }
 
 interface RunLine {
-  /** The words of -exec. */
-  readonly launcher: readonly string[];
+  readonly exec: string;
   readonly pattern: string;
   readonly operands: readonly string[];
 }
@@ -39,7 +39,7 @@ interface RunLine {
 async function linkToRun(
   { session, linker }: Build,
   caller: Caller,
-  { launcher, pattern, operands }: RunLine,
+  { exec, pattern, operands }: RunLine,
 ): Promise<Ending> {
   const { store, graph, toolchain } = session;
   const main = onlyProgram(graph.roots, pattern);
@@ -56,7 +56,7 @@ async function linkToRun(
   if (program === undefined) return { exitCode: ExitCode.failure };
   const { folder } = caller;
   const environment = withSdkOnPath(caller.environment, toolchain);
-  const [first, ...words] = [...launcher, program, ...operands];
+  const [first, ...words] = [...launcherFor(exec, toolchain, caller.environment), program, ...operands];
   const child = { program: first, words, folder, environment, inheritsInput: true, output: "inherited" } as const;
   return { exitCode: ExitCode.success, toRun: { child, scratch } };
 }
@@ -81,7 +81,7 @@ export function run(words: string[], invocation: Invocation): Promise<Ending> {
       newTerminal: plainTerminal,
     };
     return building(inModule, request, (build, _terminal, { exec = "" }) =>
-      linkToRun(build, caller, { launcher: splitQuoted(exec), pattern: sources[0], operands }),
+      linkToRun(build, caller, { exec, pattern: sources[0], operands }),
     );
   });
 }

@@ -1,6 +1,6 @@
 // Finds, starts and stops the cache's server. Its socket lies in the cache, in a folder that only its user can enter.
 
-import { closeSync, lstatSync, openSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, mkdtempSync, openSync, rmSync, symlinkSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { basename, dirname, join } from "node:path";
 import { commandBundle } from "../../host/installation.ts";
@@ -21,9 +21,14 @@ export function isPrivate(folder: string): boolean {
   return status.isDirectory() && status.uid === process.geteuid?.() && (status.mode & 0o077) === 0;
 }
 
-/** The kernel takes only short names for sockets, so one in a deep folder is reached through a descriptor. */
+/** The kernel takes only short names for sockets, so one in a deep folder is reached through a descriptor or a link. */
 export async function withShortName<Result>(file: string, use: (name: string) => Promise<Result>): Promise<Result> {
   if (Buffer.byteLength(file) <= longestSocketName) return use(file);
+  if (!existsSync("/proc/self/fd")) {
+    const folder = mkdtempSync("/tmp/simmer-");
+    symlinkSync(dirname(file), join(folder, "server"));
+    return use(join(folder, "server", basename(file))).finally(() => rmSync(folder, { recursive: true }));
+  }
   const descriptor = openSync(dirname(file), "r");
   try {
     return await use(`/proc/self/fd/${descriptor}/${basename(file)}`);

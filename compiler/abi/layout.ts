@@ -8,7 +8,7 @@ import { type ArrayOf, type Struct, type Type, TypeKind, underlying } from "../t
 /** A struct with more scalars than this stays in memory, where copying it costs no registers. */
 const mostScalars = 6;
 /** No value with more scalars than this fits the argument registers. */
-const mostComponents = 24;
+const mostComponents = 32;
 
 export class Layout implements SlotDescription, ValueLayout {
   private mask: Uint8Array | null = null;

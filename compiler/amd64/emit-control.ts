@@ -1,6 +1,6 @@
 // Emits comparisons and what depends on them, calls, and the ends of blocks.
 
-import { passInRegisters, receiveInRegisters, recordLivePointers } from "../codegen/calls.ts";
+import { addJumpTable, passInRegisters, receiveInRegisters, recordLivePointers } from "../codegen/calls.ts";
 import { CallSite } from "../codegen/machine.ts";
 import { noPiece } from "../codegen/pieces.ts";
 import { firstSpill } from "../codegen/registers.ts";
@@ -161,15 +161,12 @@ export function emitBranch(machine: Amd64Machine, branch: number, firstEdge: num
   machine.assembler.close(machine.edges.target(firstEdge + 1), flags, machine.edges.target(firstEdge));
 }
 
-export function emitJumpTable(machine: Amd64Machine, jump: number, firstEdge: number, endEdge: number): void {
-  const { ir, assembler, edges } = machine;
+export function emitJumpTable(machine: Amd64Machine, jump: number): void {
+  const { ir, assembler } = machine;
   const index = machine.allocator.use(ir.operand(jump, 0));
-  const targets = Array.from({ length: endEdge - firstEdge }, (_, position) => edges.target(firstEdge + position));
-  const pieces = ir.jumpTables[ir.aux[jump]].map((position) => targets[position]);
-  machine.jumpTables.push({ relocation: assembler.pieces.relocationTargets.length, pieces });
+  addJumpTable(machine, jump);
   // The table's symbol replaces this one once the pieces have addresses.
   assembler.access(Opcode.LoadAddress, ValueType.I64, Register.Scratch, memory.atSymbol(machine.symbol, 0));
   assembler.access(Opcode.Indirect, ValueType.I32, Extension.Jump, memory.at(Register.Scratch, 0).indexed(index, 3));
-  machine.mover.checker?.jumpsTo(targets);
   assembler.close(noPiece);
 }

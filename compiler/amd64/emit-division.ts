@@ -1,7 +1,7 @@
-// Emits division and remainder. A constant divisor becomes a multiplication by its reciprocal, after Granlund and
-// Montgomery, "Division by Invariant Integers using Multiplication". That is always done in 64 bits.
+// Emits division and remainder. A constant divisor becomes a multiplication by its reciprocal, always in 64 bits.
 
-import { byteWidth, ValueType } from "../ir/model.ts";
+import { constantDivisor, isSignedDivision, signedReciprocal, unsignedReciprocal } from "../codegen/reciprocals.ts";
+import { ValueType } from "../ir/model.ts";
 import { Op } from "../ir/op.ts";
 import type { Assembler } from "./assembler.ts";
 import { workingWidth } from "./emit-arithmetic.ts";
@@ -12,19 +12,10 @@ import { Register } from "./registers.ts";
 const word = ValueType.I64;
 
 export function emitDivision(machine: Amd64Machine, value: number): void {
-  const { ir } = machine;
-  const op: Op = ir.op[value];
-  const isSigned = op === Op.Divide || op === Op.Remainder;
-  const right = ir.operand(value, 1);
-  if (ir.op[right] === Op.Constant) {
-    const bits = 8 * byteWidth(ir.type[value]);
-    const divisor = isSigned ? ir.signedValue(right) : BigInt.asUintN(bits, ir.signedValue(right));
-    if (divisor > 1n || divisor < -1n) {
-      divideByConstant(machine, value, isSigned, divisor);
-      return;
-    }
-  }
-  divideByVariable(machine, value, isSigned);
+  const isSigned = isSignedDivision(machine.ir.op[value]);
+  const divisor = constantDivisor(machine.ir, value);
+  if (divisor === null) divideByVariable(machine, value, isSigned);
+  else divideByConstant(machine, value, isSigned, divisor);
 }
 
 function wantsRemainder(machine: Amd64Machine, value: number): boolean {
@@ -83,52 +74,36 @@ function divideByConstant(machine: Amd64Machine, value: number, isSigned: boolea
   allocator.defineAt(Register.DX);
 }
 
-/** The least exponent whose power of two is at least `magnitude`. */
-function ceilingLogarithm(magnitude: bigint): number {
-  return (magnitude - 1n).toString(2).length;
-}
-
 function multiplyHigh(assembler: Assembler, factor: bigint, extension: Extension): void {
   loadIntoAx(assembler, factor);
   assembler.operate(Opcode.Unary, word, extension, Register.Scratch);
 }
 
 function unsignedQuotient(assembler: Assembler, divisor: bigint, isNarrow: boolean): void {
-  if (isNarrow) {
-    multiplyHigh(assembler, (1n << 64n) / divisor + 1n, Extension.MultiplyUnsigned);
-    return;
-  }
-  const shift = ceilingLogarithm(divisor) - 1;
-  const power = 1n << BigInt(64 + shift);
-  const factor = power / divisor + 1n;
-  if (factor * divisor - power <= 1n << BigInt(shift)) {
-    multiplyHigh(assembler, factor, Extension.MultiplyUnsigned);
-  } else {
-    // The factor needs 65 bits. Its top bit adds the dividend, which is averaged in so that nothing overflows.
-    multiplyHigh(assembler, (2n * power) / divisor + 1n, Extension.MultiplyUnsigned);
+  const { factor, shift, isLong } = unsignedReciprocal(divisor, isNarrow);
+  multiplyHigh(assembler, factor, Extension.MultiplyUnsigned);
+  if (isLong) {
     assembler.move(Register.AX, Register.Scratch);
     assembler.operate(Opcode.Subtract, word, Register.AX, Register.DX);
     assembler.shift(Extension.ShiftRightUnsigned, word, Register.AX, 1);
     assembler.operate(Opcode.Add, word, Register.DX, Register.AX);
   }
-  assembler.shift(Extension.ShiftRightUnsigned, word, Register.DX, shift);
+  if (!isNarrow) assembler.shift(Extension.ShiftRightUnsigned, word, Register.DX, shift);
 }
 
 function signedQuotient(assembler: Assembler, divisor: bigint): void {
-  const magnitude = divisor < 0n ? -divisor : divisor;
-  const logarithm = ceilingLogarithm(magnitude);
-  if (magnitude === 1n << BigInt(logarithm)) {
+  const { factor, shift } = signedReciprocal(divisor);
+  if (factor === null) {
     // A negative dividend is rounded toward zero by adding one less than the divisor.
     assembler.move(Register.DX, Register.Scratch);
-    if (logarithm > 1) assembler.shift(Extension.ShiftRight, word, Register.DX, 63);
-    assembler.shift(Extension.ShiftRightUnsigned, word, Register.DX, 64 - logarithm);
+    if (shift > 1) assembler.shift(Extension.ShiftRight, word, Register.DX, 63);
+    assembler.shift(Extension.ShiftRightUnsigned, word, Register.DX, 64 - shift);
     assembler.operate(Opcode.Add, word, Register.DX, Register.Scratch);
-    assembler.shift(Extension.ShiftRight, word, Register.DX, logarithm);
+    assembler.shift(Extension.ShiftRight, word, Register.DX, shift);
   } else {
-    // The factor reads as negative, which adding the dividend makes up for.
-    multiplyHigh(assembler, (1n << BigInt(63 + logarithm)) / magnitude + 1n, Extension.MultiplySigned);
+    multiplyHigh(assembler, factor, Extension.MultiplySigned);
     assembler.operate(Opcode.Add, word, Register.DX, Register.Scratch);
-    assembler.shift(Extension.ShiftRight, word, Register.DX, logarithm - 1);
+    assembler.shift(Extension.ShiftRight, word, Register.DX, shift);
     assembler.move(Register.AX, Register.Scratch);
     assembler.shift(Extension.ShiftRight, word, Register.AX, 63);
     assembler.operate(Opcode.Subtract, word, Register.DX, Register.AX);

@@ -1,6 +1,7 @@
 // Emits loads, stores, block copies, atomic operations and the collector's write barrier.
 
-import { Bank, lowestRegister } from "../codegen/registers.ts";
+import { barrierRoutine, restoreFloats, saveFloats } from "../codegen/calls.ts";
+import { Bank } from "../codegen/registers.ts";
 import { byteWidth, isFloat, ValueType } from "../ir/model.ts";
 import { isFloating, Op } from "../ir/op.ts";
 import { Abi } from "../object/symbol.ts";
@@ -17,7 +18,6 @@ const cursor = new Memory();
 const vectorSize = 16;
 const longestUnrolled = 256;
 const loopStep = 64;
-const barrierNames = Array.from({ length: 8 }, (_, index) => `runtime.gcWriteBarrier${index + 1}`);
 
 export function emitLoad(machine: Amd64Machine, value: number): void {
   addressOf(machine, value, source);
@@ -146,7 +146,9 @@ export function emitBarrier(machine: Amd64Machine, group: readonly number[]): vo
   assembler.close(rest, Flags.NotEqual, stub);
 
   assembler.open(stub);
-  callBarrier(machine, registers.length + group.length);
+  saveFloats(machine);
+  assembler.call(barrierRoutine(machine, registers.length + group.length));
+  restoreFloats(machine);
   cursor.at(Register.Scratch, 0);
   for (const register of registers) {
     assembler.store(ValueType.Pointer, cursor, register);
@@ -163,18 +165,4 @@ export function emitBarrier(machine: Amd64Machine, group: readonly number[]): vo
   assembler.clear(Register.Zero);
   assembler.close(rest);
   assembler.open(rest);
-}
-
-/** The runtime's routine keeps the general registers but not the vector ones. */
-function callBarrier(machine: Amd64Machine, entryCount: number): void {
-  const { allocator, mover } = machine;
-  for (let set = allocator.dirty[Bank.Float]; set !== 0; set &= set - 1) {
-    const register = lowestRegister(Bank.Float, set);
-    mover.move(allocator.spillSlot(allocator.valueIn[register]), register);
-  }
-  machine.assembler.call(machine.symbols.named(barrierNames[entryCount - 1], Abi.Internal));
-  for (let set = allocator.occupied[Bank.Float]; set !== 0; set &= set - 1) {
-    const register = lowestRegister(Bank.Float, set);
-    mover.move(register, allocator.spillSlot(allocator.valueIn[register]));
-  }
 }

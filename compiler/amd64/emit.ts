@@ -164,6 +164,7 @@ function emitEffect(machine: Amd64Machine, value: number, op: Op): void {
       break;
     case Op.AtomicLoad:
     case Op.AtomicSwap:
+    case Op.AtomicStore:
     case Op.AtomicAdd:
     case Op.AtomicCompareAndSwap:
       emitAtomic(machine, value);
@@ -193,7 +194,7 @@ function emitEffect(machine: Amd64Machine, value: number, op: Op): void {
       emitBranch(machine, value, ir.successorStart[block]);
       break;
     case Op.JumpTable:
-      emitJumpTable(machine, value, ir.successorStart[block], ir.successorEnd[block]);
+      emitJumpTable(machine, value);
       break;
     case Op.Return:
       emitReturn(machine, value);

@@ -11,15 +11,15 @@ import { jumpEncoding } from "./jumps.ts";
 import { Amd64Mover } from "./moves.ts";
 import { emitPrologue } from "./prologue.ts";
 import { registerFile } from "./registers.ts";
-import { selectInstructions } from "./select.ts";
-
-export const returnAddressSize = 8;
+import { chooseProduct, selectInstructions } from "./select.ts";
 
 export class Amd64Machine extends Machine {
   declare readonly assembler: Assembler;
+  readonly fusionRule = chooseProduct;
+  readonly largestPatchedFrame = Number.POSITIVE_INFINITY;
 
   constructor() {
-    const frame = new StackFrame(returnAddressSize);
+    const frame = new StackFrame(false);
     const assembler = new Assembler();
     super(registerFile, frame, assembler, new Amd64Mover(frame, assembler), jumpEncoding);
   }

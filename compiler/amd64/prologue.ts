@@ -1,7 +1,13 @@
 // Emits a function's entry: the stack check with its call of `morestack`, the frame, and the clearing of slots.
 
 import type { IntegerList } from "../base/scratch.ts";
-import { needsStackCheck, receiveInRegisters, storesArguments } from "../codegen/calls.ts";
+import {
+  eachClearedSlot,
+  growthRoutine,
+  needsStackCheck,
+  receiveInRegisters,
+  storesArguments,
+} from "../codegen/calls.ts";
 import { CallSite } from "../codegen/machine.ts";
 import { assignRegisters, firstSpill } from "../codegen/registers.ts";
 import { type FunctionAttributes, ValueType } from "../ir/model.ts";
@@ -31,13 +37,13 @@ export function emitPrologue(machine: Amd64Machine, attributes: FunctionAttribut
   if (needsStackCheck(machine, attributes)) {
     const growth = assembler.pieces.addStub();
     emitStackCheck(machine, growth, order);
-    emitGrowth(machine, growth, entry, attributes.needsContext);
+    emitGrowth(machine, growth, entry, attributes);
     assembler.open(order.items[order.length - 1], 0);
   }
   if (storesArguments(machine, attributes)) storeArguments(machine);
   if (!frame.isFrameless) openFrame(machine, frame.localSize);
   receiveInRegisters(machine, machine.signature.argumentTypes);
-  clearSlots(machine);
+  eachClearedSlot(machine, (offset, size) => clearMemory(assembler, memory.at(Register.SP, offset), size));
   // A function's address names the function, so its first instruction must not belong to an inlined one.
   if (assembler.length === start && machine.ir.inlinedAt.length > 0) assembler.byte(Byte.NoOperation);
   assembler.close(0);
@@ -76,30 +82,16 @@ function storeArguments(machine: Amd64Machine): void {
   }
 }
 
-function emitGrowth(machine: Amd64Machine, growth: number, entry: number, needsContext: boolean): void {
+function emitGrowth(machine: Amd64Machine, growth: number, entry: number, attributes: FunctionAttributes): void {
   const { assembler } = machine;
   const { argumentTypes, spillOffsets } = machine.signature;
   assembler.open(growth, 0);
   storeArguments(machine);
   assembler.setCallSite(CallSite.Entry);
-  assembler.call(machine.symbols.named(needsContext ? "runtime.morestack" : "runtime.morestack_noctxt", Abi.Zero));
+  assembler.call(growthRoutine(machine, attributes));
   assembler.setUnsafe(false);
   for (let index = 0; index < argumentTypes.length; index++) {
     assembler.load(argumentTypes[index], registers[index], memory.at(Register.SP, 8 + spillOffsets[index]));
   }
   assembler.close(entry);
-}
-
-/** The collector could otherwise read garbage from a slot that is live before anything defines it. */
-function clearSlots(machine: Amd64Machine): void {
-  const { ir } = machine;
-  const { heads, items, next } = machine.slots.liveIn;
-  for (let entry = heads[0]; entry !== 0; entry = next[entry]) clearSlot(machine, items[entry]);
-  for (let slot = 0; slot < ir.slots.length; slot++) if (ir.slots[slot].isPinned) clearSlot(machine, slot);
-}
-
-function clearSlot(machine: Amd64Machine, slot: number): void {
-  const offset = machine.frame.slotOffset[slot];
-  const { size } = machine.ir.slots[slot].description;
-  if (offset >= 0 && size > 0) clearMemory(machine.assembler, memory.at(Register.SP, offset), size);
 }

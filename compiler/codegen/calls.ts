@@ -1,8 +1,9 @@
-// What a call, a return and a function's entry ask of the allocator: values in the ABI's registers, and a stack map.
+// What calls, returns, jumps and a function's entry need on any processor, such as values in the ABI's registers.
 
 import type { FunctionAttributes, ValueType } from "../ir/model.ts";
+import { Abi, type LinkSymbol } from "../object/symbol.ts";
 import { CallSite, type Machine } from "./machine.ts";
-import { assignRegisters, firstSpill, withStandIn } from "./registers.ts";
+import { assignRegisters, Bank, firstSpill, lowestRegister, withStandIn } from "./registers.ts";
 
 const registers = new Int32Array(firstSpill);
 
@@ -62,4 +63,51 @@ export function needsStackCheck(machine: Machine, attributes: FunctionAttributes
 /** Whether the prologue stores the register arguments, for tracebacks. Beside a call, that costs next to nothing. */
 export function storesArguments({ schedule }: Machine, attributes: FunctionAttributes): boolean {
   return attributes.argumentList !== undefined && schedule.callCount > 0;
+}
+
+/** The runtime's write barrier keeps the integer registers but not the float ones. */
+export function saveFloats({ allocator, mover }: Machine): void {
+  for (let set = allocator.dirty[Bank.Float]; set !== 0; set &= set - 1) {
+    const register = lowestRegister(Bank.Float, set);
+    mover.move(allocator.spillSlot(allocator.valueIn[register]), register);
+  }
+}
+
+export function restoreFloats({ allocator, mover }: Machine): void {
+  for (let set = allocator.occupied[Bank.Float]; set !== 0; set &= set - 1) {
+    const register = lowestRegister(Bank.Float, set);
+    mover.move(register, allocator.spillSlot(allocator.valueIn[register]));
+  }
+}
+
+const barrierNames = Array.from({ length: 8 }, (_, index) => `runtime.gcWriteBarrier${index + 1}`);
+
+/** The routine that gives room for so many pointers. */
+export function barrierRoutine({ symbols }: Machine, entryCount: number): LinkSymbol {
+  return symbols.named(barrierNames[entryCount - 1], Abi.Internal);
+}
+
+export function growthRoutine({ symbols }: Machine, { needsContext }: FunctionAttributes): LinkSymbol {
+  return symbols.named(needsContext ? "runtime.morestack" : "runtime.morestack_noctxt", Abi.Zero);
+}
+
+/** The slots that the prologue clears, since the collector could read one before anything defines it. */
+export function eachClearedSlot({ ir, frame, slots }: Machine, clear: (offset: number, size: number) => void): void {
+  const visit = (slot: number): void => {
+    const { size } = ir.slots[slot].description;
+    if (frame.slotOffset[slot] >= 0 && size > 0) clear(frame.slotOffset[slot], size);
+  };
+  const { heads, items, next } = slots.liveIn;
+  for (let entry = heads[0]; entry !== 0; entry = next[entry]) visit(items[entry]);
+  for (let slot = 0; slot < ir.slots.length; slot++) if (ir.slots[slot].isPinned) visit(slot);
+}
+
+/** Notes the table of a jump whose next relocation is to refer to it. */
+export function addJumpTable(machine: Machine, jump: number): void {
+  const { ir, edges } = machine;
+  const [first, end] = [ir.successorStart[ir.block[jump]], ir.successorEnd[ir.block[jump]]];
+  const targets = Array.from({ length: end - first }, (_, position) => edges.target(first + position));
+  const pieces = ir.jumpTables[ir.aux[jump]].map((position) => targets[position]);
+  machine.jumpTables.push({ relocation: machine.assembler.pieces.relocationTargets.length, pieces });
+  machine.mover.checker?.jumpsTo(targets);
 }

@@ -60,7 +60,7 @@ export function compileFunction(
     dump(pass.name);
   }
   if (options.verify) verifyFunction(ir, flow, signature);
-  if (symbols.fusesMultiplyAdd) fuseMultiplyAdd(ir, flow);
+  if (symbols.fusesMultiplyAdd) fuseMultiplyAdd(ir, flow, machine.fusionRule);
   machine.selectInstructions();
   dump("select");
   ir.source?.resolveValues();
@@ -75,6 +75,10 @@ export function compileFunction(
   emitBody(machine, options.verify);
   if (frame.isFrameless && frame.spillCount > 0) {
     frame.isFrameless = false;
+    emitBody(machine, options.verify);
+  }
+  while (frame.size > Math.max(machine.largestPatchedFrame, frame.promisedSize)) {
+    frame.promisedSize = frame.size;
     emitBody(machine, options.verify);
   }
 

@@ -14,6 +14,7 @@ import { StackMaps, stackObjectTable } from "./stack-maps.ts";
 class TableWriter {
   private machine!: Machine;
   private isNeverPreempted = false;
+  private stepShift = 0;
   private readonly stackMaps = new StackMaps();
   private readonly stackDepths = new PcTable();
   private readonly files = new PcTable();
@@ -32,6 +33,7 @@ class TableWriter {
   /** Also adds the code's relocations, which are among the same marks. Returns the function's size. */
   write(machine: Machine, layout: CodeLayout, attributes: FunctionAttributes): number {
     this.machine = machine;
+    this.stepShift = 31 - Math.clz32(machine.symbols.addressStep);
     this.keptCalls.length = 0;
     this.keptIndexes = this.keptIndexStorage.filled(machine.ir.inlinedAt.length, -1);
     this.inlinedIndexes.reset(-1);
@@ -50,7 +52,7 @@ class TableWriter {
     }
     const inlinedCalls = this.markInlinedCalls(layout.size);
     const size = layout.size + inlinedCalls.length * machine.jumps.callMarkSize;
-    this.store(size, attributes, inlinedCalls);
+    this.store(size >> this.stepShift, attributes, inlinedCalls);
     return size;
   }
 
@@ -96,8 +98,9 @@ class TableWriter {
     }
   }
 
-  private apply(address: number, mark: Mark, value: number): void {
+  private apply(offset: number, mark: Mark, value: number): void {
     const { machine } = this;
+    const address = offset >> this.stepShift;
     switch (mark) {
       case Mark.Location:
         this.lines.set(address, machine.ir.lines.items[value]);
@@ -121,7 +124,7 @@ class TableWriter {
       case Mark.Relocation: {
         const { relocationTypes, relocationTargets, relocationAddends } = machine.assembler.pieces;
         const target = relocationTargets[value];
-        machine.symbol.addRelocation(address, relocationTypes.items[value], target, relocationAddends.items[value]);
+        machine.symbol.addRelocation(offset, relocationTypes.items[value], target, relocationAddends.items[value]);
       }
     }
   }
@@ -155,7 +158,8 @@ class TableWriter {
     for (const byte of attributes.argumentList?.(storesArguments(machine, attributes)) ?? []) output.uint8(byte);
     tableEnds.push(output.length);
     const tables = output.copy();
-    machine.symbol.metadata = { tables, tableEnds, stackObjects: stackObjectTable(machine), inlinedCalls };
+    const { addressStep } = machine.symbols;
+    machine.symbol.metadata = { tables, tableEnds, addressStep, stackObjects: stackObjectTable(machine), inlinedCalls };
   }
 
   private writeFunctionInfo(attributes: FunctionAttributes): void {

@@ -7,6 +7,7 @@ import type { FunctionIr } from "../ir/function.ts";
 import type { FunctionAttributes, MachineSignature } from "../ir/model.ts";
 import type { FunctionSource } from "../ir/source.ts";
 import type { LinkSymbol, SymbolTable } from "../object/symbol.ts";
+import type { FusionRule } from "../opt/multiply-add.ts";
 import { Allocator } from "./allocator.ts";
 import type { CodeBuffer } from "./code-buffer.ts";
 import { CodeLayout, type JumpEncoding } from "./code-layout.ts";
@@ -83,6 +84,10 @@ export abstract class Machine {
     this.edges = new Edges(registers, this.flow, this.schedule, this.liveness, this.allocator, mover, assembler);
     this.layout = new CodeLayout(jumps);
   }
+
+  abstract readonly fusionRule: FusionRule;
+  /** The code of a larger frame is emitted again, with `promisedSize` set, since `localSizeFields` cannot hold it. */
+  abstract readonly largestPatchedFrame: number;
 
   /** Rewrites the optimised IR into the forms that the processor has. */
   abstract selectInstructions(): void;

@@ -1,7 +1,9 @@
 // A function's stack frame. From the stack pointer up: the outgoing arguments, slots without pointers, slots with
-// pointers, and spill slots; then the caller's frame pointer, the return address and the incoming arguments.
-// Spill slots are addressed from the frame pointer and the rest from the stack pointer, so code can be emitted before
-// their number is known.
+// pointers, spill slots, a saved frame pointer, a return address and the incoming arguments.
+//
+// Without a link register, those two words are the function's own. Spill slots then count down from the frame pointer,
+// so that code can be emitted before their number is known. With one, the two are the caller's, the function's own
+// return address lies below its outgoing arguments, and spill slots count up.
 
 import { IntegerList, ScratchArray } from "../base/scratch.ts";
 import type { FunctionIr } from "../ir/function.ts";
@@ -13,6 +15,7 @@ import { SlotUse } from "./slot-liveness.ts";
 /** How many spill slots are tried from the first on, which have short addresses, and then how many others. */
 const searchLength = 16;
 const framePointerSize = 8;
+const returnAddressSize = 8;
 
 function alignUp(offset: number, alignment: number): number {
   return offset + (-offset & (alignment - 1));
@@ -26,6 +29,8 @@ export class StackFrame {
   isFrameless = false;
   /** Each local slot's offset from the stack pointer, or -1 if it is not used. */
   slotOffset: Int32Array = new Int32Array(0);
+  /** The size that the code counts on, or zero. */
+  promisedSize = 0;
   pointerSlotsStart = 0;
   slotsEnd = 0;
   /** Per spill slot: whether it holds pointers, and the last position at which it is taken. */
@@ -34,12 +39,13 @@ export class StackFrame {
   private searchFrom = 0;
   private readonly storage = new ScratchArray();
 
-  /** `returnAddressSize` is what a call itself pushes. */
-  constructor(readonly returnAddressSize: number) {}
+  constructor(private readonly hasLinkRegister: boolean) {}
 
   layOut(ir: FunctionIr, schedule: Schedule, slotUses: Int32Array, argumentAreaSize: number): void {
     this.slotOffset = this.storage.filled(ir.slots.length, -1);
-    const outgoingSize = Math.max(alignUp(schedule.outgoingSize, 8), schedule.hasGuards ? panicArgumentSize : 0);
+    const argumentsSize = Math.max(alignUp(schedule.outgoingSize, 8), schedule.hasGuards ? panicArgumentSize : 0);
+    const outgoingSize = this.outgoingOffset + argumentsSize;
+    this.promisedSize = 0;
     this.pointerSlotsStart = this.placeSlots(ir, slotUses, outgoingSize, false);
     this.slotsEnd = this.placeSlots(ir, slotUses, this.pointerSlotsStart, true);
     if (Math.max(this.slotsEnd, argumentAreaSize) >= oversizedFrame)
@@ -69,24 +75,36 @@ export class StackFrame {
     return this.takenUntil.length;
   }
 
-  /** The bytes between the stack pointer and the frame pointer. */
-  get localSize(): number {
-    return this.isFrameless ? 0 : this.slotsEnd + 8 * this.spillCount;
+  get outgoingOffset(): number {
+    return this.hasLinkRegister ? returnAddressSize : 0;
   }
 
-  /** The bytes between the stack pointer and the return address. */
+  /** The bytes between the stack pointer and the saved frame pointer. */
+  get localSize(): number {
+    return this.isFrameless ? 0 : this.size - framePointerSize;
+  }
+
+  /** By how much the function lowers the stack pointer. */
   get size(): number {
-    return this.isFrameless ? 0 : this.localSize + framePointerSize;
+    if (this.isFrameless) return 0;
+    const size = this.slotsEnd + 8 * this.spillCount + framePointerSize;
+    return this.hasLinkRegister ? Math.max(alignUp(size, 16), this.promisedSize) : size;
   }
 
   /** The distance from the stack pointer to the incoming arguments. */
   get argumentsOffset(): number {
-    return this.size + this.returnAddressSize;
+    return this.size + returnAddressSize;
   }
 
-  /** Where a spill slot is, from the incoming arguments. */
+  /** The same to the caller's stack pointer, from which DWARF counts. */
+  get baseOffset(): number {
+    return this.argumentsOffset - this.outgoingOffset;
+  }
+
+  /** From the stack pointer. Without a link register, it is known only once the code has been emitted. */
   spillOffset(spill: Location): number {
-    return -this.returnAddressSize - framePointerSize - 8 * (spill - firstSpill + 1);
+    const index = spill - firstSpill;
+    return this.hasLinkRegister ? this.slotsEnd + 8 * index : this.localSize - 8 * (index + 1);
   }
 
   /** A spill slot that is free from `start` to `end`. */

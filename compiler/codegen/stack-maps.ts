@@ -7,6 +7,7 @@ import type { Slot } from "../ir/function.ts";
 import { ValueType } from "../ir/model.ts";
 import { type LinkSymbol, Relocation, SymbolKind, type SymbolTable } from "../object/symbol.ts";
 import { CallSite, type Machine } from "./machine.ts";
+import { firstSpill } from "./registers.ts";
 import { SlotUse } from "./slot-liveness.ts";
 
 /** A map is first listed as items: one of these in the low two bits, and an index above. */
@@ -126,12 +127,15 @@ export class StackMaps {
       this.items.length = start;
       return;
     }
+    const { frame } = machine;
     this.rows.zeros(this.rowSize);
     for (let at = start; at < length; at++) {
       const kind: Item = items[at] & 3;
       const index = items[at] >> 2;
       if (kind === Item.Slot) this.addSlot(machine, index);
-      else this.setBit(kind === Item.Spill ? 8 * this.argumentBytes + this.localWords - 1 - index : index);
+      else if (kind === Item.ArgumentWord) this.setBit(index);
+      else
+        this.setBit(8 * this.argumentBytes + ((frame.spillOffset(firstSpill + index) - frame.pointerSlotsStart) >> 3));
     }
     this.itemStarts.push(length);
     this.indexOf[site] = this.count;

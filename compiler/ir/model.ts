@@ -86,6 +86,7 @@ export const enum Conversion {
 export const enum AtomicOperator {
   Load,
   Swap,
+  Store,
   Add,
   CompareAndSwap,
 }

@@ -76,7 +76,7 @@ export const enum Op {
   Compare,
   /** (left, right, whenTrue, whenFalse) */
   Select,
-  /** (left, right, addend): floats, rounded once. */
+  /** (left, right, addend): floats, rounded once. aux: a set of `Negated`. */
   MultiplyAdd,
   /** (base, index): base + (index << aux2) + aux. Loads and stores start in the same way. */
   Address,
@@ -92,6 +92,7 @@ export const enum Op {
   // In the order of AtomicOperator: (address, first, second). aux: the type in memory.
   AtomicLoad,
   AtomicSwap,
+  AtomicStore,
   AtomicAdd,
   AtomicCompareAndSwap,
   /** (arguments). aux: an index in `symbols`. aux2: one in `signatures`. */
@@ -179,4 +180,10 @@ export function testOf(condition: number): Test {
 
 export function comparedType(condition: number): ValueType {
   return condition >> 3;
+}
+
+/** The terms of a MultiplyAdd that are subtracted. */
+export const enum Negated {
+  Product = 1,
+  Addend = 2,
 }

@@ -13,7 +13,7 @@ export const opNames = `none constant symbol slot outgoing results alias phi rea
   onesCount roundToEven floor ceiling roundToZero
   signExtend zeroExtend truncate integerToFloat floatToInteger floatToFloat reinterpret pointerToInteger
   integerToPointer compare select multiplyAdd address load store storeWithBarrier copy zero
-  atomicLoad atomicSwap atomicAdd atomicCompareAndSwap call callClosure callIndirect
+  atomicLoad atomicSwap atomicStore atomicAdd atomicCompareAndSwap call callClosure callIndirect
   write checkNil guard defineSlot keepAlive stop start jump branch jumpTable return unreachable`.split(/\s+/);
 export const typeNames = ["i8", "i16", "i32", "i64", "pointer", "f32", "f64"];
 export const testNames = ["==", "<", "<u", "<="];

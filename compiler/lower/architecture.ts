@@ -1,17 +1,22 @@
 // What lowering must know about the processor.
 
 import type { ArgumentRegisters } from "../abi/call-layout.ts";
-import type { UnaryOperator, ValueId, ValueType } from "../ir/model.ts";
-import type { Emitter } from "./emitter.ts";
+import type { Builder } from "../ir/builder.ts";
+import type { UnaryOperator, ValueId } from "../ir/model.ts";
 
 export interface Architecture {
+  /** The least size of an instruction. */
+  readonly addressStep: number;
   readonly argumentRegisters: ArgumentRegisters;
   /** For an operation that only some processors have: the runtime's variable that says whether this one does. */
   readonly featureFlags: ReadonlyMap<UnaryOperator, string>;
-  /** Where a function finds its return address, from the start of its argument area. */
-  readonly returnAddressOffset: number;
-  /** From an unsigned I64. */
-  unsignedToFloat(emitter: Emitter, value: ValueId, to: ValueType): ValueId;
-  /** The spec leaves the result for a value out of range open. It must be gc's on this processor. */
-  floatToInteger(emitter: Emitter, value: ValueId, to: ValueType, isUnsigned: boolean): ValueId;
+  /** Whether other processors may see a thread's plain loads and stores out of order. */
+  readonly isWeaklyOrdered: boolean;
+  /** In a function that makes a call. */
+  returnAddress(builder: Builder): ValueId;
+  /**
+   * To an I64, given the float's signed conversion, and that of its excess over 2^63 with the top bit set. The spec
+   * leaves the result for a value out of range open, and it must be gc's on this processor.
+   */
+  floatToUnsigned(builder: Builder, value: ValueId, signed: ValueId, beyondSigned: ValueId): ValueId;
 }

@@ -4,7 +4,15 @@ import { comparedAs } from "../abi/comparison.ts";
 import { DataWriter } from "../abi/data.ts";
 import { isEmptyInterface } from "../abi/itabs.ts";
 import { layoutOf, pointerLayout, recordLayout, wordLayout } from "../abi/layout.ts";
-import { BinaryOperator, type BlockId, Comparison, Conversion, type ValueId, ValueType } from "../ir/model.ts";
+import {
+  AtomicOperator,
+  BinaryOperator,
+  type BlockId,
+  Comparison,
+  Conversion,
+  type ValueId,
+  ValueType,
+} from "../ir/model.ts";
 import { Abi, SymbolKind } from "../object/symbol.ts";
 import type { TypeAssertion } from "../syntax/ast.ts";
 import { identical } from "../types/identity.ts";
@@ -20,6 +28,13 @@ import { scalarsAsData } from "./static-data.ts";
 /** `abi.TypeAssert`: a cache, the interface, and whether failure is allowed. */
 const assertionSite = recordLayout([pointerLayout, wordLayout, wordLayout]);
 
+/** Reads a word that another thread may have just set, together with what it points to. */
+function loadPublished({ builder, unit }: Emitter, type: ValueType, address: ValueId): ValueId {
+  return unit.architecture.isWeaklyOrdered
+    ? builder.atomic(AtomicOperator.Load, type, address)
+    : builder.load(type, address, 0);
+}
+
 /** The first word of a `target` that holds a `concrete`. */
 export function interfaceWord(emitter: Emitter, concrete: Type, target: Type): ValueId {
   const { builder, unit } = emitter;
@@ -27,10 +42,11 @@ export function interfaceWord(emitter: Emitter, concrete: Type, target: Type): V
   const known = unit.itabs.staticWord(concrete, target);
   if (known !== null) return emitter.wordOf(known);
   const cell = emitter.wordOf(unit.itabs.cell(concrete, target));
-  const cached = builder.load(ValueType.I64, cell, 0);
+  const cached = loadPublished(emitter, ValueType.I64, cell);
   const ask = (): Value => {
     const itab = emitter.runtime("assertE2I", emitter.descriptor(target), emitter.descriptor(concrete));
-    builder.store(cell, 0, itab[0]);
+    if (unit.architecture.isWeaklyOrdered) builder.atomic(AtomicOperator.Store, ValueType.I64, cell, itab[0]);
+    else builder.store(cell, 0, itab[0]);
     return itab;
   };
   return emitter.replaceIf([cached], emitter.isZero(cached), ask, true)[0];
@@ -121,7 +137,7 @@ export function findInterfaceWord(emitter: Emitter, dynamicType: ValueId, target
   data.word(assertionSite.offsets[2], mayFail ? 1 : 0);
   const site = emitter.pointerTo(symbol);
   // The cache is a mask, then pairs of a type and its itab.
-  const cache = builder.load(ValueType.Pointer, site, 0);
+  const cache = loadPublished(emitter, ValueType.Pointer, site);
   const hash = builder.convert(
     Conversion.ZeroExtend,
     ValueType.I64,

@@ -134,7 +134,8 @@ for (const [suffix, type] of [
   const named = (operation: string): string =>
     `sync/atomic.${operation}${suffix} sync/atomic.(*${suffix}).${operation}`;
   define(named("Load"), (emitter, operands) => atomic(AtomicOperator.Load, emitter, operands));
-  define(`${named("Store")} ${named("Swap")}`, (emitter, operands) => atomic(AtomicOperator.Swap, emitter, operands));
+  define(named("Store"), (emitter, operands) => atomic(AtomicOperator.Store, emitter, operands));
+  define(named("Swap"), (emitter, operands) => atomic(AtomicOperator.Swap, emitter, operands));
   define(named("CompareAndSwap"), (emitter, operands) => atomic(AtomicOperator.CompareAndSwap, emitter, operands));
   define(named("Add"), (emitter, operands) =>
     emitter.builder.binary(BinaryOperator.Add, atomic(AtomicOperator.Add, emitter, operands), operands[1]),
@@ -167,9 +168,7 @@ for (const type of [ValueType.I16, ValueType.I32, ValueType.I64]) {
   }
 }
 
-define("internal/runtime/sys.GetCallerPC", ({ builder, unit }) =>
-  builder.load(ValueType.I64, builder.resultArea(), unit.architecture.returnAddressOffset),
-);
+define("internal/runtime/sys.GetCallerPC", ({ builder, unit }) => unit.architecture.returnAddress(builder));
 
 export function intrinsicFor(symbolName: string, detectsRaces = false): Intrinsic | undefined {
   // These touch memory, and their functions tell the race detector.

@@ -2,7 +2,15 @@
 
 import { componentsOf, layoutOf } from "../abi/layout.ts";
 import { Operator } from "../base/operators.ts";
-import { BinaryOperator, Comparison, Conversion, UnaryOperator, type ValueId, ValueType } from "../ir/model.ts";
+import {
+  BinaryOperator,
+  byteWidth,
+  Comparison,
+  Conversion,
+  UnaryOperator,
+  type ValueId,
+  ValueType,
+} from "../ir/model.ts";
 import { Trait, traitOf } from "../types/predicates.ts";
 import type { Type } from "../types/types.ts";
 import type { Emitter, Value } from "./emitter.ts";
@@ -38,7 +46,7 @@ export function convertNumber(emitter: Emitter, value: Value, from: Type, to: Ty
   return [
     isFromInteger
       ? resize(emitter, value[0], traitOf(from) === Trait.Signed, target)
-      : emitter.unit.architecture.floatToInteger(emitter, value[0], target, traitOf(to) === Trait.Unsigned),
+      : floatToInteger(emitter, value[0], target, traitOf(to) === Trait.Unsigned),
   ];
 }
 
@@ -46,7 +54,31 @@ function integerToFloat(emitter: Emitter, value: ValueId, from: Type, target: Va
   const wide = widen(emitter, value, from);
   const fitsSigned = traitOf(from) === Trait.Signed || valueTypeOf(from) !== ValueType.I64;
   if (fitsSigned) return emitter.builder.convert(Conversion.IntegerToFloat, target, wide);
-  return emitter.unit.architecture.unsignedToFloat(emitter, wide, target);
+  const { builder } = emitter;
+  const signed = builder.convert(Conversion.IntegerToFloat, target, wide);
+  // Halving keeps the lowest bit, so that the result is rounded as the whole number would be.
+  return emitter.replaceIf([signed], builder.compare(Comparison.Less, wide, emitter.word(0)), () => {
+    const half = builder.binary(BinaryOperator.ShiftRightUnsigned, wide, emitter.word(1));
+    const sticky = builder.binary(BinaryOperator.Or, half, builder.binary(BinaryOperator.And, wide, emitter.word(1)));
+    const converted = builder.convert(Conversion.IntegerToFloat, target, sticky);
+    return [builder.binary(BinaryOperator.Add, converted, converted)];
+  })[0];
+}
+
+/** The IR converts only to signed integers of 32 or 64 bits. */
+function floatToInteger(emitter: Emitter, value: ValueId, to: ValueType, isUnsigned: boolean): ValueId {
+  const { builder, unit } = emitter;
+  const through = byteWidth(to) + Number(isUnsigned) > 4 ? ValueType.I64 : ValueType.I32;
+  const converted = builder.convert(Conversion.FloatToInteger, through, value);
+  const signed = to === through ? converted : builder.convert(Conversion.Truncate, to, converted);
+  if (!isUnsigned || to !== ValueType.I64) return signed;
+  const excess = builder.binary(BinaryOperator.Subtract, value, builder.float(builder.typeOf(value), 2 ** 63));
+  const beyond = builder.binary(
+    BinaryOperator.Or,
+    builder.convert(Conversion.FloatToInteger, to, excess),
+    emitter.word(1n << 63n),
+  );
+  return unit.architecture.floatToUnsigned(builder, value, signed, beyond);
 }
 
 const plainOperators: Partial<Record<Operator, BinaryOperator>> = {

@@ -1,7 +1,7 @@
 // Tells the race detector of calls and of the accesses to memory that other goroutines may share.
 // None of its functions grows the stack or lets the collector run, so a call may stand anywhere outside a call's set-up.
 
-import { type ValueId, ValueType } from "../ir/model.ts";
+import type { ValueId } from "../ir/model.ts";
 import { sizeOf } from "../types/sizes.ts";
 import { type Type, TypeKind, underlying } from "../types/types.ts";
 import type { Emitter } from "./emitter.ts";
@@ -9,9 +9,7 @@ import type { Emitter } from "./emitter.ts";
 type Access = "read" | "write";
 
 export function reportEntry(emitter: Emitter): void {
-  const { builder, unit } = emitter;
-  const caller = builder.load(ValueType.I64, builder.resultArea(), unit.architecture.returnAddressOffset);
-  emitter.runtime("racefuncenter", caller);
+  emitter.runtime("racefuncenter", emitter.unit.architecture.returnAddress(emitter.builder));
 }
 
 export function reportAccess(emitter: Emitter, access: Access, type: Type, address: ValueId, offset = 0): void {

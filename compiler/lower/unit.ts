@@ -91,6 +91,7 @@ export class Unit {
     this.symbols = new SymbolTable(options.release, options.packagePath, [...files, generatedFile]);
     this.symbols.dwarfVersion = options.dwarfVersion;
     this.symbols.isPositionIndependent = options.isPositionIndependent;
+    this.symbols.addressStep = architecture.addressStep;
     this.symbols.fusesMultiplyAdd = options.fusesMultiplyAdd;
     const functions: ConstructorParameters<typeof Descriptors>[2] = {
       method: (receiver, selection) => methodFunction(this, receiver, selection),

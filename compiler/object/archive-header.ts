@@ -56,7 +56,7 @@ export function experimentsOf(objectHeader: string): string[] {
 
 /** Whether every processor that the program may run on can multiply and add in one step. */
 export function hasMultiplyAdd(objectHeader: string): boolean {
-  return / GOAMD64=v[3-9]/.test(objectHeader);
+  return / GOAMD64=v[3-9]|^go object \S+ arm64 /.test(objectHeader);
 }
 
 function headerLines(objectHeader: string, isMain: boolean): string {

@@ -24,12 +24,13 @@ export function inlinedCountOffset(info: Uint8Array): number {
   return FunctionInfoField.FileCount + 4 * (int32At(info, FunctionInfoField.FileCount) + 1);
 }
 
-export function runsOf({ tables, tableEnds }: FunctionMetadata, table: FunctionTable): PcRuns {
-  return new PcRuns(tables, tableEnds[table - 1]);
+/** With `step`, their ends are in bytes. */
+export function runsOf({ tables, tableEnds }: FunctionMetadata, table: FunctionTable, step = 1): PcRuns {
+  return new PcRuns(tables, tableEnds[table - 1], step);
 }
 
 export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: LineRenumbering): FunctionMetadata {
-  const { tables, stackObjects } = metadata;
+  const { tables, addressStep, stackObjects } = metadata;
   const output = joined;
   output.length = 0;
   const tableEnds = metadata.tableEnds.map((end, table) => {
@@ -51,7 +52,7 @@ export function renumbered(metadata: FunctionMetadata, file: Renumbering, line: 
     file: file(call.file),
     line: line(call.line, calleeAt(metadata, call.parent)),
   }));
-  return { tables: output.copy(), tableEnds, stackObjects, inlinedCalls };
+  return { tables: output.copy(), tableEnds, addressStep, stackObjects, inlinedCalls };
 }
 
 function calleeAt({ inlinedCalls }: FunctionMetadata, call: number): LinkSymbol | null {

@@ -20,8 +20,8 @@ export function writeLineProgram(
   statements: IntegerList,
   prologueEnd: number,
 ): void {
-  const files = runsOf(metadata, FunctionTable.File);
-  const lines = runsOf(metadata, FunctionTable.Line);
+  const files = runsOf(metadata, FunctionTable.File, metadata.addressStep);
+  const lines = runsOf(metadata, FunctionTable.Line, metadata.addressStep);
   output.uint8(LineOperation.Extended);
   output.uint8(1 + 8);
   output.uint8(ExtendedLineOperation.SetAddress);

@@ -46,6 +46,12 @@ function relocationNumbers({ relocations: sdk }: Release): Record<Relocation, nu
     [Relocation.WeakAddressOffset]: sdk.R_WEAK | sdk.R_ADDROFF,
     [Relocation.DebugMention]: sdk.R_WEAK | sdk.R_DWARFSECREF,
     [Relocation.ThreadLocalSlot]: sdk.R_TLS_IE,
+    [Relocation.Branch]: sdk.R_CALLARM64,
+    [Relocation.PageAndAdd]: sdk.R_ADDRARM64,
+    [Relocation.PageAndAccess8]: sdk.R_ARM64_PCREL_LDST8,
+    [Relocation.PageAndAccess32]: sdk.R_ARM64_PCREL_LDST32,
+    [Relocation.PageAndAccess64]: sdk.R_ARM64_PCREL_LDST64,
+    [Relocation.PageOrOffset]: sdk.R_ARM64_PCREL,
   };
 }
 

@@ -59,6 +59,8 @@ export class PcRuns {
     private readonly bytes: Uint8Array,
     /** Of the next run. */
     public offset: number,
+    /** The bytes that one step of the table's addresses stands for. */
+    private readonly step = 1,
   ) {}
 
   /** False after the last run. */
@@ -66,7 +68,7 @@ export class PcRuns {
     const zigzag = this.varint();
     if (zigzag === 0 && this.end > 0) return false;
     this.value += (zigzag >>> 1) ^ -(zigzag & 1);
-    this.end += this.varint();
+    this.end += this.varint() * this.step;
     return true;
   }
 
@@ -80,7 +82,7 @@ export class PcRuns {
   }
 }
 
-/** Writes the first run of the table at `start` with `extra` more bytes of code, and gives where the rest begins. */
+/** Writes the first run of the table at `start` with `extra` more steps of code, and gives where the rest begins. */
 export function lengthenFirstRun(bytes: Uint8Array, start: number, extra: number, output: ByteBuffer): number {
   const runs = new PcRuns(bytes, start);
   runs.next();

@@ -132,7 +132,8 @@ export class Restorer {
       }
       return joined.length;
     });
-    symbol.metadata = { tables: joined.copy(), tableEnds, stackObjects, inlinedCalls };
+    const { addressStep } = this.symbols;
+    symbol.metadata = { tables: joined.copy(), tableEnds, addressStep, stackObjects, inlinedCalls };
 
     const { movedLines } = this;
     const file: Renumbering = (old) => this.fileNumber(old);

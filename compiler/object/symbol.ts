@@ -53,6 +53,13 @@ export const enum Relocation {
   DebugMention,
   /** For a library: the word that the dynamic loader fills with the offset of `ThreadLocal`. */
   ThreadLocalSlot,
+  /** These are arm64's. The first fills one branch, and the last one instruction of those that the others fill in pairs. */
+  Branch,
+  PageAndAdd,
+  PageAndAccess8,
+  PageAndAccess32,
+  PageAndAccess64,
+  PageOrOffset,
 }
 
 export interface RelocationRecord {
@@ -98,6 +105,8 @@ export interface FunctionMetadata {
   /** Every `FunctionTable`, back to back. */
   readonly tables: Uint8Array;
   readonly tableEnds: readonly number[];
+  /** The tables count addresses in steps of this many bytes. */
+  readonly addressStep: number;
   readonly stackObjects: LinkSymbol | null;
   /** The object holds these at the end of the `Info` table. */
   readonly inlinedCalls: readonly InlinedCall[];
@@ -146,6 +155,8 @@ export class SymbolTable {
   /** The object may become a part of a shared library. */
   isPositionIndependent = false;
   fusesMultiplyAdd = false;
+  /** The least size of an instruction. */
+  addressStep = 1;
   private readonly abiZero = new Map<string, LinkSymbol>();
   private readonly abiInternal = new Map<string, LinkSymbol>();
   private readonly constants = new Map<string, LinkSymbol>();

@@ -59,7 +59,13 @@ function widthOf(type: Relocation): number {
   switch (type) {
     case Relocation.Address:
     case Relocation.WeakAddress:
+    case Relocation.PageAndAdd:
+    case Relocation.PageAndAccess8:
+    case Relocation.PageAndAccess32:
+    case Relocation.PageAndAccess64:
       return 8;
+    case Relocation.Branch:
+    case Relocation.PageOrOffset:
     case Relocation.AddressOffset:
     case Relocation.WeakAddressOffset:
     case Relocation.Call:

@@ -3,10 +3,14 @@
 
 import type { Flow } from "../ir/flow.ts";
 import type { FunctionIr } from "../ir/function.ts";
-import { isFloat } from "../ir/model.ts";
-import { Op } from "../ir/op.ts";
+import { isFloat, ValueType } from "../ir/model.ts";
+import { Negated, Op } from "../ir/op.ts";
+
+/** Gives the operand of a sum or a difference whose product gc would fuse, or -1. */
+export type FusionRule = (ir: FunctionIr, sum: number) => number;
 
 const deepestConstant = 6;
+const floatBits = new DataView(new ArrayBuffer(8));
 
 /** gc has computed such a value, rounding at each step, before it looks for products. */
 function isKnown(ir: FunctionIr, value: number, depth: number): boolean {
@@ -20,22 +24,39 @@ function isKnown(ir: FunctionIr, value: number, depth: number): boolean {
   );
 }
 
-export function fuseMultiplyAdd(ir: FunctionIr, flow: Flow): void {
-  const isProduct = (value: number): boolean => ir.op[value] === Op.Multiply && !isKnown(ir, value, deepestConstant);
+/** A NaN unless it is a constant. */
+function constantOperand(ir: FunctionIr, value: number, index: number): number {
+  const operand = ir.resolvedOperand(value, index);
+  if (ir.op[operand] !== Op.Constant) return Number.NaN;
+  floatBits.setInt32(0, ir.aux2[operand]);
+  floatBits.setInt32(4, ir.aux[operand]);
+  return ir.type[operand] === ValueType.F32 ? floatBits.getFloat32(4) : floatBits.getFloat64(0);
+}
+
+/** Whether gc has a product here. It multiplies to divide by a power of two, and adds to double. */
+export function isProduct(ir: FunctionIr, value: number): boolean {
+  const op: Op = ir.op[value];
+  if ((op !== Op.Multiply && op !== Op.Divide) || isKnown(ir, value, deepestConstant)) return false;
+  if (op === Op.Divide) return Number.isInteger(Math.log2(Math.abs(constantOperand(ir, value, 1))));
+  return ![0, 1].some((index) => [1, -1, 2].includes(constantOperand(ir, value, index)));
+}
+
+export function fuseMultiplyAdd(ir: FunctionIr, flow: Flow, choose: FusionRule): void {
   for (let index = 0; index < flow.count; index++) {
     const block = flow.order[index];
     for (let sum = ir.blockStart[block], end = ir.terminator[block]; sum < end; sum++) {
-      if (ir.op[sum] !== Op.Add || !isFloat(ir.type[sum])) continue;
-      // Of two products, gc takes the one that was computed first.
-      const terms = [ir.resolvedOperand(sum, 0), ir.resolvedOperand(sum, 1)].sort((left, right) => left - right);
-      const chosen = terms.findIndex(isProduct);
+      if ((ir.op[sum] !== Op.Add && ir.op[sum] !== Op.Subtract) || !isFloat(ir.type[sum])) continue;
+      const chosen = choose(ir, sum);
       if (chosen < 0) continue;
+      let negated = ir.op[sum] === Op.Add ? 0 : chosen === 0 ? Negated.Addend : Negated.Product;
+      let product = ir.resolvedOperand(sum, chosen);
+      for (; ir.op[product] === Op.Negate; product = ir.resolvedOperand(product, 0)) negated ^= Negated.Product;
+      // A quotient of that kind is exact already.
+      if (ir.op[product] !== Op.Multiply) continue;
+      const addend = ir.resolvedOperand(sum, 1 - chosen);
       ir.op[sum] = Op.MultiplyAdd;
-      ir.replaceOperands(sum, [
-        ir.resolvedOperand(terms[chosen], 0),
-        ir.resolvedOperand(terms[chosen], 1),
-        terms[1 - chosen],
-      ]);
+      ir.aux[sum] = negated;
+      ir.replaceOperands(sum, [ir.resolvedOperand(product, 0), ir.resolvedOperand(product, 1), addend]);
     }
   }
 }

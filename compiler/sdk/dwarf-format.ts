@@ -50,6 +50,7 @@ export const enum Operation {
   SignedConstant = 0x11,
   Register0 = 0x50,
   FromRegister0 = 0x70,
+  Register = 0x90,
   FromFrameBase = 0x91,
   Piece = 0x93,
   CallFrame = 0x9c,

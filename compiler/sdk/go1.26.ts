@@ -23,8 +23,10 @@ export const go126 = {
   /** In cmd/internal/objabi. */
   relocations: {
     R_ADDR: 1,
+    R_ADDRARM64: 3,
     R_ADDROFF: 5,
     R_CALL: 7,
+    R_CALLARM64: 9,
     R_CALLIND: 10,
     R_PCREL: 14,
     R_TLS_LE: 15,
@@ -37,6 +39,12 @@ export const go126 = {
     R_METHODOFF: 26,
     R_KEEP: 27,
     R_DWARFSECREF: 31,
+    R_ARM64_TLS_LE: 32,
+    R_ARM64_PCREL: 36,
+    R_ARM64_PCREL_LDST8: 37,
+    R_ARM64_PCREL_LDST16: 38,
+    R_ARM64_PCREL_LDST32: 39,
+    R_ARM64_PCREL_LDST64: 40,
     R_ADDRCUOFF: 95,
     R_INITORDER: 99,
     R_DWTXTADDR_U1: 100,

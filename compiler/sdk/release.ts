@@ -1,4 +1,4 @@
-// The releases of Go, and the platform, that Simmer compiles for.
+// The releases of Go that Simmer compiles for.
 
 import { go126 } from "./go1.26.ts";
 import { go127 } from "./go1.27.ts";
@@ -16,9 +16,6 @@ export const supportedReleases = releases
   .join(" or ");
 /** What GOTOOLCHAIN selects where `go` is too old, and cannot take over. */
 export const replacementToolchain = "go1.26.8";
-
-export const targetSystem = "linux";
-export const targetProcessor = "amd64";
 
 /** `version` is a GOVERSION, such as "go1.26.8". */
 function findRelease(version: string): Release | undefined {

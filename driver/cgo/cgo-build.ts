@@ -134,7 +134,8 @@ class CgoBuild {
 
   private async keyFor(language: Language): Promise<unknown[]> {
     const flags = [...this.flags.CPPFLAGS, ...this.flags[language.flags]].map((flag) => this.steps.portable(flag));
-    return [(await this.builds.factsOf(language)).identity, flags, this.recordedRoot];
+    const { GOOS, GOARCH } = this.builds.session.toolchain;
+    return [(await this.builds.factsOf(language)).identity, GOOS, GOARCH, flags, this.recordedRoot];
   }
 
   private async translate(rules: FlagRules): Promise<StepResult> {

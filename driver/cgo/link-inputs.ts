@@ -56,7 +56,7 @@ export function linkInputsOf(session: Session, flags: readonly string[], compile
     folders.splice(folders.length - compiler.libraryFolders.length, 0, ...named);
     // Which of the two kinds is taken depends on -static and -Bstatic, so both count.
     const fileNames = (name: string): string[] =>
-      name[0] === ":" ? [name.slice(1)] : [`lib${name}.so`, `lib${name}.a`];
+      name[0] === ":" ? [name.slice(1)] : ["so", "dylib", "a"].map((kind) => `lib${name}.${kind}`);
     for (const name of operandsOf(words, /^-l/).flatMap(fileNames)) take(folders.map((folder) => `${folder}/${name}`));
     for (const [index, word] of words.entries()) {
       const name = word.replace(/^(@|-T)/, "");

@@ -13,6 +13,7 @@ import type { PackageNode } from "../graph/graph.ts";
 import { isEditable } from "../graph/graph-inputs.ts";
 import type { PackageReport } from "../report/explanation.ts";
 import type { Session } from "../session/session.ts";
+import { linkedMode } from "../session/settings.ts";
 import { Coverage } from "../sources/coverage.ts";
 import { PackageSources } from "../sources/package-sources.ts";
 import { type CompileEnvironment, CompilePlan } from "./compile-plan.ts";
@@ -193,7 +194,7 @@ export class PackageBuilder {
       ...(settings.isStripped ? ["-stripped"] : []),
       ...(settings.detectsRaces ? ["-race"] : []),
       ...(settings.fuzzes && !node.isTestMain ? ["-d=libfuzzer"] : []),
-      ...(settings.buildMode === "exe" ? [] : ["-shared"]),
+      ...(linkedMode(settings, this.session.toolchain) === "exe" ? [] : ["-shared"]),
       ...(node.listed.SFiles.length > 0 ? settings.asmflags.for(node) : []).map((flag) => `-asmflag=${flag}`),
       ...settings.gcflags.for(node),
     ];

@@ -48,7 +48,7 @@ function settingsOf({ settings, toolchain, caller }: Session, main: PackageNode)
     ...optional("GOEXPERIMENT", toolchain.GOEXPERIMENT),
     ...optional("GOFIPS140", toolchain.GOFIPS140 === "off" ? "" : toolchain.GOFIPS140),
     ["GOOS", toolchain.GOOS],
-    ["GOAMD64", toolchain.GOAMD64],
+    toolchain.GOARCH === "arm64" ? ["GOARM64", toolchain.GOARM64] : ["GOAMD64", toolchain.GOAMD64],
   ];
 }
 

@@ -12,6 +12,7 @@ import { linkInputsOf } from "../cgo/link-inputs.ts";
 import type { Archive, PackageBuilder } from "../compile/package-builder.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import type { Session } from "../session/session.ts";
+import { linkedMode } from "../session/settings.ts";
 import { modinfoLine, type Revision } from "./build-info.ts";
 import { versionOf } from "./module-version.ts";
 import { preloadArchives } from "./preload.ts";
@@ -88,16 +89,18 @@ export class LinkPlanner {
       ...(DefaultGODEBUG === "" ? [] : [`-X=runtime.godebugDefault=${DefaultGODEBUG}`]),
       ...(main.isTestMain ? ["-X=testing.testBinary=1"] : []),
       ...(settings.trimpath ? [] : [`-X=runtime.defaultGOROOT=${toolchain.GOROOT}`]),
-      `-buildmode=${settings.buildMode}`,
+      `-buildmode=${linkedMode(settings, toolchain)}`,
       ...(settings.detectsRaces ? ["-race"] : []),
       ...settings.ldflags.for(main),
       ...(!isInstalled || settings.isStripped ? ["-w"] : []),
     ];
     const withC = nodes.find(({ listed }) => !listed.Standard && listed.CgoFiles.length > 0);
     const sdkReason =
-      reasonForSdkLinker(flags, session.caller.environment) ??
+      (toolchain.GOOS === "linux"
+        ? reasonForSdkLinker(flags, session.caller.environment)
+        : `it is for ${toolchain.GOOS}`) ??
       (settings.fuzzes ? "it has the fuzzer's counters" : withC && `${withC.path} has C code`);
-    const key = `${main.listed.Dir}\n${main.path}${isInstalled || hasProbes ? `\n${purpose}` : ""}`;
+    const key = `${toolchain.GOARCH}\n${main.listed.Dir}\n${main.path}${isInstalled || hasProbes ? `\n${purpose}` : ""}`;
     if (sdkReason === undefined && !this.hasPreloaded && !session.warm.hasLinked(key)) {
       this.hasPreloaded = true;
       preloadArchives(session, key, pending);

@@ -6,6 +6,7 @@ import type { Origin } from "../../host/process/process.ts";
 import { usableProcessors } from "../../host/processors.ts";
 import { NeedsGoCommand, UserError } from "../../host/user-error.ts";
 import { coverModes } from "../../toolchain/cover-tool.ts";
+import type { Toolchain } from "../../toolchain/toolchain.ts";
 import { type Overlay, readOverlay } from "../graph/overlay.ts";
 import { PackageFlags } from "./package-flags.ts";
 import { refusedFlags, refuseUnsupported } from "./refused-flags.ts";
@@ -115,6 +116,11 @@ export function buildModeOf({ buildmode = "default" }: BuildFlags): BuildMode {
   const mode = buildmode === "default" ? "exe" : buildModes.find((known) => known === buildmode);
   if (mode === undefined) throw new NeedsGoCommand(`-buildmode=${buildmode} is not supported`);
   return mode;
+}
+
+/** Every program for macOS is position-independent. */
+export function linkedMode({ buildMode }: Settings, { GOOS }: Toolchain): BuildMode {
+  return buildMode === "exe" && GOOS === "darwin" ? "pie" : buildMode;
 }
 
 export function makesLibrary(mode: BuildMode): boolean {

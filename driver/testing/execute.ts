@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { fromByteString } from "../../host/byte-strings.ts";
 import { digestOf } from "../../host/files.ts";
-import { splitQuoted } from "../../host/flags.ts";
 import type { Environment } from "../../host/process/process.ts";
 import { withoutCredentials } from "../../store/remote/open.ts";
+import { launcherFor } from "../../toolchain/launcher.ts";
 import { withSdkOnPath } from "../../toolchain/toolchain.ts";
 import type { PackageNode } from "../graph/graph.ts";
 import type { Session } from "../session/session.ts";
@@ -94,7 +94,7 @@ async function runBinary(execution: Execution, watcher: OutputWatcher, logFile: 
   const { flags } = commandLine;
   const logging = logFile === null ? [] : [`-test.testlogfile=${logFile}`];
   const command = [
-    ...splitQuoted(flags.exec ?? ""),
+    ...launcherFor(flags.exec, session.toolchain, session.caller.environment),
     program,
     ...logging,
     ...(flags.fuzz ? [`-test.fuzzcachedir=${join(session.toolchain.GOCACHE, "fuzz", tested.path)}`] : []),
@@ -170,8 +170,8 @@ export async function execute(execution: Execution): Promise<boolean> {
   const watcher = new OutputWatcher();
   const isLogged = results.isEnabled || (session.inputs !== null && !flags.exec);
   const logFile = isLogged ? join(session.scratch, `log-${digestOf(tested.listed.ImportPath)}`) : null;
+  const begun = isLogged ? results.begin() : null;
   const start = performance.now();
-  const startedAt = Date.now();
   const { failure, remark } = await session.timeline.span(`run ${tested.path}`, () =>
     runBinary(execution, watcher, logFile),
   );
@@ -179,7 +179,7 @@ export async function execute(execution: Execution): Promise<boolean> {
   const output = failure === null ? watcher.output : null;
   const profile = execution.covered?.collect();
   const unloggedReads = new UnloggedReads(session, execution.main, execution.program);
-  if (logFile !== null) await results.record(logFile, startedAt, unloggedReads, output && { output, profile });
+  if (logFile && begun) await results.record(logFile, begun, unloggedReads, output && { output, profile });
 
   if (failure === null) {
     writePass(execution, watcher, elapsed);

@@ -1,7 +1,7 @@
 // Remembers the tests that passed, by content: the code that ran, its flags, and the files and variables that it read.
 // The testing package logs those reads. Paths are stored from the package's folder, so another checkout can use them.
 
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, type Stats, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import * as z from "zod/mini";
 import { digestOf } from "../../host/files.ts";
@@ -15,6 +15,7 @@ import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts
 import type { Session } from "../session/session.ts";
 import { binaryArguments, type TestCommandLine } from "./flags.ts";
 import { type ProbedBinary, type SelfAccess, type Usage, usageSchema } from "./footprints.ts";
+import { FolderListings, isSavedState } from "./own-files.ts";
 import type { UnloggedReads } from "./unlogged-reads.ts";
 
 const passSchema = z.object({
@@ -37,11 +38,15 @@ export interface TestResult {
   readonly profile: Buffer | undefined;
 }
 
+interface RunStart {
+  readonly startedAt: number;
+  readonly listings: FolderListings;
+}
+
 /** What is known of one run while its log is read. */
-interface Run {
+interface Run extends RunStart {
   readonly snapshot: Snapshot;
   readonly checkout: string;
-  readonly startedAt: number;
   readonly unloggedReads: UnloggedReads;
 }
 
@@ -123,20 +128,25 @@ export class ResultCache {
     return pass && this.use(pass);
   }
 
-  /** Takes note of a run that began at `startedAt`. `result` is null if it is not to be cached. */
+  /** Call it just before a run, and give its value to `record`. */
+  begin(): RunStart {
+    return { listings: new FolderListings(this.folder), startedAt: Date.now() };
+  }
+
+  /** Takes note of a run. `result` is null if it is not to be cached. */
   async record(
     logFile: string,
-    startedAt: number,
+    start: RunStart,
     unloggedReads: UnloggedReads,
     result: TestResult | null,
   ): Promise<void> {
     const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
-    // Node cannot name a file with a null or with bytes that are not UTF-8.
-    if (!log.startsWith(logStart) || !log.endsWith("\n") || /[\0\uFFFD]/.test(log)) return;
+    // Node cannot name a file with bytes that are not UTF-8.
+    if (!log.startsWith(logStart) || !log.endsWith("\n") || log.includes("\uFFFD")) return;
     const checkout = checkoutOf(this.folder);
     const snapshot = new Snapshot(this.session.warm.files);
     const variables = new Set(runtimeVariables);
-    const run = { snapshot, checkout, startedAt, unloggedReads };
+    const run = { ...start, snapshot, checkout, unloggedReads };
     let isCertain = true;
     let usesFullNames = false;
     let folder = this.folder;
@@ -150,6 +160,8 @@ export class ResultCache {
         variables.add(name);
         continue;
       }
+      // Go refuses such a name without asking the system.
+      if (name.includes("\0")) continue;
       const how = operation === "open" ? "open" : "stat";
       const path = resolve(folder, name);
       if (path === this.probed?.file || /^\/proc\/[^/]+\/exe$/.test(path)) {
@@ -173,7 +185,7 @@ export class ResultCache {
       ),
       output: result.output.toString("latin1"),
       profile: result.profile && this.session.store.addBlob(result.profile),
-      time: startedAt,
+      time: start.startedAt,
     };
     this.save(pass, this.keys);
     const { probed } = this;
@@ -218,19 +230,23 @@ export class ResultCache {
 
   /** Says false for a path that may have been removed during the run. */
   private observe(run: Run, path: string, how: "open" | "stat" | "listed"): boolean {
-    const { snapshot, checkout, startedAt, unloggedReads } = run;
+    const { snapshot, checkout, unloggedReads, listings } = run;
     const isOwn = isInside(path, checkout);
     const temporary = resolve(this.environment.TMPDIR || "/tmp");
     if (!isOwn && (path === temporary || /^\/(proc|sys|dev)(\/|$)/.test(path))) return true;
     const status = optionally(() => statSync(path));
+    const isState = !isOwn && isSavedState(path, this.environment);
+    const isUntouched = (seen: Stats): boolean => seen.ctimeMs < run.startedAt - clockTick(seen);
     if (status === undefined) {
       const holder = ancestorsOf(dirname(path)).find((ancestor) => existsSync(ancestor)) as string;
       // The test's own temporary files, whose names differ in every run.
       if (!isOwn && holder === temporary) return true;
       snapshot.add(path, "status");
-      const holderStatus = statSync(holder);
-      return holderStatus.ctimeMs < startedAt - clockTick(holderStatus);
+      return isState || listings.wasAbsent(path, holder) || isUntouched(statSync(holder));
     }
+    // The log does not tell a write from a read, and what a run saves for its user is no input.
+    if (isState && !isUntouched(status)) return true;
+    const startedAt = status.isDirectory() && listings.hasSameEntries(path) ? undefined : run.startedAt;
     const since = status.isDirectory() ? undefined : startedAt;
     snapshot.add(path, "status", since);
     if (unloggedReads.maySeeMode(how === "stat")) snapshot.add(path, "mode", since);

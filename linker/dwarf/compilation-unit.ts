@@ -13,7 +13,6 @@ import {
   producerPrefix,
 } from "../../compiler/sdk/dwarf-format.ts";
 import { Auxiliary } from "../../compiler/sdk/object-format.ts";
-import { wordSize } from "../amd64/target.ts";
 import { LinkError, Unsupported } from "../input/errors.ts";
 import { Part, Use } from "../input/kinds.ts";
 import type { SymbolId } from "../input/symbol-ids.ts";
@@ -21,6 +20,7 @@ import { Origin, type Unit } from "../input/unit.ts";
 import { bytesOf, Fixup, Fragment, type Run } from "../layout/fragment.ts";
 import type { Placement } from "../layout/placement.ts";
 import type { Lookup } from "../symbols/resolution.ts";
+import { wordSize } from "../targets/target.ts";
 import { paddingAbbreviation } from "./abbreviations.ts";
 import { writeFrames } from "./frames.ts";
 import { putLineHeader } from "./line-header.ts";

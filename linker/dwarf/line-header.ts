@@ -1,8 +1,8 @@
 // The header of a unit's line program, with its list of files.
 
 import { type DwarfVersion, LineOperation, leastLineStep, lineStepCount } from "../../compiler/sdk/dwarf-format.ts";
-import { wordSize } from "../amd64/target.ts";
 import type { Fragment } from "../layout/fragment.ts";
+import { wordSize } from "../targets/target.ts";
 
 /** For each standard operation. */
 const operandCounts = [0, 1, 1, 1, 1, 0, 0, 0, 1, 0];

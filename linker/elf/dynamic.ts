@@ -2,21 +2,20 @@
 //
 // Each imported symbol has a slot that the dynamic loader fills as the program starts, and a stub that jumps through it.
 
-import { Abi, Relocation, SymbolKind, SymbolTable } from "../../compiler/object/symbol.ts";
+import { Abi, SymbolKind, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
-import type { Release } from "../../compiler/sdk/release.ts";
-import { importStub, slotRelocation, wordSize } from "../amd64/target.ts";
 import type { PackageArchive } from "../input/archives.ts";
 import { slotName } from "../input/c-object.ts";
 import { DynamicTag, relocationSize, symbolSize } from "../input/elf-format.ts";
 import { Unsupported } from "../input/errors.ts";
 import { isText } from "../input/kinds.ts";
 import type { SymbolId } from "../input/symbol-ids.ts";
-import { Origin } from "../input/unit.ts";
+import { Origin, type Universe } from "../input/unit.ts";
 import { bytesOf, Fragment } from "../layout/fragment.ts";
 import { Table } from "../layout/pieces.ts";
 import { Fact, type Reachability } from "../symbols/reachability.ts";
 import type { Resolution } from "../symbols/resolution.ts";
+import { wordSize } from "../targets/target.ts";
 import { type SectionNumbers, symbolInfo } from "./symbol-table.ts";
 
 interface Import {
@@ -62,7 +61,7 @@ export function linkageOf(archives: readonly PackageArchive[]): Linkage {
   };
 }
 
-export function importsObject(release: Release, { imports }: Linkage): Uint8Array {
+export function importsObject({ release, target: { importStub } }: Universe, { imports }: Linkage): Uint8Array {
   const symbols = new SymbolTable(release, "");
   for (const name of imports.keys()) {
     const slot = symbols.named(slotName(name), Abi.Zero);
@@ -71,7 +70,7 @@ export function importsObject(release: Release, { imports }: Linkage): Uint8Arra
     const stub = symbols.named(name, Abi.Zero);
     stub.kind = SymbolKind.Text;
     stub.data = importStub.code;
-    stub.addRelocation(importStub.slotOffset, Relocation.PcRelative, slot);
+    stub.addRelocation(importStub.offset, importStub.relocation, slot);
   }
   return writeObject(symbols, []);
 }
@@ -171,7 +170,7 @@ export class DynamicTables {
   private putRelocations(output: Fragment, places: Places): void {
     this.imports.forEach(({ slot }, index) => {
       output.int64(places.ofSymbol(slot));
-      output.int32(slotRelocation);
+      output.int32(this.resolution.universe.target.slotRelocation);
       output.int32(index + 1);
       output.int64(0);
     });

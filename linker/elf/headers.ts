@@ -1,6 +1,5 @@
 // ELF's file header, program headers, section headers and notes.
 
-import { elfMachine, firstAddress, pageSize, wordSize } from "../amd64/target.ts";
 import {
   headerSize,
   type NoteType,
@@ -14,6 +13,7 @@ import {
 import { bytesOf, type Fragment } from "../layout/fragment.ts";
 import type { Layout } from "../layout/layout.ts";
 import { type Section, Segment, Table } from "../layout/pieces.ts";
+import { firstAddress, type Target, wordSize } from "../targets/target.ts";
 
 interface Range {
   readonly offset: number;
@@ -37,7 +37,7 @@ function rangeOf(sections: readonly Section[], { offsets, addresses, sizes }: La
 /** Each is a type, flags, an alignment, and a range once the layout is known. */
 type SegmentPlan = readonly [SegmentType, number, number, (layout: Layout) => Range];
 
-function segmentsOf(sections: readonly Section[]): SegmentPlan[] {
+function segmentsOf(sections: readonly Section[], pageSize: number): SegmentPlan[] {
   const [readable, writable] = [SegmentFlag.Readable, SegmentFlag.Readable | SegmentFlag.Writable];
   const covering = (type: SegmentType, flags: number, alignment: number, some: readonly Section[]): SegmentPlan[] =>
     some.length === 0 ? [] : [[type, flags, alignment, (layout) => rangeOf(some, layout)]];
@@ -85,9 +85,12 @@ export class ElfHeaders {
   private readonly segments: readonly SegmentPlan[];
   private readonly hasThreadLocal: boolean;
 
-  constructor(sections: readonly Section[]) {
+  constructor(
+    sections: readonly Section[],
+    private readonly target: Target,
+  ) {
     this.listed = sections.filter(({ name }) => name !== "");
-    this.segments = segmentsOf(sections);
+    this.segments = segmentsOf(sections, target.pageSize);
     this.hasThreadLocal = this.numberOf(".dynamic") !== 0;
     this.sectionNames = Buffer.from(["", ...this.listed.map(({ name }) => name), threadLocalName, ""].join("\0"));
   }
@@ -110,7 +113,7 @@ export class ElfHeaders {
       output.text("\x7fELF\x02\x01\x01");
       output.align(16);
       const executableFile = 2;
-      for (const half of [executableFile, elfMachine, 1, 0]) output.uint16(half);
+      for (const half of [executableFile, this.target.elfMachine, 1, 0]) output.uint16(half);
       for (const word of [entry, headerSize, layout.offsets[Table.SectionHeaders]]) output.int64(word);
       output.int32(0);
       const sectionCount = this.sectionHeadersSize / sectionHeaderSize;

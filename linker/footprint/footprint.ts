@@ -30,6 +30,9 @@ interface Used extends Definition {
   readonly areLinesRead: boolean;
 }
 
+/** Protobuf hashes its binary once, to vary what no caller may rely on. That is randomness, as a map's order is. */
+const randomSeeder = "google.golang.org/protobuf/internal/detrand.binaryHash";
+
 /** Says what a stretch's difference means. */
 type Blame = (name: string) => string;
 
@@ -134,7 +137,8 @@ export function recordFootprint(image: Image, hits: Uint8Array): Recording {
   const functions = usedFunctions(image, hits);
   const labels = functions.map(({ unit, symbol }) => labelOf(unit, symbol));
   const hasCalled = (name: string): boolean => labels.includes(`${name}\0${Abi.Internal}`);
-  if (hasCalled(watchedFunctions.readsPrograms) || (restarts === 0 && hasCalled(watchedFunctions.ownName)))
+  const ownNames = asBuffer(hits).readUInt32LE(Hit.OwnNames) - Number(hasCalled(randomSeeder));
+  if (hasCalled(watchedFunctions.readsPrograms) || (restarts === 0 && ownNames > 0))
     return { doubt: "may have read its own binary" };
 
   const checksums: number[] = [];

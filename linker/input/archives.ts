@@ -148,7 +148,7 @@ export class ArchiveCache {
     if (name.length < 16 && !/\.(o|syso)$/.test(name)) return;
     if (isCObject(data)) {
       if (!isStandard || !packagesWithKnownC.test(path)) throw new Unsupported(`${path} has C code`);
-      const converted = convertCObject(this.universe.release, path, data);
+      const converted = convertCObject(this.universe.release, this.universe.target, path, data);
       archive.units.push(Unit.fromBytes(this.universe, converted, { path, origin: Origin.C, isStandard }));
       return;
     }

@@ -7,7 +7,7 @@ import { asBuffer } from "../../compiler/base/byte-buffer.ts";
 import { Abi, type LinkSymbol, Relocation, SymbolFlag, SymbolKind, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
 import type { Release } from "../../compiler/sdk/release.ts";
-import { CRelocation, cRelocations, supportRoutines } from "../amd64/target.ts";
+import type { Target } from "../targets/target.ts";
 import { Binding, relocationSize, SectionFlag, SectionType, SymbolType, symbolSize } from "./elf-format.ts";
 import { Unsupported } from "./errors.ts";
 
@@ -89,6 +89,7 @@ class Converter {
 
   constructor(
     release: Release,
+    private readonly target: Target,
     private readonly path: string,
     file: Buffer,
   ) {
@@ -167,22 +168,21 @@ class Converter {
       const target = isLocal ? this.sections[referred.section]?.pieces[0]?.symbol : this.global(referred);
       if (!target) this.refuse(`a reference to ${referred.name || "a section"}`);
       const addend = Number(bytes.readBigInt64LE(at + 16)) + (isLocal ? referred.value : 0);
-      const meaning = cRelocations.get(type);
-      // Go counts from the end of the field, and C from its start.
-      if (meaning === CRelocation.Absolute) symbol.addRelocation(offset - start, Relocation.Address, target, addend);
-      else if (meaning === CRelocation.Relative || meaning === CRelocation.Call) {
-        const type = meaning === CRelocation.Call ? Relocation.Call : Relocation.PcRelative;
-        symbol.addRelocation(offset - start, type, target, addend + 4);
-      } else if (meaning === CRelocation.RelativeToSlot && !isLocal) {
-        symbol.addRelocation(offset - start, Relocation.PcRelative, this.slotOf(target), addend + 4);
-      } else this.refuse(`a relocation of type ${type}`);
+      const meaning = this.target.cRelocations.get(type);
+      if (!meaning || (meaning.isToSlot && isLocal)) this.refuse(`a relocation of type ${type}`);
+      symbol.addRelocation(
+        offset - start,
+        meaning.type,
+        meaning.isToSlot ? this.slotOf(target) : target,
+        addend + meaning.addend,
+      );
     }
   }
 
   private global(symbol: CSymbol): LinkSymbol {
     // Any other weak definition counts as a strong one, so a second is an error and never a wrong choice.
     if (symbol.binding === Binding.Weak && symbol.section === 0) this.refuse("a weak reference");
-    const routine = symbol.section === 0 ? supportRoutines.get(symbol.name) : undefined;
+    const routine = symbol.section === 0 ? this.target.supportRoutines.get(symbol.name) : undefined;
     const named = this.output.named(symbol.name, routine ? localAbi : Abi.Zero);
     if (routine && named.kind === SymbolKind.Undefined) {
       Object.assign(named, { kind: SymbolKind.Text, data: Uint8Array.from(routine), size: routine.length });
@@ -204,7 +204,7 @@ class Converter {
   }
 }
 
-export function convertCObject(release: Release, path: string, file: Uint8Array): Uint8Array {
-  const { output, defined } = new Converter(release, path, asBuffer(file));
+export function convertCObject(release: Release, target: Target, path: string, file: Uint8Array): Uint8Array {
+  const { output, defined } = new Converter(release, target, path, asBuffer(file));
   return writeObject(output, [], defined);
 }

@@ -66,6 +66,8 @@ export const enum Use {
   SectionOffset,
   Call,
   PcRelative,
+  /** One or two instructions, each with its share of an address. */
+  AddressParts,
   Keep,
   // These give way if nothing else does.
   WeakAddress,
@@ -122,14 +124,16 @@ export class Numbering {
     const uses: [Use, ...number[]][] = [
       [Use.Address, type.R_ADDR],
       [Use.SectionOffset, type.R_ADDROFF],
-      [Use.Call, type.R_CALL],
+      [Use.Call, type.R_CALL, type.R_CALLARM64],
+      [Use.AddressParts, type.R_ADDRARM64, type.R_ARM64_PCREL, type.R_ARM64_PCREL_LDST8, type.R_ARM64_PCREL_LDST16],
+      [Use.AddressParts, type.R_ARM64_PCREL_LDST32, type.R_ARM64_PCREL_LDST64],
       [Use.PcRelative, type.R_PCREL],
       [Use.Keep, type.R_KEEP],
       [Use.WeakAddress, type.R_WEAK | type.R_ADDR],
       [Use.WeakSectionOffset, type.R_WEAK | type.R_ADDROFF],
-      [Use.WeakCall, type.R_WEAK | type.R_CALL],
+      [Use.WeakCall, type.R_WEAK | type.R_CALL, type.R_WEAK | type.R_CALLARM64],
       [Use.MethodOffset, type.R_METHODOFF],
-      [Use.ThreadLocal, type.R_TLS_LE],
+      [Use.ThreadLocal, type.R_TLS_LE, type.R_ARM64_TLS_LE],
       [Use.IndirectCall, type.R_CALLIND],
       [Use.Interface, type.R_USEIFACE],
       [Use.InterfaceMethod, type.R_USEIFACEMETHOD],

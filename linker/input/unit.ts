@@ -13,6 +13,7 @@ import {
   shortHashSize,
 } from "../../compiler/sdk/object-format.ts";
 import type { Release } from "../../compiler/sdk/release.ts";
+import type { Target } from "../targets/target.ts";
 import { Unsupported } from "./errors.ts";
 import { Numbering, needsAddress, Part, Special, Use } from "./kinds.ts";
 import { Namespace, type SymbolId, SymbolIds, typePrefix } from "./symbol-ids.ts";
@@ -24,15 +25,19 @@ export const enum Origin {
   /** The stubs for the symbols of shared libraries. */
   Imports,
   Linker,
+  Trampolines,
 }
 
-/** What all units of one release of Go share. */
+/** What all units of one release of Go, for one processor, share. */
 export class Universe {
   readonly ids = new SymbolIds();
   readonly numbering: Numbering;
   readonly builtins: readonly SymbolId[];
 
-  constructor(readonly release: Release) {
+  constructor(
+    readonly release: Release,
+    readonly target: Target,
+  ) {
     this.numbering = new Numbering(release);
     this.builtins = release.names.builtins.map(({ name, abi }) => this.ids.of(name, abi));
   }
@@ -252,7 +257,8 @@ export class Unit {
       if (width !== 0 && (offset < 0 || offset + width > dataSize)) {
         throw new DamagedObject("a relocation is outside its symbol");
       }
-      if (needsAddress(use) && width !== 4 && !(width === 8 && (use === Use.Address || use === Use.WeakAddress))) {
+      const mayBeLong = use === Use.Address || use === Use.WeakAddress || use === Use.AddressParts;
+      if (needsAddress(use) && width !== 4 && !(width === 8 && mayBeLong)) {
         if (width !== 0) throw new Unsupported(`${object.name(symbol)} has a relocation of ${width} bytes`);
         use = use < Use.Keep ? Use.Keep : Use.None;
       }

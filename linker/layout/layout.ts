@@ -4,10 +4,10 @@
 // rounded up at three levels: a run, a group of neighbouring runs, and a whole piece. An edit that outgrows its run
 // moves only the rest of its group, and so on.
 
-import { firstAddress, lastAddress, pageSize } from "../amd64/target.ts";
 import { SectionType } from "../input/elf-format.ts";
 import { Unsupported } from "../input/errors.ts";
 import { Part } from "../input/kinds.ts";
+import { firstAddress, lastAddress, type Target } from "../targets/target.ts";
 import { type Piece, type Section, Segment, Table } from "./pieces.ts";
 
 export interface RunSizes {
@@ -67,6 +67,7 @@ export class Layout {
 
   /** Arranges the runs within their parts. Each part starts with a header of the size given. */
   constructor(
+    readonly target: Target,
     readonly sections: readonly Section[],
     units: readonly RunSizes[],
     headerSizes: readonly number[],
@@ -101,7 +102,7 @@ export class Layout {
     let address = firstAddress;
     this.sections.forEach((section, index) => {
       if (section.segment !== segment && section.segment !== Segment.None) {
-        offset = alignUp(offset, pageSize);
+        offset = alignUp(offset, this.target.pageSize);
         address = firstAddress + offset;
       }
       segment = section.segment;

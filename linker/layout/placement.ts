@@ -3,12 +3,12 @@
 import { DamagedObject } from "../../compiler/object/reader.ts";
 import { Abi, Block, SymbolFlag } from "../../compiler/sdk/object-format.ts";
 import { walksTypes } from "../../compiler/sdk/release.ts";
-import { dataAlignment, functionAlignment } from "../amd64/target.ts";
 import { Unsupported } from "../input/errors.ts";
 import { isText, type Kind, Part, Special } from "../input/kinds.ts";
 import { Origin, type Unit } from "../input/unit.ts";
 import { Fact, type Reachability } from "../symbols/reachability.ts";
 import type { Resolution } from "../symbols/resolution.ts";
+import { dataAlignment } from "../targets/target.ts";
 import { alignUp, type RunSizes } from "./layout.ts";
 import type { Probes } from "./probes.ts";
 
@@ -130,7 +130,7 @@ export class Placement implements RunSizes {
       if (size === 0 && !isText(part)) return atPartStart;
       if (isText(part)) {
         size = Math.max(size + this.probeSize(symbol), unit.universe.release.abi.MINFUNC);
-        alignment = Math.max(unit.object.alignment(symbol), functionAlignment);
+        alignment = Math.max(unit.object.alignment(symbol), unit.universe.target.functionAlignment);
       }
     }
     const offset = alignUp(this.sizes[part], alignment);

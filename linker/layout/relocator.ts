@@ -3,7 +3,6 @@
 import { copyBytes } from "../../compiler/base/byte-buffer.ts";
 import { LineOperation } from "../../compiler/sdk/dwarf-format.ts";
 import { Abi } from "../../compiler/sdk/object-format.ts";
-import { codeFiller, threadLocalOffset } from "../amd64/target.ts";
 import { LinkError, Unsupported } from "../input/errors.ts";
 import { isText, needsAddress, Part, Use } from "../input/kinds.ts";
 import type { SymbolId } from "../input/symbol-ids.ts";
@@ -16,6 +15,7 @@ import type { OutputBuffer } from "./output.ts";
 import { firstReadOnly, Segment, type Table } from "./pieces.ts";
 import { atPartStart, type Placement } from "./placement.ts";
 import type { Probes } from "./probes.ts";
+import type { Trampolines } from "./trampolines.ts";
 
 /** A run must be written again if one of these symbols moves. */
 export interface Dependencies {
@@ -108,6 +108,7 @@ export class Relocator {
     debugOffsets: Addresses,
     private readonly output: OutputBuffer,
     private readonly probes: Probes | null,
+    private readonly trampolines: Trampolines | null,
   ) {
     this.address = new Reader(addresses);
     this.debugOffset = new Reader(debugOffsets);
@@ -241,7 +242,7 @@ export class Relocator {
     const start = layout.start(place, part);
     const base = output.reserve(layout.offsets[part] + start + from, to - from) - from;
     const { bytes } = output;
-    bytes.fill(isText(part) ? codeFiller : 0, base + from, base + to);
+    bytes.fill(isText(part) ? layout.target.codeFiller : 0, base + from, base + to);
     for (let index = first; index < end; index++) {
       const symbol = symbols[index];
       let offset = offsets[index];
@@ -292,10 +293,11 @@ export class Relocator {
   private relocate(unit: Unit, symbol: number, base: number, ownAddress: number): void {
     const { object, uses, targets } = unit;
     const { view } = this.output;
+    const processor = this.layout.target;
     for (let index = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); index < end; index++) {
       const use: Use = uses[index];
       if (!needsAddress(use)) {
-        if (use === Use.ThreadLocal) view.setInt32(base + object.relocationOffset(index), threadLocalOffset, true);
+        if (use === Use.ThreadLocal) processor.putThreadLocal(view, base + object.relocationOffset(index));
         continue;
       }
       const offset = object.relocationOffset(index);
@@ -304,8 +306,16 @@ export class Relocator {
       if (address === 0 && target !== 0) address = this.absent(unit, symbol, use, target);
       const addend = object.relocationAddend(index);
       const value = address + addend + (addend > 0 ? this.probeSizeOf(target) : 0);
-      if (use === Use.Call || use === Use.PcRelative || use === Use.WeakCall) {
-        view.setInt32(base + offset, value - (ownAddress + offset + 4), true);
+      if (use === Use.Call || use === Use.WeakCall) {
+        const isNear = Math.abs(value - ownAddress - offset) < processor.callReach;
+        const callee = isNear ? value : this.trampolineFor(unit, target, addend);
+        processor.putCall(view, base + offset, callee - ownAddress - offset);
+      } else if (use === Use.PcRelative) view.setInt32(base + offset, value - (ownAddress + offset + 4), true);
+      else if (use === Use.AddressParts) {
+        for (let at = offset; at < offset + object.relocationWidth(index); at += 4) {
+          if (!processor.putAddressPart(view, base + at, ownAddress + at, value))
+            throw new Unsupported(`${object.name(symbol)} has an instruction that cannot hold its address`);
+        }
       } else if (use === Use.Address || use === Use.WeakAddress) {
         this.checkNotImported(unit, symbol, target);
         if (object.relocationWidth(index) === 8) put64(view, base + offset, value);
@@ -313,6 +323,16 @@ export class Relocator {
       } else if (address !== 0) view.setInt32(base + offset, value - address + this.sectionOffset(address), true);
       else if (use === Use.MethodOffset) view.setInt32(base + offset, -1, true);
     }
+  }
+
+  private trampolineFor(unit: Unit, callee: SymbolId, addend: number): number {
+    const id = this.trampolines?.find(
+      unit,
+      this.addresses.values[callee] === 0 ? this.emptyInitializer : callee,
+      addend,
+    );
+    if (id === undefined) throw new Unsupported(`${unit.path} has more code than a call can span`);
+    return this.address.of(id);
   }
 
   /** A jump table's entries point into a function, and so past its probe. */

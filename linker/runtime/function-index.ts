@@ -1,7 +1,6 @@
 // The two tables that lead from an address to its function: a sorted list, and buckets that say where to look in it.
 
 import type { Release } from "../../compiler/sdk/release.ts";
-import { pageSize } from "../amd64/target.ts";
 import { Unsupported } from "../input/errors.ts";
 import { Part } from "../input/kinds.ts";
 import type { Layout } from "../layout/layout.ts";
@@ -20,7 +19,9 @@ export function functionIndexSize(functionCount: number): number {
 /** Enough for the code at its capacity, so that this grows only when that does. */
 export function functionBucketsSize({ abi, runtime }: Release, layout: Layout): number {
   const codeSize =
-    layout.capacity(Part.FipsText) + layout.capacity(Part.Text) + Math.max(pageSize, layout.alignments[Part.Text]);
+    layout.capacity(Part.FipsText) +
+    layout.capacity(Part.Text) +
+    Math.max(layout.target.pageSize, layout.alignments[Part.Text]);
   return Math.ceil(codeSize / abi.FuncTabBucketSize) * runtime.findfuncbucket.size;
 }
 

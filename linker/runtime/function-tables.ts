@@ -12,7 +12,6 @@ import {
   inlinedCallSize,
 } from "../../compiler/sdk/object-format.ts";
 import type { Release } from "../../compiler/sdk/release.ts";
-import { callOperandOffset } from "../amd64/target.ts";
 import { LinkError, Unsupported } from "../input/errors.ts";
 import { Part, Use } from "../input/kinds.ts";
 import type { SymbolId } from "../input/symbol-ids.ts";
@@ -188,7 +187,7 @@ class TableWriter {
     const { object, uses, targets } = this.unit;
     for (let at = object.firstRelocation(symbol), end = object.firstRelocation(symbol + 1); at < end; at++) {
       if (targets[at] === this.deferReturn && uses[at] === Use.Call)
-        return this.shift + object.relocationOffset(at) - callOperandOffset;
+        return this.shift + object.relocationOffset(at) - this.unit.universe.target.callOperandOffset;
     }
     return 0;
   }
@@ -201,9 +200,10 @@ class TableWriter {
       const [start, end] = [object.dataStart(table), object.dataStart(table + 1)];
       if (start === end) return;
       this.written[table] = pcTables.length + 1;
+      const steps = this.shift / this.unit.universe.target.addressStep;
       pcTables.append(
         object.bytes,
-        this.shift === 0 ? start : lengthenFirstRun(object.bytes, start, this.shift, pcTables),
+        this.shift === 0 ? start : lengthenFirstRun(object.bytes, start, steps, pcTables),
         end,
       );
     }

@@ -1,11 +1,11 @@
 // The records from which the runtime, and tools such as `go version -m`, find everything else in a program.
 
 import type { Release } from "../../compiler/sdk/release.ts";
-import { instructionAlignment, wordSize } from "../amd64/target.ts";
 import { Part } from "../input/kinds.ts";
 import { bytesOf } from "../layout/fragment.ts";
 import type { Layout } from "../layout/layout.ts";
 import { type Piece, Table } from "../layout/pieces.ts";
+import { wordSize } from "../targets/target.ts";
 import { markers, variables } from "./linker-symbols.ts";
 
 /** A struct with words at the offsets given. No value here needs more than 32 bits. */
@@ -41,7 +41,7 @@ export function pcHeader({ abi, runtime }: Release, layout: Layout, fileCount: n
     [field.pctabOffset, distance(Part.PcTables)],
     [field.pclnOffset, distance(Table.FunctionIndex)],
   ]);
-  bytes[field.minLC] = instructionAlignment;
+  bytes[field.minLC] = layout.target.addressStep;
   bytes[field.ptrSize] = wordSize;
   return bytes;
 }

@@ -1,7 +1,6 @@
 // Tells the collector which words of the package variables hold pointers, in the runtime's language of GC programs.
 
 import { Auxiliary } from "../../compiler/sdk/object-format.ts";
-import { wordSize } from "../amd64/target.ts";
 import { LinkError } from "../input/errors.ts";
 import type { Part } from "../input/kinds.ts";
 import type { Definition } from "../input/unit.ts";
@@ -9,6 +8,7 @@ import { Fragment } from "../layout/fragment.ts";
 import { atPartStart, type Placement } from "../layout/placement.ts";
 import { Descriptor } from "../symbols/descriptors.ts";
 import type { Lookup } from "../symbols/resolution.ts";
+import { wordSize } from "../targets/target.ts";
 
 /** A program without its end, and the words that it covers. */
 export interface PointerMask {

@@ -3,11 +3,11 @@
 import { PcRuns } from "../../compiler/object/pc-table.ts";
 import { notHere } from "../../compiler/object/reader.ts";
 import { Auxiliary, SymbolFlag } from "../../compiler/sdk/object-format.ts";
-import { returnAddressSize } from "../amd64/target.ts";
 import { LinkError } from "../input/errors.ts";
 import { Use } from "../input/kinds.ts";
 import type { SymbolId } from "../input/symbol-ids.ts";
 import type { Unit } from "../input/unit.ts";
+import { wordSize } from "../targets/target.ts";
 import type { Resolution } from "./resolution.ts";
 
 /** The deepest use of the stack below a function's entry. */
@@ -19,14 +19,17 @@ interface Need {
 }
 
 const nothing: Need = { bytes: 0, own: 0, callee: null };
-/** A function that checks its stack needs only the room to call `morestack`. So may any that is called indirectly. */
-const splitting: Need = { bytes: returnAddressSize, own: returnAddressSize, callee: null };
 const endless: Need = { bytes: Number.POSITIVE_INFINITY, own: 0, callee: null };
 
 class StackCheck {
   readonly needs = new Map<SymbolId, Need>();
 
+  /** A function that checks its stack needs only the room to call `morestack`. So may any that is called indirectly. */
+  private readonly splitting: Need;
+
   constructor(private readonly resolution: Resolution) {
+    const pushed = resolution.universe.target.hasLinkRegister ? 0 : wordSize;
+    this.splitting = { bytes: pushed, own: pushed, callee: null };
     this.needs.set(resolution.universe.ids.of("runtime.morestack"), nothing);
   }
 
@@ -37,7 +40,7 @@ class StackCheck {
     const symbol = this.resolution.symbols[id];
     const table = unit?.ownAuxiliary(symbol, Auxiliary.StackPointerTable) ?? notHere;
     if (!unit || table === notHere) need = nothing;
-    else if (!unit.hasFlag(symbol, SymbolFlag.NoSplit)) need = splitting;
+    else if (!unit.hasFlag(symbol, SymbolFlag.NoSplit)) need = this.splitting;
     else {
       this.needs.set(id, endless);
       need = this.measure(unit, symbol, table);
@@ -57,18 +60,18 @@ class StackCheck {
     return [...lines, Number.isFinite(bytes) ? `\t${bytes - limit} bytes over limit` : "\tinfinite cycle"].join("\n");
   }
 
-  private measure({ object, uses, targets }: Unit, symbol: number, table: number): Need {
+  private measure({ object, uses, targets, universe }: Unit, symbol: number, table: number): Need {
     let deepest = nothing;
     if (object.size(table) === 0) return deepest;
     let at = object.firstRelocation(symbol);
     const end = object.firstRelocation(symbol + 1);
-    for (const frame = new PcRuns(object.bytes, object.dataStart(table)); frame.next(); ) {
+    for (const frame = new PcRuns(object.bytes, object.dataStart(table), universe.target.addressStep); frame.next(); ) {
       if (frame.value > deepest.bytes) deepest = { bytes: frame.value, own: frame.value, callee: null };
       for (; at < end && object.relocationOffset(at) < frame.end; at++) {
         const isDirect = uses[at] === Use.Call || uses[at] === Use.WeakCall;
         if (!isDirect && uses[at] !== Use.IndirectCall) continue;
-        const own = frame.value + returnAddressSize;
-        const bytes = own + (isDirect ? this.needOf(targets[at]) : splitting).bytes;
+        const own = frame.value + this.splitting.own;
+        const bytes = own + (isDirect ? this.needOf(targets[at]) : this.splitting).bytes;
         if (bytes > deepest.bytes) deepest = { bytes, own, callee: isDirect ? targets[at] : null };
       }
     }
@@ -78,8 +81,8 @@ class StackCheck {
 
 /** Checks the chains that start at these functions, and gives all the functions in them. */
 export function checkStack(resolution: Resolution, functions: readonly SymbolId[], detectsRaces: boolean): Int32Array {
-  // The runtime doubles its guard for the race detector.
-  const limit = resolution.universe.release.abi.StackNosplitBase * (detectsRaces ? 2 : 1) - returnAddressSize;
+  // The runtime doubles its guard for the race detector. A word is for a return address, or a frame pointer below the stack's.
+  const limit = resolution.universe.release.abi.StackNosplitBase * (detectsRaces ? 2 : 1) - wordSize;
   const check = new StackCheck(resolution);
   let worst: SymbolId | null = null;
   for (const id of functions) {

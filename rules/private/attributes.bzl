@@ -12,8 +12,8 @@ load(":toolchain_type.bzl", "TOOLCHAIN_ATTRIBUTES", "toolchain_of")
 # The values that Simmer can honour, the default first, and the reason for refusing others.
 _MODES = {
     "asan": (["auto", "off"], "Simmer has no address sanitizer"),
-    "goarch": (["auto", "amd64"], "Simmer compiles only for linux/amd64"),
-    "goos": (["auto", "linux"], "Simmer compiles only for linux/amd64"),
+    "goarch": (["auto", "amd64", "arm64"], "Simmer compiles only for linux/amd64 and linux/arm64"),
+    "goos": (["auto", "linux"], "Simmer compiles only for linux/amd64 and linux/arm64"),
     "linkmode": (["auto", "normal"], "Simmer links only ordinary executables"),
     "msan": (["auto", "off"], "Simmer has no memory sanitizer"),
     "pure": (["auto", "on", "off"], "the values are auto, on and off"),
@@ -80,6 +80,9 @@ def check_attributes(ctx):
         value = getattr(ctx.attr, name, "auto")
         if value not in values:
             refuse(ctx, "%s = %r" % (name, value), reason)
+    goarch = getattr(ctx.attr, "goarch", "auto")
+    if goarch not in ["auto", toolchain_of(ctx).object_header.split(" ")[3]]:
+        refuse(ctx, "goarch = %r" % goarch, "it must not come from a select")
     race = getattr(ctx.attr, "race", None)
     if race in ["on", "off"] and (race == "on") != toolchain_of(ctx).is_race:
         refuse(ctx, "race = %r" % race, "it must not come from a select")

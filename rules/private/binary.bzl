@@ -4,7 +4,7 @@ load(":attributes.bzl", "PROGRAM_ATTRIBUTES", "check_attributes")
 load(":compile.bzl", "compile_package")
 load(":link.bzl", "environment_providers", "link_program")
 load(":package.bzl", "SimmerPackageInfo", "coverage_provider", "describe_package", "runfiles_of")
-load(":settings.bzl", "with_race")
+load(":settings.bzl", "with_target")
 load(":toolchain_type.bzl", "TOOLCHAINS")
 
 def _go_binary_impl(ctx):
@@ -37,7 +37,7 @@ go_binary = rule(
         pgoprofile = attr.label(allow_files = True, doc = "Not supported: setting it is an error."),
     ),
     executable = True,
-    cfg = with_race,
+    cfg = with_target,
     toolchains = TOOLCHAINS,
     doc = "Compiles a main package and links it into a program.",
 )

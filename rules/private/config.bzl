@@ -4,7 +4,7 @@ A file that names an unknown global or repository does not load, so the rules ge
 so loading a BUILD file does not wait for the SDK.
 """
 
-load(":repository.bzl", "quoted_label")
+load(":repository.bzl", "host_processor", "quoted_label")
 
 _WITHOUT_RULES_GO = "rules_go = None\n"
 
@@ -39,6 +39,7 @@ def _features(ctx):
             loads.append('load("@rules_cc//cc/common:cc_common.bzl", "cc_common")')
     return "\n".join(loads + [
         "cc_info = CcInfo",
+        "host_processor = %r" % host_processor(ctx),
         "cc_api = %s" % ("cc_common" if has_cc_common else None),
         "run_environment = %s" % ("RunEnvironmentInfo" if is_6_or_later else None),
         "",

@@ -45,13 +45,13 @@ def _find(ctx, *conditions):
     return sorted(run(ctx, "list the files of " + ctx.attr.module, ["find", ".", "!", "-type", "d"] + list(conditions) + ["-printf", "%P\n"]).splitlines())
 
 def _list_packages(ctx, root):
-    """The module's packages by folder, with what they need with cgo and without."""
+    """The module's packages by folder, with what they need on each processor, with cgo and without."""
     nested = [path[:-len("go.mod")] for path in _find(ctx, "-path", "./*/go.mod")]
     by_folder = {}
-    for cgo in ["0", "1"]:
+    for processor, cgo in [(processor, cgo) for processor in ["amd64", "arm64"] for cgo in ["0", "1"]]:
         # Outside module mode, it looks for no other module.
         fields = "-json=" + ",".join(["Dir", "Name"] + _MERGED_FIELDS)
-        listing = _go(ctx, root, ["list", "-e", fields, "./..."], CGO_ENABLED = cgo, GO111MODULE = "off", GOFLAGS = "-buildvcs=false", GOPATH = "/nonexistent", PWD = root)
+        listing = _go(ctx, root, ["list", "-e", fields, "./..."], CGO_ENABLED = cgo, GO111MODULE = "off", GOARCH = processor, GOOS = "linux", GOFLAGS = "-buildvcs=false", GOPATH = "/nonexistent", PWD = root)
         for package in decode_stream(listing):
             folder = package.get("Dir", "")[len(root) + 1:]
             if (package.get("GoFiles") or package.get("CgoFiles")) and not any([(folder + "/").startswith(prefix) for prefix in nested]):

@@ -1,7 +1,4 @@
-"""A stand-in for `@io_bazel_rules_go//go/platform`, which Gazelle names where a package's deps differ by platform.
-
-Simmer compiles for one platform, so which of the settings match is fixed.
-"""
+"""A stand-in for `@io_bazel_rules_go//go/platform`, which Gazelle names where a package's deps differ by platform."""
 
 load(":repository.bzl", "quoted_label")
 
@@ -15,15 +12,15 @@ package(default_visibility = ["//visibility:public"])
 declare_platforms()
 """
 
-def _fixed_value_impl(ctx):
+def _value_impl(ctx):
     return [config_common.FeatureFlagInfo(value = ctx.attr.value)]
 
-_fixed_value = rule(implementation = _fixed_value_impl, attrs = {"value": attr.string()})
+_value = rule(implementation = _value_impl, attrs = {"value": attr.string()})
 
 def declare_platforms():
     """Declares a config_setting for each system, each processor and each pair of them."""
-    _fixed_value(name = "system", value = "linux")
-    _fixed_value(name = "processor", value = "amd64")
+    _value(name = "system", value = "linux")
+    _value(name = "processor", value = select({str(Label("//rules/config:is_arm64")): "arm64", "//conditions:default": "amd64"}))
     for processor in _PROCESSORS.split(" "):
         native.config_setting(name = processor, flag_values = {":processor": processor})
     for system in _SYSTEMS.split(" "):

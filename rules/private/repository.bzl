@@ -37,3 +37,7 @@ def run_go(ctx, purpose, folder, arguments, **variables):
 def decode_stream(text):
     """The objects that `go list -json` prints. Only the brace that closes one stands at the start of a line."""
     return json.decode("[%s]" % text.replace("\n}\n{", "\n},{"))
+
+def host_processor(ctx):
+    """As GOARCH names it. Bazel 4 does not say."""
+    return "arm64" if getattr(ctx.os, "arch", "") == "aarch64" else "amd64"

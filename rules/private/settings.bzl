@@ -1,4 +1,6 @@
-"""The build settings in //rules/config, and the transitions that hand a program's `gotags`, `pure` and `race` to its dependencies."""
+"""The build settings in //rules/config, and the transitions that hand a program's `gotags`, `pure`, `race` and `goarch` to its dependencies."""
+
+load("@simmer_config//:features.bzl", "host_processor")
 
 SettingInfo = provider(doc = "The value of a build setting.", fields = ["value"])
 
@@ -22,6 +24,7 @@ string_list_flag = rule(implementation = _flag_impl, build_setting = config.stri
 _TAGS = str(Label("//rules/config:tags"))
 _PURE = str(Label("//rules/config:pure"))
 _RACE = str(Label("//rules/config:race"))
+_PLATFORMS = "//command_line_option:platforms"
 
 def _merged_tags(configured, gotags):
     return sorted({tag: None for tag in configured + gotags if tag}) if gotags else configured
@@ -39,9 +42,19 @@ def _with_gotags_impl(settings, attr):
 
 with_gotags = transition(implementation = _with_gotags_impl, inputs = [_TAGS, _PURE], outputs = [_TAGS, _PURE])
 
-def _with_race_impl(settings, attr):
+def _platforms_for(configured, goarch):
+    # The machine's own platform may have more constraints, which its C toolchain needs.
+    is_host = all([each.name in ["host", "host_platform", "target_platform"] for each in configured])
+    if goarch not in ["amd64", "arm64"] or (is_host and goarch == host_processor):
+        return configured
+    return [Label("//rules:linux_" + goarch)]
+
+def _with_target_impl(settings, attr):
     # An attribute with a `select` is missing here.
-    return {_RACE: {"off": False, "on": True}.get(getattr(attr, "race", "auto"), settings[_RACE])}
+    return {
+        _PLATFORMS: _platforms_for(settings[_PLATFORMS], getattr(attr, "goarch", "auto")),
+        _RACE: {"off": False, "on": True}.get(getattr(attr, "race", "auto"), settings[_RACE]),
+    }
 
 # It is for the program itself, since its toolchain must have the right standard library too.
-with_race = transition(implementation = _with_race_impl, inputs = [_RACE], outputs = [_RACE])
+with_target = transition(implementation = _with_target_impl, inputs = [_PLATFORMS, _RACE], outputs = [_PLATFORMS, _RACE])

@@ -10,7 +10,7 @@ load(":link.bzl", "environment_providers", "link_program")
 load(":package.bzl", "SimmerPackageInfo", "coverage_provider", "describe_package", "runfiles_of")
 load(":prepare.bzl", "UNPREPARED")
 load(":rules_go_twin.bzl", "fields_of")
-load(":settings.bzl", "with_race")
+load(":settings.bzl", "with_target")
 load(":toolchain_type.bzl", "TOOLCHAINS")
 
 def _importers_of(importmap, packages):
@@ -108,7 +108,7 @@ go_test = rule(
         _supervisor = attr.label(default = Label("//rules/private/testing:supervisor"), allow_single_file = True),
     ),
     test = True,
-    cfg = with_race,
+    cfg = with_target,
     toolchains = TOOLCHAINS,
     doc = "Builds and runs a package's internal and external tests.",
 )

@@ -45,16 +45,20 @@ def _import_config(ctx, suffix, packages):
     ctx.actions.write(config, "".join(lines))
     return struct(config = config, files = depset([config] + files))
 
-_LibraryInfo = provider(doc = "One build of the standard library.", fields = ["archives", "interfaces", "test_interfaces", "is_race"])
+_LibraryInfo = provider(doc = "One build of the standard library, with the C tools for its platform.", fields = ["archives", "interfaces", "test_interfaces", "is_race", "object_header", "c_tools", "has_cxx", "missing_compiler"])
 
 def _standard_library_impl(ctx):
     if not ctx.attr.archives:
-        fail("the race detector needs a C compiler: install one, or name it in CC")
+        fail("the race detector needs a C compiler: install %s, or name another" % ctx.attr.missing_compiler)
     return [_LibraryInfo(
         archives = _import_config(ctx, ".link.importcfg", ctx.attr.archives),
         interfaces = _import_config(ctx, ".compile.importcfg", ctx.attr.interfaces),
         test_interfaces = _import_config(ctx, ".test.importcfg", ctx.attr.test_interfaces),
         is_race = ctx.attr.is_race,
+        object_header = ctx.attr.object_header,
+        c_tools = ctx.files.c_tools,
+        has_cxx = ctx.attr.has_cxx,
+        missing_compiler = ctx.attr.missing_compiler,
     )]
 
 standard_library = rule(
@@ -64,6 +68,10 @@ standard_library = rule(
         "interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "Simmer's interfaces for them."),
         "test_interfaces": attr.label_keyed_string_dict(allow_files = True, doc = "The interfaces that only tests' main packages need."),
         "is_race": attr.bool(doc = "Whether it is for the race detector."),
+        "c_tools": attr.label_list(allow_files = True, doc = "The scripts cc, cxx and pkgconfig."),
+        "has_cxx": attr.bool(doc = "Whether the C++ compiler was found."),
+        "missing_compiler": attr.string(doc = "The C compiler that was looked for."),
+        "object_header": attr.string(mandatory = True, doc = "The first line of the SDK's objects."),
     },
 )
 
@@ -78,11 +86,12 @@ def _rules_go_settings(ctx):
 
 def _simmer_toolchain_impl(ctx):
     # Only without toolchain resolution can the platform be another.
-    if not all([ctx.target_platform_has_constraint(each[platform_common.ConstraintValueInfo]) for each in ctx.attr._platform]):
+    is_linux, is_amd64, is_arm64 = [ctx.target_platform_has_constraint(each[platform_common.ConstraintValueInfo]) for each in ctx.attr._platform]
+    if not is_linux or not (is_amd64 or is_arm64):
         return [platform_common.ToolchainInfo(simmer = None)]
     inherited = _rules_go_settings(ctx)
     library = ctx.attr.standard_library[_LibraryInfo]
-    c_tools = {file.basename: file for file in ctx.files.c_tools}
+    c_tools = {file.basename: file for file in library.c_tools}
     of_bazel = ctx.attr.bazel_c_tools[CToolsInfo] if ctx.attr.bazel_c_tools else CToolsInfo(scripts = {}, files = depset())
     c_tools.update(of_bazel.scripts)
     c_linker = c_tools.pop("ld", None)
@@ -96,13 +105,13 @@ def _simmer_toolchain_impl(ctx):
         c_tools = c_tools,
         c_linker = c_linker,
         cgo = depset(ctx.files.cgo + c_tools.values(), transitive = [of_bazel.files]),
-        has_cxx = ctx.attr.has_cxx,
-        missing_compiler = ctx.attr.missing_compiler,
+        has_cxx = library.has_cxx,
+        missing_compiler = library.missing_compiler,
         is_pure = ctx.attr._pure[SettingInfo].value or inherited.pure,
         is_race = library.is_race,
         lacks_race = inherited.race and not library.is_race,
         go_root = ctx.file.linker.path.rpartition("/pkg/tool/")[0],
-        object_header = ctx.attr.object_header,
+        object_header = library.object_header,
         standard_archives = library.archives,
         standard_interfaces = library.interfaces,
         test_interfaces = library.test_interfaces,
@@ -122,15 +131,11 @@ simmer_toolchain = rule(
         "linker": attr.label(allow_single_file = True, mandatory = True, doc = "The SDK's linker."),
         "cover": attr.label(allow_single_file = True, mandatory = True, doc = "The SDK's cover tool."),
         "cgo": attr.label_list(allow_files = True, doc = "The SDK's cgo tool, and its lists of safe flags."),
-        "c_tools": attr.label_list(allow_files = True, doc = "The scripts cc, cxx and pkgconfig."),
-        "bazel_c_tools": attr.label(providers = [CToolsInfo], doc = "Scripts that take the place of those."),
-        "has_cxx": attr.bool(doc = "Whether the C++ compiler was found."),
-        "missing_compiler": attr.string(doc = "The C compiler that was looked for."),
-        "object_header": attr.string(mandatory = True, doc = "The first line of the SDK's objects."),
+        "bazel_c_tools": attr.label(providers = [CToolsInfo], doc = "Scripts that take the place of the library's C tools."),
         "standard_library": attr.label(providers = [_LibraryInfo], mandatory = True, doc = "The one for this configuration."),
         "stamp": attr.bool(doc = "Whether --stamp is set."),
         "strip": attr.bool(doc = "Whether --strip asks to leave out DWARF."),
-        "_platform": attr.label_list(default = [Label("@platforms//cpu:x86_64"), Label("@platforms//os:linux")]),
+        "_platform": attr.label_list(default = [Label("@platforms//" + name) for name in ["os:linux", "cpu:x86_64", "cpu:aarch64"]]),
         "_pure": attr.label(default = Label("//rules/config:pure")),
         "_rules_go_settings": attr.label(default = Label("@simmer_config//settings:rules_go_settings")),
         "_tags": attr.label(default = Label("//rules/config:tags")),

@@ -17,5 +17,5 @@ def toolchain_of(ctx):
     """Gives the SimmerToolchainInfo."""
     found = ctx.toolchains[_TYPE] if RESOLVES_TOOLCHAINS else ctx.attr._toolchain[platform_common.ToolchainInfo]
     if not found or not found.simmer:
-        fail("%s: Simmer compiles only for linux/amd64, and runs only there: check --platforms and the execution platforms" % ctx.label)
+        fail("%s: Simmer compiles only for linux/amd64 and linux/arm64, and runs only on a platform like this machine's: check --platforms and the execution platforms" % ctx.label)
     return found.simmer

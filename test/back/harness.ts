@@ -12,7 +12,8 @@ import { readArchive, writeArchive } from "../../compiler/object/archive.ts";
 import { Abi, type LinkSymbol, SymbolTable } from "../../compiler/object/symbol.ts";
 import { writeObject } from "../../compiler/object/writer.ts";
 import { go126 } from "../../compiler/sdk/go1.26.ts";
-import { amd64 } from "../../compiler/target.ts";
+import { targetFor } from "../../compiler/target.ts";
+import { launcher, processor } from "../support/target.ts";
 
 /** A signature whose results are all in registers, after `stackSize` bytes of stack arguments. */
 export function signatureOf(argumentTypes: ValueType[], resultTypes: ValueType[], stackSize = 0): MachineSignature {
@@ -41,6 +42,10 @@ export class Program {
   /** The printed IR of each function. */
   readonly printed = new Map<string | LinkSymbol, string>();
 
+  constructor() {
+    this.symbols.addressStep = targetFor(processor).architecture.addressStep;
+  }
+
   function(name: string) {
     return this.symbols.named(name.includes(".") ? name : `main.${name}`, Abi.Internal);
   }
@@ -54,7 +59,7 @@ export class Program {
     const attributes = { needsContext, isWrapper: false, noSplit: false, file: "built.go", startLine: 1 };
     const builder = new Builder(typeof name === "string" ? this.function(name) : name, signature, attributes);
     build(builder);
-    compileFunction(amd64.machine, null, builder, this.symbols, {
+    compileFunction(targetFor(processor).machine, null, builder, this.symbols, {
       verify: true,
       isUnoptimized: false,
       printedStage: lastStage,
@@ -79,7 +84,8 @@ export class Program {
       writeFileSync(join(folder, "main.a"), writeArchive([...members, { name: "built.o", data }]));
       go("tool", "link", "-w", "-importcfg", "importcfg", "-o", "main", "main.a");
       const env = { ...process.env, GODEBUG: "clobberfree=1" };
-      const result = spawnSync(join(folder, "main"), { env, encoding: "utf8", timeout: 60_000 });
+      const [first, ...words] = [...launcher, join(folder, "main")];
+      const result = spawnSync(first, words, { env, encoding: "utf8", timeout: 60_000 });
       return { status: result.status, output: result.stderr };
     } finally {
       rmSync(folder, { recursive: true });

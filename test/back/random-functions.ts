@@ -217,12 +217,12 @@ export class RandomFunction {
   atomic() {
     const { random, expressions } = this;
     const [operator, type, area, offset] = [
-      random.below(4),
+      random.pick([AtomicOperator.Load, AtomicOperator.Swap, AtomicOperator.Add, AtomicOperator.CompareAndSwap]),
       random.pick([I32, I64]),
       random.below(3),
       8 * random.below(2),
     ];
-    const operands = [expressions.of(type, 1), expressions.of(type, 1)].slice(0, [0, 1, 1, 2][operator]);
+    const operands = [expressions.of(type, 1), expressions.of(type, 1)].slice(0, [0, 1, 1, 1, 2][operator]);
     return hashed({
       type: operator === AtomicOperator.CompareAndSwap ? I8 : type,
       emit(context) {
@@ -232,7 +232,7 @@ export class RandomFunction {
       evaluate(state) {
         const [first, second] = operands.map((operand) => operand.evaluate(state));
         const old = values.load(state.areas[area], type, offset);
-        const results = [old, first, values.wrap(type, old + (first ?? 0n)), old === first ? second : old];
+        const results = [old, first, first, values.wrap(type, old + (first ?? 0n)), old === first ? second : old];
         values.store(state.areas[area], type, offset, results[operator]);
         return operator === AtomicOperator.CompareAndSwap ? BigInt(old === first) : old;
       },

@@ -10,6 +10,7 @@ import {
   UnaryOperator,
   ValueType,
 } from "../../compiler/ir/model.ts";
+import { processor } from "../support/target.ts";
 
 export function wrap(type, value) {
   if (isFloat(type)) return type === ValueType.F32 ? Math.fround(value) : value;
@@ -72,7 +73,9 @@ export function convert(conversion, from, to, x) {
   if (conversion === Conversion.IntegerToFloat) return wrap(to, Number(x));
   if (conversion === Conversion.FloatToInteger) {
     const limit = 2 ** (8 * byteWidth(to) - 1);
-    return BigInt(Math.trunc(x) >= -limit && x < limit ? Math.trunc(x) : -limit);
+    if (Math.trunc(x) >= -limit && x < limit) return BigInt(Math.trunc(x));
+    if (processor === "amd64" || x < 0) return BigInt(-limit);
+    return x > 0 ? BigInt(limit) - 1n : 0n;
   }
   if (conversion !== Conversion.Reinterpret) return wrap(to, x);
   const view = new DataView(new ArrayBuffer(8));

@@ -243,6 +243,34 @@ func Values() (uint64, int) {
     'package main\n\nimport ("fmt"; "example.com/local/v2")\n\nfunc main() { fmt.Println(local.Values()) }\n',
 };
 
+const platforms = {
+  "platform/BUILD.bazel": `${head}
+[platform(name = name, constraint_values = ["@platforms//os:linux", "@platforms//cpu:" + cpu]) for name, cpu in [("arm64", "aarch64"), ("s390x", "s390x")]]
+go_library(
+    name = "main",
+    srcs = ["main.go"] + select({"@io_bazel_rules_go//go/platform:linux_arm64": ["chosen.go"], "//conditions:default": ["other.go"]}),
+    cgo = True,
+)
+go_binary(name = "which", embed = [":main"])
+go_binary(name = "always_arm64", embed = [":main"], goarch = "arm64", tags = ["manual"])
+`,
+  "platform/main.go": `package main
+
+// #ifdef __aarch64__
+// #define KIND 64
+// #else
+// #define KIND 86
+// #endif
+// static int kind(void) { return KIND; }
+import "C"
+import ("fmt"; "runtime")
+
+func main() { fmt.Println(runtime.GOARCH, how, C.kind()) }
+`,
+  "platform/chosen.go": 'package main\n\nconst how = "by select"\n',
+  "platform/other.go": 'package main\n\nconst how = "by default"\n',
+};
+
 /** Each as the rule, its attribute, and the start of the reason. */
 export const refusals = [
   ["go_library", 'copts = ["-O2"]', "copts: it needs cgo = True"],
@@ -256,8 +284,7 @@ export const files = {
   "MODULE.bazel": `bazel_dep(name = "platforms", version = "0.0.7")
 use_repo(toolchain, "io_bazel_rules_go")
 ${goDeps("com_example_local_v2", "com_github_cespare_xxhash_v2")}`,
-  "platform/BUILD.bazel":
-    'platform(name = "arm64", constraint_values = ["@platforms//os:linux", "@platforms//cpu:aarch64"])\n',
+  ...platforms,
   ...app,
   ...tests,
   ...modules,

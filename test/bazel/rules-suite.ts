@@ -2,6 +2,7 @@
 
 import { chmodSync } from "node:fs";
 import { execute, succeeds } from "../support/process.ts";
+import { emulator } from "../support/target.ts";
 import { files, refusals } from "./fixture.ts";
 import type { Major } from "./releases.ts";
 import { testsOn } from "./suite.ts";
@@ -113,9 +114,20 @@ export function testRules(major: Major) {
   });
 
   test("a platform that Simmer lacks is an error", async (t) => {
-    const { exitCode, stderr } = await workspace.bazel("build", "--platforms=//platform:arm64", "//shape");
+    const { exitCode, stderr } = await workspace.bazel("build", "--platforms=//platform:s390x", "//shape");
     t.is(exitCode, 1);
     t.regex(stderr, /Simmer compiles only for linux\/amd64/);
+  });
+
+  test("--platforms and goarch build for arm64, beside the machine's own programs", async (t) => {
+    const run = async (target, ...flags) => {
+      const { stdout } = await succeeds(workspace.bazel("run", `--run_under=${emulator}`, ...flags, target));
+      return stdout;
+    };
+    t.is(await run("//platform:which", "--platforms=//platform:arm64"), "arm64 by select 64\n");
+    t.is(await run("//platform:always_arm64"), "arm64 by select 64\n");
+    t.is(await workspace.run("//platform:which"), "amd64 by default 86\n");
+    t.is(await run("//user", "--platforms=//platform:arm64"), await workspace.run("//user"));
   });
 
   test("one worker serves every mnemonic", async (t) => {

@@ -43,7 +43,11 @@ type Facts = Map<string, Set<string>>;
 function describe(program: string): Facts {
   const words = ["run", join(import.meta.dirname, "describe/main.go"), program];
   const facts: Facts = new Map();
-  for (const line of execFileSync("go", words, { encoding: "latin1", maxBuffer: 2 ** 29 }).split("\n")) {
+  for (const line of execFileSync("go", words, {
+    env: { ...process.env, GOARCH: "", CC: "" },
+    encoding: "latin1",
+    maxBuffer: 2 ** 29,
+  }).split("\n")) {
     const subject = line.split("\t", 2).join("\t");
     facts.set(subject, (facts.get(subject) ?? new Set<string>()).add(line));
   }

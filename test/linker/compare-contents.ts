@@ -6,14 +6,15 @@ import { readArchive } from "../../compiler/object/archive.ts";
 import { readArchiveHeader } from "../../compiler/object/archive-header.ts";
 import { notHere } from "../../compiler/object/reader.ts";
 import { Abi, Auxiliary, FunctionInfoField } from "../../compiler/sdk/object-format.ts";
-import { entryPoint } from "../../linker/amd64/target.ts";
 import { ArchiveCache, type PackageArchive } from "../../linker/input/archives.ts";
 import { isText, isWritable, needsAddress, Part, Use } from "../../linker/input/kinds.ts";
 import { type Definition, Origin, Unit, Universe } from "../../linker/input/unit.ts";
 import { standIns } from "../../linker/layout/relocator.ts";
+import { targets } from "../../linker/linker.ts";
 import { linkerObject } from "../../linker/runtime/linker-symbols.ts";
 import { Resolution } from "../../linker/symbols/resolution.ts";
 import { release } from "../support/sdk.ts";
+import { processor } from "../support/target.ts";
 import type { Executable } from "./executable.ts";
 
 const { _func, inlinedCall } = release.runtime;
@@ -35,7 +36,7 @@ function inSdkOrder(archives: readonly PackageArchive[]): PackageArchive[] {
 }
 
 function resolve(files: ReadonlyMap<string, string>): Pair<Resolution> {
-  const universe = new Universe(release);
+  const universe = new Universe(release, targets[processor]);
   const { objectHeader } = readArchiveHeader(readFileSync(files.get("main")));
   const sources = (path: string) => ({
     name: path,
@@ -85,7 +86,7 @@ class Walk {
   run(): void {
     const { programs, resolution, visited } = this;
     const entries = programs.map(({ entry }) => entry);
-    this.reachNamed(entryPoint, Abi.Zero, entries);
+    this.reachNamed(targets[processor].entryPoint, Abi.Zero, entries);
     this.reachNamed(standIns.method, Abi.Internal, this.standIns[0]);
     this.reachInitTasks();
     for (const { ids, addresses } of visited.values()) {

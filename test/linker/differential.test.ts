@@ -21,7 +21,8 @@ func (s shape) Uncalled() {}
 func sum(a, b int) int
 func main() { fmt.Println(shape{}, sum(1, 2)); net.LookupHost("localhost"); user.Current() }
 `,
-  "sum.s": "TEXT ·sum(SB), 4, $0-24\n\tMOVQ a+0(FP), AX\n\tADDQ b+8(FP), AX\n\tMOVQ AX, ret+16(FP)\n\tRET\n",
+  "sum_arm64.s": "TEXT ·sum(SB), 4, $0-24\n\tLDP a+0(FP), (R0, R1)\n\tADD R1, R0\n\tMOVD R0, ret+16(FP)\n\tRET\n",
+  "sum_amd64.s": "TEXT ·sum(SB), 4, $0-24\n\tMOVQ a+0(FP), AX\n\tADDQ b+8(FP), AX\n\tMOVQ AX, ret+16(FP)\n\tRET\n",
 };
 
 async function agrees(t, subject) {

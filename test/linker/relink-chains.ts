@@ -8,9 +8,9 @@ import { join } from "node:path";
 import { ProgramFile } from "../../actions/link/program-file.ts";
 import { readArchive } from "../../compiler/object/archive.ts";
 import { readArchiveHeader } from "../../compiler/object/archive-header.ts";
+import { platformOf } from "../../compiler/sdk/platform.ts";
 import { releaseOf } from "../../compiler/sdk/release.ts";
 import { type BlockDigest, blockDigestOf } from "../../host/block-digest.ts";
-import { interpreters } from "../../linker/amd64/target.ts";
 import { Linker } from "../../linker/linker.ts";
 import type { LinkOptions } from "../../linker/options.ts";
 import { exportStandardPackages } from "../../toolchain/standard-library.ts";
@@ -146,7 +146,7 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
     gnuBuildId: "",
     checksLinkNames: true,
     detectsRaces: false,
-    interpreter: interpreters.glibc,
+    interpreter: "/lib/ld.so",
     folders: null,
   };
   const link = (linker: Linker, name: string, blocks?: BlockDigest) => {
@@ -159,7 +159,7 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
 
   const folder = mkdtempSync(join(tmpdir(), "simmer-relinks-"));
   const [warmFile, coldFile] = [join(folder, "warm"), join(folder, "cold")];
-  const warm = new Linker(releaseOf(objectHeader));
+  const warm = new Linker(releaseOf(objectHeader), platformOf(objectHeader).processor);
   const counts = { edits: 0, patched: 0, keptMarks: 0, grew: 0, shrank: 0, newImports: 0 };
   let text = "";
   const compiles = (): boolean => {
@@ -181,7 +181,7 @@ export async function runRelinkChain(seed: number, length: number): Promise<Chai
     }
     if (text === before) continue;
     const now = link(warm, warmFile, last.blocks);
-    link(new Linker(warm.release), coldFile);
+    link(new Linker(warm.release, warm.processor), coldFile);
     if (!readFileSync(warmFile).equals(readFileSync(coldFile)) || now.digest !== blockDigestOf(coldFile))
       throw new Error(`seed ${seed}, edit ${counts.edits + 1}: the programs in ${folder} differ`);
     const importsIn = (source: string) => source.split("import ").length;

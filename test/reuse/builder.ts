@@ -4,6 +4,7 @@ import { type CompiledPackage, type CompileOptions, compilePackage } from "../..
 import { ExportFile } from "../../compiler/export/export-file.ts";
 import { firstChange } from "../../compiler/export/reads.ts";
 import { sdkVersion } from "../support/sdk.ts";
+import { processor } from "../support/target.ts";
 
 export interface SourcePackage {
   readonly path: string;
@@ -22,7 +23,7 @@ export function optionsFor({ path, files, languageVersion = 26 }: SourcePackage,
     recordedFileName: (name) => `${path}/${name}`,
     languageVersion,
     complete: false,
-    objectHeader: `go object linux amd64 go1.${sdkVersion}`,
+    objectHeader: `go object linux ${processor} go1.${sdkVersion}`,
     embeddedFiles: null,
     symbolAbis: null,
     wantAssemblyHeader: false,

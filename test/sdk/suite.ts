@@ -2,8 +2,9 @@
 
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import type { KnownFailures } from "../support/known-failures.ts";
+import { type KnownFailures, knownFailures } from "../support/known-failures.ts";
 import { sdkTestFolder } from "../support/sdk.ts";
+import { launcher, processor } from "../support/target.ts";
 import { inParallel, type Workshop } from "../support/workshop.ts";
 import { gcTools, simmerTools, type Tools } from "./tools.ts";
 
@@ -25,7 +26,7 @@ const frameTooLarge = "stack frame too large";
 export function isForThisPlatform(text: string): boolean {
   const constraint = /^\/\/go:build (.*)/m.exec(text.split(/^package /m)[0])?.[1];
   const holds = (tag: string) =>
-    String(/^(linux|unix|amd64|gc|cgo|go1\.(1?\d|2[0-6])|goexperiment\.regabi\w*)$/.test(tag));
+    String(tag === processor || /^(linux|unix|gc|cgo|go1\.(1?\d|2[0-6])|goexperiment\.regabi\w*)$/.test(tag));
   return constraint === undefined || new Function(`return ${constraint.replace(/[^!&|() ]+/g, holds)}`)();
 }
 
@@ -165,11 +166,11 @@ async function runTest(tools: Tools, test: SdkTest, folder: string) {
 /** gc's build may pass by luck, so it is tried a few times. */
 const triesOfGc = 3;
 
-/** Whether gc's build of the test fails under the same stress. If gc cannot build it, that excuses nothing. */
+/** Whether gc's build of the test fails in the same setting. If gc cannot build it, that excuses nothing. */
 async function failsWithGc(workshop: Workshop, test: SdkTest): Promise<boolean> {
   for (let count = 0; count < triesOfGc; count++) {
     try {
-      await workshop.inFolder((folder) => runTest(gcTools(workshop), test, folder));
+      await workshop.inFolder((folder) => runTest(gcTools(workshop, test.isStressed), test, folder));
     } catch (error) {
       return error instanceof WrongRun;
     }
@@ -188,7 +189,7 @@ export function underStress(tests: SdkTest[], known: KnownFailures): SdkTest[] {
     .map((test) => ({ ...test, name: test.name.replace("sdk/", "stress/"), isStressed: true }));
 }
 
-/** The failures, by name, and the stressed tests that gc's builds fail too. */
+/** The failures, by name, and the stressed or emulated tests that gc's builds fail too. */
 export async function runTests(
   workshop: Workshop,
   tests: SdkTest[],
@@ -196,11 +197,14 @@ export async function runTests(
 ) {
   const failures = new Map<string, string>();
   const excused: string[] = [];
+  const known = knownFailures();
   await inParallel(tests, async (test) => {
     try {
       await workshop.inFolder((folder) => runTest(simmerTools(workshop, test.isStressed), test, folder));
     } catch (error) {
-      if (test.isStressed && error instanceof WrongRun && (await failsWithGc(workshop, test))) {
+      // qemu cannot start a program's copy of itself, for one.
+      const mayBeExcused = test.isStressed || (launcher.length > 0 && !known.has(test.name));
+      if (mayBeExcused && error instanceof WrongRun && (await failsWithGc(workshop, test))) {
         excused.push(test.name);
         return;
       }

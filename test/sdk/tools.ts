@@ -34,8 +34,7 @@ export function simmerTools(workshop: Workshop, isStressed = false): Tools {
   };
 }
 
-/** Always under stress. */
-export function gcTools(workshop: Workshop): Tools {
+export function gcTools(workshop: Workshop, isStressed = false): Tools {
   const buildCommand = (cwd: string, words: string[]) => succeeds(execute("go", ["build", ...words], { cwd }));
   // gc's tools read only the last -importcfg.
   const withWholeConfig = (words: string[]) =>
@@ -58,6 +57,6 @@ export function gcTools(workshop: Workshop): Tools {
       return join(module, "program");
     },
     buildCommand,
-    run: runner(workshop, stressedSeconds.gc),
+    run: runner(workshop, isStressed ? stressedSeconds.gc : undefined),
   };
 }

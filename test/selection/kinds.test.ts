@@ -226,3 +226,28 @@ test.serial("recording works with the race detector, with coverage and with -O",
     t.is(await run(repository, ...flags), "plain!");
   }
 });
+
+test.serial("protobuf's seed does not tie a pass to its binary, but a second look at the binary does", async (t) => {
+  const seeded = (check, imports) => suite(check, [...imports, "google.golang.org/protobuf"]);
+  const repository = repositoryOf(t, {
+    seed: seeded("protobuf.Seed() > 0", []),
+    twice: seeded("protobuf.Seed() > 0 && func() bool { _, err := os.Executable(); return err == nil }()", ["os"]),
+  });
+  const module = "google.golang.org/protobuf";
+  repository.write(
+    "go.mod",
+    `module example.com\n\ngo 1.26\n\nrequire ${module} v1.0.0\n\nreplace ${module} => ./protobuf\n`,
+  );
+  repository.write("protobuf/go.mod", `module ${module}\n`);
+  repository.write(
+    "protobuf/seed.go",
+    `package protobuf\nimport "${module}/internal/detrand"\nfunc Seed() int { return detrand.Seed }\n`,
+  );
+  repository.write(
+    "protobuf/internal/detrand/seed.go",
+    'package detrand\nimport "os"\nvar Seed = binaryHash()\n//go:noinline\nfunc binaryHash() int { name, _ := os.Executable(); return len(name) }\n',
+  );
+  t.is(await run(repository), "seed twice");
+  repository.replace("lib/lib.go", "return 7", "return 70");
+  t.is(await run(repository), "twice");
+});

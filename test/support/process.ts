@@ -2,6 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { join, resolve } from "node:path";
+import "./target.ts";
 
 export const projectRoot = resolve(import.meta.dirname, "../..");
 export const simmerBin = process.env.SIMMER_TEST_BIN ?? join(projectRoot, "dist/simmer.js");

@@ -6,6 +6,7 @@ import { dirname, join } from "node:path";
 import type { ExecutionContext } from "ava";
 import { execute, simmer, succeeds } from "./process.ts";
 import { Running } from "./running.ts";
+import { launcher } from "./target.ts";
 
 export function temporaryFolder(t: ExecutionContext): string {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "simmer-test-")));
@@ -99,7 +100,8 @@ export class Repository {
 
   /** Runs `program`, and gives all that it printed. */
   async run(...words: string[]): Promise<string> {
-    const { stdout, stderr } = await succeeds(execute(this.program, words, { cwd: this.folder, env: this.env }));
+    const [first, ...rest] = [...launcher, this.program, ...words];
+    const { stdout, stderr } = await succeeds(execute(first, rest, { cwd: this.folder, env: this.env }));
     return stdout + stderr;
   }
 }

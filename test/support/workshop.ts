@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { execute, modeFlags, succeeds } from "./process.ts";
+import { launcher } from "./target.ts";
 import { WorkerClient } from "./worker-client.ts";
 
 export interface Run {
@@ -112,7 +113,7 @@ export function runProgram(
   return new Promise((fulfil, reject) => {
     // One pipe keeps the order of the two streams.
     const limit = processorSeconds > 0 ? `ulimit -t ${processorSeconds}; ` : "";
-    const child = spawn("sh", ["-c", `${limit}exec "$0" "$@" 2>&1`, program, ...words], {
+    const child = spawn("sh", ["-c", `${limit}exec "$0" "$@" 2>&1`, ...launcher, program, ...words], {
       cwd,
       env: { ...process.env, ...env },
       stdio: ["ignore", "pipe", "ignore"],

@@ -149,3 +149,43 @@ func Test(t *testing.T) {
   cpSync(repository.folder, repository.path("../moved"), { recursive: true });
   t.deepEqual(await notCached("../moved"), ["FAIL askedtime", "FAIL folder", "FAIL listedtime"]);
 });
+
+test.serial("a test may write files of its own, and still depends on the state that it only reads", async (t) => {
+  const repository = new Repository(t, {
+    "lib/testdata/kept": "",
+    "../state/setting": "pass",
+    "lib/lib_test.go": `package lib
+
+import (
+	"os"
+	"testing"
+)
+
+func TestWrites(t *testing.T) {
+	state, _ := os.UserConfigDir()
+	os.WriteFile(state+"/saved", nil, 0o600)
+	os.Open("no\\x00name")
+	for _, name := range []string{"scratch", "testdata/scratch"} {
+		if err := os.Mkdir(name, 0o700); err != nil {
+			t.Fatal(err)
+		}
+		os.WriteFile(name+"/file", nil, 0o600)
+		os.Stat(name)
+		os.RemoveAll(name)
+	}
+	os.ReadDir("testdata")
+	if text, _ := os.ReadFile(state + "/setting"); string(text) != "pass" {
+		t.Fail()
+	}
+}
+`,
+  }).withServer();
+  repository.env.XDG_CONFIG_HOME = repository.path("../state");
+  t.is(await outcome(repository, "./lib"), "ran");
+  t.is(await outcome(repository, "./lib"), "cached");
+  repository.write("../state/setting", "fail");
+  t.is(await outcome(repository, "./lib"), "failed");
+  repository.write("../state/setting", "pass");
+  repository.write("lib/testdata/scratch", "");
+  t.is(await outcome(repository, "./lib"), "failed");
+});

@@ -55,7 +55,10 @@ export interface ToolOutput {
   readonly output: string;
 }
 
-const targetFlags = ["-fPIC", "-m64", "-pthread", "-fmessage-length=0"];
+function targetFlags({ GOOS, GOARCH }: Environment): string[] {
+  const machine = GOOS === "darwin" ? ["-arch", "arm64", "-fno-common"] : GOARCH === "amd64" ? ["-m64"] : [];
+  return ["-fPIC", ...machine, "-pthread", "-fmessage-length=0"];
+}
 
 /** The files that a rule of Make depends on. */
 function prerequisitesOf(rule: string): string[] {
@@ -122,7 +125,7 @@ export class CgoTools {
     const listsHeaders = !/\.(s|f|for|f90)$/.test(source);
     const words = [
       ...[...includes, work].flatMap((folder) => ["-I", folder]),
-      ...targetFlags,
+      ...targetFlags(settings),
       "-gno-record-gcc-switches",
       ...flags.CPPFLAGS,
       ...flags[language.flags],
@@ -150,7 +153,7 @@ export class CgoTools {
   async dynamicImports(name: string, objects: readonly string[], as: Language, into: string): Promise<Buffer | null> {
     const { flags, origin, settings } = this.setting;
     const [program, list] = [join(into, "probe"), join(into, "imports.go")];
-    const words = [...targetFlags, "-Wl,--no-gc-sections", "-o", program, ...objects, ...flags.LDFLAGS];
+    const words = [...targetFlags(settings), "-Wl,--no-gc-sections", "-o", program, ...objects, ...flags.LDFLAGS];
     try {
       await runTool([...compilerFor(as, settings), ...words], { origin });
     } catch (error) {
@@ -163,9 +166,10 @@ export class CgoTools {
 
   private async cgo(words: readonly string[]): Promise<string> {
     const { goRoot, origin, settings } = this.setting;
+    const { GOOS = "", GOARCH = "" } = settings;
     const { stdout, stderr } = await runTool([toolPath(goRoot, "cgo"), ...words], {
       origin,
-      environment: { TERM: "dumb", PWD: origin.folder, CC: settings.CC || c.fallback, CGO_LDFLAGS: "" },
+      environment: { TERM: "dumb", PWD: origin.folder, CC: settings.CC || c.fallback, CGO_LDFLAGS: "", GOOS, GOARCH },
     });
     return stdout + stderr;
   }

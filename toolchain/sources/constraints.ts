@@ -2,7 +2,7 @@
 // defines them.
 
 import { basename } from "node:path";
-import { releaseOf, targetProcessor, targetSystem } from "../../compiler/sdk/release.ts";
+import { releaseOf } from "../../compiler/sdk/release.ts";
 import { UserError } from "../../host/user-error.ts";
 import { environmentFor } from "../toolchain.ts";
 
@@ -20,19 +20,28 @@ const mostOperands = 1000;
 
 export type Tags = ReadonlySet<string>;
 
+/** Version 9.0 includes 8.5, and so on. */
+function arm64Levels(setting: string): string[] {
+  const [major, minor] = setting.slice(1).split(/[.,]/).map(Number);
+  const upTo = (version: number, last: number): string[] =>
+    Array.from({ length: last + 1 }, (_, index) => `arm64.v${version}.${index}`);
+  return [...upTo(major, minor), ...(major === 9 ? upTo(8, Math.min(minor + 5, 9)) : [])];
+}
+
 /** The tags that hold for an SDK with this header line, and the user's own. */
 export function satisfiedTags(objectHeader: string, userTags: readonly string[]): Tags {
-  const { GOAMD64, GOEXPERIMENT } = environmentFor(objectHeader);
+  const { GOOS, GOARCH, GOAMD64 = "0", GOARM64, GOEXPERIMENT } = environmentFor(objectHeader);
   const upTo = (last: string, prefix: string): string[] =>
     Array.from({ length: Number(/\d+$/.exec(last)?.[0]) }, (_, index) => `${prefix}${index + 1}`);
   const experiments = GOEXPERIMENT.split(",").slice(1);
   return new Set([
-    targetSystem,
-    targetProcessor,
+    GOOS,
+    GOARCH,
     "unix",
     "gc",
     ...upTo(`${releaseOf(objectHeader).minorVersion}`, "go1."),
-    ...upTo(GOAMD64, `${targetProcessor}.v`),
+    ...upTo(GOAMD64, "amd64.v"),
+    ...(GOARM64 ? arm64Levels(GOARM64) : []),
     ...experiments.map((name) => `goexperiment.${name}`),
     ...userTags,
   ]);

@@ -163,7 +163,8 @@ export class Locations {
 
   private slotOffset(slot: number): number {
     const { ir, frame } = this.machine;
-    return frame.slotOffset[slot] < 0 ? ir.slots[slot].parameterOffset : frame.slotOffset[slot] - frame.argumentsOffset;
+    const offset = frame.slotOffset[slot];
+    return (offset < 0 ? frame.argumentsOffset + ir.slots[slot].parameterOffset : offset) - frame.baseOffset;
   }
 
   private writePointee(place: Source): void {
@@ -200,9 +201,13 @@ export class Locations {
 
   private writePlace(place: Source): void {
     const { lists } = this;
-    if (place >= firstSpill) inFrame(lists, this.machine.frame.spillOffset(place));
-    else if (place >= 0) lists.output.uint8(Operation.Register0 + this.machine.registers.dwarfNumber(place));
-    else {
+    const { frame, registers } = this.machine;
+    if (place >= firstSpill) inFrame(lists, frame.spillOffset(place) - frame.baseOffset);
+    else if (place >= 0) {
+      const number = registers.dwarfNumber(place);
+      lists.output.uint8(number < 32 ? Operation.Register0 + number : Operation.Register);
+      if (number >= 32) lists.output.varint(number);
+    } else {
       this.writeFloating(~place);
       lists.output.uint8(Operation.IsValue);
     }
@@ -231,12 +236,18 @@ function inFrame({ output }: Section, offset: number): void {
   putSigned(output, offset);
 }
 
-/** One byte holds the length: six scalars anywhere, or 24 in registers, with their padding, stay below 128. */
 function beginExpression({ output, expressionLengthSize }: Section): number {
   output.zeros(expressionLengthSize);
   return output.length;
 }
 
+/** Many scalars in registers can need a second byte for the length, which DWARF 4 always has. */
 function endExpression({ output, expressionLengthSize }: Section, start: number): void {
-  output.bytes[start - expressionLengthSize] = output.length - start;
+  const length = output.length - start;
+  const isShort = length < 0x80 || expressionLengthSize > 1;
+  output.bytes[start - expressionLengthSize] = isShort ? length : length | 0x80;
+  if (isShort) return;
+  output.uint8(0);
+  output.bytes.copyWithin(start + 1, start, start + length);
+  output.bytes[start] = length >> 7;
 }

@@ -1,25 +1,22 @@
-// The machine code with which a test binary records what it runs. docs/internals/linker.md describes the probes.
+// amd64's probes.
 // Addresses are absolute, so that a library which copies the start of a function to patch it gets code that works.
 
 import type { ByteBuffer } from "../../compiler/base/byte-buffer.ts";
+import { Linux, ownFile, type ProbeCode, type Startup } from "./target.ts";
 
 function put(code: ByteBuffer, bytes: readonly number[], word?: number): void {
   for (const byte of bytes) code.uint8(byte);
   if (word !== undefined) code.int32(word);
 }
 
-export const probeSizes = { entry: 18, lineLookup: 21, counter: 8 };
-
-/** Sets a byte. It is tested first, so that threads do not contend for its cache line. */
-export function entryProbe(code: ByteBuffer, hit: number): void {
+function entry(code: ByteBuffer, hit: number): void {
   put(code, [0x80, 0x3c, 0x25], hit); // cmpb $0, hit
   put(code, [0, 0x75, 8]); // jne past the probe
   put(code, [0xc6, 0x04, 0x25], hit); // movb $1, hit
   code.uint8(1);
 }
 
-/** For a function whose first argument is a `funcInfo`. Sets the byte at `hits + (entryOff >> shift)`. */
-export function lineLookupProbe(code: ByteBuffer, module: number, hits: number, shift: number): void {
+function lineLookup(code: ByteBuffer, module: number, hits: number, shift: number): void {
   put(code, [0x48, 0x81, 0xfb], module); // cmp $module, %rbx
   put(code, [0x75, 12]); // jne past the probe
   put(code, [0x8b, 0x30]); // mov (%rax), %esi
@@ -28,19 +25,8 @@ export function lineLookupProbe(code: ByteBuffer, module: number, hits: number, 
   code.uint8(1);
 }
 
-export function counterProbe(code: ByteBuffer, counter: number): void {
-  put(code, [0xf0, 0xff, 0x04, 0x25], counter); // lock incl counter
-}
-
-export interface Startup {
-  readonly address: number;
-  readonly entryPoint: number;
-  readonly hits: number;
-  readonly hitsSize: number;
-  /** Counts the processes that have mapped the file. */
-  readonly starts: number;
-  /** Four characters. */
-  readonly suffix: string;
+function counter(code: ByteBuffer, count: number): void {
+  put(code, [0xf0, 0xff, 0x04, 0x25], count); // lock incl count
 }
 
 const enum Call {
@@ -51,12 +37,9 @@ const enum Call {
   Allocate = 285,
 }
 
-const longestPath = 4096;
-const frameSize = longestPath + 16;
-const ownFile = "/proc/self/exe\0";
+const frameSize = Linux.LongestPath + 16;
 
-/** Maps the file that has the program's name and a suffix over the hits, if it exists, and then starts the program. */
-export function startupCode(code: ByteBuffer, startup: Startup): void {
+function startupCode(code: ByteBuffer, startup: Startup): void {
   const exits: number[] = [];
   const call = (number: Call): void => {
     put(code, [0xb8], number); // mov $number, %eax
@@ -80,14 +63,14 @@ export function startupCode(code: ByteBuffer, startup: Startup): void {
   put(code, [0x48, 0x81, 0xec], frameSize); // sub $frameSize, %rsp
   put(code, [0xbf], startup.address + 2); // mov $name, %edi
   put(code, [0x48, 0x89, 0xe6]); // mov %rsp, %rsi
-  put(code, [0xba], longestPath); // mov $longestPath, %edx
+  put(code, [0xba], Linux.LongestPath); // mov $size, %edx
   call(Call.ReadLink);
   exits.push(jumpIf(true));
   put(code, [0xc7, 0x04, 0x04]); // movl $suffix, (%rsp,%rax)
   code.text(startup.suffix);
   put(code, [0xc6, 0x44, 0x04, 4, 0]); // movb $0, 4(%rsp,%rax)
   put(code, [0x48, 0x89, 0xe7]); // mov %rsp, %rdi
-  put(code, [0xbe], 2); // mov $O_RDWR, %esi
+  put(code, [0xbe], Linux.ReadWrite); // mov $mode, %esi
   call(Call.Open);
   exits.push(jumpIf(true));
 
@@ -99,14 +82,14 @@ export function startupCode(code: ByteBuffer, startup: Startup): void {
   const unallocated = jumpIf(true);
   put(code, [0xbf], startup.hits); // mov $hits, %edi
   put(code, [0xbe], startup.hitsSize); // mov $size, %esi
-  put(code, [0xba], 3); // mov $(PROT_READ | PROT_WRITE), %edx
+  put(code, [0xba], Linux.ReadableAndWritable); // mov $protection, %edx
   put(code, [0x45, 0x31, 0xc9]); // xor %r9d, %r9d
-  map(0x11); // MAP_FIXED | MAP_SHARED
+  map(Linux.FixedShared);
   const mapped = jumpIf(false);
   // A failure may have removed the old pages.
-  map(0x32); // MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS
+  map(Linux.FixedAnonymous);
   land(mapped);
-  counterProbe(code, startup.starts);
+  counter(code, startup.starts);
   land(unallocated);
   put(code, [0x44, 0x89, 0xc7]); // mov %r8d, %edi
   call(Call.Close);
@@ -115,3 +98,5 @@ export function startupCode(code: ByteBuffer, startup: Startup): void {
   put(code, [0x48, 0x81, 0xc4], frameSize); // add $frameSize, %rsp
   put(code, [0xe9], startup.entryPoint - (startup.address + code.length + 5)); // jmp
 }
+
+export const probes: ProbeCode = { entry, lineLookup, counter, startup: startupCode };
