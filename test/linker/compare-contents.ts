@@ -16,6 +16,7 @@ import { Resolution } from "../../linker/symbols/resolution.ts";
 import { release } from "../support/sdk.ts";
 import { processor } from "../support/target.ts";
 import type { Executable } from "./executable.ts";
+import { clearField, readField } from "./fields.ts";
 
 const { _func, inlinedCall } = release.runtime;
 const mostDifferences = 20;
@@ -217,11 +218,12 @@ class Walk {
     if (unit.kinds[symbol] >= Part.Zeroed) return true;
     const name = unit.object.name(symbol);
     const relocations = definitions.map(relocationsOf);
-    const shapes = definitions.map(({ unit: { object }, symbol }, side) => {
+    const shapes = definitions.map(({ unit: { object, uses }, symbol }, side) => {
       const linked = Buffer.from(this.programs[side].read(pair[side], object.size(symbol)));
       const expected = Buffer.concat([object.data(symbol)], object.size(symbol));
       const offsets = relocations[side].map((at) => object.relocationOffset(at));
-      for (const offset of offsets) for (const bytes of [linked, expected]) bytes.fill(0, offset, offset + 4);
+      for (const at of relocations[side])
+        for (const bytes of [linked, expected]) clearField(bytes, object.relocationOffset(at), uses[at]);
       if (!linked.equals(expected)) this.differences.push(`${name} has other bytes in ${side ? "the SDK's" : "ours"}`);
       return expected.toString("latin1") + offsets.join();
     });
@@ -241,7 +243,7 @@ class Walk {
       // gc's copy of a descriptor may name a pointer type where Simmer's does not.
       if (theirs.uses[other] !== unit.uses[at]) continue;
       const places = pair.map((start) => start + offset);
-      const values = this.programs.map((program, side) => program.int32(places[side]));
+      const values = this.programs.map((program, side) => readField(program, places[side], unit.uses[at]));
       const targets = [unit.targets[at], theirs.targets[other]];
       const what = `${name}+${offset}`;
       if (!needsAddress(unit.uses[at]) || targets[0] === 0) this.agree(what, (_, side) => values[side]);
