@@ -1,10 +1,11 @@
 // Times cold builds of the corpus's programs against `go build`, and prints Markdown.
-// Usage: npm run bench -- [-rounds N] [-chart FILE] [starlark] [esbuild] [caddy]. docs/performance.md gives the method.
+// Usage: npm run bench -- [-rounds N] [-w] [-chart FILE] [PROGRAM]…. docs/performance.md gives the method.
 
 import { availableParallelism } from "node:os";
 import { parseFlags } from "../host/flags.ts";
-import { type CorpusProgram, programs } from "../test/support/corpus.ts";
+import type { CorpusProgram } from "../test/support/corpus.ts";
 import { type Bar, drawChart } from "./chart.ts";
+import { coldPrograms as programs } from "./cold-programs.ts";
 import { type Measurement, residentMegabytes } from "./measure.ts";
 import { Workbench } from "./workbench.ts";
 
@@ -12,12 +13,14 @@ interface Round {
   readonly ours: Measurement;
   readonly theirs: Measurement;
   readonly serverMegabytes: number;
+  /** Of `-a`, by the server that made the cold build. */
+  readonly warmSeconds: number;
 }
 
 const editsBeforeWeighing = 5;
 
-async function measureRound(program: CorpusProgram): Promise<Round> {
-  const bench = new Workbench(program, "");
+async function measureRound(program: CorpusProgram, linkerFlags: string): Promise<Round> {
+  const bench = new Workbench(program, linkerFlags);
   bench.warmStandardLibrary();
   const [ours, theirs] = [await bench.build("simmer"), await bench.build("go")];
   for (let edit = 0; edit < editsBeforeWeighing; edit++) {
@@ -25,8 +28,9 @@ async function measureRound(program: CorpusProgram): Promise<Round> {
     await bench.build("simmer");
   }
   const serverMegabytes = residentMegabytes(bench.server);
+  const { seconds: warmSeconds } = await bench.build("simmer", "-a");
   bench.close();
-  return { ours, theirs, serverMegabytes };
+  return { ours, theirs, serverMegabytes, warmSeconds };
 }
 
 /** Each tool's round with the median time. */
@@ -40,27 +44,31 @@ function cells({ seconds, busyProcessors, peakMegabytes }: Measurement): string 
   return `${seconds.toFixed(2)} s | ${busyProcessors.toFixed(1)} | ${peakMegabytes.toFixed(0)} MB`;
 }
 
-const table = { rounds: { kind: "text", help: "" }, chart: { kind: "text", help: "" } } as const;
+const table = {
+  rounds: { kind: "text", help: "" },
+  w: { kind: "switch", help: "" },
+  chart: { kind: "text", help: "" },
+} as const;
 const { flags, operands } = parseFlags(table, process.argv.slice(2));
 const rounds = Number(flags.rounds ?? 1);
 const names = operands.length > 0 ? operands : Object.keys(programs);
 if (!(rounds >= 1) || !names.every((name) => Object.hasOwn(programs, name))) {
-  console.error(`usage: npm run bench -- [-rounds N] [-chart FILE] [${Object.keys(programs).join("] [")}]`);
+  console.error(`usage: npm run bench -- [-rounds N] [-w] [-chart FILE] [${Object.keys(programs).join("] [")}]`);
   process.exit(2);
 }
 
 console.log(`The median of ${rounds} on ${availableParallelism()} processors.\n`);
-console.log("| Program | go / Simmer | Simmer | Busy | Memory | go | Busy | Memory | Server |");
-console.log("|---|---|---|---|---|---|---|---|---|");
+console.log("| Program | go / Simmer | With a warm server | Simmer | Busy | Memory | go | Busy | Memory | Server |");
+console.log("|---|---|---|---|---|---|---|---|---|---|");
 const bars: Bar[] = [];
 for (const [group, name] of names.entries()) {
   const results: Round[] = [];
-  while (results.length < rounds) results.push(await measureRound(programs[name as keyof typeof programs]));
-  const { ours, theirs, serverMegabytes } = median(results);
+  while (results.length < rounds) results.push(await measureRound(programs[name], flags.w ? "-w" : ""));
+  const { ours, theirs, serverMegabytes, warmSeconds } = median(results);
   const ratio = theirs.seconds / ours.seconds;
   bars.push({ label: name, ratio, group });
   console.log(
-    `| ${name} | ${ratio.toFixed(1)} | ${cells(ours)} | ${cells(theirs)} | ${serverMegabytes.toFixed(0)} MB |`,
+    `| ${name} | ${ratio.toFixed(1)} | ${(theirs.seconds / warmSeconds).toFixed(1)} | ${cells(ours)} | ${cells(theirs)} | ${serverMegabytes.toFixed(0)} MB |`,
   );
 }
 if (flags.chart !== undefined) drawChart(flags.chart, "How many times as fast as go build, from cold", bars);

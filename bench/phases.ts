@@ -1,5 +1,5 @@
 // Splits a cold build into phases, with the lines a second and the bytes allocated of each, and prints Markdown.
-// Usage: npm run bench-phases -- [starlark] [esbuild] [caddy]. docs/performance.md gives the method.
+// Usage: npm run bench-phases -- [starlark] [esbuild] [caddy] [nats]. docs/performance.md gives the method.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
@@ -7,7 +7,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Phase } from "../compiler/base/phases.ts";
 import { bundle } from "../scripts/bundle.ts";
-import { type CorpusProgram, copyForEditing, programs } from "../test/support/corpus.ts";
+import { type CorpusProgram, copyForEditing } from "../test/support/corpus.ts";
+import { coldPrograms as programs } from "./cold-programs.ts";
 import type { TaskCosts } from "./phase-thread.ts";
 import { plainEnvironment } from "./workbench.ts";
 
@@ -53,7 +54,7 @@ function spanSeconds(prefix: string): string {
 }
 
 for (const name of names) {
-  const program = programs[name as keyof typeof programs];
+  const program = programs[name];
   const module = join(folder, name);
   copyForEditing(program, module);
   // This one prepares the standard library too.

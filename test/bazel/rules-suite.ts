@@ -1,6 +1,7 @@
 // The rules on real Bazel, in a workspace outside the checkout.
 
 import { chmodSync } from "node:fs";
+import ava from "ava";
 import { execute, succeeds } from "../support/process.ts";
 import { emulator } from "../support/target.ts";
 import { files, refusals } from "./fixture.ts";
@@ -119,7 +120,8 @@ export function testRules(major: Major) {
     t.regex(stderr, /Simmer compiles only for linux\/amd64/);
   });
 
-  test("--platforms and goarch build for arm64, beside the machine's own programs", async (t) => {
+  const withQemu = process.env.SIMMER_TEST_ARM64 === "off" ? ava.skip : test;
+  withQemu("--platforms and goarch build for arm64, beside the machine's own programs", async (t) => {
     const run = async (target, ...flags) => {
       const { stdout } = await succeeds(workspace.bazel("run", `--run_under=${emulator}`, ...flags, target));
       return stdout;

@@ -10,6 +10,7 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { corpusFolder, programs } from "../support/corpus.ts";
 import { simmer, succeeds } from "../support/process.ts";
+import { launcher } from "../support/target.ts";
 import { inParallel } from "../support/workshop.ts";
 
 const requests = 2000;
@@ -48,7 +49,8 @@ http://127.0.0.1:${proxy} {
 `,
 );
 const env = { HOME: folder, GOGC: "10", GODEBUG: "clobberfree=1" };
-const caddy = spawn(program, ["run", "--config", "Caddyfile"], { cwd: folder, env, stdio: "ignore" });
+const [first, ...words] = [...launcher, program, "run", "--config", "Caddyfile"];
+const caddy = spawn(first, words, { cwd: folder, env, stdio: "ignore" });
 const get = (port: number) => fetch(`http://127.0.0.1:${port}/page.txt`).then((response) => response.text());
 try {
   for (let attempt = 0; attempt < 300 && (await get(proxy).catch(() => "")) !== page; attempt++) await delay(100);

@@ -7,6 +7,8 @@ import { join, resolve } from "node:path";
 export const corpusFolder: string = resolve(import.meta.dirname, "../corpus");
 
 export interface CorpusProgram {
+  /** The module that pins it, if that is not the corpus. */
+  readonly pinnedIn?: string;
   readonly module: string;
   readonly main: string;
   readonly mainFile: string;
@@ -39,21 +41,17 @@ export const programs = {
   },
 } as const satisfies Record<string, CorpusProgram>;
 
-export function moduleFolder(module: string): string {
-  return JSON.parse(execFileSync("go", ["mod", "download", "-json", module], { cwd: corpusFolder, encoding: "utf8" }))
-    .Dir;
+export function moduleFolder(module: string, cwd = corpusFolder): string {
+  return JSON.parse(execFileSync("go", ["mod", "download", "-json", module], { cwd, encoding: "utf8" })).Dir;
 }
 
 /** Makes `folder` a copy of the corpus in which the program's own module can be edited. */
-export function copyForEditing({ module }: CorpusProgram, folder: string): void {
+export function copyForEditing({ module, pinnedIn = corpusFolder }: CorpusProgram, folder: string): void {
   mkdirSync(folder, { recursive: true });
-  cpSync(join(corpusFolder, "go.sum"), join(folder, "go.sum"));
-  writeFileSync(
-    join(folder, "go.mod"),
-    `${readFileSync(join(corpusFolder, "go.mod"))}\nreplace ${module} => ./edited\n`,
-  );
+  cpSync(join(pinnedIn, "go.sum"), join(folder, "go.sum"));
+  writeFileSync(join(folder, "go.mod"), `${readFileSync(join(pinnedIn, "go.mod"))}\nreplace ${module} => ./edited\n`);
   // The module cache is read-only.
-  execFileSync("cp", ["-R", "--no-preserve=mode", moduleFolder(module), join(folder, "edited")]);
+  execFileSync("cp", ["-R", "--no-preserve=mode", moduleFolder(module, pinnedIn), join(folder, "edited")]);
 }
 
 /** Adds a line at the top of the function, in a folder from `copyForEditing`. */
