@@ -7,7 +7,7 @@ import { keepsPromise, leaksToHeap } from "../analysis/escape/notes.ts";
 import { type Escapes, type InlinedBody, VariableFact } from "../analysis/escapes.ts";
 import type { Instance } from "../analysis/instance.ts";
 import type { Position } from "../base/positions.ts";
-import type { BlockId, SlotId, ValueId, VariableId } from "../ir/model.ts";
+import { type BlockId, isFloat, type SlotId, type ValueId, type VariableId } from "../ir/model.ts";
 import type { LinkSymbol } from "../object/symbol.ts";
 import type { Block, Call, FunctionDeclaration, Statement } from "../syntax/ast.ts";
 import { declarationOf } from "../syntax/ast.ts";
@@ -100,6 +100,13 @@ export class InlinedExit {
   }
 }
 
+/** Whether a product is fused depends on the constants and sums around the call, once gc has inlined it. */
+function mayRoundDifferently({ unit }: Frame, { signature }: Instance): boolean {
+  const holdsFloats = (layout: Layout): boolean =>
+    layout.isScalars && componentsOf(layout).some(({ type }) => isFloat(type));
+  return unit.options.fusesMultiplyAdd && signature.results.map(layoutOf).some(holdsFloats);
+}
+
 /** The body to put in place of a call, if any. */
 export function bodyToInline(frame: Frame, call: Call, callee: Instance, values: readonly Value[]): InlinedBody | null {
   const analysed = frame.escapes.inlined?.get(call);
@@ -107,7 +114,8 @@ export function bodyToInline(frame: Frame, call: Call, callee: Instance, values:
   const plan = frame.mayInline && !frame.runsOnce ? frame.unit.inliner.planFor(callee) : null;
   // A copy of a function literal pays only where it can stay in the frame.
   if (plan === null || plan.copiedCost > 0) return null;
-  if (plan.cost > cheapCost && !frame.isHot && !values.some(([first]) => frame.knownClosures.has(first))) return null;
+  const pays = plan.cost <= cheapCost || frame.isHot || values.some(([first]) => frame.knownClosures.has(first));
+  if (!pays && !mayRoundDifferently(frame, callee)) return null;
   const { body } = plan;
   if (body.escapes === null) frame.unit.escapeAnalysis.analyse(body);
   // The caller was analysed with the notes of another compilation, which may have seen more.

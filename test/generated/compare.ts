@@ -2,6 +2,7 @@
 
 import { appendFileSync, copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { processor } from "../support/target.ts";
 import { inParallel, runProgram, type Workshop } from "../support/workshop.ts";
 import { seedsPerElement } from "./order/program.ts";
 import { generateProgram, modulePath, type Program, packagesOf } from "./programs.ts";
@@ -17,8 +18,9 @@ async function build(workshop: Workshop, folder: string, packages: Map<string, s
     const [file, archive] = [`${name}.go`, `${tool}-${name}.a`].map((base) => join(folder, base));
     writeFileSync(file, source);
     const path = name === "main" ? name : `${modulePath}/${name}`;
-    // The values do not depend on gc's optimiser, which takes most of its time. The order of evaluation may.
-    const flags = ["-importcfg", config, ...(withGc && name === "main" ? ["-N", "-l"] : [])];
+    // gc's optimiser takes most of its time. The order of evaluation may depend on it, and so may arm64's fused products.
+    const isPlain = withGc && name === "main" && processor === "amd64";
+    const flags = ["-importcfg", config, ...(isPlain ? ["-N", "-l"] : [])];
     await (withGc ? workshop.compileWithGc : workshop.compile).call(workshop, path, archive, [...flags, file]);
     appendFileSync(config, `packagefile ${path}=${archive}\n`);
   }

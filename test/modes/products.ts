@@ -12,6 +12,8 @@ const sums = [
   "x*0.1 + z",
   "x*x + x",
   "w - x*y",
+  "blend[F](0.1, 16777217) + w",
+  "scaled(x, y) + z",
   "-(x*y) - w",
   "-x*y + z*w",
   "x*y - z*w",
@@ -27,6 +29,8 @@ ${["float32", "float64"]
     ),
   )
   .join("")}
+func blend[T float32 | float64](a, b T) T { return a*b + a - T(3) + b - b + b - b }
+func scaled[T float32 | float64](a, b T) T { return (a + b - b + b - b + b - b) * b }
 //go:noinline
 func product(a, b complex128) complex128 { return a * b }
 func main() {
