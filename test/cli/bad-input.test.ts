@@ -24,7 +24,7 @@ test(
   1,
   /only for linux\/amd64, but GOOS\/GOARCH is darwin\/amd64/,
 );
-test("another GOARCH", refused, { env: { GOARCH: "arm64" } }, 1, /but GOOS\/GOARCH is linux\/arm64/);
+test("another GOARCH", refused, { env: { GOARCH: "riscv64" } }, 1, /but GOOS\/GOARCH is linux\/riscv64/);
 test(
   "an open quote in CGO_CFLAGS",
   refused,

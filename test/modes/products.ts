@@ -30,7 +30,7 @@ ${["float32", "float64"]
   )
   .join("")}
 func blend[T float32 | float64](a, b T) T { return a*b + a - T(3) + b - b + b - b }
-func scaled[T float32 | float64](a, b T) T { return (a + b - b + b - b + b - b) * b }
+func scaled[T float32 | float64](a, b T) T { return (a${" + b - b".repeat(7)}) * b }
 //go:noinline
 func product(a, b complex128) complex128 { return a * b }
 func main() {
