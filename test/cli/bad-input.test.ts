@@ -22,7 +22,7 @@ test(
   refused,
   { env: { GOOS: "darwin" } },
   1,
-  /only for linux\/amd64, but GOOS\/GOARCH is darwin\/amd64/,
+  /only for linux\/amd64 and linux\/arm64, but GOOS\/GOARCH is darwin\/amd64/,
 );
 test("another GOARCH", refused, { env: { GOARCH: "riscv64" } }, 1, /but GOOS\/GOARCH is linux\/riscv64/);
 test(
