@@ -1,0 +1,2 @@
+import "./select.ts";
+import "../language/collector.test.ts";
