@@ -3,6 +3,7 @@
 import { Snapshot } from "../../driver/inputs/snapshot.ts";
 import { WarmState } from "../../driver/session/warm-state.ts";
 import type { Caller } from "../../host/process/caller.ts";
+import { isOn } from "../../host/switches.ts";
 import { describeFailure, ExitCode, NeedsGoCommand, UserError } from "../../host/user-error.ts";
 import type { CommandRunner, Ending } from "../server/runner.ts";
 import { commands } from "./commands.ts";
@@ -14,16 +15,14 @@ async function perform(
   isWatched: boolean,
 ): Promise<Ending> {
   const snapshot = isWatched ? new Snapshot(warm.files) : null;
+  let mayFallBack = false;
   try {
     const command = commands.find((candidate) => candidate.name === name);
     if (command === undefined || !("build" in command)) throw new UserError(`${name} is not a building command`);
-    const { SIMMER_FALLBACK = "" } = caller.environment;
-    if (!["", "on", "off"].includes(SIMMER_FALLBACK))
-      throw new UserError(`SIMMER_FALLBACK=${SIMMER_FALLBACK}: expected on or off`);
+    mayFallBack = isOn(caller.environment, "SIMMER_FALLBACK");
     const ending = await command.build(words, { caller, warm, inputs: snapshot });
     return { ...(typeof ending === "number" ? { exitCode: ending } : ending), inputs: snapshot?.observations };
   } catch (error) {
-    const mayFallBack = caller.environment.SIMMER_FALLBACK !== "off";
     if (error instanceof NeedsGoCommand && mayFallBack)
       return { exitCode: ExitCode.failure, fallbackReason: error.reason };
     const text = caller.signal.aborted ? "" : describeFailure(error);

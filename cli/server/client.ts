@@ -9,6 +9,7 @@ import type { Caller, CallerFacts, Stream } from "../../host/process/caller.ts";
 import { type Child, hasChildren, startChild } from "../../host/process/child.ts";
 import { type InheritedState, inheritedState } from "../../host/process/inherited-state.ts";
 import { type ProcessRequest, runProcess } from "../../host/process/process.ts";
+import { isOn } from "../../host/switches.ts";
 import { ExitCode, UserError } from "../../host/user-error.ts";
 import { standardOutput } from "../terminal/exit.ts";
 import { runGo } from "./go-command.ts";
@@ -37,10 +38,7 @@ function ownFacts({ environment }: InheritedState): CallerFacts {
 }
 
 function wantsServer(words: readonly string[]): boolean {
-  const { SIMMER_SERVER = "" } = process.env;
-  if (!["", "on", "off"].includes(SIMMER_SERVER))
-    throw new UserError(`SIMMER_SERVER=${SIMMER_SERVER}: expected on or off`);
-  return SIMMER_SERVER !== "off" && !words.some((word) => ownStream.test(word));
+  return isOn(process.env, "SIMMER_SERVER") && !words.some((word) => ownStream.test(word));
 }
 
 function runForServer(socket: Socket, id: number, { program, words, ...origin }: ProcessRequest): void {

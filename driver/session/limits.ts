@@ -2,6 +2,7 @@
 
 import { usableMemory } from "../../host/memory.ts";
 import type { Environment } from "../../host/process/process.ts";
+import { isOn } from "../../host/switches.ts";
 import { UserError } from "../../host/user-error.ts";
 
 export interface Limits {
@@ -31,11 +32,8 @@ function amountOf(
 }
 
 export function limitsOf(environment: Environment): Limits {
-  const { SIMMER_PRECOMPILE = "" } = environment;
-  if (!["", "on", "off"].includes(SIMMER_PRECOMPILE))
-    throw new UserError(`SIMMER_PRECOMPILE=${SIMMER_PRECOMPILE}: expected on or off`);
   return {
-    precompiles: SIMMER_PRECOMPILE !== "off",
+    precompiles: isOn(environment, "SIMMER_PRECOMPILE"),
     cacheBytes: amountOf(environment, "SIMMER_CACHE_LIMIT", sizes) ?? 10 * gibibyte,
     serverBytes: amountOf(environment, "SIMMER_SERVER_MEMORY", sizes) ?? usableMemory() / 4,
     idleSeconds: Math.min(amountOf(environment, "SIMMER_SERVER_IDLE", times) ?? 1800, longestIdleSeconds),

@@ -10,7 +10,13 @@ import { generateProgram, modulePath, type Program, packagesOf } from "./program
 const stress = { GOGC: "1", GODEBUG: "clobberfree=1" };
 const failedRun = (error: Error) => ({ exitCode: 1, output: error.message });
 
-async function build(workshop: Workshop, folder: string, packages: Map<string, string>, withGc: boolean) {
+async function build(
+  workshop: Workshop,
+  folder: string,
+  packages: Map<string, string>,
+  withGc: boolean,
+  mainFlags: string[] = [],
+) {
   const tool = withGc ? "gc" : "simmer";
   const config = join(folder, `${tool}.importcfg`);
   copyFileSync(workshop.standardConfig, config);
@@ -18,9 +24,7 @@ async function build(workshop: Workshop, folder: string, packages: Map<string, s
     const [file, archive] = [`${name}.go`, `${tool}-${name}.a`].map((base) => join(folder, base));
     writeFileSync(file, source);
     const path = name === "main" ? name : `${modulePath}/${name}`;
-    // gc's optimiser takes most of its time. The order of evaluation may depend on it, and so may arm64's fused products.
-    const isPlain = withGc && name === "main" && processor === "amd64";
-    const flags = ["-importcfg", config, ...(isPlain ? ["-N", "-l"] : [])];
+    const flags = ["-importcfg", config, ...(name === "main" ? mainFlags : [])];
     await (withGc ? workshop.compileWithGc : workshop.compile).call(workshop, path, archive, [...flags, file]);
     appendFileSync(config, `packagefile ${path}=${archive}\n`);
   }
@@ -31,8 +35,13 @@ async function build(workshop: Workshop, folder: string, packages: Map<string, s
 /** gc gave no answer, through a fault of its own or of the generator. */
 export class OracleError extends Error {}
 
-async function outputOfGc(workshop: Workshop, folder: string, packages: Map<string, string>): Promise<string> {
-  const { exitCode, output } = await build(workshop, folder, packages, true).then(runProgram, failedRun);
+async function outputOfGc(
+  workshop: Workshop,
+  folder: string,
+  packages: Map<string, string>,
+  flags: string[],
+): Promise<string> {
+  const { exitCode, output } = await build(workshop, folder, packages, true, flags).then(runProgram, failedRun);
   if (exitCode !== 0) throw new OracleError(output);
   return output;
 }
@@ -41,14 +50,20 @@ async function outputOfGc(workshop: Workshop, folder: string, packages: Map<stri
 export function disagreements(workshop: Workshop, programs: Program[]): Promise<Map<string, string>> {
   return workshop.inFolder(async (folder) => {
     const packages = packagesOf(programs);
-    const expected = await outputOfGc(workshop, folder, packages);
+    // Most values do not depend on gc's optimiser, which takes most of its time. The order of evaluation may.
+    const expected = await outputOfGc(workshop, folder, packages, ["-N", "-l"]);
     const actual = await build(workshop, folder, packages, false).then(
       (program) => runProgram(program, [], { env: stress }),
       failedRun,
     );
     const [wanted, lines] = [expected, actual.output].map((output) => output.split("\n"));
     if (actual.exitCode !== 0 || lines.length !== wanted.length) return new Map([["", actual.output]]);
-    const differing = wanted.flatMap((line, index) => (line === lines[index] ? [] : [[line, lines[index]]]));
+    // On arm64 the optimiser decides which products are fused, and either of gc's answers is right.
+    const mayDiffer = processor === "arm64" && expected !== actual.output;
+    const others = mayDiffer ? (await outputOfGc(workshop, folder, packages, [])).split("\n") : wanted;
+    const differing = wanted.flatMap((line, index) =>
+      [line, others[index]].includes(lines[index]) ? [] : [[line, lines[index]]],
+    );
     return new Map(differing.map(([one, other]) => [one.split(" ")[0], `gc:     ${one}\nSimmer: ${other}`]));
   });
 }

@@ -74,7 +74,7 @@ func scopes() {
 	if pointer.Width == 1 {
 		fmt.Println(name) // before shadow
 		name := "inner"
-		fmt.Println(name) // after shadow
+		fmt.Print(name + "\n") // after shadow
 	}
 	count, step := 0, 3
 	add := func() {

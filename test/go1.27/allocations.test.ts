@@ -1,0 +1,2 @@
+import "./select.ts";
+import "../language/allocations.test.ts";
