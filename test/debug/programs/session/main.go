@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 )
 
 type Color int
@@ -100,7 +101,7 @@ func main() {
 	ready, done := make(chan int), make(chan int)
 	go wait(ready, done)
 	<-ready
-	for range 100 {
+	for stacks := make([]byte, 4096); !strings.Contains(string(stacks[:runtime.Stack(stacks, true)]), "[chan receive]"); {
 		runtime.Gosched()
 	}
 	rect := Rect{Name: "door", Width: 2, Height: 3}
