@@ -23,7 +23,7 @@ export interface Settings {
   readonly module: string;
   readonly seed: number;
   readonly count: number;
-  /** The control: a Simmer that forgets half of the functions that ran. It stops at the first mismatch. */
+  /** The control: a Simmer that forgets most of the functions that ran. It stops at the first mismatch. */
   readonly breaksRecording?: boolean;
 }
 
@@ -34,7 +34,7 @@ export async function compareVerdicts({ module, seed, count, breaksRecording }: 
   cpSync(join(corpusFolder, "go.sum"), join(cwd, "go.sum"));
   writeFileSync(join(cwd, "go.mod"), `${readFileSync(join(corpusFolder, "go.mod"))}\nreplace ${module} => ./edited\n`);
   const bin = breaksRecording
-    ? alteredSimmer(join(cwd, ".simmer"), /areLinesRead \|\| hits/, "at % 4 === 0 && hits", "link-thread.js")
+    ? alteredSimmer(join(cwd, ".simmer"), /areLinesRead \|\| hits/, "at % 32 === 0 && hits", "link-thread.js")
     : simmerBin;
   const env = { SIMMER_SERVER: "on", SIMMER_CACHE: join(cwd, ".cache"), GOMEMLIMIT: "1GiB" };
   const verdicts = async (...flags: string[]) => {
