@@ -1,6 +1,6 @@
 // Tells the files that a test run made for itself from those that it may have been given.
 
-import { readdirSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
 import { isInside } from "../../host/paths.ts";
 import type { Environment } from "../../host/process/process.ts";
@@ -32,6 +32,14 @@ export class FolderListings {
     if (entries) this.names.set(folder, namesOf(entries));
     for (const entry of entries ?? []) if (isDeep && entry.isDirectory()) this.list(join(folder, entry.name), true);
   }
+}
+
+/** Whether a run made a path with `os.CreateTemp` or `os.MkdirTemp`, whose names hold a random number, and left it behind. */
+export function isLeftInTemporaryFolder(path: string, temporary: string, startedAt: number): boolean {
+  const [name] = relative(temporary, path).split("/");
+  if (!isInside(path, temporary) || !/\d{6}/.test(name)) return false;
+  // A file system that keeps no such time gives zero.
+  return (optionally(() => statSync(join(temporary, name)))?.birthtimeMs ?? 0) >= startedAt;
 }
 
 const stateFolders = {

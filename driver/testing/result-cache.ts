@@ -15,7 +15,7 @@ import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts
 import type { Session } from "../session/session.ts";
 import { binaryArguments, type TestCommandLine } from "./flags.ts";
 import { type ProbedBinary, type SelfAccess, type Usage, usageSchema } from "./footprints.ts";
-import { FolderListings, isSavedState } from "./own-files.ts";
+import { FolderListings, isLeftInTemporaryFolder, isSavedState } from "./own-files.ts";
 import type { UnloggedReads } from "./unlogged-reads.ts";
 
 const passSchema = z.object({
@@ -244,6 +244,7 @@ export class ResultCache {
       snapshot.add(path, "status");
       return isState || listings.wasAbsent(path, holder) || isUntouched(statSync(holder));
     }
+    if (!isOwn && isLeftInTemporaryFolder(path, temporary, run.startedAt)) return true;
     // The log does not tell a write from a read, and what a run saves for its user is no input.
     if (isState && !isUntouched(status)) return true;
     const startedAt = status.isDirectory() && listings.hasSameEntries(path) ? undefined : run.startedAt;

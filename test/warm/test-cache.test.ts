@@ -159,6 +159,7 @@ test.serial("a test may write files of its own, and still depends on the state t
 import (
 	"os"
 	"testing"
+	"time"
 )
 
 func TestWrites(t *testing.T) {
@@ -174,6 +175,8 @@ func TestWrites(t *testing.T) {
 		os.RemoveAll(name)
 	}
 	os.ReadDir("testdata")
+	time.Sleep(50 * time.Millisecond)
+	os.CreateTemp("", "left-behind-000000")
 	if text, _ := os.ReadFile(state + "/setting"); string(text) != "pass" {
 		t.Fail()
 	}
@@ -181,6 +184,8 @@ func TestWrites(t *testing.T) {
 `,
   }).withServer();
   repository.env.XDG_CONFIG_HOME = repository.path("../state");
+  repository.write("../temporary/other", "");
+  repository.env.TMPDIR = repository.path("../temporary");
   t.is(await outcome(repository, "./lib"), "ran");
   t.is(await outcome(repository, "./lib"), "cached");
   repository.write("../state/setting", "fail");
