@@ -32,9 +32,9 @@ export function plainTerminal(caller: Caller, { v = false }: BuildFlags): Termin
 const ownFlags = ["O", "report", "trace", "junit", "shard"];
 
 /** Whether the go command could take over. */
-function hasGoEquivalent<Flags extends BuildFlags, Screen>(
+function hasGoEquivalent<Flags extends BuildFlags>(
   { inputs }: Invocation,
-  request: BuildingRequest<Flags, Screen>,
+  request: Pick<BuildingRequest<Flags, unknown>, "flags" | "forBuild" | "isOwnCommand">,
 ): boolean {
   const given: Record<string, unknown> = request.forBuild?.(request.flags) ?? request.flags;
   const isWatched = inputs !== null;
@@ -91,8 +91,10 @@ export function withVersions<Result>(
   work: (invocation: Invocation, patterns: readonly string[]) => Promise<Result>,
 ): Promise<Result> {
   if (!patterns.some(isVersioned)) return work(invocation, patterns);
-  if (flags.C !== undefined || flags.modfile !== undefined || flags.mod === "vendor" || flags.overlay !== undefined)
-    throw new NeedsGoCommand("-C, -modfile, -mod=vendor and -overlay are not supported with PACKAGE@VERSION");
+  if (flags.C !== undefined || flags.modfile !== undefined || flags.mod === "vendor" || flags.overlay !== undefined) {
+    const refusal = new NeedsGoCommand("-C, -modfile, -mod=vendor and -overlay are not supported with PACKAGE@VERSION");
+    throw hasGoEquivalent(invocation, { flags }) ? refusal : new UserError(refusal.message);
+  }
   return inVersionedModule(invocation.caller, patterns, (caller, paths) => work({ ...invocation, caller }, paths));
 }
 

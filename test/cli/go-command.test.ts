@@ -38,6 +38,8 @@ test("what Simmer cannot build goes to go whole, with one line, unless that is t
   t.deepEqual(handedOver.stderr.match(/^simmer.*/gm), ["simmer: -n is not supported, so the go command takes over"]);
   t.regex(handedOver.stderr, /\/compile -o /);
   t.like(await repository.simmer("build", "-n", "-report", "report.json"), { exitCode: 1 });
+  const versioned = await repository.simmer("install", "-O", "-mod=vendor", "example.org/tool@v1.0.0");
+  t.regex(versioned.stderr, /^simmer: .* with PACKAGE@VERSION: use the go command for such a build\n$/);
   t.notRegex((await repository.simmer("build", "./bad")).stderr, /takes over/);
 
   repository.env.GOOS = "windows";
