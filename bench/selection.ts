@@ -20,24 +20,30 @@ if (!(edits >= 1) || !Object.hasOwn(programs, name)) {
   process.exit(2);
 }
 const tools: Tool[] = flags["without-go"] ? ["simmer"] : ["simmer", "go"];
-const checkout = new Checkout(programs[name as keyof typeof programs]);
-const files = libraryFiles(checkout.module);
+// Some tests write in their testdata, so in one checkout each tool would spoil the other's cached passes.
+const checkouts = tools.map(() => new Checkout(programs[name as keyof typeof programs]));
+const files = libraryFiles(checkouts[0].module);
 const random = new Random(1);
 
 /** Every function is equally likely. Gives the file. */
 function editBody(serial: number): string {
   const bodies = files.flatMap((file) => {
-    const text = readFileSync(join(checkout.module, file), "utf8");
+    const text = readFileSync(join(checkouts[0].module, file), "utf8");
     return Array.from(text.matchAll(/^func .*\{\n/gm), (match) => ({ file, text, at: match.index + match[0].length }));
   });
   const { file, text, at } = random.pick(bodies);
   const statement = `\tif len(make(chan int)) == 1 { panic("edit ${serial}") }\n`;
-  writeFileSync(join(checkout.module, file), text.slice(0, at) + statement + text.slice(at));
+  for (const { module } of checkouts) writeFileSync(join(module, file), text.slice(0, at) + statement + text.slice(at));
   return file;
 }
 
 function runTests(tool: Tool, packages: readonly string[]): { milliseconds: number; ran: string[]; failed: string[] } {
-  const { milliseconds, output } = checkout.run(tool, ["test", "-short", "-vet=off", ...packages]);
+  const { milliseconds, output } = checkouts[tools.indexOf(tool)].run(tool, [
+    "test",
+    "-short",
+    "-vet=off",
+    ...packages,
+  ]);
   const matching = (pattern: RegExp): string[] => Array.from(output.matchAll(pattern), ([, path]) => path);
   return { milliseconds, ran: matching(/^(?:ok|FAIL) *\t(\S+)\t[\d.]+s/gm), failed: matching(/^FAIL\t(\S+)/gm) };
 }
@@ -66,4 +72,4 @@ if (tools.includes("go")) {
   const [binaries, time] = [0, 1].map((index) => (totals[index] / totals[index + 2]).toFixed(3));
   console.log(`\nSimmer / go: ${binaries} of the binaries, in ${time} of the time.`);
 }
-checkout.close();
+for (const checkout of checkouts) checkout.close();
