@@ -153,11 +153,15 @@ export class ResultCache {
     const lines = log.slice(logStart.length).split("\n").slice(0, -1);
     const self: SelfAccess = { opens: 0, isInspected: false };
     const observed = new Set<string>();
+    let lastVariable: string | undefined;
     for (const line of lines) {
+      // Code that asks for a variable in a loop logs it hundreds of thousands of times.
+      if (line === lastVariable) continue;
       const [, operation, name] = /^(getenv|chdir|stat|open) (.*)$/s.exec(line) ?? [];
       if (operation === undefined) return;
       if (operation === "getenv") {
         variables.add(name);
+        lastVariable = line;
         continue;
       }
       // Go refuses such a name without asking the system.
