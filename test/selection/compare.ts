@@ -39,8 +39,8 @@ export async function compareVerdicts({ module, seed, count, breaksRecording }: 
   const env = { SIMMER_SERVER: "on", SIMMER_CACHE: join(cwd, ".cache"), GOMEMLIMIT: "1GiB" };
   const verdicts = async (...flags: string[]) => {
     const words = ["test", ...modeFlags, "-short", "-timeout=20s", ...flags, `${module}/...`];
-    // A mutation may allocate without end. The server, which reserves much more, is running by now.
-    const limited = ["-c", 'ulimit -d 4000000; exec "$@"', "sh", bin, ...words];
+    // A mutation may allocate without end. The server gets this limit too, and V8 reserves 3 GB beyond what it uses.
+    const limited = ["-c", 'ulimit -d 7000000; exec "$@"', "sh", bin, ...words];
     const { stdout, stderr } = await execute("sh", limited, { cwd, env });
     if (!/^(ok|FAIL)/m.test(stdout)) throw new Error(`simmer test gave no verdict:\n${stderr}`);
     return Array.from(stdout.matchAll(/^(ok|FAIL) *\t(\S+)[\t ](.*)/gm), ([, verdict, path, rest]) => ({
@@ -54,7 +54,6 @@ export async function compareVerdicts({ module, seed, count, breaksRecording }: 
   const random = new Random(seed);
   const files = libraryFiles(edited);
   try {
-    await execute(bin, ["build", `${module}/...`], { cwd, env });
     const start = await verdicts();
     const failingIn = (list: typeof start) => list.filter(({ verdict }) => verdict !== "ok").length;
     const brokenIn = (list: typeof start) => list.filter(({ verdict }) => verdict === "broken").length;
