@@ -15,7 +15,7 @@ const ticksPerSecond = 100;
 const samplingMilliseconds = 50;
 
 /** The processor time of a process's finished descendants, and its own if that is asked for. */
-function processorSeconds(pid: number | undefined, withOwn: boolean): number {
+export function processorSeconds(pid: number | undefined, withOwn: boolean): number {
   if (pid === undefined) return 0;
   const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
   return fields.slice(withOwn ? 11 : 13, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / ticksPerSecond;
