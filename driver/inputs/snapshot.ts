@@ -24,7 +24,12 @@ export class Snapshot {
   }
 
   get isCertain(): boolean {
-    return this.observations.every(([, , value]) => value !== unknown);
+    return this.uncertainPaths.length === 0;
+  }
+
+  /** Those that changed after another process may have read them. */
+  get uncertainPaths(): string[] {
+    return this.observations.flatMap(([path, , value]) => (value === unknown ? path : []));
   }
 
   /** The first observation of a path counts, so that a change after it shows. */

@@ -13,6 +13,7 @@ import type { PackageNode } from "../graph/graph.ts";
 import { type Aspect, clockTick, namesIn } from "../inputs/file-state-cache.ts";
 import { firstOutdated, type Observation, Snapshot } from "../inputs/snapshot.ts";
 import type { Session } from "../session/session.ts";
+import { ChangedFiles } from "./changed-files.ts";
 import { binaryArguments, type TestCommandLine } from "./flags.ts";
 import { type ProbedBinary, type SelfAccess, type Usage, usageSchema } from "./footprints.ts";
 import { FolderListings, isLeftInTemporaryFolder, isSavedState } from "./own-files.ts";
@@ -41,6 +42,7 @@ export interface TestResult {
 interface RunStart {
   readonly startedAt: number;
   readonly listings: FolderListings;
+  readonly changedFiles: ChangedFiles;
 }
 
 /** What is known of one run while its log is read. */
@@ -72,8 +74,8 @@ export function expireTestResults(store: Store): void {
 
 export class ResultCache {
   readonly isEnabled: boolean;
-  /** Why no pass holds. */
-  reason: string;
+  /** Why the latest pass does not hold. */
+  private objection: string | undefined;
   /** The names of the binary that were tried in vain. */
   private readonly keys: string[] = [];
   private expiry: number | undefined;
@@ -97,7 +99,14 @@ export class ResultCache {
       !flags.c &&
       !flags.o &&
       this.words.every((word) => cacheableFlag.test(word));
-    this.reason = this.isEnabled ? "it has no earlier pass" : "this command's results are not cached";
+  }
+
+  /** Why no pass holds. */
+  get reason(): string {
+    if (!this.isEnabled) return "this command's results are not cached";
+    if (this.objection !== undefined) return this.objection;
+    const { culprit } = this.changedFiles();
+    return culprit === undefined ? "it has no earlier pass" : `${this.nameOf(culprit)} changed during its last run`;
   }
 
   /** An earlier pass that still holds. `binary` is one name for the binary's content, of several. */
@@ -123,14 +132,16 @@ export class ResultCache {
       for (const candidate of passes) refused.add(identityOf(candidate));
       return candidates[differences.indexOf(null)];
     });
-    this.reason = reason ?? this.reason;
+    this.objection = reason ?? this.objection;
     if (pass === undefined) binary.prepare();
     return pass && this.use(pass);
   }
 
   /** Call it just before a run, and give its value to `record`. */
   begin(): RunStart {
-    return { listings: new FolderListings(this.folder), startedAt: Date.now() };
+    const changedFiles = this.changedFiles();
+    changedFiles.capture();
+    return { listings: new FolderListings(this.folder), changedFiles, startedAt: Date.now() };
   }
 
   /** Takes note of a run. `result` is null if it is not to be cached. */
@@ -147,7 +158,7 @@ export class ResultCache {
     const snapshot = new Snapshot(this.session.warm.files);
     const variables = new Set(runtimeVariables);
     const run = { ...start, snapshot, checkout, unloggedReads };
-    let isCertain = true;
+    const removed: string[] = [];
     let usesFullNames = false;
     let folder = this.folder;
     const lines = log.slice(logStart.length).split("\n").slice(0, -1);
@@ -171,14 +182,16 @@ export class ResultCache {
       if (path === this.probed?.file || /^\/proc\/[^/]+\/exe$/.test(path)) {
         if (how === "open") self.opens++;
         else self.isInspected = true;
-      } else if (!observed.has(how + path)) isCertain = this.observe(run, path, how) && isCertain;
+      } else if (!observed.has(how + path) && !this.observe(run, path, how)) removed.push(path);
       observed.add(how + path);
       usesFullNames ||= isInside(name, checkout);
       if (operation === "chdir") folder = name;
     }
     const { observations } = snapshot;
     this.watch(observations.map(([path, aspect]) => [path, aspect, snapshot.files.look(path, aspect).value]));
-    if (result === null || !isCertain || !snapshot.isCertain) return;
+    const unsettled = [...removed, ...snapshot.uncertainPaths];
+    start.changedFiles.save(unsettled);
+    if (result === null || unsettled.length > 0) return;
     // This is the package's folder, and `os.Getwd` reads it.
     if (result.output.includes(checkout) || unloggedReads.maySeeFolder(this.folder, usesFullNames))
       variables.add("PWD");
@@ -194,6 +207,14 @@ export class ResultCache {
     this.save(pass, this.keys);
     const { probed } = this;
     if (probed) this.save({ ...pass, usage: await probed.usage(self) }, [this.usageKey(probed)]);
+  }
+
+  private changedFiles(): ChangedFiles {
+    return new ChangedFiles(this.session.store, this.session.warm.files, this.folder);
+  }
+
+  private nameOf(path: string): string {
+    return relative(this.session.caller.folder, path) || ".";
   }
 
   private usageKey({ variant }: ProbedBinary): string {
@@ -220,7 +241,7 @@ export class ResultCache {
     const variable = pass.variables.find(([name, digest]) => this.variableDigest(name) !== digest);
     if (variable) return `$${variable[0]} changed`;
     const file = firstOutdated(this.observationsOf(pass), warm.files);
-    return file ? `${relative(this.session.caller.folder, file[0]) || "."} changed` : null;
+    return file ? `${this.nameOf(file[0])} changed` : null;
   }
 
   private use(pass: Pass): TestResult {
@@ -234,7 +255,7 @@ export class ResultCache {
 
   /** Says false for a path that may have been removed during the run. */
   private observe(run: Run, path: string, how: "open" | "stat" | "listed"): boolean {
-    const { snapshot, checkout, unloggedReads, listings } = run;
+    const { snapshot, checkout, unloggedReads, listings, changedFiles } = run;
     const isOwn = isInside(path, checkout);
     const temporary = resolve(this.environment.TMPDIR || "/tmp");
     if (!isOwn && (path === temporary || /^\/(proc|sys|dev)(\/|$)/.test(path))) return true;
@@ -251,7 +272,10 @@ export class ResultCache {
     if (!isOwn && isLeftInTemporaryFolder(path, temporary, run.startedAt)) return true;
     // The log does not tell a write from a read, and what a run saves for its user is no input.
     if (isState && !isUntouched(status)) return true;
-    const startedAt = status.isDirectory() && listings.hasSameEntries(path) ? undefined : run.startedAt;
+    const isAsBefore = status.isDirectory()
+      ? listings.hasSameEntries(path)
+      : !isUntouched(status) && changedFiles.isRestored(path);
+    const startedAt = isAsBefore ? undefined : run.startedAt;
     const since = status.isDirectory() ? undefined : startedAt;
     snapshot.add(path, "status", since);
     if (unloggedReads.maySeeMode(how === "stat")) snapshot.add(path, "mode", since);

@@ -194,3 +194,35 @@ func TestWrites(t *testing.T) {
   repository.write("lib/testdata/scratch", "");
   t.is(await outcome(repository, "./lib"), "failed");
 });
+
+test.serial("a test may change a file that it reads, if the file ends as it began", async (t) => {
+  const repository = new Repository(t, {
+    "lib/testdata/verdict": "pass",
+    "lib/lib_test.go": `package lib
+
+import (
+	"os"
+	"testing"
+	"time"
+)
+
+func Test(t *testing.T) {
+	const name = "testdata/verdict"
+	if text, _ := os.ReadFile(name); string(text) != "pass" {
+		t.Fail()
+	}
+	if text := os.Getenv("LEAVE"); text != "" {
+		os.WriteFile(name, []byte(text), 0o600)
+	}
+	os.Chtimes(name, time.Unix(2, 0), time.Unix(2, 0))
+}
+`,
+  }).withServer();
+  t.is(await outcome(repository, "./lib"), "ran");
+  t.is(await outcome(repository, "./lib"), "ran");
+  t.regex((await repository.simmer("explain")).stdout, /because lib\/testdata\/verdict changed during its last run/);
+  t.is(await outcome(repository, "./lib"), "cached");
+  repository.env.LEAVE = "fail";
+  t.is(await outcome(repository, "./lib"), "ran");
+  t.is(await outcome(repository, "./lib"), "failed");
+});
