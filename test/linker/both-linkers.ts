@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "../../compiler/base/text.ts";
+import { shownName } from "../../compiler/codegen/dwarf/function-writer.ts";
 import { formatImportConfig } from "../../toolchain/import-config.ts";
 import { exportStandardPackages } from "../../toolchain/standard-library.ts";
 import { findToolchain } from "../../toolchain/toolchain.ts";
@@ -59,9 +60,10 @@ const isOptional = /^(\w*Type|Typedef|Constant)\t|^Variable\t[^.]*$/;
 
 function compareFacts(ours: Facts, theirs: Facts, uncertain: ReadonlySet<string>): string[] {
   const differences: string[] = [];
+  const names = new Set([...uncertain].flatMap((name) => [name, shownName({ name })]));
   for (const subject of new Set([...ours.keys(), ...theirs.keys()])) {
     const sides = [ours, theirs].map((facts) => [...(facts.get(subject) ?? [])].sort().join("\n"));
-    if (sides[0] === sides[1] || uncertain.has(subject.split("\t")[1])) continue;
+    if (sides[0] === sides[1] || names.has(subject.split("\t")[1])) continue;
     const mayLack = isOptional.test(subject) && !subject.startsWith("Constant");
     if ((sides[0] === "" && mayLack) || (sides[1] === "" && isOptional.test(subject))) continue;
     differences.push(`${subject}: ours ${sides[0]}, the SDK's ${sides[1]}`);

@@ -26,7 +26,7 @@ import { Scopes } from "./scopes.ts";
 const isInlined = 1;
 
 /** The dot before type arguments is for the linker alone. */
-function shownName({ name }: LinkSymbol): string {
+export function shownName({ name }: Pick<LinkSymbol, "name">): string {
   return name.includes("[") ? name.replaceAll(`[${middleDot}`, "[") : name;
 }
 
