@@ -50,10 +50,15 @@ export function namesIn(value: string): string[] {
   return value === "" ? [] : value.split("/");
 }
 
-function listed(folder: string, wanted: (entry: Dirent) => boolean): string {
+/** Their names need not be UTF-8. */
+export function entriesOf(folder: string): Dirent[] {
   const entries = readdirSync(systemPath(folder), { withFileTypes: true, encoding: "latin1" });
   for (const entry of entries) if (/[^ -~]/.test(entry.name)) entry.name = fromByteString(entry.name);
-  return entries
+  return entries;
+}
+
+function listed(folder: string, wanted: (entry: Dirent) => boolean): string {
+  return entriesOf(folder)
     .filter(wanted)
     .map((entry) => entry.name)
     .sort()

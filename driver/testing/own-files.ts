@@ -1,10 +1,11 @@
 // Tells the files that a test run made for itself from those that it may have been given.
 
-import { readdirSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join, relative } from "node:path";
 import { isInside } from "../../host/paths.ts";
 import type { Environment } from "../../host/process/process.ts";
 import { optionally } from "../../host/user-error.ts";
+import { entriesOf } from "../inputs/file-state-cache.ts";
 
 const namesOf = (entries: readonly { name: string }[]): string[] => entries.map(({ name }) => name).sort();
 
@@ -24,11 +25,11 @@ export class FolderListings {
 
   hasSameEntries(folder: string): boolean {
     const before = this.names.get(folder);
-    return before !== undefined && optionally(() => readdirSync(folder).sort().join("/")) === before.join("/");
+    return before !== undefined && optionally(() => namesOf(entriesOf(folder)).join("/")) === before.join("/");
   }
 
   private list(folder: string, isDeep: boolean): void {
-    const entries = optionally(() => readdirSync(folder, { withFileTypes: true }));
+    const entries = optionally(() => entriesOf(folder));
     if (entries) this.names.set(folder, namesOf(entries));
     for (const entry of entries ?? []) if (isDeep && entry.isDirectory()) this.list(join(folder, entry.name), true);
   }

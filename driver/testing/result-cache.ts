@@ -4,6 +4,7 @@
 import { existsSync, readFileSync, type Stats, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import * as z from "zod/mini";
+import { fromByteString, hasStrayBytes, systemPath } from "../../host/byte-strings.ts";
 import { digestOf } from "../../host/files.ts";
 import { ancestorsOf, checkoutOf, isInside } from "../../host/paths.ts";
 import type { Environment } from "../../host/process/process.ts";
@@ -151,9 +152,8 @@ export class ResultCache {
     unloggedReads: UnloggedReads,
     result: TestResult | null,
   ): Promise<void> {
-    const log = optionally(() => readFileSync(logFile, "utf8")) ?? "";
-    // Node cannot name a file with bytes that are not UTF-8.
-    if (!log.startsWith(logStart) || !log.endsWith("\n") || log.includes("\uFFFD")) return;
+    const log = optionally(() => readFileSync(logFile, "latin1")) ?? "";
+    if (!log.startsWith(logStart) || !log.endsWith("\n")) return;
     const checkout = checkoutOf(this.folder);
     const snapshot = new Snapshot(this.session.warm.files);
     const variables = new Set(runtimeVariables);
@@ -168,9 +168,10 @@ export class ResultCache {
     for (const line of lines) {
       // Code that asks for a variable in a loop logs it hundreds of thousands of times.
       if (line === lastVariable) continue;
-      const [, operation, name] = /^(getenv|chdir|stat|open) (.*)$/s.exec(line) ?? [];
+      const [, operation, name] = /^(getenv|chdir|stat|open) (.*)$/s.exec(fromByteString(line)) ?? [];
       if (operation === undefined) return;
       if (operation === "getenv") {
+        if (hasStrayBytes(name)) return;
         variables.add(name);
         lastVariable = line;
         continue;
@@ -259,15 +260,15 @@ export class ResultCache {
     const isOwn = isInside(path, checkout);
     const temporary = resolve(this.environment.TMPDIR || "/tmp");
     if (!isOwn && (path === temporary || /^\/(proc|sys|dev)(\/|$)/.test(path))) return true;
-    const status = optionally(() => statSync(path));
+    const status = optionally(() => statSync(systemPath(path)));
     const isState = !isOwn && isSavedState(path, this.environment);
     const isUntouched = (seen: Stats): boolean => seen.ctimeMs < run.startedAt - clockTick(seen);
     if (status === undefined) {
-      const holder = ancestorsOf(dirname(path)).find((ancestor) => existsSync(ancestor)) as string;
+      const holder = ancestorsOf(dirname(path)).find((ancestor) => existsSync(systemPath(ancestor))) as string;
       // The test's own temporary files, whose names differ in every run.
       if (!isOwn && holder === temporary) return true;
       snapshot.add(path, "status");
-      return isState || listings.wasAbsent(path, holder) || isUntouched(statSync(holder));
+      return isState || listings.wasAbsent(path, holder) || isUntouched(statSync(systemPath(holder)));
     }
     if (!isOwn && isLeftInTemporaryFolder(path, temporary, run.startedAt)) return true;
     // The log does not tell a write from a read, and what a run saves for its user is no input.

@@ -1,6 +1,6 @@
 // Which runs of `simmer test` come from the cache.
 
-import { chmodSync, cpSync, rmSync, statSync, utimesSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import test from "ava";
 import { Repository } from "../support/repository.ts";
@@ -224,5 +224,33 @@ func Test(t *testing.T) {
   t.is(await outcome(repository, "./lib"), "cached");
   repository.env.LEAVE = "fail";
   t.is(await outcome(repository, "./lib"), "ran");
+  t.is(await outcome(repository, "./lib"), "failed");
+});
+
+test.serial("a test may read a file whose name is not UTF-8", async (t) => {
+  const repository = new Repository(t, {
+    "lib/testdata/other": "",
+    "lib/lib_test.go": `package lib
+
+import (
+	"os"
+	"testing"
+)
+
+func Test(t *testing.T) {
+	if text, _ := os.ReadFile("testdata/\\xe2\\xc3"); string(text) == "fail" {
+		t.Fail()
+	}
+}
+`,
+  }).withServer();
+  const file = Buffer.concat([Buffer.from(repository.path("lib/testdata/")), Buffer.of(0xe2, 0xc3)]);
+  t.is(await outcome(repository, "./lib"), "ran");
+  t.is(await outcome(repository, "./lib"), "cached");
+  writeFileSync(file, "pass");
+  await delay(50);
+  t.is(await outcome(repository, "./lib"), "ran");
+  t.is(await outcome(repository, "./lib"), "cached");
+  writeFileSync(file, "fail");
   t.is(await outcome(repository, "./lib"), "failed");
 });
