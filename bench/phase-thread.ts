@@ -52,7 +52,8 @@ function linesOf({ contents, membership }: Task): number {
 const { PHASES_LOG, PHASES_METER } = process.env;
 const meter = PHASES_METER === "bytes" ? allocationMeter() : clock();
 
-export default async function measureTask(task: Task): Promise<Outcome> {
+export default async function measureTask(task: Task | null): Promise<Outcome> {
+  if (task === null) return runTask(task);
   const costs = new Array<number>(Phase.FunctionCache + 1).fill(0);
   let current = Phase.Outside;
   listenToPhases((phase) => {

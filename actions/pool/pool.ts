@@ -13,6 +13,7 @@ import { reasonForSdkLinker } from "../link/flags.ts";
 import type { DriverLink } from "../link/own-link.ts";
 import { runSdkLink } from "../link/sdk-link.ts";
 import { FunctionCaches } from "./function-caches.ts";
+import { requestRelease } from "./heap-release.ts";
 import { LinkThreads } from "./link-threads.ts";
 import { Threads } from "./threads.ts";
 
@@ -51,16 +52,20 @@ const resourceLimits = {
   // Address space only: pages are touched as deep nesting needs them.
   stackSizeMb: 900,
   // Syntax trees live as long as their package, so a small young generation copies them again and again.
-  maxYoungGenerationSizeMb: 192,
+  maxYoungGenerationSizeMb: 96,
   maxOldGenerationSizeMb: 4096,
 };
+
+/** After this many bytes of source, a link needs so much memory that the compilers' garbage must make room. */
+const sourceOfLargeBuild = 64 << 20;
 
 export class ActionPool {
   readonly threads: number;
   readonly linkThreads = new LinkThreads();
-  private readonly compileThreads: Threads<Task>;
+  private readonly compileThreads: Threads<Task | null>;
   private readonly interfaceListeners = new Map<number, () => void>();
   private lastId = 0;
+  private sourceSinceRelease = 0;
   private functionCaches: FunctionCaches | null = null;
 
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
@@ -81,12 +86,14 @@ export class ActionPool {
   async run(action: Action, options: RunOptions = {}): Promise<Outcome> {
     const { folder = process.cwd(), contents, onInterface, environment, signal, membership } = options;
     if (action.kind === "link") {
+      if (this.sourceSinceRelease > sourceOfLargeBuild) this.releaseHeaps();
       return this.link(action, folder, options).catch((error: unknown) => ({
         exitCode: ExitCode.toolFailure,
         output: signal?.aborted ? "the link was cancelled\n" : `${describeFailure(error)}\n`,
       }));
     }
     const id = ++this.lastId;
+    for (const content of contents?.values() ?? []) this.sourceSinceRelease += content.length;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
     const functionCache = this.cacheFor(action, options);
     const task = { id, action, folder, contents, environment, membership, functionCache };
@@ -106,6 +113,13 @@ export class ActionPool {
       if (outcome.needsSdkLinker === undefined) return outcome;
     }
     return runSdkLink(action, new ActionFiles(folder, contents), { folder, environment, signal }, link?.scratch);
+  }
+
+  private releaseHeaps(): void {
+    this.sourceSinceRelease = 0;
+    requestRelease();
+    for (let count = this.compileThreads.started; count > 0; count--)
+      this.compileThreads.run(null, "collecting garbage", { signal: undefined });
   }
 
   private cacheFor(action: Action, { functionCache }: RunOptions): Uint8Array | null | undefined {

@@ -9,11 +9,19 @@ import type { Outcome } from "../actions.ts";
 import { runCompile } from "../compile/compile-action.ts";
 import { runPrepare } from "../prepare-action.ts";
 import { runStandard } from "../standard-action.ts";
+import { releaseIfRequested } from "./heap-release.ts";
 import type { InterfaceWritten, Task } from "./pool.ts";
 
 useForkCounter();
 
-export default async function runTask(task: Task): Promise<Outcome> {
+/** Null only wakes the thread. */
+export default async function runTask(task: Task | null): Promise<Outcome> {
+  const outcome = task ? await runAction(task) : { exitCode: ExitCode.success, output: "" };
+  await releaseIfRequested();
+  return outcome;
+}
+
+async function runAction(task: Task): Promise<Outcome> {
   const { id, action, folder, contents, environment, functionCache, membership } = task;
   tuneEngine();
   // A thread runs one task at a time, and has a copy of the environment to itself.

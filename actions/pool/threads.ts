@@ -32,6 +32,10 @@ export class Threads<Task> {
     this.piscina.on("error", () => {});
   }
 
+  get started(): number {
+    return this.piscina.threads.length;
+  }
+
   onMessage<Message>(listener: (message: Message) => void): void {
     this.piscina.on("message", listener);
   }

@@ -5,6 +5,7 @@ import { connect, type Socket } from "node:net";
 import { basename, dirname, join } from "node:path";
 import { commandBundle } from "../../host/installation.ts";
 import { openDescriptors } from "../../host/process/inherited-state.ts";
+import { usableProcessors } from "../../host/processors.ts";
 import { cacheFolder, isRunning, machineName, storeFolder } from "../../store/cache-folder.ts";
 import { receive, type ServerMessage, send } from "./messages.ts";
 
@@ -66,7 +67,8 @@ export function startServer(): Promise<void> {
   );
   const server = process.getBuiltinModule("node:child_process").spawn(process.execPath, [commandBundle, "--server"], {
     cwd: "/",
-    env: { PATH, HOME, SIMMER_CACHE: cacheFolder() },
+    // With glibc's many arenas, what the compilers have freed would be of no use to the linker.
+    env: { PATH, HOME, SIMMER_CACHE: cacheFolder(), MALLOC_ARENA_MAX: String(Math.max(2, usableProcessors())) },
     detached: true,
     stdio: ["ignore", "pipe", "ignore", ...further],
   });

@@ -31,3 +31,13 @@ test("an error in a shared package is reported once", async (t) => {
   t.is(exitCode, 1);
   t.deepEqual(stderr.match(/main\.go.*/g), ["main.go:109:11: undefined: missing"]);
 });
+
+test("the threads compile on after releasing their heaps for a large program's link", async (t) => {
+  const repository = new Repository(t, {
+    "main.go": 'package main\n\nimport "fmt"\n\nfunc main() { fmt.Println(1) }\n',
+    "padding.go": `package main\n${`// ${"x".repeat(1 << 10)}\n`.repeat(1 << 16)}`,
+  }).withServer();
+  t.is(await repository.run("."), "1\n");
+  repository.replace("main.go", "(1)", "(2)");
+  t.is(await repository.run("."), "2\n");
+});
