@@ -13,6 +13,8 @@ const everywhere = [
   "--max-inlined-bytecode-size-cumulative=150",
   // What lives long in a large package dies young in the next.
   "--no-allocation-site-pretenuring",
+  // The other processors are compiling too, so the collector's helpers would only wait for each other.
+  "--no-parallel-scavenge",
 ];
 
 /** Maglev, the quick optimiser, gives most of the gain for a small part of the cost. */
