@@ -1,4 +1,4 @@
-// Has the linker load a program's finished archives on an idle processor, while the others compile.
+// Has the linker load a program's finished archives while the last packages compile.
 
 import { setTimeout as delay } from "node:timers/promises";
 import type { Archive } from "../compile/package-builder.ts";
@@ -11,7 +11,8 @@ const patience = 5;
 /** Loading starts again once no more than this share of the packages that it had to leave out is unfinished. */
 const nextRound = 1 / 8;
 const fewestWorthRound = 16;
-const priority = -1;
+/** That of so many bytes of source: it starts among the last compiles, and not after them. */
+const priority = 100_000;
 
 /** Never rejects: the link itself reports what is wrong. */
 export async function preloadArchives(

@@ -11,6 +11,7 @@ import type { Timeline } from "../report/timeline.ts";
 
 export interface Job {
   readonly title: string;
+  /** For a compile, the bytes of source that wait for it. */
   readonly priority: number;
   readonly onStart: () => void;
   /** Called when the job's turn has come, so that only running jobs hold their inputs in memory. */
@@ -24,10 +25,12 @@ const bytesPerHelper = 1 << 20;
 /** The leader's own work outlasts that of any more. */
 const mostHelpers = 3;
 
-function helpersWanted({ action, contents, functionCache }: Prepared): number {
+/** The leader ends alone with this share of the work, which leaves a lane for that much else. */
+const finalShare = 1 / 8;
+
+function bytesToShare({ action, contents, functionCache }: Prepared): number {
   if (action.kind !== "compile" || functionCache || action.m || action.S || action.dump) return 0;
-  const bytes = action.files.filter(isGoFile).reduce((sum, name) => sum + (contents?.get(name)?.length ?? 0), 0);
-  return Math.min(Math.floor(bytes / bytesPerHelper), mostHelpers);
+  return action.files.filter(isGoFile).reduce((sum, name) => sum + (contents?.get(name)?.length ?? 0), 0);
 }
 
 /** After an interrupt, an action has this many milliseconds to end by itself, which keeps its thread warm. */
@@ -37,7 +40,7 @@ export class Scheduler {
   private readonly waiting: { priority: number; start: (lane: number) => void }[] = [];
   private readonly idleLanes: number[];
   private readonly running = new Set<Promise<unknown>>();
-  private readonly teams = new Map<Team, { title: string; prepared: Prepared }>();
+  private readonly teams = new Map<Team, { title: string; prepared: Prepared; bytes: number }>();
   private isClosed = false;
 
   constructor(
@@ -55,10 +58,11 @@ export class Scheduler {
       const { folder, onCommand } = this.caller;
       const writesNothing = ["onlyLoads", "question"].some((name) => name in (prepared.link ?? {}));
       if (!writesNothing) onCommand?.(folder, ["simmer", ...commandOf(prepared.action)]);
-      const wanted = helpersWanted(prepared);
+      const bytes = bytesToShare(prepared);
+      const wanted = Math.min(Math.floor(bytes / bytesPerHelper), mostHelpers);
       if (wanted === 0) return this.runNow(prepared);
       const team = new Team(wanted);
-      this.teams.set(team, { title: job.title.replace(/^\w+/, "help with"), prepared });
+      this.teams.set(team, { title: job.title.replace(/^\w+/, "help with"), prepared, bytes });
       this.dispatchSoon();
       try {
         return await this.runNow({ ...prepared, membership: team.leader });
@@ -132,9 +136,16 @@ export class Scheduler {
       while (this.idleLanes.length > 0 && this.waiting.length > 0) {
         this.waiting.pop()?.start(this.idleLanes.pop() as number);
       }
-      if (this.waiting.length > 0) for (const team of this.teams.keys()) team.dismiss();
+      if (this.waiting.length > 0) this.dismissHelpers();
       else if (!this.isStopped) this.sendHelpers();
     });
+  }
+
+  /** One that came back would have to read the declarations again, so a little work is left waiting. */
+  private dismissHelpers(): void {
+    for (const [team, { bytes }] of this.teams) {
+      if (this.waiting.reduce((sum, { priority }) => sum + priority, 0) > bytes * finalShare) team.dismiss();
+    }
   }
 
   private sendHelpers(): void {
