@@ -5,7 +5,7 @@ import { availableParallelism } from "node:os";
 import { parseFlags } from "../host/flags.ts";
 import type { CorpusProgram } from "../test/support/corpus.ts";
 import { type Bar, drawChart } from "./chart.ts";
-import { coldPrograms as programs } from "./cold-programs.ts";
+import { coldPrograms, largePrograms } from "./cold-programs.ts";
 import { type Measurement, residentMegabytes } from "./measure.ts";
 import { Workbench } from "./workbench.ts";
 
@@ -17,6 +17,7 @@ interface Round {
   readonly warmSeconds: number;
 }
 
+const programs = { ...coldPrograms, ...largePrograms };
 const editsBeforeWeighing = 5;
 
 async function measureRound(program: CorpusProgram, linkerFlags: string): Promise<Round> {
@@ -51,7 +52,7 @@ const table = {
 } as const;
 const { flags, operands } = parseFlags(table, process.argv.slice(2));
 const rounds = Number(flags.rounds ?? 1);
-const names = operands.length > 0 ? operands : Object.keys(programs);
+const names = operands.length > 0 ? operands : Object.keys(coldPrograms);
 if (!(rounds >= 1) || !names.every((name) => Object.hasOwn(programs, name))) {
   console.error(`usage: npm run bench -- [-rounds N] [-w] [-chart FILE] [${Object.keys(programs).join("] [")}]`);
   process.exit(2);

@@ -14,3 +14,15 @@ export const coldPrograms: Readonly<Record<string, CorpusProgram>> = {
     edited: "GenTLSConfig",
   },
 };
+
+/** Timed only when they are named, since go takes minutes. */
+export const largePrograms: Readonly<Record<string, CorpusProgram>> = {
+  prometheus: {
+    pinnedIn: join(import.meta.dirname, "large-program"),
+    module: "github.com/prometheus/prometheus",
+    main: "github.com/prometheus/prometheus/cmd/prometheus",
+    mainFile: "cmd/prometheus/main.go",
+    file: "util/strutil/strconv.go",
+    edited: "SanitizeLabelName",
+  },
+};

@@ -37,7 +37,9 @@ test("the threads compile on after releasing their heaps for a large program's l
     "main.go": 'package main\n\nimport "fmt"\n\nfunc main() { fmt.Println(1) }\n',
     "padding.go": `package main\n${`// ${"x".repeat(1 << 10)}\n`.repeat(1 << 16)}`,
   }).withServer();
-  t.is(await repository.run("."), "1\n");
+  await repository.build();
+  t.is(await repository.run(), "1\n");
   repository.replace("main.go", "(1)", "(2)");
-  t.is(await repository.run("."), "2\n");
+  await repository.build();
+  t.is(await repository.run(), "2\n");
 });
