@@ -52,7 +52,7 @@ const resourceLimits = {
   // Address space only: pages are touched as deep nesting needs them.
   stackSizeMb: 900,
   // Syntax trees live as long as their package, so a small young generation copies them again and again.
-  maxYoungGenerationSizeMb: 96,
+  maxYoungGenerationSizeMb: 192,
   maxOldGenerationSizeMb: 4096,
 };
 
