@@ -58,7 +58,7 @@ def _select(ctx, name, fields, contexts, cgo_outputs, is_covered, reads_cgo_line
     )
     return bundle
 
-def _compile_c(ctx, name, fields, flags, headers, folders, source = None, generated = None):
+def _compile_c(ctx, name, fields, flags, headers, folders, sources = [], generated = None):
     objects = ctx.actions.declare_file(name + ".objects")
     unused = ctx.actions.declare_file(name + ".unused")
     arguments = _arguments(ctx, "compile", fields)
@@ -67,15 +67,15 @@ def _compile_c(ctx, name, fields, flags, headers, folders, source = None, genera
     arguments.add("-unusedinputs", unused)
     arguments.add_all(folders, format_each = "-I=%s", uniquify = True)
     arguments.add_all(headers, format_each = "-header=%s")
-    arguments.add("-csources" if generated else "--", generated or source)
+    arguments.add_all("-csources" if generated else "--", sources or [generated])
     run_on_worker(
         ctx,
         arguments,
-        inputs = depset([flags, source or generated], transitive = [headers, toolchain_of(ctx).cgo]),
+        inputs = depset([flags] + (sources or [generated]), transitive = [headers, toolchain_of(ctx).cgo]),
         outputs = [objects, unused],
         unused_inputs_list = unused,
         mnemonic = "SimmerCompileC",
-        progress_message = "Compiling %s" % (source.short_path if source else "the C that cgo wrote for %s" % fields["label"]),
+        progress_message = "Compiling %s" % (sources[0].short_path if sources else "the C that cgo wrote for %s" % fields["label"]),
     )
     return objects
 
@@ -103,8 +103,13 @@ def _run_cgo(ctx, name, fields, contexts, selected):
     common = dict(flags = selected["cflags"], headers = depset([header], transitive = [headers]), folders = folders + [header.dirname])
     objects = [_compile_c(ctx, name + "/cgo", fields, generated = c_files, **common)]
     for source in fields["srcs"]:
-        if source.extension in C_EXTENSIONS + ["s"]:
-            objects.append(_compile_c(ctx, "%s/c/%s" % (name, source.short_path.replace("../", "external/")), fields, source = source, **common))
+        if source.extension in C_EXTENSIONS:
+            objects.append(_compile_c(ctx, "%s/c/%s" % (name, source.short_path.replace("../", "external/")), fields, sources = [source], **common))
+
+    # Most are for other platforms, or for Go's assembler, and are not worth an action each.
+    assembly = [source for source in fields["srcs"] if source.extension == "s"]
+    if assembly:
+        objects.append(_compile_c(ctx, name + "/assembly", fields, sources = assembly, **common))
     return go_files, objects
 
 def prepare_package(ctx, fields, is_covered, reads_cgo_lines = True):
