@@ -86,7 +86,7 @@ export class ActionPool {
   async run(action: Action, options: RunOptions = {}): Promise<Outcome> {
     const { folder = process.cwd(), contents, onInterface, environment, signal, membership } = options;
     if (action.kind === "link") {
-      if (this.sourceSinceRelease > sourceOfLargeBuild) this.releaseHeaps();
+      if (this.sourceSinceRelease > sourceOfLargeBuild) this.releaseHeaps(options);
       return this.link(action, folder, options).catch((error: unknown) => ({
         exitCode: ExitCode.toolFailure,
         output: signal?.aborted ? "the link was cancelled\n" : `${describeFailure(error)}\n`,
@@ -115,8 +115,9 @@ export class ActionPool {
     return runSdkLink(action, new ActionFiles(folder, contents), { folder, environment, signal }, link?.scratch);
   }
 
-  private releaseHeaps(): void {
-    this.sourceSinceRelease = 0;
+  private releaseHeaps({ link }: RunOptions): void {
+    // More compiles may follow the loading of archives.
+    if (!(link && "onlyLoads" in link)) this.sourceSinceRelease = 0;
     requestRelease();
     for (let count = this.compileThreads.started; count > 0; count--)
       this.compileThreads.run(null, "collecting garbage", { signal: undefined });
