@@ -1,8 +1,11 @@
 // Has the compile threads hand their garbage back to the system. V8 would keep it, since an idle thread is blocked.
 
+import { getHeapStatistics } from "node:v8";
 import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
 
 const name = "requests to release heaps";
+/** Only a huge package leaves more behind. */
+const mostIdleBytes = 640 << 20;
 
 /** Counts the requests. The main thread makes it, and the others find it. */
 const requests = (getEnvironmentData(name) as Int32Array | undefined) ?? new Int32Array(new SharedArrayBuffer(4));
@@ -15,9 +18,14 @@ export function requestRelease(): void {
   Atomics.add(requests, 0, 1);
 }
 
-export async function releaseIfRequested(): Promise<void> {
+function isBloated(): boolean {
+  const { total_heap_size, external_memory } = getHeapStatistics();
+  return total_heap_size + external_memory > mostIdleBytes;
+}
+
+export async function releaseIfDue(): Promise<void> {
   const latest = Atomics.load(requests, 0);
-  if (latest === answered || !process.features.inspector) return;
+  if ((latest === answered && !isBloated()) || !process.features.inspector) return;
   answered = latest;
   // Only this collection shrinks the young generation too. A session within the thread opens no port.
   const session = new (process.getBuiltinModule("node:inspector").Session)();

@@ -9,7 +9,7 @@ import type { Outcome } from "../actions.ts";
 import { runCompile } from "../compile/compile-action.ts";
 import { runPrepare } from "../prepare-action.ts";
 import { runStandard } from "../standard-action.ts";
-import { releaseIfRequested } from "./heap-release.ts";
+import { releaseIfDue } from "./heap-release.ts";
 import type { InterfaceWritten, Task } from "./pool.ts";
 
 useForkCounter();
@@ -17,7 +17,7 @@ useForkCounter();
 /** Null only wakes the thread. */
 export default async function runTask(task: Task | null): Promise<Outcome> {
   const outcome = task ? await runAction(task) : { exitCode: ExitCode.success, output: "" };
-  await releaseIfRequested();
+  await releaseIfDue();
   return outcome;
 }
 
