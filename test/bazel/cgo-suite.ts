@@ -8,6 +8,9 @@ import { standIns } from "./releases.ts";
 import { testsOn } from "./suite.ts";
 import { goDeps, type Workspace } from "./workspace.ts";
 
+const constant = (name: string, value: number) =>
+  `//go:build cgo\n\n.section .rodata\n.globl ${name}\n${name}: .long ${value}\n.section .note.GNU-stack,"",@progbits\n`;
+
 const files = {
   "MODULE.bazel": goDeps("org_example_third"),
   "go.mod": "module example.com\ngo 1.26\nrequire example.org/third v1.0.0\nreplace example.org/third => ./third\n",
@@ -33,7 +36,7 @@ cc_library(name = "clib", srcs = ["clib.c"], hdrs = ["clib.h"], deps = [":base"]
   "sum/BUILD.bazel": `${head}
 go_library(
     name = "sum",
-    srcs = ["sum.go", "plain.go", "pure.go", "back.c", "alone.c", "alone_windows.c", "local.h"],
+    srcs = ["sum.go", "plain.go", "pure.go", "back.c", "alone.c", "alone_windows.c", "local.h"] + glob(["*.s"]),
     cgo = True,
     cdeps = ["//clib"],
     copts = ["-DFIRST=100 -DSECOND=(200)"],
@@ -70,8 +73,15 @@ func Values() []int {
   "sum/local.h": "#define LOCAL 20\n",
   "sum/stray.h": "",
   "sum/back.c": '#include "_cgo_export.h"\nint back(void) { return Seven() + LOCAL; }\n',
-  "sum/alone.c":
-    "#ifndef FROM_BAZEL\n#define FROM_BAZEL 0\n#endif\nint alone(void) { return FIRST + SECOND + FROM_BAZEL; }\n",
+  "sum/alone.c": `#ifndef FROM_BAZEL
+#define FROM_BAZEL 0
+#endif
+extern const int plus, minus;
+int alone(void) { return FIRST + SECOND + FROM_BAZEL + plus + minus; }
+`,
+  "sum/plus.s": constant("plus", 4),
+  "sum/minus.s": constant("minus", -4),
+  "sum/minus_windows.s": "another platform\n",
   "sum/alone_windows.c": "#error another platform\n",
   "sum/sum_test.go": 'package sum\n\nimport "testing"\n\nfunc TestValues(t *testing.T) { Values(); Values() }\n',
   "app/BUILD.bazel": `${head}

@@ -33,7 +33,7 @@ test.serial("esbuild builds, its parser's tests pass, and a body edit runs one c
 
   const { file, edited } = programs.esbuild;
   workspace.replace(file, new RegExp(`^func ${edited}\\(.*\\{\\n`, "m"), '$&\tprintln("edited")\n');
-  t.deepEqual(await workspace.compiles("//cmd/esbuild", "//internal/js_parser:all"), [
+  t.deepEqual(await workspace.compiles(remote, "//cmd/esbuild", "//internal/js_parser:all"), [
     { archive: "internal/logger/logger.a", runner: "worker" },
   ]);
   workspace.write({ "input.ts": "let answer: number = 6 * 7" });
