@@ -3,13 +3,14 @@
 import { getHeapStatistics } from "node:v8";
 import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
 
-const name = "requests to release heaps";
+const counterName = "requests to release heaps";
 /** Only a huge package leaves more behind. */
 const mostIdleBytes = 640 << 20;
 
 /** Counts the requests. The main thread makes it, and the others find it. */
-const requests = (getEnvironmentData(name) as Int32Array | undefined) ?? new Int32Array(new SharedArrayBuffer(4));
-setEnvironmentData(name, requests);
+const requests =
+  (getEnvironmentData(counterName) as Int32Array | undefined) ?? new Int32Array(new SharedArrayBuffer(4));
+setEnvironmentData(counterName, requests);
 
 let answered = Atomics.load(requests, 0);
 
