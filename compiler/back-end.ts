@@ -14,12 +14,10 @@ import type { SymbolTable } from "./object/symbol.ts";
 const mostFunctions = 64;
 const mostValues = 20_000;
 
-/** Made on first use, and kept for the sake of its arrays. */
-let dwarfWriter: FunctionWriter | null = null;
-
 export class BackEnd implements FunctionSink {
   private readonly batch: { builder: Builder; position: Position }[] = [];
   private valueCount = 0;
+  private dwarfWriter: FunctionWriter | null = null;
 
   constructor(
     private readonly machine: Machine,
@@ -44,9 +42,9 @@ export class BackEnd implements FunctionSink {
   }
 
   private compile(builder: Builder, position: Position): void {
-    if (builder.source !== null) dwarfWriter ??= new FunctionWriter();
+    if (builder.source !== null) this.dwarfWriter ??= new FunctionWriter();
     try {
-      compileFunction(this.machine, dwarfWriter, builder, this.symbols, this.options);
+      compileFunction(this.machine, this.dwarfWriter, builder, this.symbols, this.options);
     } catch (error) {
       if (!(error instanceof FrameTooLarge)) throw error;
       this.diagnostics.push({ position, message: error.message });

@@ -10,7 +10,7 @@ import type { Processor } from "./sdk/platform.ts";
 
 export interface Target {
   readonly architecture: Architecture;
-  /** One serves all of a thread's compilations. */
+  /** It holds on to the symbols of the last function, so each compilation has its own. */
   readonly machine: Machine;
 }
 
@@ -19,9 +19,6 @@ const makers: Record<Processor, () => Target> = {
   arm64: () => ({ architecture: arm64Architecture, machine: new Arm64Machine() }),
 };
 
-const made: Partial<Record<Processor, Target>> = {};
-
 export function targetFor(processor: Processor): Target {
-  made[processor] ??= makers[processor]();
-  return made[processor];
+  return makers[processor]();
 }

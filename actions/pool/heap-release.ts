@@ -1,4 +1,5 @@
 // Has the compile threads hand their garbage back to the system. V8 would keep it, since an idle thread is blocked.
+// It is for large builds only, because this kind of collection also costs a thread most of its optimised code.
 
 import { getHeapStatistics } from "node:v8";
 import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";

@@ -65,7 +65,7 @@ export class ActionPool {
   private readonly compileThreads: Threads<Task | null>;
   private readonly interfaceListeners = new Map<number, () => void>();
   private lastId = 0;
-  private sourceSinceRelease = 0;
+  private sourceSinceLink = 0;
   private functionCaches: FunctionCaches | null = null;
 
   /** Starts `eagerThreads` at once, and the others when there is work for them. */
@@ -86,14 +86,16 @@ export class ActionPool {
   async run(action: Action, options: RunOptions = {}): Promise<Outcome> {
     const { folder = process.cwd(), contents, onInterface, environment, signal, membership } = options;
     if (action.kind === "link") {
-      if (this.sourceSinceRelease > sourceOfLargeBuild) this.releaseHeaps(options);
+      if (this.sourceSinceLink > sourceOfLargeBuild) this.releaseHeaps();
+      // More compiles may follow the loading of archives.
+      if (!(options.link && "onlyLoads" in options.link)) this.sourceSinceLink = 0;
       return this.link(action, folder, options).catch((error: unknown) => ({
         exitCode: ExitCode.toolFailure,
         output: signal?.aborted ? "the link was cancelled\n" : `${describeFailure(error)}\n`,
       }));
     }
     const id = ++this.lastId;
-    for (const content of contents?.values() ?? []) this.sourceSinceRelease += content.length;
+    for (const content of contents?.values() ?? []) this.sourceSinceLink += content.length;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
     const functionCache = this.cacheFor(action, options);
     const task = { id, action, folder, contents, environment, membership, functionCache };
@@ -115,9 +117,7 @@ export class ActionPool {
     return runSdkLink(action, new ActionFiles(folder, contents), { folder, environment, signal }, link?.scratch);
   }
 
-  private releaseHeaps({ link }: RunOptions): void {
-    // More compiles may follow the loading of archives.
-    if (!(link && "onlyLoads" in link)) this.sourceSinceRelease = 0;
+  private releaseHeaps(): void {
     requestRelease();
     for (let count = this.compileThreads.started; count > 0; count--)
       this.compileThreads.run(null, "collecting garbage", { signal: undefined });

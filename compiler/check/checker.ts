@@ -8,7 +8,7 @@ import { type Declaration, type Expression, Mode } from "../syntax/ast.ts";
 import { startOf } from "../syntax/print.ts";
 import type { Entity, Package } from "../types/entities.ts";
 import type { TypeMap } from "../types/identity.ts";
-import { type Qualifier, typeString } from "../types/print.ts";
+import { typeString } from "../types/print.ts";
 import { type Interface, invalidType, type Named, type Type, TypeKind, underlying } from "../types/types.ts";
 import type { CheckOptions } from "./api.ts";
 import type { Containment, TypeFlow } from "./cycles.ts";
@@ -82,7 +82,6 @@ export class Checker {
   private readonly delayed: (() => void)[] = [];
   /** In messages, the first package of a name goes by that name, and any other by its path. */
   private readonly packagesByName = new Map<string, Package>();
-  private readonly qualifier: Qualifier;
 
   constructor(
     readonly options: CheckOptions,
@@ -91,12 +90,6 @@ export class Checker {
     this.pkg = options.pkg;
     this.fileSet = options.fileSet;
     this.context = new Context(firstScope, null, this.initializerNumbering);
-    this.qualifier = (pkg) => {
-      if (pkg === this.pkg) return "";
-      const first = this.packagesByName.get(pkg.name) ?? pkg;
-      this.packagesByName.set(pkg.name, first);
-      return first === pkg ? pkg.name : quote(pkg.path);
-    };
   }
 
   /** Reports at a position, or at the start of an expression. */
@@ -114,7 +107,14 @@ export class Checker {
 
   /** A type as a message shows it. */
   show(type: Type): string {
-    return typeString(type, this.qualifier);
+    return typeString(type, (pkg) => this.qualifierOf(pkg));
+  }
+
+  private qualifierOf(pkg: Package): string {
+    if (pkg === this.pkg) return "";
+    const first = this.packagesByName.get(pkg.name) ?? pkg;
+    this.packagesByName.set(pkg.name, first);
+    return first === pkg ? pkg.name : quote(pkg.path);
   }
 
   get sdkVersion(): number {

@@ -11,8 +11,7 @@ import type { Machine } from "./machine.ts";
 import { Mark, wholeFrame } from "./pieces.ts";
 import { StackMaps, stackObjectTable } from "./stack-maps.ts";
 
-class TableWriter {
-  private machine!: Machine;
+export class TableWriter {
   private isNeverPreempted = false;
   private stepShift = 0;
   private readonly stackMaps = new StackMaps();
@@ -30,9 +29,11 @@ class TableWriter {
   private usedFiles: number[] = [];
   private file: string | null = null;
 
+  constructor(private readonly machine: Machine) {}
+
   /** Also adds the code's relocations, which are among the same marks. Returns the function's size. */
-  write(machine: Machine, layout: CodeLayout, attributes: FunctionAttributes): number {
-    this.machine = machine;
+  write(layout: CodeLayout, attributes: FunctionAttributes): number {
+    const { machine } = this;
     this.stepShift = 31 - Math.clz32(machine.symbols.addressStep);
     this.keptCalls.length = 0;
     this.keptIndexes = this.keptIndexStorage.filled(machine.ir.inlinedAt.length, -1);
@@ -175,8 +176,6 @@ class TableWriter {
   }
 }
 
-const tableWriter = new TableWriter();
-
 function defineJumpTables(machine: Machine, layout: CodeLayout): void {
   for (const [index, { relocation, pieces }] of machine.jumpTables.entries()) {
     const table = machine.symbols.private(`${machine.symbol.name}.jump${index}`);
@@ -198,7 +197,7 @@ export function defineFunction(machine: Machine, layout: CodeLayout, attributes:
   // The linker checks that chains of functions with this flag fit below the stack guard.
   if (!needsStackCheck(machine, attributes)) symbol.flags |= SymbolFlag.NoSplit;
   defineJumpTables(machine, layout);
-  symbol.size = tableWriter.write(machine, layout, attributes);
+  symbol.size = machine.tables.write(layout, attributes);
   symbol.data = zeroedBytes(symbol.size);
   layout.write(assembler.pieces, assembler.bytes, symbol.data);
   if (symbol.size > layout.size) machine.jumps.fillWithTraps(symbol.data, layout.size);

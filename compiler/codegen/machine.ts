@@ -11,6 +11,7 @@ import type { FusionRule } from "../opt/multiply-add.ts";
 import { Allocator } from "./allocator.ts";
 import type { CodeBuffer } from "./code-buffer.ts";
 import { CodeLayout, type JumpEncoding } from "./code-layout.ts";
+import { TableWriter } from "./define.ts";
 import { Edges } from "./edges.ts";
 import { Liveness } from "./liveness.ts";
 import type { Mover } from "./mover.ts";
@@ -56,6 +57,7 @@ export abstract class Machine {
   readonly flow = new Flow();
   readonly schedule = new Schedule();
   readonly slots = new SlotLiveness();
+  readonly tables = new TableWriter(this);
   readonly liveness: Liveness;
   readonly webs: Webs;
   readonly allocator: Allocator;

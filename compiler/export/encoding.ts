@@ -129,6 +129,10 @@ export class Cursor {
   list<Item>(decode: (index: number) => Item): Item[] {
     const count = this.unsigned();
     if (count > this.bytes.length) throw new ExportDataError("a list is longer than the data");
+    // V8 gives an array room for 17 items at the first push, and most lists are short.
+    if (count === 1) return [decode(0)];
+    if (count === 2) return [decode(0), decode(1)];
+    if (count === 3) return [decode(0), decode(1), decode(2)];
     const items: Item[] = [];
     for (let index = 0; index < count; index++) items.push(decode(index));
     return items;

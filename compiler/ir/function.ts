@@ -248,6 +248,8 @@ export function acquireFunction(): FunctionIr {
 
 export function releaseFunction(ir: FunctionIr): void {
   ir.symbols = [];
+  ir.signatures = [];
+  ir.slots = [];
   ir.source = null;
   ir.inlinedCallees = [];
   if (idleRoom + ir.op.length > mostIdleRoom) return;

@@ -68,8 +68,7 @@ function lowerBody(
 ): void {
   const types = parameters.map((parameter) => frame.typeOf(parameter));
   if (types.length > 0)
-    frame.builder.attributes.argumentList = (stores) =>
-      argumentList(frame.unit.release, types, frame.callLayout, stores);
+    frame.builder.attributes.argumentList = argumentList.bind(null, frame.unit.release, types, frame.callLayout);
   frame.debugging?.expect(parameters, results);
   parameters.forEach((parameter, index) => {
     frame.adopt(parameter, values[index]);

@@ -243,7 +243,7 @@ export function parseFunctionDeclaration(parser: Parser): FunctionDeclaration {
   declaration.declaresTypes = parser.nextTypeOrdinal > firstTypeOrdinal;
   if (isGeneric) declaration.mentions = new Set();
   if (skippedBody !== 0 && parser.bodies === BodyParsing.OnDemand)
-    declaration.parseDeferredBody = () => parseDeferred(parser, declaration);
+    declaration.parseDeferredBody = parseDeferred.bind(null, parser, declaration);
   return declaration;
 }
 

@@ -60,19 +60,16 @@ function flowOrdinaryCall(
   if (hasReceiver) flowReceiver(body, node as Selector, receiver);
   else flow(body, node, retainer, 0);
   const { callee, through, receiverArgument } = resolveCallee(body, node, receiver, retainer === heap);
-  const argumentLocations: Location[] = hasReceiver ? [receiverArgument] : [];
-  const nextSink = (hasPointers: boolean): Location => {
-    if (callee === null) return heap;
-    argumentLocations.push(hasPointers ? graph.addJunction() : nowhere);
-    return argumentLocations[argumentLocations.length - 1];
-  };
   countCall(body, call, 1);
-  const parameterSinks = signature.parameters.map((type) => nextSink(layoutOf(type).hasPointers));
+  const parameterSinks = signature.parameters.map((type) => {
+    if (callee === null) return heap;
+    return layoutOf(type).hasPointers ? graph.addJunction() : nowhere;
+  });
   const func = callee instanceof Instance ? callee.func : null;
   flowArguments(body, call, signature, parameterSinks);
   if (callee === null) return;
-  const passesPointers = argumentLocations.some((location) => location !== nowhere);
-  const returnsPointers = signature.results.some((type) => layoutOf(type).hasPointers);
+  const passesPointers = receiverArgument !== nowhere || parameterSinks.some(isSomewhere);
+  const returnsPointers = signature.results.some(holdsPointers);
   if (!passesPointers && !returnsPointers) return;
   const isEscapeIntrinsic = func?.name === "EscapeNonString" && func.pkg?.path === "internal/abi";
   if (isEscapeIntrinsic && holdsKind(signature.parameters[0], hashedByAddress))
@@ -84,6 +81,7 @@ function flowOrdinaryCall(
     graph.connect(sink, junction, dereferences);
     return junction;
   });
+  const argumentLocations = hasReceiver ? [receiverArgument].concat(parameterSinks) : parameterSinks;
   const site = { callee, argumentLocations, resultLocations, through };
   if (!isDeferred && through === null && callee instanceof Instance) {
     if (flowInlined(body, call, site, callee, returnsPointers)) return;
@@ -91,6 +89,14 @@ function flowOrdinaryCall(
       call.args.forEach((argument, index) => void noteArgument(body, argument, site, index + Number(hasReceiver)));
   }
   if (passesPointers) body.calls.push(site);
+}
+
+function isSomewhere(location: Location): boolean {
+  return location !== nowhere;
+}
+
+function holdsPointers(type: Type): boolean {
+  return layoutOf(type).hasPointers;
 }
 
 /** Whether each argument is one parameter's. */
@@ -159,6 +165,12 @@ export function flowMethodValue(body: BodyAnalysis, node: Selector, sink: Locati
 }
 
 function flowArguments(body: BodyAnalysis, call: Call, signature: Signature, sinks: readonly Location[]): void {
+  if (pairsArguments(call, signature) && !integersEscape(call))
+    flowValues(body, call.args, signature.parameters, sinks);
+  else flowUnusualArguments(body, call, signature, sinks);
+}
+
+function flowUnusualArguments(body: BodyAnalysis, call: Call, signature: Signature, sinks: readonly Location[]): void {
   const { parameters } = signature;
   const fixed = signature.variadic && call.spread === 0 ? parameters.length - 1 : parameters.length;
   const types = body.instance.typesOf(call.args);

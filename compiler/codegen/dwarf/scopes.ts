@@ -73,18 +73,18 @@ export class Scopes {
     this.scopeOf = scopeOf;
     this.ranges.reset(scopeParents.length);
     this.bounds.length = this.open = this.pending = this.pendingStart = 0;
-    map.eachStretch(layout, this.visit);
+    map.eachStretch(layout, (address, instruction) => this.visit(address, instruction));
     this.visit(layout.size, 0);
     this.commit();
   }
 
-  private readonly visit = (address: number, instruction: number): void => {
+  private visit(address: number, instruction: number): void {
     const scope = this.scopeOf[instruction];
     if (scope === this.pending) return;
     if (address > this.pendingStart) this.commit();
     this.pending = scope;
     this.pendingStart = address;
-  };
+  }
 
   /** Of two scopes, the one with the higher number cannot enclose the other. */
   private commit(): void {
