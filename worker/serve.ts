@@ -118,6 +118,7 @@ export async function serve(protocol: Protocol): Promise<void> {
   setFlagsFromString(`--min-semi-space-size=${youngGenerationMegabytes / 3}`);
   const pool = new ActionPool(undefined, 1, { maxYoungGenerationSizeMb: youngGenerationMegabytes });
   pool.keepFunctionCaches();
+  pool.linkThreads.startEarly();
   const worker = new Worker(pool, (response) => write(protocol.encode(response)));
   let isMultiplex = false;
   try {

@@ -23,6 +23,11 @@ export class LinkThreads {
   private readonly started: LinkThread[] = [];
   private readonly homes = new LRUCache<string, LinkThread>({ max: 10_000 });
 
+  /** For a process that will probably link. A thread is slower to start once a compile has changed V8's flags. */
+  startEarly(): void {
+    if (this.started.length === 0) this.start();
+  }
+
   knows(key: string): boolean {
     return this.homes.has(key);
   }

@@ -23,6 +23,7 @@ export class WarmState {
   /** Each command's scheduler keeps to its own `-p`, and a further thread starts only when none is idle. */
   pool(eagerThreads: number): ActionPool {
     this.startedPool ??= new ActionPool(mostThreads, eagerThreads);
+    if (this.isServer) this.startedPool.linkThreads.startEarly();
     return this.startedPool;
   }
 

@@ -35,6 +35,7 @@ export function pointerSlot(words: number, pointers: number): SlotDescription {
   return { size: 8 * words, alignment: 8, pointerMask: Uint8Array.of(2 ** pointers - 1), pointerBytes: 8 * pointers };
 }
 
+const target = targetFor(processor);
 let importConfiguration: string | undefined;
 
 export class Program {
@@ -43,7 +44,7 @@ export class Program {
   readonly printed = new Map<string | LinkSymbol, string>();
 
   constructor() {
-    this.symbols.addressStep = targetFor(processor).architecture.addressStep;
+    this.symbols.addressStep = target.architecture.addressStep;
   }
 
   function(name: string) {
@@ -59,7 +60,7 @@ export class Program {
     const attributes = { needsContext, isWrapper: false, noSplit: false, file: "built.go", startLine: 1 };
     const builder = new Builder(typeof name === "string" ? this.function(name) : name, signature, attributes);
     build(builder);
-    compileFunction(targetFor(processor).machine, null, builder, this.symbols, {
+    compileFunction(target.machine, null, builder, this.symbols, {
       verify: true,
       isUnoptimized: false,
       printedStage: lastStage,
