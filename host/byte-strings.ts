@@ -36,7 +36,7 @@ export function toByteString(text: string): string {
 }
 
 export function fromByteString(bytes: string): string {
-  return decodeText(Buffer.from(bytes, "latin1"));
+  return /[^ -~]/.test(bytes) ? decodeText(Buffer.from(bytes, "latin1")) : bytes;
 }
 
 /** cgo and the cover tool put a line directive in front of a file's byte order mark, where the compiler would refuse it. */

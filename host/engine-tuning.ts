@@ -54,12 +54,18 @@ const tuning = tunings[Number.parseInt(process.versions.node, 10)];
 /** Optimising sooner from the start would cost a small program more than it saves a large one. */
 const tasksOfLongLife = 40;
 let tasks = 0;
+let isLater = false;
 
-/** Call it before each task, and no sooner: a thread that starts afterwards cannot use Node's own precompiled code. */
-export function tuneEngine(): void {
+/**
+ * Call it before each task, and no sooner: a thread that starts afterwards cannot use Node's own precompiled code.
+ * `optimisesEarly` takes the thread for one of long life from the start.
+ */
+export function tuneEngine(optimisesEarly: boolean): void {
   if (tuning === undefined) return;
   if (++tasks === 1) for (const flag of [...everywhere, ...tuning.first]) setFlagsFromString(flag);
-  else if (tasks === tasksOfLongLife) for (const flag of tuning.later) setFlagsFromString(flag);
+  if (isLater || !(optimisesEarly || tasks === tasksOfLongLife)) return;
+  isLater = true;
+  for (const flag of tuning.later) setFlagsFromString(flag);
 }
 
 /** Names V8's version and its flags as they are now. */

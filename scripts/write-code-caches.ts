@@ -26,5 +26,7 @@ writeCache("building.js", "");
 const threadBundles = ["thread.js", "link-thread.js"];
 for (const name of threadBundles) writeCache(name, engineVariant());
 // For the threads that start once the first has begun to work.
-tuneEngine();
-for (const name of threadBundles) writeCache(name, engineVariant());
+for (const optimisesEarly of [false, true]) {
+  tuneEngine(optimisesEarly);
+  for (const name of threadBundles) writeCache(name, engineVariant());
+}

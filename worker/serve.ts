@@ -90,6 +90,8 @@ class Worker {
       this.running.delete(job);
       if (requestId === 0) this.isSingleplexBusy = false;
       this.startMore();
+      // Not with the worker, whose first action it would delay.
+      this.pool.linkThreads.startEarly();
     });
     this.running.set(job, answered);
   }
@@ -118,7 +120,8 @@ export async function serve(protocol: Protocol): Promise<void> {
   setFlagsFromString(`--min-semi-space-size=${youngGenerationMegabytes / 3}`);
   const pool = new ActionPool(undefined, 1, { maxYoungGenerationSizeMb: youngGenerationMegabytes });
   pool.keepFunctionCaches();
-  pool.linkThreads.startEarly();
+  // Bazel starts an importer only once the whole action has ended, so a processor is often idle.
+  pool.optimisesEarly = true;
   const worker = new Worker(pool, (response) => write(protocol.encode(response)));
   let isMultiplex = false;
   try {

@@ -23,7 +23,7 @@ export class LinkThreads {
   private readonly started: LinkThread[] = [];
   private readonly homes = new LRUCache<string, LinkThread>({ max: 10_000 });
 
-  /** For a process that will probably link. A thread is slower to start once a compile has changed V8's flags. */
+  /** For a process that will probably link. */
   startEarly(): void {
     if (this.started.length === 0) this.start();
   }

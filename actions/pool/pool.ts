@@ -25,6 +25,7 @@ export interface Task {
   readonly environment: Environment | undefined;
   readonly functionCache: Uint8Array | null | undefined;
   readonly membership: Membership | undefined;
+  readonly optimisesEarly: boolean;
 }
 
 /** What a thread posts as soon as a compile action's interface file exists. */
@@ -62,6 +63,8 @@ const sourceOfLargeBuild = 64 << 20;
 export class ActionPool {
   readonly threads: number;
   readonly linkThreads = new LinkThreads();
+  /** Has V8 optimise the compiler sooner, which pays where processors are idle. */
+  optimisesEarly = false;
   private readonly compileThreads: Threads<Task | null>;
   private readonly interfaceListeners = new Map<number, () => void>();
   private lastId = 0;
@@ -98,7 +101,16 @@ export class ActionPool {
     for (const content of contents?.values() ?? []) this.sourceSinceLink += content.length;
     if (onInterface) this.interfaceListeners.set(id, onInterface);
     const functionCache = this.cacheFor(action, options);
-    const task = { id, action, folder, contents, environment, membership, functionCache };
+    const task = {
+      id,
+      action,
+      folder,
+      contents,
+      environment,
+      membership,
+      functionCache,
+      optimisesEarly: this.optimisesEarly,
+    };
     const transferList = membership?.port ? [membership.port] : [];
     const outcome = await this.compileThreads.run(task, `compiling ${action.p}`, { signal, transferList });
     this.interfaceListeners.delete(id);

@@ -23,7 +23,7 @@ export default async function runTask(task: Task | null): Promise<Outcome> {
 
 async function runAction(task: Task): Promise<Outcome> {
   const { id, action, folder, contents, environment, functionCache, membership } = task;
-  tuneEngine();
+  tuneEngine(task.optimisesEarly);
   // A thread runs one task at a time, and has a copy of the environment to itself.
   if (environment) process.env = { ...environment };
   const files = new ActionFiles(folder, contents);

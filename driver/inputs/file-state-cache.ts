@@ -53,7 +53,7 @@ export function namesIn(value: string): string[] {
 /** Their names need not be UTF-8. */
 export function entriesOf(folder: string): Dirent[] {
   const entries = readdirSync(systemPath(folder), { withFileTypes: true, encoding: "latin1" });
-  for (const entry of entries) if (/[^ -~]/.test(entry.name)) entry.name = fromByteString(entry.name);
+  for (const entry of entries) entry.name = fromByteString(entry.name);
   return entries;
 }
 

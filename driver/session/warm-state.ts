@@ -23,6 +23,7 @@ export class WarmState {
   /** Each command's scheduler keeps to its own `-p`, and a further thread starts only when none is idle. */
   pool(eagerThreads: number): ActionPool {
     this.startedPool ??= new ActionPool(mostThreads, eagerThreads);
+    // A thread is slower to start once a compile has changed V8's flags.
     if (this.isServer) this.startedPool.linkThreads.startEarly();
     return this.startedPool;
   }
