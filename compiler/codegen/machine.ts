@@ -1,5 +1,5 @@
 // What the parts of the code generator share, and what it asks of a processor's back end, which extends this class.
-// One Machine serves every function in turn, for the sake of its arrays.
+// One Machine serves every function of a package in turn, for the sake of its arrays.
 
 import { IntegerList, KeyedLists } from "../base/scratch.ts";
 import { Flow } from "../ir/flow.ts";
