@@ -14,7 +14,7 @@ import {
 import { anyType, comparableType } from "./universe.ts";
 
 /** The prefix for a package's names, without the dot; empty for none. */
-export type Qualifier = (pkg: Package) => string;
+type Qualifier = (pkg: Package) => string;
 
 const byPath: Qualifier = (pkg) => pkg.path;
 
